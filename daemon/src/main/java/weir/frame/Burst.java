@@ -1,0 +1,37 @@
+package weir.frame;
+
+import java.util.Arrays;
+
+/** The frames of one read. A port fills the same burst again and again. */
+public final class Burst {
+  /** Enough to spread the cost of a system call, and few enough to stay in the cache. */
+  public static final int CAPACITY = 64;
+
+  private final Frame[] frames = new Frame[CAPACITY];
+  private int size;
+
+  public Burst() {
+    Arrays.setAll(frames, i -> new Frame());
+  }
+
+  /** Takes the next view, which the caller then points at a frame. */
+  public Frame add() {
+    return frames[size++];
+  }
+
+  public Frame get(int index) {
+    return frames[index];
+  }
+
+  public int size() {
+    return size;
+  }
+
+  public boolean hasRoom() {
+    return size < CAPACITY;
+  }
+
+  public void clear() {
+    size = 0;
+  }
+}

@@ -1,0 +1,32 @@
+package weir.frame;
+
+import org.jspecify.annotations.Nullable;
+
+/** The sending half of a port. One thread uses it, and no call blocks or allocates. */
+public interface Egress {
+  /** The most frames that an egress holds without a receipt. */
+  int MAX_PENDING_FRAMES = 1_024;
+
+  /** Whether a frame of any size would fit. A flush may make room. */
+  boolean hasRoom();
+
+  /** Whether a super-frame may be offered whole. If not, the caller splits it. */
+  boolean takesWhole(Frame superFrame);
+
+  /**
+   * Copies a frame for sending. There must be room.
+   *
+   * @return null if the frame was taken and will get a receipt, or else why it can never leave
+   */
+  @Nullable DropReason offer(Frame frame);
+
+  /** Sends what it can. A frame that the device goes on refusing is given up after a short time. */
+  void flush(Receipts receipts, long nowNanos);
+
+  /** Hears the fate of every frame taken, once, in the order offered. */
+  interface Receipts {
+    void onSent(int frames);
+
+    void onLost(DropReason reason);
+  }
+}

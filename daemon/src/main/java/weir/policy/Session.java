@@ -1,0 +1,44 @@
+package weir.policy;
+
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The unit of fairness: a customer, a host or a kind of traffic.
+ *
+ * @param label a longer name, for display and search only
+ */
+public record Session(
+    String name,
+    @Nullable String label,
+    @Nullable String parent,
+    Share share,
+    List<Selector> selectors,
+    @Nullable PerHost perHost,
+    Treatment treatment,
+    Origin origin) {
+
+  /** The name of the session that takes what nothing matches. */
+  public static final String DEFAULT_NAME = "default";
+
+  public static final Session DEFAULT = of(DEFAULT_NAME, null, Share.DEFAULT, List.of());
+
+  /** A plain session that no file describes. */
+  public static Session of(
+      String name, @Nullable String parent, Share share, List<Selector> selectors) {
+    return new Session(
+        name, null, parent, share, selectors, null, Treatment.DEFAULT, Origin.BUILT_IN);
+  }
+
+  public Session withShare(Share newShare) {
+    return new Session(name, label, parent, newShare, selectors, perHost, treatment, origin);
+  }
+
+  public Session withPerHost(@Nullable PerHost newPerHost) {
+    return new Session(name, label, parent, share, selectors, newPerHost, treatment, origin);
+  }
+
+  public Session withTreatment(Treatment newTreatment) {
+    return new Session(name, label, parent, share, selectors, perHost, newTreatment, origin);
+  }
+}

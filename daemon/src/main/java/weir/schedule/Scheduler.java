@@ -1,0 +1,58 @@
+package weir.schedule;
+
+/**
+ * Orders the sessions of one {@link weir.policy.Tree}. It owns no frames and reads no clock.
+ *
+ * <p>Sessions are node numbers, and sizes are costs: overhead included, and normally no more than
+ * the tree's largest frame. Time is the link's: {@code nowNanos} never goes back, may wrap, and at
+ * {@link #next} is the instant at which the frame would start. The pacer hides late wake-ups. No
+ * call allocates, and none does work in proportion to the number of sessions but {@link #adopt}.
+ *
+ * <p>A scheduler's tree never changes. A new policy gets a new scheduler, built off the packet
+ * loop, which adopts the old one's state and is then told of every queued frame.
+ */
+public interface Scheduler {
+  int NONE = -1;
+
+  /** A frame has joined the session's queue. */
+  void onArrival(int session, int costBytes, long nowNanos);
+
+  /** Frames have left the session's queue unsent. They are not charged. */
+  void onDrop(int session, int costBytes, long nowNanos);
+
+  /**
+   * Names the session to serve now that the link is free, or {@link #NONE}. The caller takes a
+   * frame from its queue, reports what the queue dropped meanwhile, and then calls {@link #onSent}
+   * with the same time. If no frame came out, it asks again.
+   */
+  int next(long nowNanos);
+
+  /**
+   * When to ask again, after {@link #NONE} with frames queued and if none arrives. It is never
+   * before the time of that call, and equals it only when the call stopped early to bound its work.
+   */
+  long wakeNanos();
+
+  /** A frame of the session just named has left its queue and starts on the link. */
+  void onSent(int session, int costBytes, long nowNanos);
+
+  /**
+   * The earliest time, {@code nowNanos} or later, at which every cap above an idle session is open.
+   */
+  long capsOpenNanos(int session, long nowNanos);
+
+  /**
+   * An idle session's frame starts on the link without having queued, because its caps are open and
+   * nobody else may send before {@link #wakeNanos}. It took no one's turn, so only the caps are
+   * charged. This may be a super-frame.
+   */
+  void onPassed(int session, int costBytes, long nowNanos);
+
+  /**
+   * Takes over from a scheduler of any discipline, before any other call. No cap gains a burst by
+   * it, and a session that was behind its share stays behind.
+   *
+   * @param previousNodes for each node, its number in the previous tree, or -1 if it is new
+   */
+  void adopt(Scheduler previous, int[] previousNodes, long nowNanos);
+}

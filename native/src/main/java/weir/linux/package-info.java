@@ -1,0 +1,2 @@
+/** Linux system calls through JNR. No C, and no shaping. */
+package weir.linux;
