@@ -1,0 +1,56 @@
+package weir.linux;
+
+import com.kenai.jffi.MemoryIO;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+
+/** Memory outside the Java heap. */
+public final class Memory {
+  private static final int PROT_READ_WRITE = 3;
+  private static final int MAP_SHARED = 0x1;
+  private static final int MAP_PRIVATE_ANONYMOUS = 0x22;
+  private static final int MAP_NORESERVE = 0x4000;
+
+  private Memory() {}
+
+  /**
+   * Maps zeroed memory, in network byte order, that becomes resident only as it is touched. It
+   * stays until {@link #unmap}.
+   */
+  public static ByteBuffer map(long bytes) {
+    return map(bytes, MAP_PRIVATE_ANONYMOUS | MAP_NORESERVE, -1, 0);
+  }
+
+  /** Gives a mapping back. Touching the buffer or a view of it afterwards ends the process. */
+  public static void unmap(ByteBuffer mapping) {
+    Errno.check(Libc.C.munmap(address(mapping), mapping.capacity()), "unmap memory");
+  }
+
+  /** Maps memory that the kernel shares through a descriptor, in network byte order. */
+  static ByteBuffer mapShared(int fd, long offset, int bytes) {
+    return map(bytes, MAP_SHARED, fd, offset);
+  }
+
+  /**
+   * A zeroed C structure. The collector frees it, so keep it for as long as its address is used.
+   */
+  static ByteBuffer struct(int bytes) {
+    return ByteBuffer.allocateDirect(bytes).order(ByteOrder.nativeOrder());
+  }
+
+  /** The same bytes, for the fields that the kernel writes in the machine's own order. */
+  static ByteBuffer inNativeOrder(ByteBuffer buffer) {
+    return buffer.duplicate().order(ByteOrder.nativeOrder());
+  }
+
+  static long address(ByteBuffer direct) {
+    return MemoryIO.getInstance().getDirectBufferAddress(direct);
+  }
+
+  private static ByteBuffer map(long bytes, int flags, int fd, long offset) {
+    int capacity = Math.toIntExact(bytes);
+    long address = Libc.C.mmap(null, bytes, PROT_READ_WRITE, flags, fd, offset);
+    Errno.check(address, "map " + bytes + " bytes of memory");
+    return MemoryIO.getInstance().newDirectByteBuffer(address, capacity);
+  }
+}
