@@ -1,0 +1,148 @@
+package weir.config;
+
+import static java.nio.charset.StandardCharsets.UTF_16BE;
+import static java.nio.charset.StandardCharsets.UTF_16LE;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.ByteBuffer;
+import java.nio.charset.CharacterCodingException;
+import java.nio.charset.Charset;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.HexFormat;
+import weir.policy.BadInputException;
+import weir.policy.Limits;
+import weir.policy.Origin;
+
+/**
+ * The one place that turns users' files into text. Whatever the encoding and the line ends were,
+ * the text has no byte-order mark and its lines end in {@code \n}, numbered as an editor would.
+ */
+public final class TextFile {
+  private static final Charset WINDOWS_1252 = Charset.forName("windows-1252");
+  private static final String BYTE_ORDER_MARK = "\ufeff";
+  private static final String DOS_END_OF_FILE = "\u001a";
+  private static final int SNIFFED_BYTES = 512;
+
+  private TextFile() {}
+
+  public static String read(Path file) {
+    var origin = new Origin(file.toString(), 0);
+    try {
+      if (Files.isDirectory(file)) {
+        throw new BadInputException(origin, "this is a folder; name a file in it");
+      }
+      if (Files.size(file) > Limits.MAX_FILE_BYTES) {
+        throw tooLarge(origin);
+      }
+      try (InputStream in = Files.newInputStream(file)) {
+        return read(in, file.toString());
+      }
+    } catch (NoSuchFileException e) {
+      throw new BadInputException(origin, "no such file");
+    } catch (AccessDeniedException e) {
+      throw new BadInputException(origin, "permission denied; let this user read the file");
+    } catch (IOException e) {
+      throw new BadInputException(origin, "cannot be read: " + e.getMessage());
+    }
+  }
+
+  /** Reads a stream to its end. The name is for errors. */
+  public static String read(InputStream in, String name) throws IOException {
+    byte[] bytes = in.readNBytes(Limits.MAX_FILE_BYTES);
+    if (bytes.length == Limits.MAX_FILE_BYTES && in.read() >= 0) {
+      throw tooLarge(new Origin(name, 0));
+    }
+    return decode(bytes, name);
+  }
+
+  static String decode(byte[] bytes, String name) {
+    var origin = new Origin(name, 0);
+    if (startsWith(bytes, "504b0304") || startsWith(bytes, "d0cf11e0")) {
+      throw new BadInputException(origin, "this is a workbook or an archive; save it as CSV");
+    }
+    if (startsWith(bytes, "1f8b")) {
+      throw new BadInputException(origin, "this file is compressed; unpack it with gunzip");
+    }
+    Charset charset = charset(bytes);
+    String text;
+    try {
+      text = charset.equals(UTF_8) ? utf8OrLegacy(bytes) : strictly(bytes, charset);
+    } catch (CharacterCodingException e) {
+      throw new BadInputException(
+          origin, "this " + charset + " file is cut off or damaged; save it again");
+    }
+    text = text.replace(BYTE_ORDER_MARK, "");
+    if (text.indexOf('\r') >= 0) {
+      text = text.replace("\r\n", "\n").replace('\r', '\n');
+    }
+    int zero = text.indexOf(0);
+    if (zero >= 0) {
+      throw new BadInputException(
+          new Origin(name, lineAt(text, zero)),
+          "there is a zero byte here, so the file is damaged or is not text");
+    }
+    return text.endsWith(DOS_END_OF_FILE) ? text.substring(0, text.length() - 1) : text;
+  }
+
+  /** The line, counted from 1, that holds this character. */
+  static int lineAt(String text, int index) {
+    return 1 + (int) text.chars().limit(index).filter(c -> c == '\n').count();
+  }
+
+  /** Goes by the byte-order mark, or else by the zeros that ASCII has in UTF-16. */
+  private static Charset charset(byte[] bytes) {
+    if (startsWith(bytes, "fffe0000") || startsWith(bytes, "0000feff")) {
+      return Charset.forName("UTF-32");
+    }
+    int sniffed = Math.min(bytes.length, SNIFFED_BYTES);
+    int[] zeros = new int[2];
+    for (int i = 0; i < sniffed; i++) {
+      zeros[i % 2] += bytes[i] == 0 ? 1 : 0;
+    }
+    if (startsWith(bytes, "fffe") || zeros[1] - zeros[0] > sniffed / 4) {
+      return UTF_16LE;
+    }
+    return startsWith(bytes, "feff") || zeros[0] - zeros[1] > sniffed / 4 ? UTF_16BE : UTF_8;
+  }
+
+  /** A line that is not UTF-8 is Windows-1252: files that two programs have edited mix them. */
+  private static String utf8OrLegacy(byte[] bytes) {
+    String whole = new String(bytes, UTF_8);
+    if (whole.indexOf('\ufffd') < 0) {
+      return whole;
+    }
+    var text = new StringBuilder(bytes.length);
+    int start = 0;
+    for (int end = 1; end <= bytes.length; end++) {
+      if (end == bytes.length || bytes[end - 1] == '\n') {
+        String line = new String(bytes, start, end - start, UTF_8);
+        byte[] again = line.getBytes(UTF_8);
+        boolean isUtf8 = Arrays.equals(again, 0, again.length, bytes, start, end);
+        text.append(isUtf8 ? line : new String(bytes, start, end - start, WINDOWS_1252));
+        start = end;
+      }
+    }
+    return text.toString();
+  }
+
+  private static String strictly(byte[] bytes, Charset charset) throws CharacterCodingException {
+    return charset.newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
+  }
+
+  private static boolean startsWith(byte[] bytes, String hex) {
+    byte[] mark = HexFormat.of().parseHex(hex);
+    return bytes.length >= mark.length
+        && Arrays.equals(bytes, 0, mark.length, mark, 0, mark.length);
+  }
+
+  private static BadInputException tooLarge(Origin origin) {
+    return new BadInputException(
+        origin, "the file is larger than the limit of " + (Limits.MAX_FILE_BYTES >> 20) + " MB");
+  }
+}

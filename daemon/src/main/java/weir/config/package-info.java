@@ -1,0 +1,2 @@
+/** Reads the operator's files into a policy: HOCON, customer tables and LibreQoS's files. */
+package weir.config;
