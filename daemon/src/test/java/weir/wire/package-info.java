@@ -1,0 +1,2 @@
+/** Tests of the real daemon between network namespaces, measured at the receiver. */
+package weir.wire;
