@@ -1,0 +1,29 @@
+package weir.observe;
+
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What the daemon knows of itself, beyond what its shapers count.
+ *
+ * @param healthy the packet loops are turning
+ * @param ready the ports are open and the policy is in force
+ * @param overrides how many are in force
+ */
+public record Vitals(
+    boolean healthy,
+    boolean ready,
+    List<Port> ports,
+    List<Loop> loops,
+    Reloads reloads,
+    int overrides) {
+
+  /** A port, whose role is {@code lan} or {@code wan}. */
+  public record Port(String role, String name, boolean up) {}
+
+  /** A packet loop, and the time that it has spent working since the start. */
+  public record Loop(String name, long busyNanos) {}
+
+  /** Reloads since the start, and why the latest was refused if it was. */
+  public record Reloads(long applied, long refused, @Nullable String lastError) {}
+}

@@ -1,0 +1,90 @@
+package weir.observe.http;
+
+import io.netty.bootstrap.ServerBootstrap;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelInitializer;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.EventLoopGroup;
+import io.netty.channel.MultiThreadIoEventLoopGroup;
+import io.netty.channel.epoll.EpollIoHandler;
+import io.netty.channel.epoll.EpollServerSocketChannel;
+import io.netty.channel.socket.SocketChannel;
+import io.netty.handler.codec.http.HttpDecoderConfig;
+import io.netty.handler.codec.http.HttpServerCodec;
+import io.netty.util.NetUtil;
+import io.netty.util.concurrent.DefaultThreadFactory;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+
+/** Listens on one address, with one thread of its own. */
+public final class HttpServer implements AutoCloseable {
+  /** Room for two names of the greatest length with every byte escaped. */
+  private static final int MAX_LINE_BYTES = 4_096;
+
+  /** A browser sends the cookies of every other service on the same host. */
+  private static final int MAX_HEADER_BYTES = 16_384;
+
+  private final EventLoopGroup loop;
+  private final InetSocketAddress address;
+
+  public HttpServer(InetSocketAddress listen, Map<String, Route> routesByPath, Patience patience)
+      throws IOException {
+    var threads = new DefaultThreadFactory("weir-http", true);
+    loop = new MultiThreadIoEventLoopGroup(1, threads, EpollIoHandler.newFactory());
+    ChannelFuture bound =
+        new ServerBootstrap()
+            .group(loop)
+            .channel(EpollServerSocketChannel.class)
+            .childOption(ChannelOption.ALLOW_HALF_CLOSURE, true)
+            .childHandler(new Connections(new Router(routesByPath), patience))
+            .bind(listen)
+            .awaitUninterruptibly();
+    if (!bound.isSuccess()) {
+      close();
+      throw new IOException(
+          "cannot listen on %s (%s). Set http.listen to a free port on an address of this host."
+              .formatted(NetUtil.toSocketAddressString(listen), reason(bound.cause())),
+          bound.cause());
+    }
+    address = (InetSocketAddress) bound.channel().localAddress();
+  }
+
+  /** Where it listens, with the port that the kernel chose if 0 was asked for. */
+  public InetSocketAddress address() {
+    return address;
+  }
+
+  @Override
+  public void close() {
+    var unused = loop.shutdownGracefully(0, 1, TimeUnit.SECONDS).awaitUninterruptibly();
+  }
+
+  /** Netty puts the system call before the kernel's words. */
+  private static String reason(Throwable failure) {
+    return failure.toString().replaceFirst(".*: ", "");
+  }
+
+  private static final class Connections extends ChannelInitializer<SocketChannel> {
+    private final Seats seats = new Seats();
+    private final Router router;
+    private final Patience patience;
+
+    Connections(Router router, Patience patience) {
+      this.router = router;
+      this.patience = patience;
+    }
+
+    @Override
+    protected void initChannel(SocketChannel channel) {
+      var limits =
+          new HttpDecoderConfig()
+              .setMaxInitialLineLength(MAX_LINE_BYTES)
+              .setMaxHeaderSize(MAX_HEADER_BYTES);
+      channel
+          .pipeline()
+          .addLast(new HttpServerCodec(limits), new Exchange(channel, router, seats, patience));
+    }
+  }
+}

@@ -1,0 +1,63 @@
+// The first view: the link, the group tree, and the busiest and most delayed sessions.
+
+import { get } from "./api.js";
+import { Card, DIRECTIONS } from "./card.js";
+import { Table, worstDelay } from "./table.js";
+import { brief, byId, loss, percent, rate } from "./text.js";
+
+const FULL_RATIO = 0.95;
+
+const cards = DIRECTIONS.map((direction) => new Card(byId(`link-${direction}`), direction));
+const tables = { busiest: new Table(byId("busiest")), delayed: new Table(byId("delayed")), groups: new Table(byId("groups")) };
+
+/** No group is busier than its parent, so the busiest few always form a tree. */
+function inTreeOrder(groups, parent = null, depth = 0) {
+  return groups
+    .filter((group) => group.parent === parent)
+    .sort((a, b) => a.name.localeCompare(b.name, undefined, { numeric: true }))
+    .flatMap((group) => [{ ...group, depth }, ...inTreeOrder(groups, group.name, depth + 1)]);
+}
+
+function showLink(card, link, points, loopRatio) {
+  const ratio = link.rate_bps / link.max_bps;
+  card.show({
+    rateBps: link.rate_bps,
+    against: `of ${rate(link.max_bps)}`,
+    verdict: ratio >= FULL_RATIO ? "Full" : percent(ratio),
+    isLimited: ratio >= FULL_RATIO,
+    points,
+    levels: [{ name: "link", bps: link.max_bps, isCap: true }],
+    figures: {
+      "Packets/s": brief(link.packets_per_second),
+      Loss: loss(link),
+      Queued: brief(link.queued_packets),
+      "Pool used": percent(link.pool_used_ratio),
+      "Loop busy": percent(loopRatio),
+    },
+  });
+}
+
+export const overview = {
+  main: byId("overview"),
+
+  load: () => Promise.all([
+    get("history"),
+    get("groups", { limit: 40 }),
+    get("sessions", { limit: 12 }),
+    get("sessions", { limit: 5, sort: "delay" }),
+  ]),
+
+  show([history, groups, busiest, delayed], status) {
+    DIRECTIONS.forEach((direction, i) => {
+      const own = status.loops.filter((loop) => loop.name.includes(direction));
+      const loopRatio = Math.max(0, ...(own.length ? own : status.loops).map((loop) => loop.busy_ratio));
+      const points = history.points.map((point) => [point.time_millis / 1000, point[`${direction}_bps`]]);
+      showLink(cards[i], status[direction], points, loopRatio);
+    });
+    tables.groups.section.hidden = groups.total === 0;
+    tables.groups.showListing({ ...groups, members: inTreeOrder(groups.members) }, status, "");
+    tables.busiest.showListing(busiest, status, "");
+    const waiting = delayed.members.filter((member) => worstDelay(member) > 0);
+    tables.delayed.show(waiting, status, waiting.length ? "" : "No frame is having to wait.");
+  },
+};

@@ -1,0 +1,93 @@
+// A table of members. Rows are updated in place, so a refresh costs no click, focus or selection.
+
+import { identity } from "./api.js";
+import { DIRECTIONS } from "./card.js";
+import { delay, element, loss, plain, rate, setText, title } from "./text.js";
+
+const LIMIT_TAGS = { nothing: "", cap: "cap", policer: "policed", group: "group", link: "link" };
+
+export const worstDelay = (member) => Math.max(member.down.delay_seconds, member.up.delay_seconds);
+
+/** What a member is, beyond its name. */
+export function describe(member) {
+  if (member.kind === "host") return `host of ${plain(member.name)}`;
+  const perHost = member.kind === "per_host" ? "per host" : null;
+  return plain([member.label, perHost, member.addresses.join(", ")].filter(Boolean).join(" · "));
+}
+
+class Meter {
+  #rate = element("span");
+  #tag = element("span", "tag");
+  #fill = element("div");
+
+  constructor(direction) {
+    this.cell = element("td", direction,
+      element("div", "reading", this.#rate, this.#tag), element("div", "bar", this.#fill));
+  }
+
+  show(usage, linkBps) {
+    const fullBps = usage.max_bps ?? linkBps;
+    setText(this.#rate, rate(usage.rate_bps));
+    setText(this.#tag, LIMIT_TAGS[usage.limited_by]);
+    this.#rate.className = usage.rate_bps ? "" : "quiet";
+    this.#fill.style.width = `${Math.min(100, (100 * usage.rate_bps) / fullBps)}%`;
+    this.#tag.title = "What holds it back now";
+    this.cell.title = `of ${rate(fullBps)}, ${usage.max_bps ? "its cap" : "the link"}`;
+  }
+}
+
+class Row {
+  #link = element("a");
+  #about = element("small");
+  #meters = DIRECTIONS.map((direction) => new Meter(direction));
+  #delay = element("td", "figure");
+  #loss = element("td", "figure drops");
+  node = element("tr", "", element("td", "", this.#link, this.#about),
+    ...this.#meters.map((meter) => meter.cell), this.#delay, this.#loss);
+
+  show(member, status) {
+    const { down, up } = member;
+    const drops = down.drops_per_second + up.drops_per_second;
+    this.node.style.setProperty("--depth", member.depth ?? 0);
+    this.#link.href = `#${identity(member)}`;
+    this.#link.title = title(member);
+    setText(this.#link, title(member));
+    setText(this.#about, describe(member));
+    DIRECTIONS.forEach((direction, i) => this.#meters[i].show(member[direction], status[direction].max_bps));
+    setText(this.#delay, worstDelay(member) ? delay(worstDelay(member)) : "–");
+    setText(this.#loss, drops
+      ? loss({ drops_per_second: drops, packets_per_second: down.packets_per_second + up.packets_per_second })
+      : "–");
+  }
+}
+
+export class Table {
+  #rows = [];
+  #body = element("tbody");
+  #note = element("p", "note");
+  #table = element("table", "", element("thead", "", element("tr", "",
+    element("th", "", "Name"), element("th", "down", "Down"), element("th", "up", "Up"),
+    element("th", "figure", "Delay"), element("th", "figure drops", "Loss"))), this.#body);
+
+  constructor(section) {
+    this.section = section;
+    section.append(this.#table, this.#note);
+  }
+
+  show(members, status, note) {
+    while (this.#rows.length > members.length) this.#rows.pop().node.remove();
+    while (this.#rows.length < members.length) {
+      this.#rows.push(new Row());
+      this.#body.append(this.#rows.at(-1).node);
+    }
+    members.forEach((member, i) => this.#rows[i].show(member, status));
+    this.#table.hidden = members.length === 0;
+    setText(this.#note, note);
+  }
+
+  /** Shows a listing, and says so if it is empty or is only the busiest part. */
+  showListing({ members, total }, status, whenEmpty) {
+    const part = `The ${members.length} busiest of ${total.toLocaleString("en")}.`;
+    this.show(members, status, total === 0 ? whenEmpty : total > members.length ? part : "");
+  }
+}

@@ -1,0 +1,141 @@
+# promtool test rules alerts-test.yml
+# Each case has a series that must raise the alert, and one beside it that must not.
+rule_files: [alerts.yml]
+evaluation_interval: 1m
+
+tests:
+  - name: a daemon that is gone, but not a missed scrape or another job
+    interval: 1m
+    input_series:
+      - { series: 'up{job="weir", instance="a"}', values: 1 1 0 0 }
+      - { series: 'up{job="weir", instance="b"}', values: 1 1 1 0 }
+      - { series: 'up{job="node", instance="a"}', values: 0 0 0 0 }
+    alert_rule_test:
+      - alertname: WeirDown
+        eval_time: 3m
+        exp_alerts:
+          - exp_labels: { severity: critical, job: weir, instance: a }
+            exp_annotations:
+              summary: Weir does not answer. Traffic is unshaped, or stopped if the ports do not fail open.
+
+  - name: a lost port or a stalled loop, but not a start
+    interval: 1m
+    input_series:
+      - { series: 'weir_ready{instance="a"}', values: 1 0 0 }
+      - { series: 'weir_ready{instance="b"}', values: 0 1 1 }
+      - { series: 'weir_healthy{instance="c"}', values: 1 0 0 }
+      - { series: 'weir_port_up{port="lan", interface="eth1"}', values: 1 1 1 }
+      - { series: 'weir_port_up{port="wan", interface="eth2"}', values: 1 0 0 }
+    alert_rule_test:
+      - alertname: WeirNotShaping
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: { severity: critical, instance: a }
+            exp_annotations: { summary: Weir runs but does not shape. See weir status. }
+          - exp_labels: { severity: critical, instance: c }
+            exp_annotations: { summary: Weir runs but does not shape. See weir status. }
+      - alertname: WeirPortDown
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: { severity: critical, port: wan, interface: eth2 }
+            exp_annotations:
+              summary: The wan port, eth2, is down or missing.
+
+  - name: a crash loop, but not an upgrade
+    interval: 1m
+    input_series:
+      - { series: 'process_uptime_seconds{job="weir", instance="a"}', values: 900 10 70 5 65 8 }
+      - { series: 'process_uptime_seconds{job="weir", instance="b"}', values: 900 10+60x4 }
+    alert_rule_test:
+      - alertname: WeirRestarting
+        eval_time: 5m
+        exp_alerts:
+          - exp_labels: { severity: warning, job: weir, instance: a }
+            exp_annotations: { summary: Weir has started 3 times in 30 minutes. See its log. }
+
+  - name: a broken file that is left, but not one that is mended
+    interval: 1m
+    input_series:
+      - { series: 'weir_last_reload_successful{instance="a"}', values: 1 0x6 }
+      - { series: 'weir_last_reload_successful{instance="b"}', values: 1 0 0 1x4 }
+    alert_rule_test:
+      - alertname: WeirReloadRefused
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: { severity: warning, instance: a }
+            exp_annotations:
+              summary: The files on disk are not in force, and a restart may fail on them. Run weir reload to see why.
+
+  - name: overruns and a full pool, but not CoDel or a stray frame
+    interval: 1m
+    input_series:
+      - { series: 'weir_link_received_packets_total{direction="up"}', values: 0+600000x20 }
+      - { series: 'weir_link_dropped_packets_total{direction="up", reason="receive_overrun"}', values: 0+12000x20 }
+      - { series: 'weir_link_dropped_packets_total{direction="up", reason="codel"}', values: 0+60000x20 }
+      - { series: 'weir_link_dropped_packets_total{direction="up", reason="too_long"}', values: 0+1x20 }
+      - { series: 'weir_link_dropped_packets_total{direction="up", reason="pool_full"}', values: 0+60x20 }
+      - { series: 'weir_link_dropped_packets_total{direction="down", reason="pool_full"}', values: 0 500x19 }
+    alert_rule_test:
+      - alertname: WeirLosingFrames
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: { severity: warning, direction: up, reason: receive_overrun }
+            exp_annotations:
+              summary: 2% of up frames are lost to receive_overrun, which no policy asks for.
+      - alertname: WeirPoolFull
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: { severity: warning, direction: up, reason: pool_full }
+            exp_annotations: { summary: The up frame pool keeps filling. Raise link.buffer. }
+
+  - name: a loop short of processor time, but not one that is merely working
+    interval: 1m
+    input_series:
+      - { series: 'weir_loop_busy_seconds_total{loop="down"}', values: 0+54x20 }
+      - { series: 'weir_loop_busy_seconds_total{loop="up"}', values: 0+42x20 }
+      - { series: 'weir_pacer_lateness_seconds_sum{direction="down"}', values: 0+30x20 }
+      - { series: 'weir_pacer_lateness_seconds_count{direction="down"}', values: 0+6000x20 }
+      - { series: 'weir_pacer_lateness_seconds_sum{direction="up"}', values: 0+3x20 }
+      - { series: 'weir_pacer_lateness_seconds_count{direction="up"}', values: 0+6000x20 }
+    alert_rule_test:
+      - alertname: WeirLoopBusy
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: { severity: warning, loop: down }
+            exp_annotations:
+              summary: The down loop uses 90% of its core, and will lose frames at 100%.
+      - alertname: WeirPacerLate
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: { severity: warning, direction: down }
+            exp_annotations:
+              summary: The down pacer wakes 5ms late on average, so rates fall short. Give Weir a core of its own.
+
+  - name: a table of hosts that stays full, but not one that once was
+    interval: 1m
+    input_series:
+      - { series: 'weir_hosts_overflow_packets_total{session="halls", direction="up"}', values: 0+100x20 }
+      - { series: 'weir_hosts_overflow_packets_total{session="halls", direction="down"}', values: 0+100x20 }
+      - { series: 'weir_hosts_overflow_packets_total{session="guests", direction="up"}', values: 0 900x19 }
+    alert_rule_test:
+      - alertname: WeirHostsOverflow
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: { severity: warning, session: halls }
+            exp_annotations:
+              summary: New hosts of halls share one session, because its table is full. Look for a scan, or raise its limit.
+
+  - name: violated windows, but not an idle session
+    interval: 1m
+    input_series:
+      - { series: 'weir_session_mk_windows_total{session="video", direction="up"}', values: 0+1000x20 }
+      - { series: 'weir_session_mk_violated_windows_total{session="video", direction="up"}', values: 0+50x20 }
+      - { series: 'weir_session_mk_windows_total{session="voice", direction="up"}', values: 0x20 }
+      - { series: 'weir_session_mk_violated_windows_total{session="voice", direction="up"}', values: 0x20 }
+    alert_rule_test:
+      - alertname: WeirMkViolated
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: { severity: warning, session: video, direction: up }
+            exp_annotations:
+              summary: video misses its (m,k) promise in 5% of its up windows.

@@ -1,0 +1,81 @@
+# A full session that drops frames is Weir doing its job, so no rule is about that.
+groups:
+  - name: weir
+    rules:
+      - alert: WeirDown
+        expr: up{job="weir"} == 0
+        for: 1m
+        labels: { severity: critical }
+        annotations:
+          summary: Weir does not answer. Traffic is unshaped, or stopped if the ports do not fail open.
+
+      - alert: WeirNotShaping
+        expr: weir_ready == 0 or weir_healthy == 0
+        for: 1m
+        labels: { severity: critical }
+        annotations:
+          summary: Weir runs but does not shape. See weir status.
+
+      - alert: WeirPortDown
+        expr: weir_port_up == 0
+        for: 1m
+        labels: { severity: critical }
+        annotations:
+          summary: The {{ $labels.port }} port, {{ $labels.interface }}, is down or missing.
+
+      - alert: WeirRestarting
+        expr: resets(process_uptime_seconds{job="weir"}[30m]) >= 3
+        labels: { severity: warning }
+        annotations:
+          summary: Weir has started {{ $value }} times in 30 minutes. See its log.
+
+      - alert: WeirReloadRefused
+        expr: weir_last_reload_successful == 0
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: The files on disk are not in force, and a restart may fail on them. Run weir reload to see why.
+
+      - alert: WeirLosingFrames
+        expr: |
+          rate(weir_link_dropped_packets_total{reason=~"receive_overrun|unreadable|too_long|send_refused"}[5m])
+            / ignoring (reason) group_left rate(weir_link_received_packets_total[5m]) > 0.001
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $value | humanizePercentage }} of {{ $labels.direction }} frames are lost to {{ $labels.reason }}, which no policy asks for."
+
+      - alert: WeirPoolFull
+        expr: rate(weir_link_dropped_packets_total{reason="pool_full"}[5m]) > 0
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: The {{ $labels.direction }} frame pool keeps filling. Raise link.buffer.
+
+      - alert: WeirLoopBusy
+        expr: rate(weir_loop_busy_seconds_total[5m]) > 0.85
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: The {{ $labels.loop }} loop uses {{ $value | humanizePercentage }} of its core, and will lose frames at 100%.
+
+      - alert: WeirPacerLate
+        expr: rate(weir_pacer_lateness_seconds_sum[5m]) / rate(weir_pacer_lateness_seconds_count[5m]) > 0.002
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: The {{ $labels.direction }} pacer wakes {{ $value | humanizeDuration }} late on average, so rates fall short. Give Weir a core of its own.
+
+      - alert: WeirHostsOverflow
+        expr: sum without (direction) (rate(weir_hosts_overflow_packets_total[5m])) > 0
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: New hosts of {{ $labels.session }} share one session, because its table is full. Look for a scan, or raise its limit.
+
+      - alert: WeirMkViolated
+        expr: rate(weir_session_mk_violated_windows_total[5m]) / rate(weir_session_mk_windows_total[5m]) > 0.01
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.session }} misses its (m,k) promise in {{ $value | humanizePercentage }} of its {{ $labels.direction }} windows."
