@@ -33,4 +33,15 @@ public record Settings(
           false,
           0,
           1);
+
+  Settings withLink(long newBufferBytes, int newReaders) {
+    return new Settings(
+        httpListen,
+        controlSocket,
+        stateDir,
+        metricsSessions,
+        metricsHosts,
+        newBufferBytes,
+        newReaders);
+  }
 }

@@ -15,6 +15,7 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.HexFormat;
+import java.util.regex.Pattern;
 import weir.policy.BadInputException;
 import weir.policy.Limits;
 import weir.policy.Origin;
@@ -29,9 +30,17 @@ public final class TextFile {
   private static final String DOS_END_OF_FILE = "\u001a";
   private static final int SNIFFED_BYTES = 512;
 
+  /** Western words have an accent here and there. Other code pages come out as little else. */
+  private static final Pattern NOT_WESTERN =
+      Pattern.compile("\\P{ASCII}{3}|(\\P{ASCII}.?){4}|\ufffd");
+
   private TextFile() {}
 
   public static String read(Path file) {
+    return read(file, new Problems());
+  }
+
+  static String read(Path file, Problems problems) {
     var origin = new Origin(file.toString(), 0);
     try {
       if (Files.isDirectory(file)) {
@@ -41,7 +50,7 @@ public final class TextFile {
         throw tooLarge(origin);
       }
       try (InputStream in = Files.newInputStream(file)) {
-        return read(in, file.toString());
+        return decode(readBytes(in, origin), file.toString(), problems);
       }
     } catch (NoSuchFileException e) {
       throw new BadInputException(origin, "no such file");
@@ -54,14 +63,18 @@ public final class TextFile {
 
   /** Reads a stream to its end. The name is for errors. */
   public static String read(InputStream in, String name) throws IOException {
-    byte[] bytes = in.readNBytes(Limits.MAX_FILE_BYTES);
-    if (bytes.length == Limits.MAX_FILE_BYTES && in.read() >= 0) {
-      throw tooLarge(new Origin(name, 0));
-    }
-    return decode(bytes, name);
+    return decode(readBytes(in, new Origin(name, 0)), name, new Problems());
   }
 
-  static String decode(byte[] bytes, String name) {
+  private static byte[] readBytes(InputStream in, Origin origin) throws IOException {
+    byte[] bytes = in.readNBytes(Limits.MAX_FILE_BYTES);
+    if (bytes.length == Limits.MAX_FILE_BYTES && in.read() >= 0) {
+      throw tooLarge(origin);
+    }
+    return bytes;
+  }
+
+  static String decode(byte[] bytes, String name, Problems problems) {
     var origin = new Origin(name, 0);
     if (startsWith(bytes, "504b0304") || startsWith(bytes, "d0cf11e0")) {
       throw new BadInputException(origin, "this is a workbook or an archive; save it as CSV");
@@ -72,7 +85,7 @@ public final class TextFile {
     Charset charset = charset(bytes);
     String text;
     try {
-      text = charset.equals(UTF_8) ? utf8OrLegacy(bytes) : strictly(bytes, charset);
+      text = charset.equals(UTF_8) ? utf8OrLegacy(bytes, name, problems) : strictly(bytes, charset);
     } catch (CharacterCodingException e) {
       throw new BadInputException(
           origin, "this " + charset + " file is cut off or damaged; save it again");
@@ -112,23 +125,38 @@ public final class TextFile {
   }
 
   /** A line that is not UTF-8 is Windows-1252: files that two programs have edited mix them. */
-  private static String utf8OrLegacy(byte[] bytes) {
+  private static String utf8OrLegacy(byte[] bytes, String name, Problems problems) {
     String whole = new String(bytes, UTF_8);
     if (whole.indexOf('\ufffd') < 0) {
       return whole;
     }
     var text = new StringBuilder(bytes.length);
     int start = 0;
+    int lineNumber = 1;
     for (int end = 1; end <= bytes.length; end++) {
       if (end == bytes.length || bytes[end - 1] == '\n') {
         String line = new String(bytes, start, end - start, UTF_8);
         byte[] again = line.getBytes(UTF_8);
-        boolean isUtf8 = Arrays.equals(again, 0, again.length, bytes, start, end);
-        text.append(isUtf8 ? line : new String(bytes, start, end - start, WINDOWS_1252));
+        if (!Arrays.equals(again, 0, again.length, bytes, start, end)) {
+          line = new String(bytes, start, end - start, WINDOWS_1252);
+          warnIfGarbled(line, new Origin(name, lineNumber), problems);
+        }
+        text.append(line);
         start = end;
+        lineNumber++;
       }
     }
     return text.toString();
+  }
+
+  private static void warnIfGarbled(String line, Origin origin, Problems problems) {
+    if (NOT_WESTERN.matcher(line).find()) {
+      problems.warn(
+          "lines in an unknown encoding",
+          origin,
+          () ->
+              "the encoding is neither UTF-8 nor Windows-1252, so names may be garbled; save the file as UTF-8");
+    }
   }
 
   private static String strictly(byte[] bytes, Charset charset) throws CharacterCodingException {

@@ -1,0 +1,84 @@
+package weir.config;
+
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+import weir.policy.BadInputException;
+import weir.policy.Discipline;
+import weir.policy.Group;
+import weir.policy.Policy;
+import weir.policy.ReferenceModel;
+import weir.policy.Selector;
+import weir.policy.Session;
+import weir.policy.Wording;
+
+/** The one way from a file to a valid policy, so that check, run and reload give one verdict. */
+public final class ConfigReader {
+  public static final String DEFAULT_FILE = "/etc/weir/weir.conf";
+
+  private ConfigReader() {}
+
+  /** Reads the file and its tables. Throws {@link BadInputException} with every error found. */
+  public static Config read(Path file) {
+    var problems = new Problems();
+    return read(file.toString(), TextFile.read(file, problems), problems);
+  }
+
+  /** The same for text, whose name is the path that errors give and other paths start from. */
+  public static Config read(String name, String text) {
+    return read(name, text, new Problems());
+  }
+
+  /** Reads the settings alone, to find a running daemon whatever state its policy is in. */
+  public static Settings settings(Path file) {
+    return Hocon.read(
+        file,
+        top -> {
+          top.ignoreOtherKeys();
+          return SettingsKeys.read(top, Settings.DEFAULT);
+        });
+  }
+
+  private static Config read(String name, String text, Problems problems) {
+    Config written = Hocon.parse(name, text, problems).readAll(ConfigReader::read);
+    Validation.check(written.policy(), problems);
+    return new Config(written.policy(), written.settings(), problems.warnings(), written.tables());
+  }
+
+  private static Config read(Section top) {
+    if (!top.has("link")) {
+      top.refuseMissing("link", "link { lan = eth1, wan = eth2, rate = 100mbit }");
+    }
+    LinkKeys link = top.object("link", LinkKeys::read, LinkKeys.STAND_IN);
+    Discipline discipline = top.get("scheduler", ConfigReader::discipline, Discipline.WF2Q_M);
+    List<Group> groups = new ArrayList<>(top.objects("groups", SessionKeys::group));
+    List<Session> sessions = new ArrayList<>(top.objects("sessions", SessionKeys::session));
+    Session fallback = top.object("default", SessionKeys::fallback, Session.DEFAULT);
+    List<Selector.Ip> exempt = SelectorKeys.prefixes(top, "exempt");
+    Settings settings = SettingsKeys.read(top, link.settings());
+    List<Config.Table> tables = List.of();
+    var policy =
+        new Policy(
+            link.link(), discipline, List.copyOf(groups), List.copyOf(sessions), fallback, exempt);
+    return new Config(policy, settings, List.of(), tables);
+  }
+
+  private static Discipline discipline(String text) {
+    String key = Keywords.normal(text);
+    for (Discipline discipline : Discipline.values()) {
+      if (discipline.key().equals(key)) {
+        return discipline;
+      }
+    }
+    Optional<ReferenceModel> model = ReferenceModel.named(key);
+    if (model.isPresent()) {
+      throw new BadInputException(
+          "%s runs only in weir simulate --scheduler %s; its production form is \"%s\""
+              .formatted(key, key, model.get().production().key()));
+    }
+    List<String> keys = Stream.of(Discipline.values()).map(Discipline::key).toList();
+    throw new BadInputException(Wording.quote(text) + " is unknown; " + Keywords.advice(key, keys));
+  }
+}

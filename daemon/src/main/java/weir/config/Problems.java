@@ -1,0 +1,90 @@
+package weir.config;
+
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Supplier;
+import weir.policy.BadInputException;
+import weir.policy.Origin;
+import weir.policy.Problem;
+import weir.policy.Wording;
+
+/**
+ * The errors and warnings of one reading. A file may have a million of them, so the first few are
+ * kept and the rest are counted, and a message is composed only if it is kept.
+ */
+final class Problems {
+  private static final int KEPT_ERRORS = 20;
+  private static final int KEPT_WARNINGS_OF_A_KIND = 3;
+
+  private final Map<String, Integer> fileOrder = new HashMap<>();
+  private final Comparator<Origin> readingOrder =
+      Comparator.<Origin>comparingInt(origin -> fileOrder.getOrDefault(origin.file(), 0))
+          .thenComparingInt(Origin::line);
+  private final List<Problem> errors = new ArrayList<>();
+  private final Map<String, Kind> warnings = new LinkedHashMap<>();
+  private long errorCount;
+
+  private static final class Kind {
+    final List<Problem> first = new ArrayList<>();
+    long count;
+  }
+
+  void error(Origin origin, String message) {
+    error(origin, () -> message);
+  }
+
+  void error(Origin origin, Supplier<String> message) {
+    errorCount++;
+    fileOrder.putIfAbsent(origin.file(), fileOrder.size());
+    int place = errors.size();
+    while (place > 0 && readingOrder.compare(errors.get(place - 1).origin(), origin) > 0) {
+      place--;
+    }
+    if (place < KEPT_ERRORS) {
+      errors.add(place, new Problem(origin, message.get()));
+      errors.subList(Math.min(errors.size(), KEPT_ERRORS), errors.size()).clear();
+    }
+  }
+
+  /** The kind is a plural that completes "and 7 more ...". */
+  void warn(String kind, Origin origin, Supplier<String> message) {
+    Kind same = warnings.computeIfAbsent(kind, unused -> new Kind());
+    if (same.count++ <= KEPT_WARNINGS_OF_A_KIND) {
+      same.first.add(new Problem(origin, message.get()));
+    }
+  }
+
+  long errorCount() {
+    return errorCount;
+  }
+
+  void throwIfErrors() {
+    if (errorCount > 0) {
+      throw new BadInputException(errors, errorCount);
+    }
+  }
+
+  /** Ends the reading, with the errors found so far and this one. */
+  BadInputException fatal(Origin origin, String message) {
+    error(origin, message);
+    return new BadInputException(errors, errorCount);
+  }
+
+  List<Problem> warnings() {
+    List<Problem> all = new ArrayList<>();
+    warnings.forEach(
+        (name, kind) -> {
+          all.addAll(kind.first);
+          if (kind.count > kind.first.size()) {
+            Origin next = all.remove(all.size() - 1).origin();
+            String more = Wording.number(kind.count - KEPT_WARNINGS_OF_A_KIND);
+            all.add(new Problem(next, "and " + more + " more " + name + ", from here on"));
+          }
+        });
+    return List.copyOf(all);
+  }
+}

@@ -1,0 +1,246 @@
+package weir.config;
+
+import static weir.policy.Wording.quote;
+
+import com.typesafe.config.ConfigList;
+import com.typesafe.config.ConfigObject;
+import com.typesafe.config.ConfigValue;
+import com.typesafe.config.ConfigValueType;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.BiFunction;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import weir.policy.BadInputException;
+import weir.policy.Origin;
+import weir.policy.Wording;
+
+/**
+ * One HOCON object, read key by key. The keys that its reader asks for are the known ones, and any
+ * other is refused with the nearest of them.
+ *
+ * <p>A parser is a function of the value's text that throws {@link BadInputException}. The error is
+ * recorded with its line and the key counts as unset, so that one reading finds every error.
+ */
+public final class Section {
+  private final Hocon document;
+  private final ConfigObject object;
+  private final String path;
+  private final Origin outer;
+  private final Set<String> variables;
+  private final Set<String> known = new LinkedHashSet<>();
+
+  Section(Hocon document, ConfigObject object, String path, Origin outer, Set<String> variables) {
+    this.document = document;
+    this.object = object;
+    this.path = path;
+    this.outer = outer;
+    this.variables = variables;
+  }
+
+  public Origin origin() {
+    return path.isEmpty() ? outer : originOf(object);
+  }
+
+  /** Where the key is set, or else where this section is. */
+  public Origin origin(String key) {
+    ConfigValue value = object.get(key);
+    if (value == null) {
+      return origin();
+    }
+    return isScalar(value) ? originOf(value) : document.originOfKey(key, originOf(value));
+  }
+
+  public boolean has(String key) {
+    return value(key) != null;
+  }
+
+  public boolean isObject(String key) {
+    return value(key) instanceof ConfigObject;
+  }
+
+  boolean isEmpty() {
+    return object.values().stream().allMatch(value -> value.valueType() == ConfigValueType.NULL);
+  }
+
+  boolean isEmptyList(String key) {
+    return value(key) instanceof ConfigList list && list.isEmpty();
+  }
+
+  public <T> @Nullable T get(String key, Function<String, T> parser) {
+    ConfigValue value = value(key);
+    return value == null ? null : parse(key, value, parser);
+  }
+
+  public <T> T get(String key, Function<String, T> parser, T unset) {
+    return Objects.requireNonNullElse(get(key, parser), unset);
+  }
+
+  /** The stand-in lets reading go on after an error. The example completes "key = ...". */
+  public <T> T require(String key, Function<String, T> parser, T standIn, String example) {
+    if (!has(key)) {
+      refuseMissing(key, key + " = " + example);
+    }
+    return get(key, parser, standIn);
+  }
+
+  /** A path, which starts at the folder of the file that gives it. */
+  public @Nullable Path path(String key) {
+    return get(key, text -> Hocon.resolve(origin(key), text));
+  }
+
+  /** A list, or one value that stands for a list of one. */
+  public <T> List<T> list(String key, Function<String, T> parser) {
+    return listWithOrigins(key, (text, origin) -> parser.apply(text));
+  }
+
+  public <T> List<T> listWithOrigins(String key, BiFunction<String, Origin, T> parser) {
+    List<T> items = new ArrayList<>();
+    for (ConfigValue value : elements(key)) {
+      T item = parse(key, value, text -> parser.apply(text, originOf(value)));
+      if (item != null) {
+        items.add(item);
+      }
+    }
+    return List.copyOf(items);
+  }
+
+  public <T> @Nullable T object(String key, Function<Section, T> reader) {
+    ConfigValue value = value(key);
+    return value == null ? null : read(key, value, reader);
+  }
+
+  public <T> T object(String key, Function<Section, T> reader, T unset) {
+    return Objects.requireNonNullElse(object(key, reader), unset);
+  }
+
+  /** A list of objects. */
+  public <T> List<T> objects(String key, Function<Section, T> reader) {
+    if (value(key) instanceof ConfigObject byName
+        && !byName.isEmpty()
+        && byName.values().stream().allMatch(ConfigObject.class::isInstance)) {
+      refuse(key, "this is a list, as order counts; write " + key + " = [{ ... }, { ... }]");
+      return List.of();
+    }
+    List<T> items = new ArrayList<>();
+    for (ConfigValue value : elements(key)) {
+      T item = read(key, value, reader);
+      if (item != null) {
+        items.add(item);
+      }
+    }
+    return List.copyOf(items);
+  }
+
+  /** Records an error at the key's line. */
+  public void refuse(String key, String message) {
+    document.problems().error(origin(key), pathTo(key) + ": " + message);
+  }
+
+  /** Records an error of the section as a whole. */
+  public void refuse(String message) {
+    document.problems().error(origin(), path.isEmpty() ? message : path + ": " + message);
+  }
+
+  /** Says nothing if the key is there but misspelt, which is an error of its own. */
+  void refuseMissing(String key, String example) {
+    if (object.keySet().stream()
+        .noneMatch(
+            other -> !known.contains(other) && Wording.nearest(other, Set.of(key)) != null)) {
+      document.problems().error(origin(), pathTo(key) + " is missing; add " + example);
+    }
+  }
+
+  /** Runs the reader, and refuses the keys that it did not ask for. */
+  <T> T readAll(Function<Section, T> reader) {
+    T result = reader.apply(this);
+    for (String key : object.keySet()) {
+      if (!known.contains(key) && !variables.contains(key)) {
+        String place = path.isEmpty() ? "" : " in " + path;
+        document
+            .problems()
+            .error(
+                origin(key),
+                () -> "unknown key " + quote(key) + place + "; " + Keywords.advice(key, known));
+      }
+    }
+    return result;
+  }
+
+  /** Accepts the keys that have not been asked for. */
+  void ignoreOtherKeys() {
+    known.addAll(object.keySet());
+  }
+
+  private @Nullable ConfigValue value(String key) {
+    known.add(key);
+    ConfigValue value = object.get(key);
+    return value == null || value.valueType() == ConfigValueType.NULL ? null : value;
+  }
+
+  private List<ConfigValue> elements(String key) {
+    ConfigValue value = value(key);
+    if (value instanceof ConfigList list) {
+      return list;
+    }
+    return value == null ? List.of() : List.of(value);
+  }
+
+  private <T> @Nullable T parse(String key, ConfigValue value, Function<String, T> parser) {
+    if (!isScalar(value) || value.valueType() == ConfigValueType.NULL) {
+      refuse(key, "expected one value, and found " + describe(value));
+      return null;
+    }
+    try {
+      // A number keeps its spelling this way: VLAN 100.10 is not 100.1.
+      return parser.apply(
+          value.unwrapped() instanceof String text ? text : value.atKey("v").getString("v"));
+    } catch (BadInputException e) {
+      document.problems().error(originOf(value), pathTo(key) + ": " + e.getMessage());
+      return null;
+    }
+  }
+
+  private <T> @Nullable T read(String key, ConfigValue value, Function<Section, T> reader) {
+    if (value instanceof ConfigObject inner) {
+      return new Section(document, inner, pathTo(key), outer, Set.of()).readAll(reader);
+    }
+    String message = ": expected keys in { }, and found " + describe(value);
+    document.problems().error(originOf(value), pathTo(key) + message);
+    return null;
+  }
+
+  /** The library loses count of the lines of objects and lists, so they go by their first value. */
+  private Origin originOf(ConfigValue value) {
+    Collection<ConfigValue> inside =
+        value instanceof ConfigObject keys
+            ? keys.values()
+            : value instanceof ConfigList list ? list : List.of();
+    if (inside.isEmpty()) {
+      return Objects.requireNonNullElse(document.origin(value.origin()), outer);
+    }
+    return inside.stream().map(this::originOf).min(Comparator.comparingInt(Origin::line)).get();
+  }
+
+  private String pathTo(String key) {
+    return path.isEmpty() ? key : path + "." + key;
+  }
+
+  private static boolean isScalar(ConfigValue value) {
+    return !(value instanceof ConfigObject || value instanceof ConfigList);
+  }
+
+  private static String describe(ConfigValue value) {
+    return switch (value.valueType()) {
+      case OBJECT -> "keys in { }";
+      case LIST -> "a list";
+      default -> quote(String.valueOf(value.unwrapped()));
+    };
+  }
+}

@@ -1,0 +1,126 @@
+package weir.config;
+
+import com.typesafe.config.ConfigException;
+import com.typesafe.config.ConfigObject;
+import com.typesafe.config.ConfigRenderOptions;
+import com.typesafe.config.ConfigUtil;
+import com.typesafe.config.ConfigValue;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Bounds what substitutions expand to, before the library expands them: forty lines that each
+ * double the one before would take all the memory of a running daemon.
+ */
+final class Substitutions {
+  private static final int MAX_DEPTH = 64;
+  private static final double IN_PROGRESS = -1;
+  private static final String QUOTED = "\"(?:[^\"\\\\]++|\\\\.)*+\"";
+  private static final Pattern QUOTED_OR_REFERENCE =
+      Pattern.compile(QUOTED + "|\\$\\{\\??((?:[^\"}]++|" + QUOTED + ")++)}");
+
+  private final ConfigObject root;
+  private final IdentityHashMap<ConfigValue, Double> sizes = new IdentityHashMap<>();
+  private final Map<String, ConfigValue> targets = new HashMap<>();
+  private final Set<String> variables = new HashSet<>();
+
+  /**
+   * A value that refers to its own earlier value may double it, unless it does so by {@code +=}.
+   */
+  private int doublings;
+
+  Substitutions(ConfigObject root, int appends) {
+    this.root = root;
+    doublings = -appends;
+  }
+
+  /** The top-level keys that something refers to. They are the operator's own, and not misspelt. */
+  Set<String> variables() {
+    return variables;
+  }
+
+  void requireBounded(long maxChars) {
+    double chars = size(root, 0);
+    if (Math.scalb(chars, Math.max(0, doublings)) > maxChars) {
+      ConfigValue largest =
+          Collections.max(children(root), Comparator.comparingDouble(value -> size(value, 0)));
+      throw new ConfigException.Parse(
+          largest.origin(),
+          "substitutions could expand past the limit of " + (maxChars >> 20) + " MB; use fewer");
+    }
+  }
+
+  private double size(ConfigValue value, int depth) {
+    Double known = sizes.putIfAbsent(value, IN_PROGRESS);
+    if (known != null && known < 0) {
+      throw new ConfigException.Parse(value.origin(), "substitutions form a loop here");
+    }
+    if (known != null) {
+      return known;
+    }
+    if (depth > MAX_DEPTH) {
+      throw new ConfigException.Parse(
+          value.origin(), "substitutions nest deeper than the limit of " + MAX_DEPTH);
+    }
+    List<ConfigValue> children = children(value);
+    double chars = children.isEmpty() ? expandedSize(value, depth) : 0;
+    for (ConfigValue child : children) {
+      chars += size(child, depth + 1);
+    }
+    sizes.put(value, chars);
+    return chars;
+  }
+
+  private double expandedSize(ConfigValue value, int depth) {
+    String text = value.render(ConfigRenderOptions.concise());
+    double chars = text.length();
+    for (Matcher token = QUOTED_OR_REFERENCE.matcher(text); token.find(); ) {
+      ConfigValue target =
+          token.group(1) == null ? null : targets.computeIfAbsent(token.group(1), this::find);
+      if (target != null && target == value) {
+        doublings++;
+      } else if (target != null) {
+        chars += size(target, depth + 1);
+      }
+    }
+    return chars;
+  }
+
+  /** An included file's paths get the prefix of where it stands, and fall back to the bare path. */
+  private @Nullable ConfigValue find(String path) {
+    List<String> keys = ConfigUtil.splitPath(path);
+    for (int first = 0; first < keys.size(); first++) {
+      ConfigValue value = root;
+      for (int i = first; i < keys.size() && value != null && isOpen(value); i++) {
+        value = ((ConfigObject) value).get(keys.get(i));
+      }
+      if (value != null) {
+        variables.add(keys.get(first));
+        return value;
+      }
+    }
+    return null;
+  }
+
+  private static List<ConfigValue> children(ConfigValue value) {
+    return isOpen(value) ? List.copyOf(((ConfigObject) value).values()) : List.of();
+  }
+
+  /** Whether this is an object whose keys are known before substitution. */
+  private static boolean isOpen(ConfigValue value) {
+    try {
+      return value instanceof ConfigObject object && !object.isEmpty();
+    } catch (ConfigException.NotResolved e) {
+      return false;
+    }
+  }
+}

@@ -1,0 +1,28 @@
+package weir.config;
+
+import java.util.List;
+import weir.policy.BadInputException;
+import weir.policy.Outline;
+import weir.policy.Policy;
+import weir.policy.Problem;
+
+/** Decides whether a policy can be put in force, and what in it is probably a mistake. */
+public final class Validation {
+  private Validation() {}
+
+  /** Returns the warnings. Throws {@link BadInputException} with every error found. */
+  public static List<Problem> check(Policy policy) {
+    var problems = new Problems();
+    check(policy, problems);
+    return problems.warnings();
+  }
+
+  static void check(Policy policy, Problems problems) {
+    new StructureCheck(policy, problems).run();
+    new SelectorCheck(policy, problems).run();
+    // Only a sound policy has a tree of rates.
+    problems.throwIfErrors();
+    new RateCheck(new Outline(policy), problems).run();
+    problems.throwIfErrors();
+  }
+}
