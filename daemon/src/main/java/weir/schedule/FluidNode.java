@@ -1,0 +1,117 @@
+package weir.schedule;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A session, group or tier as its parent's {@link FluidServer} sees it.
+ *
+ * <p>Its tag counts nanoseconds at {@code tagBps}: of virtual time at its share, or, once it is
+ * saturated, of real time at its demand.
+ */
+final class FluidNode extends Node {
+  /** A backlog counts up to here, which keeps tags within 2^58 ticks. The rest is seen later. */
+  private static final long HORIZON_BYTES = 1 << 24;
+
+  /** Absent for a child of the link. */
+  final @Nullable FluidNode parent;
+
+  final FluidServer server;
+
+  /** Absent for a session. */
+  final @Nullable FluidServer children;
+
+  final long capBps;
+
+  /** Everything queued at or below it. */
+  long backlogBytes;
+
+  /** A tier's is the sum over its busy members. */
+  long shareBps;
+
+  /** The most that it could use now: its cap, or the sum over its busy children if that is less. */
+  long demandBps;
+
+  long tagBps;
+  boolean isSaturated;
+
+  /** Backlogged in the fluid, which may be ahead of the frames or behind them. */
+  boolean isFlowing;
+
+  /** Counts towards its parent's demand: it is flowing, or has frames queued. */
+  boolean isBusy;
+
+  FluidNode(
+      int id,
+      @Nullable Gate gate,
+      @Nullable FluidNode parent,
+      FluidServer server,
+      @Nullable FluidServer children,
+      long shareBps,
+      long capBps) {
+    super(id, gate, Math.max(1, ByteClock.spanNanos(server.frameBytes(), shareBps)));
+    this.parent = parent;
+    this.server = server;
+    this.children = children;
+    this.shareBps = shareBps;
+    this.capBps = capBps;
+    demandBps = capBps;
+    tagBps = shareBps;
+  }
+
+  long clock() {
+    return server.clock(isSaturated);
+  }
+
+  long backlogTicks() {
+    return ByteClock.spanNanos(Math.min(backlogBytes, HORIZON_BYTES), tagBps);
+  }
+
+  boolean canSend() {
+    return children == null ? backlogBytes > 0 : children.hasReadyChild();
+  }
+
+  /** Whether children have come or gone since it was last booked with its parent. */
+  boolean hasNewRates() {
+    return children != null
+        && children.busyDemandBps() > 0
+        && (demandBps != Math.min(capBps, children.busyDemandBps())
+            || (children.isTier() && shareBps != children.busyShareBps()));
+  }
+
+  void takeNewRates() {
+    if (children != null && children.busyDemandBps() > 0) {
+      demandBps = Math.min(capBps, children.busyDemandBps());
+      shareBps = children.isTier() ? children.busyShareBps() : shareBps;
+    }
+  }
+
+  /** Moves the tag to the other clock or to a new rate, keeping the lead or lag in bytes. */
+  void retag(boolean saturated) {
+    long rateBps = saturated ? demandBps : shareBps;
+    if (saturated == isSaturated && rateBps == tagBps) {
+      return;
+    }
+    long leadTicks = Math.round((double) (startTag - clock()) * tagBps / rateBps);
+    isSaturated = saturated;
+    tagBps = rateBps;
+    frameTicks = Math.max(1, ByteClock.spanNanos(server.frameBytes(), rateBps));
+    setTag(clock() + leadTicks);
+  }
+
+  /** Forgets lag beyond what is queued and some frames more, and a tag that has been lapped. */
+  void limitLag(int frames) {
+    long leadTicks = startTag - clock();
+    boolean isLapped = (double) leadTicks * tagBps > (double) HORIZON_BYTES * ByteClock.BYTE_NANOS;
+    if (isLapped || leadTicks < -frames * frameTicks) {
+      long leastTicks = -backlogTicks() - frames * frameTicks;
+      startTag = clock() + (isLapped ? leastTicks : Math.max(leadTicks, leastTicks));
+    }
+  }
+
+  /** For a group: adds up the fluid that it has received, before its rate changes or is read. */
+  void settle() {
+    if (children != null) {
+      children.receive(clock(), isFlowing ? tagBps : 0);
+    }
+  }
+}

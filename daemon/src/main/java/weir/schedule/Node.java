@@ -1,0 +1,85 @@
+package weir.schedule;
+
+import org.jspecify.annotations.Nullable;
+
+/** A session or a group, as one of its parent's children. Each discipline adds its own fields. */
+class Node {
+  /** Has nothing that it could send, whatever its own cap says. */
+  static final byte IDLE = 0;
+
+  /** Competes with its siblings. */
+  static final byte READY = 1;
+
+  /** Could send, but waits for a timer. */
+  static final byte PARKED = 2;
+
+  /** No node gets further than this ahead of its share, or carries more lag over a reload. */
+  static final int DRIFT_FRAMES = 4;
+
+  final int id;
+  final @Nullable Gate gate;
+  byte state = IDLE;
+
+  /** Was competing before a reload, and so keeps its place when its frames are announced again. */
+  boolean isResuming;
+
+  /** When its next frame would start, were it served at exactly its share. The papers' S. */
+  long startTag = VirtualTime.START;
+
+  /** How far a full frame moves the tag. */
+  long frameTicks;
+
+  private long tagRemainder;
+
+  Node(int id, @Nullable Gate gate, long frameTicks) {
+    this.id = id;
+    this.gate = gate;
+    this.frameTicks = frameTicks;
+  }
+
+  final long gateOpensNanos() {
+    return gate == null ? 0 : gate.opensNanos();
+  }
+
+  long maxLeadTicks() {
+    return DRIFT_FRAMES * frameTicks;
+  }
+
+  /** For tags in nanoseconds. Like a {@link ByteClock}, it keeps the remainder. */
+  final void advanceTag(int costBytes, long rateBps) {
+    long scaled = costBytes * ByteClock.BYTE_NANOS + tagRemainder;
+    long ticks = scaled / rateBps;
+    tagRemainder = scaled - ticks * rateBps;
+    startTag += ticks;
+  }
+
+  final void setTag(long tag) {
+    startTag = tag;
+    tagRemainder = 0;
+  }
+
+  /** Starts to compete: time away earns no credit and clears no debt. */
+  final void rejoin(long clock) {
+    if (!keepsTag(clock, isResuming)) {
+      setTag(clock);
+    }
+    isResuming = false;
+  }
+
+  /** How far ahead of its share the node is, in full frames; negative if it is behind. */
+  final double leadFrames(long clock, boolean isCompeting) {
+    return isCompeting || keepsTag(clock, false) ? (double) (startTag - clock) / frameTicks : 0;
+  }
+
+  final void inheritLead(double leadFrames, boolean wasCompeting, long clock) {
+    long leadTicks = Math.round(Math.max(leadFrames, -DRIFT_FRAMES) * frameTicks);
+    setTag(clock + Math.min(leadTicks, maxLeadTicks()));
+    isResuming = wasCompeting;
+  }
+
+  /** A tag that seems too far ahead is an old one that the clock has lapped. */
+  private boolean keepsTag(long clock, boolean mayLag) {
+    long leadTicks = startTag - clock;
+    return leadTicks <= maxLeadTicks() && leadTicks >= (mayLag ? -DRIFT_FRAMES * frameTicks : 0);
+  }
+}

@@ -1,0 +1,18 @@
+package weir.schedule;
+
+/** The nodes that are parked until a time. A node may be handed back early. */
+interface Timers {
+  long NEVER = Long.MAX_VALUE;
+
+  /** The node must not be parked already. */
+  void park(int node, long untilNanos);
+
+  /** The node must be parked. */
+  void cancel(int node);
+
+  /** Takes a node whose time has come, or returns {@link Scheduler#NONE}. */
+  int takeDue(long nowNanos);
+
+  /** When to ask again, or {@link #NEVER}. */
+  long earliestNanos();
+}

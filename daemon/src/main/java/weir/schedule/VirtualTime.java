@@ -1,0 +1,29 @@
+package weir.schedule;
+
+/** A group's progress through its children's tags. The papers call it V. */
+class VirtualTime {
+  /** Just short of wrapping, so that every run and every test crosses the wrap. */
+  static final long START = Long.MAX_VALUE - (1L << 28);
+
+  long ticks = START;
+  private long latestTag = START;
+
+  static long later(long tag, long otherTag) {
+    return tag - otherTag > 0 ? tag : otherTag;
+  }
+
+  /** Moves up to the tag, if that is ahead. */
+  final void reach(long tag) {
+    ticks = later(ticks, tag);
+  }
+
+  /** Notes a tag that a child has been given. */
+  final void note(long tag) {
+    latestTag = later(later(latestTag, ticks), tag);
+  }
+
+  /** For when nobody waits: a child that went ahead has then delayed no one, and owes nothing. */
+  final void forgiveLeads() {
+    reach(latestTag);
+  }
+}
