@@ -51,6 +51,11 @@ public final class Frame {
     target.put(targetOffset, buffer, offset, lengthBytes);
   }
 
+  /** Whether the frame is long enough to hold this many bytes at the index. */
+  boolean has(int index, int bytes) {
+    return index + bytes <= lengthBytes;
+  }
+
   int u8(int index) {
     return buffer.get(offset + index) & 0xff;
   }

@@ -10,10 +10,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * Gives a valid policy's members their node numbers, which are the same in both directions.
  *
- * <p>The link comes first, then the groups, the sessions, {@code default}, and last the places for
- * hosts. A per-host session is an inner node over a run of equal places, kept whether or not a host
- * holds them, so that a new host changes nobody's rate. The first of the run is the overflow
- * session.
+ * <p>The link comes first, then the groups, {@code default}, the other sessions, and last the
+ * places for hosts. A per-host session is an inner node over a run of equal places, kept whether or
+ * not a host holds them, so that a new host changes nobody's rate. The first of the run is the
+ * overflow session. An override may put a plain session beside the run, for one host.
  */
 public final class Outline {
   public static final int NO_NODE = -1;
@@ -34,8 +34,9 @@ public final class Outline {
 
   public Outline(Policy policy) {
     this.policy = policy;
-    sessions = new ArrayList<>(policy.sessions());
+    sessions = new ArrayList<>(1 + policy.sessions().size());
     sessions.add(policy.fallback());
+    sessions.addAll(policy.sessions());
     nodesByName = new HashMap<>(2 * (policy.groups().size() + sessions.size()));
     Map<String, Group> groupsByName = new HashMap<>();
     policy.groups().forEach(group -> groupsByName.put(group.name(), group));
@@ -74,7 +75,7 @@ public final class Outline {
   }
 
   public int defaultNode() {
-    return namedSize() - 1;
+    return firstSessionNode();
   }
 
   public Group group(int node) {

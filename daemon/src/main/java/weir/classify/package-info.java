@@ -1,0 +1,2 @@
+/** From a frame's headers to its session. */
+package weir.classify;

@@ -1,0 +1,320 @@
+package weir.frame;
+
+/**
+ * What the headers of one frame say. One instance is parsed into again and again.
+ *
+ * <p>The parser walks 802.1Q and QinQ tags, PPPoE, MPLS and IPv6 extension headers. It stops at the
+ * first header that is cut short or unknown and keeps what it has read until there, so it has no
+ * way to fail. No fragment has ports, not even the first, so all of a datagram is treated alike.
+ */
+public final class Headers {
+  /** The value of a field that the frame does not have. */
+  public static final int ABSENT = -1;
+
+  static final int TCP = 6;
+  static final int UDP = 17;
+  static final int ICMPV6 = 58;
+
+  static final int IPV4_HEADER_BYTES = 20;
+  static final int IPV6_HEADER_BYTES = 40;
+
+  private static final int ETHERNET_HEADER_BYTES = 14;
+  private static final int TYPE_IPV4 = 0x0800;
+  private static final int TYPE_IPV6 = 0x86dd;
+  private static final int TYPE_PPPOE_SESSION = 0x8864;
+  private static final int TYPE_MPLS = 0x8847;
+  private static final int TYPE_MPLS_MULTICAST = 0x8848;
+  private static final int PPP_IPV4 = 0x0021;
+  private static final int PPP_IPV6 = 0x0057;
+  private static final int PPP_MPLS = 0x0281;
+  private static final int HOP_BY_HOP = 0;
+  private static final int ROUTING = 43;
+  private static final int FRAGMENT = 44;
+  private static final int AUTHENTICATION = 51;
+  private static final int DESTINATION_OPTIONS = 60;
+  private static final int DCCP = 33;
+  private static final int SCTP = 132;
+  private static final int UDP_LITE = 136;
+
+  /** Of tags, of labels and of extension headers: no frame can buy itself a long walk. */
+  private static final int MAX_STACKED = 16;
+
+  private long destinationMac;
+  private long sourceMac;
+  private int outerVlan;
+  private int innerVlan;
+  private int etherType;
+  private int pppoeOffset;
+  private int pppProtocol;
+  private int ipOffset;
+  private boolean isIpv6;
+  private long sourceHigh;
+  private long sourceLow;
+  private long destinationHigh;
+  private long destinationLow;
+  private int dscp;
+  private int protocol;
+  private int transportOffset;
+  private int sourcePort;
+  private int destinationPort;
+  private int icmpType;
+
+  public Headers parse(Frame frame) {
+    clear();
+    if (frame.lengthBytes() >= ETHERNET_HEADER_BYTES) {
+      parseEthernet(frame);
+    }
+    return this;
+  }
+
+  public long sourceMac() {
+    return sourceMac;
+  }
+
+  public long destinationMac() {
+    return destinationMac;
+  }
+
+  /** The id in the first tag that has one. A tag with id 0 carries only a priority. */
+  public int outerVlan() {
+    return outerVlan;
+  }
+
+  public int innerVlan() {
+    return innerVlan;
+  }
+
+  public boolean isIp() {
+    return ipOffset != ABSENT;
+  }
+
+  public boolean isIpv6() {
+    return isIpv6;
+  }
+
+  /** Addresses are left-aligned in 128 bits, as in a {@code Prefix}. */
+  public long sourceHigh() {
+    return sourceHigh;
+  }
+
+  public long sourceLow() {
+    return sourceLow;
+  }
+
+  public long destinationHigh() {
+    return destinationHigh;
+  }
+
+  public long destinationLow() {
+    return destinationLow;
+  }
+
+  public int dscp() {
+    return dscp;
+  }
+
+  public int protocol() {
+    return protocol;
+  }
+
+  public int sourcePort() {
+    return sourcePort;
+  }
+
+  public int destinationPort() {
+    return destinationPort;
+  }
+
+  /** Equal for all frames of a flow, and hard to predict without the seed. */
+  public int flowHash(long seed) {
+    if (!isIp()) {
+      return (int) Hash.of(Hash.of(seed, sourceMac, destinationMac), etherType, outerVlan);
+    }
+    long addresses = Hash.of(Hash.of(seed, sourceHigh, sourceLow), destinationHigh, destinationLow);
+    return (int) Hash.of(addresses, (long) sourcePort << 32 ^ destinationPort, protocol);
+  }
+
+  /** The type after the tags. Below 0x600 it is the length of an LLC frame. */
+  int etherType() {
+    return etherType;
+  }
+
+  int pppoeOffset() {
+    return pppoeOffset;
+  }
+
+  int pppProtocol() {
+    return pppProtocol;
+  }
+
+  int ipOffset() {
+    return ipOffset;
+  }
+
+  /** Whether IP follows the tags directly, with no PPPoE or MPLS between. */
+  boolean isPlainIp() {
+    return isIp() && (etherType == TYPE_IPV4 || etherType == TYPE_IPV6);
+  }
+
+  int transportOffset() {
+    return transportOffset;
+  }
+
+  int icmpType() {
+    return icmpType;
+  }
+
+  private void clear() {
+    sourceMac = destinationMac = 0;
+    sourceHigh = sourceLow = destinationHigh = destinationLow = 0;
+    outerVlan = innerVlan = etherType = pppoeOffset = pppProtocol = ABSENT;
+    ipOffset = dscp = protocol = transportOffset = ABSENT;
+    sourcePort = destinationPort = icmpType = ABSENT;
+    isIpv6 = false;
+  }
+
+  private void parseEthernet(Frame frame) {
+    destinationMac = frame.i64(0) >>> 16;
+    sourceMac = frame.i64(6) >>> 16;
+    etherType = frame.u16(12);
+    int at = ETHERNET_HEADER_BYTES;
+    for (int tags = 0; isTag(etherType) && tags < MAX_STACKED && frame.has(at, 4); tags++) {
+      addVlan(frame.u16(at) & 0xfff);
+      etherType = frame.u16(at + 2);
+      at += 4;
+    }
+    switch (etherType) {
+      case TYPE_IPV4 -> parseIpv4(frame, at);
+      case TYPE_IPV6 -> parseIpv6(frame, at);
+      case TYPE_PPPOE_SESSION -> parsePppoe(frame, at);
+      case TYPE_MPLS, TYPE_MPLS_MULTICAST -> parseMpls(frame, at);
+      default -> {}
+    }
+  }
+
+  private static boolean isTag(int type) {
+    return type == 0x8100 || type == 0x88a8 || type == 0x9100;
+  }
+
+  private void addVlan(int id) {
+    if (id != 0 && outerVlan == ABSENT) {
+      outerVlan = id;
+    } else if (id != 0 && innerVlan == ABSENT) {
+      innerVlan = id;
+    }
+  }
+
+  private void parsePppoe(Frame frame, int at) {
+    if (!frame.has(at, 8)) {
+      return;
+    }
+    pppoeOffset = at;
+    // An odd first byte is a protocol field compressed to that one byte (RFC 1661, 6.5).
+    boolean isCompressed = (frame.u8(at + 6) & 1) != 0;
+    pppProtocol = isCompressed ? frame.u8(at + 6) : frame.u16(at + 6);
+    int payload = at + (isCompressed ? 7 : 8);
+    switch (pppProtocol) {
+      case PPP_IPV4 -> parseIpv4(frame, payload);
+      case PPP_IPV6 -> parseIpv6(frame, payload);
+      case PPP_MPLS -> parseMpls(frame, payload);
+      default -> {}
+    }
+  }
+
+  private void parseMpls(Frame frame, int start) {
+    int end = start + 4 * MAX_STACKED;
+    for (int at = start; at < end && frame.has(at, 4 + IPV4_HEADER_BYTES); at += 4) {
+      boolean isBottomOfStack = (frame.u8(at + 2) & 1) != 0;
+      if (isBottomOfStack) {
+        parseLabelled(frame, at + 4);
+        return;
+      }
+    }
+  }
+
+  /** MPLS does not name its payload, and a pseudowire's MAC address can begin with a 4 or a 6. */
+  private void parseLabelled(Frame frame, int at) {
+    int version = frame.u8(at) >>> 4;
+    if (version == 4 && frame.has(at, frame.u16(at + 2))) {
+      parseIpv4(frame, at);
+    } else if (version == 6 && frame.has(at, IPV6_HEADER_BYTES + frame.u16(at + 4))) {
+      parseIpv6(frame, at);
+    }
+  }
+
+  private void parseIpv4(Frame frame, int at) {
+    if (!frame.has(at, IPV4_HEADER_BYTES)) {
+      return;
+    }
+    long first = frame.i64(at);
+    int headerBytes = 4 * (int) (first >>> 56 & 0xf);
+    if (first >>> 60 != 4 || headerBytes < IPV4_HEADER_BYTES) {
+      return;
+    }
+    ipOffset = at;
+    dscp = (int) (first >>> 50) & 0x3f;
+    protocol = frame.u8(at + 9);
+    long addresses = frame.i64(at + 12);
+    sourceHigh = addresses & -1L << 32;
+    destinationHigh = addresses << 32;
+    boolean isFragment = (first & 0x3fff) != 0;
+    if (!isFragment) {
+      parseTransport(frame, at + headerBytes);
+    }
+  }
+
+  private void parseIpv6(Frame frame, int at) {
+    if (!frame.has(at, IPV6_HEADER_BYTES) || frame.u8(at) >>> 4 != 6) {
+      return;
+    }
+    ipOffset = at;
+    isIpv6 = true;
+    dscp = frame.u16(at) >>> 6 & 0x3f;
+    protocol = frame.u8(at + 6);
+    sourceHigh = frame.i64(at + 8);
+    sourceLow = frame.i64(at + 16);
+    destinationHigh = frame.i64(at + 24);
+    destinationLow = frame.i64(at + 32);
+    parseExtensions(frame, at + IPV6_HEADER_BYTES);
+  }
+
+  private void parseExtensions(Frame frame, int start) {
+    int at = start;
+    for (int count = 0; isExtension(protocol); count++) {
+      if (count == MAX_STACKED || !frame.has(at, 8)) {
+        return;
+      }
+      int extension = protocol;
+      protocol = frame.u8(at);
+      if (extension == FRAGMENT) {
+        return;
+      }
+      int length = frame.u8(at + 1);
+      at += extension == AUTHENTICATION ? 4 * (length + 2) : 8 * (length + 1);
+    }
+    parseTransport(frame, at);
+  }
+
+  private static boolean isExtension(int protocol) {
+    return switch (protocol) {
+      case HOP_BY_HOP, ROUTING, FRAGMENT, AUTHENTICATION, DESTINATION_OPTIONS -> true;
+      default -> false;
+    };
+  }
+
+  private void parseTransport(Frame frame, int at) {
+    if (!frame.has(at, 4)) {
+      return;
+    }
+    transportOffset = at;
+    switch (protocol) {
+      case TCP, UDP, DCCP, SCTP, UDP_LITE -> {
+        int ports = frame.i32(at);
+        sourcePort = ports >>> 16;
+        destinationPort = ports & 0xffff;
+      }
+      case ICMPV6 -> icmpType = frame.u8(at);
+      default -> {}
+    }
+  }
+}

@@ -1,0 +1,53 @@
+package weir.queue;
+
+import org.jspecify.annotations.Nullable;
+import weir.frame.DropReason;
+import weir.frame.Headers;
+
+/** First in, first out. At its limit it refuses the newcomer. */
+class FifoQueue extends SessionQueue {
+  private final FrameRing ring = new FrameRing();
+
+  FifoQueue(Queues queues, int session, long limitBytes) {
+    super(queues, session, limitBytes);
+  }
+
+  @Override
+  @Nullable DropReason admit(int costBytes, Headers headers, long nowNanos) {
+    return fits(costBytes, limitBytes) ? null : DropReason.QUEUE_FULL;
+  }
+
+  @Override
+  void append(int frame, Headers headers) {
+    ring.append(pool, frame);
+    countIn(frame);
+  }
+
+  @Override
+  int take(long nowNanos) {
+    return removeOldest();
+  }
+
+  @Override
+  int shed() {
+    return removeOldest();
+  }
+
+  @Override
+  final int peek() {
+    return ring.oldest(pool);
+  }
+
+  @Override
+  final boolean knowsHead() {
+    return true;
+  }
+
+  final boolean isEmpty() {
+    return ring.isEmpty();
+  }
+
+  final int removeOldest() {
+    return countOut(ring.removeOldest(pool));
+  }
+}

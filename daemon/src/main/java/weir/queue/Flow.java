@@ -1,0 +1,69 @@
+package weir.queue;
+
+import org.jspecify.annotations.Nullable;
+
+/** The frames of one flow within an fq-codel queue, with the state of its turn and of its CoDel. */
+final class Flow extends FrameRing {
+  /** Tells the flow from all others in its direction: its session above its hash bucket. */
+  long key;
+
+  @Nullable Flow nextInTable;
+
+  /** Its place in the session's list of new or of old flows. Null while it is in neither. */
+  @Nullable Flow nextInList;
+
+  int backlogBytes;
+  int deficitBytes;
+
+  private State state = State.BELOW_TARGET;
+  private long deadlineNanos;
+  private long lastSignalNanos;
+  private int signals;
+  private int signalsAtEntry;
+
+  private enum State {
+    BELOW_TARGET,
+    /** Above target, but not yet for a whole interval. */
+    WATCHING,
+    SIGNALLING
+  }
+
+  void open(long newKey, int quantumBytes) {
+    key = newKey;
+    deficitBytes = quantumBytes;
+    state = State.BELOW_TARGET;
+    signals = 0;
+    signalsAtEntry = 0;
+  }
+
+  /**
+   * CoDel (RFC 8289): whether to drop or mark the frame that is leaving. Once the delay has stood
+   * above target for an interval, signals come ever faster until it falls.
+   */
+  boolean shouldSignal(boolean isAboveTarget, long intervalNanos, long nowNanos) {
+    if (!isAboveTarget) {
+      state = State.BELOW_TARGET;
+      return false;
+    }
+    if (state == State.BELOW_TARGET) {
+      state = State.WATCHING;
+      deadlineNanos = nowNanos + intervalNanos;
+    }
+    if (nowNanos - deadlineNanos < 0) {
+      return false;
+    }
+    if (state == State.WATCHING) {
+      // The pace that last tamed this flow is a good guess, if that was not long ago.
+      boolean isRecent = nowNanos - lastSignalNanos < 16 * intervalNanos;
+      signals = isRecent ? Math.max(1, signals - signalsAtEntry) : 1;
+      signalsAtEntry = signals;
+      deadlineNanos = nowNanos;
+      state = State.SIGNALLING;
+    } else if (signals < Integer.MAX_VALUE) {
+      signals++;
+    }
+    lastSignalNanos = nowNanos;
+    deadlineNanos += (long) (intervalNanos / Math.sqrt(signals));
+    return true;
+  }
+}

@@ -1,0 +1,41 @@
+package weir.queue;
+
+import static weir.queue.FramePool.NO_FRAME;
+
+/**
+ * Frames in order of arrival, as a ring linked through the pool: the newest points at the oldest.
+ *
+ * <p>An empty ring holds no storage and a long one needs no growing. One thread owns it, so it has
+ * neither locks nor atomics.
+ */
+class FrameRing {
+  private int newest = NO_FRAME;
+
+  final boolean isEmpty() {
+    return newest == NO_FRAME;
+  }
+
+  final int oldest(FramePool pool) {
+    return pool.link(newest);
+  }
+
+  final void append(FramePool pool, int frame) {
+    if (isEmpty()) {
+      pool.setLink(frame, frame);
+    } else {
+      pool.setLink(frame, oldest(pool));
+      pool.setLink(newest, frame);
+    }
+    newest = frame;
+  }
+
+  final int removeOldest(FramePool pool) {
+    int frame = oldest(pool);
+    if (frame == newest) {
+      newest = NO_FRAME;
+    } else {
+      pool.setLink(newest, pool.link(frame));
+    }
+    return frame;
+  }
+}

@@ -1,0 +1,156 @@
+package weir.queue;
+
+import static weir.queue.FramePool.NO_FRAME;
+
+import org.jspecify.annotations.Nullable;
+import weir.frame.DropReason;
+import weir.frame.Headers;
+import weir.policy.Treatment.Mk;
+
+/**
+ * A FIFO with (m,k)-firm deadlines (Koubaa and Song, "(m,k)-WFQ: Integrating (m,k)-Firm Real-Time
+ * Constraints into Guaranteed-Rate Networks").
+ *
+ * <p>Every arrival is marked mandatory or optional. An optional frame that would be late is
+ * dropped; a mandatory one never is, and makes its session urgent. Fates are recorded in order of
+ * arrival, so a frame's note holds its mark and how many arrivals were refused just before it.
+ */
+final class MkQueue extends FifoQueue {
+  private static final long OPTIONAL = 1;
+
+  private final int m;
+  private final int k;
+  private final long pattern;
+  private final long mandatoryDscps;
+  private final long deadlineNanos;
+  private final long optionalDeadlineNanos;
+  private final double linkNanosPerByte;
+
+  private int position;
+  private int mandatoryFrames;
+  private long refusedSinceNewest;
+  private boolean isArrivalOptional;
+
+  /** One bit for each of the last frames, set if it was on time. */
+  private long history = -1;
+
+  MkQueue(Queues queues, int session, long limitBytes, Mk mk, long linkBps) {
+    super(queues, session, limitBytes);
+    m = mk.m();
+    k = mk.k();
+    pattern = mk.pattern();
+    mandatoryDscps =
+        mk.mandatoryDscps().stream().mapToLong(d -> 1L << d).reduce(0, (a, b) -> a | b);
+    deadlineNanos = mk.deadline().toNanos();
+    optionalDeadlineNanos = mk.optionalDeadline().toNanos();
+    linkNanosPerByte = 8e9 / linkBps;
+  }
+
+  @Override
+  @Nullable DropReason admit(int costBytes, Headers headers, long nowNanos) {
+    isArrivalOptional = !markNext(headers.dscp());
+    dropStale(nowNanos);
+    if (isArrivalOptional && optionalDeadlineNanos == 0) {
+      return DropReason.STALE;
+    }
+    // Half of the queue is kept for mandatory frames.
+    boolean yields = isArrivalOptional && (m > 0 || mandatoryDscps != 0);
+    return fits(costBytes, yields ? limitBytes / 2 : limitBytes) ? null : DropReason.QUEUE_FULL;
+  }
+
+  @Override
+  void onRefused() {
+    isArrivalOptional = false;
+    refusedSinceNewest++;
+    recordRefusalsIfEmpty();
+  }
+
+  @Override
+  void append(int frame, Headers headers) {
+    long mark = isArrivalOptional ? OPTIONAL : pool.note(frame) & OPTIONAL;
+    pool.setNote(frame, refusedSinceNewest << 1 | mark);
+    isArrivalOptional = false;
+    refusedSinceNewest = 0;
+    mandatoryFrames += mark == OPTIONAL ? 0 : 1;
+    super.append(frame, headers);
+  }
+
+  @Override
+  int take(long nowNanos) {
+    dropStale(nowNanos);
+    if (isEmpty()) {
+      return NO_FRAME;
+    }
+    boolean isOnTime = !isLate(peek(), deadlineNanos, nowNanos);
+    if (!isOnTime && !isOptional(peek())) {
+      queues.events().onMandatoryLate(session);
+    }
+    return leave(isOnTime);
+  }
+
+  @Override
+  int shed() {
+    return leave(false);
+  }
+
+  @Override
+  int evacuate() {
+    return removeOldest();
+  }
+
+  @Override
+  boolean isUrgent() {
+    return mandatoryFrames > 0;
+  }
+
+  private boolean markNext(int dscp) {
+    if (mandatoryDscps != 0) {
+      return dscp != Headers.ABSENT && (mandatoryDscps >>> dscp & 1) != 0;
+    }
+    boolean isMandatory = (pattern >>> position & 1) != 0;
+    position = (position + 1) % k;
+    return isMandatory;
+  }
+
+  private void dropStale(long nowNanos) {
+    while (!isEmpty() && isOptional(peek()) && isLate(peek(), optionalDeadlineNanos, nowNanos)) {
+      drop(shed(), DropReason.STALE);
+    }
+  }
+
+  private boolean isOptional(int frame) {
+    return (pool.note(frame) & OPTIONAL) != 0;
+  }
+
+  private boolean isLate(int frame, long allowedNanos, long nowNanos) {
+    long waitedNanos = nowNanos - pool.arrivalNanos(frame);
+    return waitedNanos + pool.costBytes(frame) * linkNanosPerByte > allowedNanos;
+  }
+
+  private int leave(boolean isOnTime) {
+    int frame = removeOldest();
+    mandatoryFrames -= isOptional(frame) ? 0 : 1;
+    recordMisses(pool.note(frame) >>> 1);
+    recordFate(isOnTime);
+    recordRefusalsIfEmpty();
+    return frame;
+  }
+
+  private void recordRefusalsIfEmpty() {
+    if (isEmpty()) {
+      recordMisses(refusedSinceNewest);
+      refusedSinceNewest = 0;
+    }
+  }
+
+  private void recordMisses(long count) {
+    for (long i = 0; i < count; i++) {
+      recordFate(false);
+    }
+  }
+
+  private void recordFate(boolean isOnTime) {
+    history = history << 1 | (isOnTime ? 1 : 0);
+    queues.events().onWindow(session, Long.bitCount(history & -1L >>> (64 - k)) < m);
+  }
+}
