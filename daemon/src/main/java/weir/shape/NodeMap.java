@@ -1,0 +1,56 @@
+package weir.shape;
+
+import static weir.policy.Outline.NO_NODE;
+
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.Map;
+import weir.policy.Outline;
+import weir.policy.Outline.HostPlaces;
+import weir.policy.Tree;
+
+/** Pairs the nodes of two plans: groups and sessions by name, and hosts' places by position. */
+final class NodeMap {
+  private final int[] previousNodes;
+  private final int[] nextNodes;
+
+  NodeMap(Outline previous, Outline next) {
+    previousNodes = new int[next.size()];
+    nextNodes = new int[previous.size()];
+    Arrays.fill(previousNodes, NO_NODE);
+    Arrays.fill(nextNodes, NO_NODE);
+    pair(Tree.ROOT, Tree.ROOT);
+    for (int node = Tree.ROOT + 1; node < next.namedSize(); node++) {
+      int previousNode = previous.node(next.name(node));
+      if (previousNode != NO_NODE) {
+        pair(previousNode, node);
+      }
+    }
+    Map<Integer, HostPlaces> previousPlaces = new HashMap<>();
+    previous.hostPlaces().forEach(places -> previousPlaces.put(places.sessionNode(), places));
+    for (HostPlaces places : next.hostPlaces()) {
+      HostPlaces old = previousPlaces.get(previousNodes[places.sessionNode()]);
+      for (int i = 0; old != null && i <= Math.min(old.count(), places.count()); i++) {
+        pair(old.overflowNode() + i, places.overflowNode() + i);
+      }
+    }
+  }
+
+  /** For each new node, its old number or {@link Outline#NO_NODE}. */
+  int[] previousNodes() {
+    return previousNodes;
+  }
+
+  /** The new number of an old node, or of what is counted just past the tree's end. */
+  int nextNode(int previousNode) {
+    if (previousNode >= nextNodes.length) {
+      return previousNode - nextNodes.length + previousNodes.length;
+    }
+    return previousNode == NO_NODE ? NO_NODE : nextNodes[previousNode];
+  }
+
+  private void pair(int previousNode, int nextNode) {
+    previousNodes[nextNode] = previousNode;
+    nextNodes[previousNode] = nextNode;
+  }
+}
