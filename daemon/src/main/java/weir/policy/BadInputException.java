@@ -9,7 +9,7 @@ public final class BadInputException extends RuntimeException {
 
   /** For input that has no place in a file, such as an argument. */
   public BadInputException(String message) {
-    super(PlainText.of(message));
+    super(PlainText.of(message), null, false, false);
   }
 
   public BadInputException(Origin origin, String message) {
@@ -22,7 +22,7 @@ public final class BadInputException extends RuntimeException {
 
   /** For a reader that keeps its first problems and only counts the rest. */
   public BadInputException(List<Problem> first, long count) {
-    super(describe(first, count));
+    super(describe(first, count), null, false, false);
   }
 
   private static String describe(List<Problem> problems, long count) {
