@@ -93,10 +93,8 @@ tests:
     input_series:
       - { series: 'weir_loop_busy_seconds_total{loop="down"}', values: 0+54x20 }
       - { series: 'weir_loop_busy_seconds_total{loop="up"}', values: 0+42x20 }
-      - { series: 'weir_pacer_lateness_seconds_sum{direction="down"}', values: 0+30x20 }
-      - { series: 'weir_pacer_lateness_seconds_count{direction="down"}', values: 0+6000x20 }
-      - { series: 'weir_pacer_lateness_seconds_sum{direction="up"}', values: 0+3x20 }
-      - { series: 'weir_pacer_lateness_seconds_count{direction="up"}', values: 0+6000x20 }
+      - { series: 'weir_pacer_skipped_seconds_total{direction="down"}', values: 0+3x20 }
+      - { series: 'weir_pacer_skipped_seconds_total{direction="up"}', values: 0+0.1x20 }
     alert_rule_test:
       - alertname: WeirLoopBusy
         eval_time: 20m
@@ -109,7 +107,7 @@ tests:
         exp_alerts:
           - exp_labels: { severity: warning, direction: down }
             exp_annotations:
-              summary: The down pacer wakes 5ms late on average, so rates fall short. Give Weir a core of its own.
+              summary: The down pacer wakes so late that 5% of the link is lost. Give Weir a core of its own.
 
   - name: a table of hosts that stays full, but not one that once was
     interval: 1m

@@ -60,11 +60,11 @@ groups:
           summary: The {{ $labels.loop }} loop uses {{ $value | humanizePercentage }} of its core, and will lose frames at 100%.
 
       - alert: WeirPacerLate
-        expr: rate(weir_pacer_lateness_seconds_sum[5m]) / rate(weir_pacer_lateness_seconds_count[5m]) > 0.002
+        expr: rate(weir_pacer_skipped_seconds_total[5m]) > 0.01
         for: 10m
         labels: { severity: warning }
         annotations:
-          summary: The {{ $labels.direction }} pacer wakes {{ $value | humanizeDuration }} late on average, so rates fall short. Give Weir a core of its own.
+          summary: The {{ $labels.direction }} pacer wakes so late that {{ $value | humanizePercentage }} of the link is lost. Give Weir a core of its own.
 
       - alert: WeirHostsOverflow
         expr: sum without (direction) (rate(weir_hosts_overflow_packets_total[5m])) > 0

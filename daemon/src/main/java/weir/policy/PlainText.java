@@ -21,7 +21,8 @@ public final class PlainText {
     return plain.toString();
   }
 
-  private static boolean isActive(char c) {
+  /** Whether {@link #of} spells this character out. */
+  public static boolean isActive(char c) {
     return Character.isISOControl(c)
         || (c >= 0x2028 && c <= 0x202e)
         || (c >= 0x2066 && c <= 0x2069);

@@ -1,0 +1,124 @@
+package weir.observe;
+
+import weir.observe.Snapshot.Total;
+import weir.observe.Usage.Limit;
+import weir.policy.Direction;
+import weir.policy.Outline;
+import weir.policy.Tree;
+
+/** What each node did between two snapshots under one plan, in one direction. */
+final class Interval {
+  /** TCP fills a cap this well, but not wholly. */
+  private static final double FULL_RATIO = 0.93;
+
+  /** A member whose queue holds fewer frames than this on average is getting all that it asks. */
+  private static final double LEAST_STANDING_FRAMES = 0.5;
+
+  final Snapshot before;
+  final Snapshot after;
+  private final Outline outline;
+  private final Tree tree;
+  private final double seconds;
+
+  Interval(Direction direction, Snapshot before, Snapshot after) {
+    this.before = before;
+    this.after = after;
+    outline = after.counts.plan().outline();
+    tree = after.counts.plan().tree(direction);
+    seconds = after.link.secondsSince(before.link);
+  }
+
+  long rateBps(int node) {
+    return node == Tree.ROOT
+        ? after.link.rateBpsSince(before.link)
+        : after.link.rateBps(growth(Total.BYTES, node), growth(Total.FRAMES, node), seconds);
+  }
+
+  double delaySeconds(int node) {
+    long frames = growth(Total.FRAMES, node);
+    return frames == 0 ? 0 : growth(Total.DELAY_NANOS, node) / 1e9 / frames;
+  }
+
+  double dropsPerSecond(int node) {
+    return growth(Total.DROPS, node) / seconds;
+  }
+
+  Usage usage(int node) {
+    int limiter = limiter(node);
+    Limit limit = limit(node, limiter);
+    return new Usage(
+        rateBps(node),
+        tree.askedMinBps(node),
+        tree.guaranteedBps(node),
+        tree.isCapped(node) ? Long.valueOf(tree.capBps(node)) : null,
+        growth(Total.FRAMES, node) / seconds,
+        dropsPerSecond(node),
+        growth(Total.MARKS, node) / seconds,
+        delaySeconds(node),
+        after.counts.queuedBytes(node),
+        after.get(Total.BYTES, node),
+        after.get(Total.DROPS, node),
+        limit,
+        limit == Limit.GROUP ? outline.name(limiter) : null);
+  }
+
+  /** What a host that has not been seen in this direction would have, like its node's siblings. */
+  Usage unused(int node) {
+    Usage like = usage(node);
+    return new Usage(
+        0,
+        like.minBps(),
+        like.guaranteedBps(),
+        like.maxBps(),
+        0,
+        0,
+        0,
+        0,
+        0,
+        0,
+        0,
+        Limit.NOTHING,
+        null);
+  }
+
+  private Limit limit(int node, int limiter) {
+    if (limiter == node) {
+      return Limit.CAP;
+    }
+    if (limiter != Outline.NO_NODE) {
+      return limiter == Tree.ROOT ? Limit.LINK : Limit.GROUP;
+    }
+    return tree.isSession(node) && growth(Total.POLICED, node) > 0 ? Limit.POLICER : Limit.NOTHING;
+  }
+
+  /** The node itself if it is at its cap; else, if it wants more, the nearest full one above it. */
+  private int limiter(int node) {
+    if (reaches(node, tree.capBps(node))) {
+      return node;
+    }
+    double standingFrames = growth(Total.DELAY_NANOS, node) / 1e9 / seconds;
+    boolean isStuck = growth(Total.FRAMES, node) == 0 && after.counts.queuedBytes(node) > 0;
+    if ((standingFrames >= LEAST_STANDING_FRAMES || isStuck)
+        && reaches(node, tree.guaranteedBps(node))) {
+      for (int above = tree.parent(node); above >= Tree.ROOT; above = tree.parent(above)) {
+        if (reaches(above, tree.capBps(above))) {
+          return above;
+        }
+      }
+    }
+    return Outline.NO_NODE;
+  }
+
+  /** A slow member with frames waiting may be a whole frame short in so brief a time. */
+  private boolean reaches(int node, long levelBps) {
+    double slackBps = after.counts.queuedBytes(node) > 0 ? 8.0 * tree.frameBytes() / seconds : 0;
+    return rateBps(node) + slackBps >= FULL_RATIO * levelBps;
+  }
+
+  /** A place starts again from zero when it goes to a new host. */
+  private long growth(Total total, int node) {
+    long now = after.get(total, node);
+    long then = before.get(total, node);
+    return now >= then ? now - then : now;
+  }
+}

@@ -1,0 +1,80 @@
+package weir.observe;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.SECONDS;
+import static weir.policy.Direction.DOWN;
+import static weir.policy.Direction.UP;
+
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import weir.policy.Direction;
+
+/**
+ * Measures the members' rates, but only while somebody is looking: from one question to the next,
+ * or over a short wait for the first. Otherwise it takes no time and holds no memory.
+ */
+final class MemberSampler {
+  private static final long FIRST_WAIT_NANOS = MILLISECONDS.toNanos(500);
+  private static final long SHORTEST_NANOS = MILLISECONDS.toNanos(900);
+  private static final long LONGEST_NANOS = SECONDS.toNanos(6);
+
+  private final Observed daemon;
+  private @Nullable Roster roster;
+
+  MemberSampler(Observed daemon) {
+    this.daemon = daemon;
+  }
+
+  /** The answer must not keep the roster, whose memory is used again. */
+  synchronized <T> T ask(Function<Roster, T> question) {
+    forgetIfOld();
+    if (roster != null && ageNanos(roster) >= SHORTEST_NANOS) {
+      roster = join(next(roster, DOWN), next(roster, UP));
+    }
+    // A reload renumbers the nodes, and spoils the interval that it falls in.
+    for (long waitNanos = FIRST_WAIT_NANOS; roster == null; waitNanos /= 2) {
+      if (waitNanos == 0) {
+        throw new IllegalStateException("a reload is under way; try again");
+      }
+      roster = measure(waitNanos);
+    }
+    return question.apply(roster);
+  }
+
+  synchronized void forgetIfOld() {
+    if (roster != null
+        && (ageNanos(roster) > LONGEST_NANOS
+            || roster.interval(DOWN).after.counts != daemon.shaper(DOWN).sessions())) {
+      roster = null;
+    }
+  }
+
+  private @Nullable Roster measure(long waitNanos) {
+    Snapshot down = take(DOWN, null);
+    Snapshot up = take(UP, null);
+    LockSupport.parkNanos(waitNanos);
+    return join(new Interval(DOWN, down, take(DOWN, null)), new Interval(UP, up, take(UP, null)));
+  }
+
+  private Interval next(Roster last, Direction direction) {
+    Interval interval = last.interval(direction);
+    return new Interval(direction, interval.after, take(direction, interval.before));
+  }
+
+  private Snapshot take(Direction direction, @Nullable Snapshot spent) {
+    return new Snapshot(daemon, direction, spent, System.nanoTime());
+  }
+
+  private static @Nullable Roster join(Interval down, Interval up) {
+    boolean isOnePlan =
+        down.before.counts == down.after.counts
+            && up.before.counts == up.after.counts
+            && down.after.counts.plan() == up.after.counts.plan();
+    return isOnePlan ? new Roster(down, up) : null;
+  }
+
+  private static long ageNanos(Roster roster) {
+    return System.nanoTime() - roster.interval(DOWN).after.link.atNanos();
+  }
+}

@@ -1,0 +1,97 @@
+package weir.observe;
+
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+import static java.util.concurrent.TimeUnit.SECONDS;
+import static weir.policy.Direction.DOWN;
+import static weir.policy.Direction.UP;
+
+import io.netty.util.concurrent.DefaultThreadFactory;
+import java.util.EnumSet;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import org.jspecify.annotations.Nullable;
+import weir.observe.Member.Kind;
+import weir.policy.Direction;
+import weir.policy.Policy;
+
+/**
+ * What the status page and the commands show. Any thread may ask, but not an event loop: the first
+ * question about members in a while takes half a second, in which their rates are measured.
+ */
+public final class Reports implements AutoCloseable {
+  private final ScheduledExecutorService ticker =
+      Executors.newSingleThreadScheduledExecutor(new DefaultThreadFactory("weir-sample", true));
+  private final long startNanos = System.nanoTime();
+  private final Observed daemon;
+  private final LinkSampler link;
+  private final MemberSampler members;
+
+  public Reports(Observed daemon) {
+    this.daemon = daemon;
+    link = new LinkSampler(daemon, startNanos);
+    members = new MemberSampler(daemon);
+    var unused = ticker.scheduleWithFixedDelay(this::tick, 1, 1, SECONDS);
+  }
+
+  public Status status() {
+    long nowNanos = System.nanoTime();
+    Vitals vitals = daemon.vitals();
+    Policy policy = daemon.shaper(DOWN).sessions().plan().policy();
+    return new Status(
+        DaemonMetrics.VERSION,
+        NANOSECONDS.toSeconds(nowNanos - startNanos),
+        vitals.healthy(),
+        vitals.ready(),
+        policy.discipline().key(),
+        policy.groups().size(),
+        policy.sessions().size(),
+        Math.max(hosts(DOWN, nowNanos), hosts(UP, nowNanos)),
+        vitals.overrides(),
+        vitals.ports(),
+        vitals.loops().stream().map(loop -> link.loop(loop.name())).toList(),
+        vitals.reloads(),
+        link.link(DOWN, nowNanos),
+        link.link(UP, nowNanos));
+  }
+
+  History history() {
+    return link.history();
+  }
+
+  /** The members that hold others: groups and per-host sessions. */
+  public Listing groups(Query query) {
+    return list(query, EnumSet.of(Kind.GROUP, Kind.PER_HOST));
+  }
+
+  /** The members that have queues: sessions and hosts. */
+  public Listing sessions(Query query) {
+    return list(query, EnumSet.of(Kind.SESSION, Kind.HOST));
+  }
+
+  /** A group or session or, given its IP or MAC address, a host of a per-host session. */
+  public Optional<Detail> detail(String name, @Nullable String host) {
+    return members.ask(roster -> roster.detail(name, host));
+  }
+
+  @Override
+  public void close() {
+    ticker.shutdownNow();
+  }
+
+  private Listing list(Query query, Set<Kind> kinds) {
+    return members.ask(roster -> Ranking.list(roster, query, kinds));
+  }
+
+  private int hosts(Direction direction, long nowNanos) {
+    return daemon.shaper(direction).sessions().hostTables().stream()
+        .mapToInt(table -> table.heldPlaces(nowNanos))
+        .sum();
+  }
+
+  private void tick() {
+    link.tick(System.nanoTime(), System.currentTimeMillis());
+    members.forgetIfOld();
+  }
+}
