@@ -202,7 +202,7 @@ final class Wf2qM extends CappedScheduler {
 
   /** Runs a group's fluid, once its parent's is up to date. */
   private static void advance(FluidNode group, FluidServer children, long nowNanos) {
-    if (children.timeNanos() == nowNanos) {
+    if (children.timeNanos() >= nowNanos) {
       return;
     }
     group.settle();
