@@ -4,8 +4,10 @@ import org.jspecify.annotations.Nullable;
 
 /** The frames of one flow within an fq-codel queue, with the state of its turn and of its CoDel. */
 final class Flow extends FrameRing {
-  /** Tells the flow from all others in its direction: its session above its hash bucket. */
-  long key;
+  /** Null unless it is lent. During a reload two queues may have one session's number. */
+  @Nullable SessionQueue borrower;
+
+  int bucket;
 
   @Nullable Flow nextInTable;
 
@@ -28,8 +30,8 @@ final class Flow extends FrameRing {
     SIGNALLING
   }
 
-  void open(long newKey, int quantumBytes) {
-    key = newKey;
+  void open(int newBucket, int quantumBytes) {
+    bucket = newBucket;
     deficitBytes = quantumBytes;
     state = State.BELOW_TARGET;
     signals = 0;

@@ -21,27 +21,28 @@ public final class FlowTable {
     return seed;
   }
 
-  @Nullable Flow find(long key) {
-    Flow flow = chains[chain(key)];
-    while (flow != null && flow.key != key) {
+  @Nullable Flow find(SessionQueue borrower, int bucket) {
+    Flow flow = chains[chain(borrower, bucket)];
+    while (flow != null && (flow.borrower != borrower || flow.bucket != bucket)) {
       flow = flow.nextInTable;
     }
     return flow;
   }
 
   /** Returns null when all are lent. */
-  @Nullable Flow lend(long key) {
+  @Nullable Flow lend(SessionQueue borrower, int bucket) {
     Flow flow = free;
     if (flow != null) {
       free = flow.nextInTable;
-      flow.nextInTable = chains[chain(key)];
-      chains[chain(key)] = flow;
+      flow.borrower = borrower;
+      flow.nextInTable = chains[chain(borrower, bucket)];
+      chains[chain(borrower, bucket)] = flow;
     }
     return flow;
   }
 
-  void takeBack(Flow flow) {
-    int chain = chain(flow.key);
+  void takeBack(SessionQueue borrower, Flow flow) {
+    int chain = chain(borrower, flow.bucket);
     Flow before = null;
     for (Flow at = chains[chain]; at != null && at != flow; at = at.nextInTable) {
       before = at;
@@ -55,11 +56,12 @@ public final class FlowTable {
   }
 
   private void keep(Flow flow) {
+    flow.borrower = null;
     flow.nextInTable = free;
     free = flow;
   }
 
-  private int chain(long key) {
-    return (int) Hash.of(seed, key, 0) & (chains.length - 1);
+  private int chain(SessionQueue borrower, int bucket) {
+    return (int) Hash.of(seed, borrower.session, bucket) & (chains.length - 1);
   }
 }

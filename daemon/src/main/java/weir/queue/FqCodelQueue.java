@@ -56,8 +56,7 @@ final class FqCodelQueue extends SessionQueue {
 
   @Override
   void append(int frame, Headers headers) {
-    int bucket = headers.flowHash(queues.flows().seed()) & (BUCKETS - 1);
-    Flow flow = flowFor((long) session << 32 | bucket);
+    Flow flow = flowFor(headers.flowHash(queues.flows().seed()) & (BUCKETS - 1));
     flow.append(pool, frame);
     flow.backlogBytes += pool.costBytes(frame);
     if (flow.backlogBytes > fattest.backlogBytes) {
@@ -118,21 +117,21 @@ final class FqCodelQueue extends SessionQueue {
     return Math.max(TARGET_NANOS, 3 * Math.max(leastFrameNanos, meanGapNanos) / 2);
   }
 
-  private Flow flowFor(long key) {
+  private Flow flowFor(int bucket) {
     boolean isOwnListed = own.nextInList != null;
-    if (isOwnListed && own.key == key) {
+    if (isOwnListed && own.bucket == bucket) {
       return own;
     }
-    Flow flow = listedFlows > (isOwnListed ? 1 : 0) ? queues.flows().find(key) : null;
+    Flow flow = listedFlows > (isOwnListed ? 1 : 0) ? queues.flows().find(this, bucket) : null;
     if (flow != null) {
       return flow;
     }
-    flow = !isOwnListed ? own : isOwnShared ? null : queues.flows().lend(key);
+    flow = !isOwnListed ? own : isOwnShared ? null : queues.flows().lend(this, bucket);
     if (flow == null) {
       isOwnShared = true;
       return own;
     }
-    flow.open(key, frameBytes);
+    flow.open(bucket, frameBytes);
     newFlows = FlowLists.append(newFlows, flow);
     listedFlows++;
     return flow;
@@ -189,7 +188,7 @@ final class FqCodelQueue extends SessionQueue {
     if (flow == fattest) {
       fattest = own;
     }
-    queues.flows().takeBack(flow);
+    queues.flows().takeBack(this, flow);
   }
 
   private void searchFattest(@Nullable Flow list) {
