@@ -1,6 +1,8 @@
 package weir.linux;
 
 import java.nio.ByteBuffer;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * An open file descriptor, which a child process does not inherit. Closing it twice is harmless.
@@ -14,7 +16,14 @@ public final class Descriptor implements AutoCloseable {
   static final int MSG_TRUNC = 0x20;
   static final int MSG_DONTWAIT = 0x40;
 
+  private static final int SO_SNDBUF = 7;
+  private static final int SO_RCVBUF = 8;
+  private static final int SO_SNDBUFFORCE = 32;
+  private static final int SO_RCVBUFFORCE = 33;
+  private static final int MAX_OPTION_BYTES = 128;
+
   private int number;
+  private @Nullable ByteBuffer answer;
 
   /** Takes the result of a call that opens something, and throws if the call failed. */
   Descriptor(int result, String action) {
@@ -30,6 +39,17 @@ public final class Descriptor implements AutoCloseable {
     return number;
   }
 
+  /** Runs the steps that make the descriptor usable, and closes it if one fails. */
+  Descriptor setUp(Consumer<Descriptor> steps) {
+    try {
+      steps.accept(this);
+      return this;
+    } catch (RuntimeException e) {
+      close();
+      throw e;
+    }
+  }
+
   void bind(ByteBuffer address, String action) {
     Errno.check(Libc.C.bind(number, address, address.remaining()), action);
   }
@@ -40,6 +60,33 @@ public final class Descriptor implements AutoCloseable {
 
   void set(int level, int option, ByteBuffer value, String action) {
     Errno.check(Libc.C.setsockopt(number, level, option, value, value.remaining()), action);
+  }
+
+  /** Reads a socket option into a buffer that the next call uses again. */
+  ByteBuffer get(int level, int option, int bytes, String action) {
+    if (answer == null) {
+      answer = Memory.struct(MAX_OPTION_BYTES + 4);
+    }
+    long address = Memory.address(answer.putInt(MAX_OPTION_BYTES, bytes));
+    Errno.check(
+        Libc.C.getsockopt(number, level, option, address, address + MAX_OPTION_BYTES), action);
+    return answer;
+  }
+
+  void growSendBuffer(int bytes) {
+    grow(SO_SNDBUFFORCE, SO_SNDBUF, bytes);
+  }
+
+  void growReceiveBuffer(int bytes) {
+    grow(SO_RCVBUFFORCE, SO_RCVBUF, bytes);
+  }
+
+  /** Without privilege, the kernel grants no more than the system's limit. */
+  private void grow(int forcingOption, int option, int bytes) {
+    ByteBuffer value = Memory.struct(4).putInt(0, bytes);
+    if (Libc.C.setsockopt(number, SOL_SOCKET, forcingOption, value, 4) < 0) {
+      set(SOL_SOCKET, option, value, "size a socket's buffer");
+    }
   }
 
   @Override

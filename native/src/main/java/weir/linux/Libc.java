@@ -29,6 +29,10 @@ public interface Libc {
 
   int close(int fd);
 
+  int fcntl(int fd, int command, long argument);
+
+  int eventfd(int count, int flags);
+
   long read(int fd, long address, long lengthBytes);
 
   long write(int fd, long address, long lengthBytes);

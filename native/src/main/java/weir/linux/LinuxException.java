@@ -6,12 +6,18 @@ package weir.linux;
 public final class LinuxException extends RuntimeException {
   private static final long serialVersionUID = 1;
 
+  private final String action;
   private final int errno;
 
   /** The action is a verb with its object, such as "open a packet socket". */
   public LinuxException(String action, int errno) {
     super("cannot " + action + ": " + Libc.C.strerror(errno));
+    this.action = action;
     this.errno = errno;
+  }
+
+  public String action() {
+    return action;
   }
 
   public int errno() {

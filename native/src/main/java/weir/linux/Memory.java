@@ -1,6 +1,10 @@
 package weir.linux;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.kenai.jffi.MemoryIO;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 
@@ -10,6 +14,8 @@ public final class Memory {
   private static final int MAP_SHARED = 0x1;
   private static final int MAP_PRIVATE_ANONYMOUS = 0x22;
   private static final int MAP_NORESERVE = 0x4000;
+  private static final VarHandle INTS =
+      MethodHandles.byteBufferViewVarHandle(int[].class, ByteOrder.nativeOrder());
 
   private Memory() {}
 
@@ -41,6 +47,24 @@ public final class Memory {
   /** The same bytes, for the fields that the kernel writes in the machine's own order. */
   static ByteBuffer inNativeOrder(ByteBuffer buffer) {
     return buffer.duplicate().order(ByteOrder.nativeOrder());
+  }
+
+  /** Reads a word that the kernel wrote last, after all that it stands for. */
+  static int getAcquire(ByteBuffer shared, int offset) {
+    return (int) INTS.getAcquire(shared, offset);
+  }
+
+  static void setRelease(ByteBuffer shared, int offset, int value) {
+    INTS.setRelease(shared, offset, value);
+  }
+
+  /** A C string in a field. */
+  static String text(ByteBuffer buffer, int offset, int fieldBytes) {
+    int length = 0;
+    while (length < fieldBytes && buffer.get(offset + length) != 0) {
+      length++;
+    }
+    return UTF_8.decode(buffer.slice(offset, length)).toString();
   }
 
   static long address(ByteBuffer direct) {

@@ -27,14 +27,7 @@ public final class UnixDatagram {
    * dies with its process, which makes it a lock that is never stale.
    */
   public static Descriptor bind(String name) {
-    Descriptor socket = open();
-    try {
-      socket.bind(address(name), "bind " + name);
-      return socket;
-    } catch (LinuxException e) {
-      socket.close();
-      throw e;
-    }
+    return open().setUp(socket -> socket.bind(address(name), "bind " + name));
   }
 
   private static Descriptor open() {

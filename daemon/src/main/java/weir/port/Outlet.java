@@ -1,0 +1,44 @@
+package weir.port;
+
+import weir.linux.Descriptor;
+import weir.linux.Errno;
+import weir.linux.SendBatch;
+import weir.linux.Tap;
+
+/** A way to send frames, each behind its {@link OffloadHeader}. No call blocks or allocates. */
+interface Outlet {
+  int NO_MTU = 1 << 20;
+
+  /** Stands in while a port is missing. */
+  Outlet NOWHERE = (batch, first) -> -Errno.ENXIO;
+
+  /** Sends from one frame on. Returns how many went, or the negated error of that frame. */
+  int send(SendBatch batch, int first);
+
+  default int mtuBytes() {
+    return NO_MTU;
+  }
+
+  default boolean takesSuperFrames() {
+    return true;
+  }
+
+  /** Called a few times a second, for frames that a busy device has left waiting. */
+  default void nudge() {}
+
+  /** Sends a batch with one system call. */
+  record OnSocket(Descriptor socket, int mtuBytes) implements Outlet {
+    @Override
+    public int send(SendBatch batch, int first) {
+      return batch.sendOn(socket, first);
+    }
+  }
+
+  /** A TAP takes one frame for each call, of any length. */
+  record OnTap(Tap tap) implements Outlet {
+    @Override
+    public int send(SendBatch batch, int first) {
+      return batch.writeTo(tap, first);
+    }
+  }
+}

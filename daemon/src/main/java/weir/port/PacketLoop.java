@@ -1,0 +1,165 @@
+package weir.port;
+
+import static java.util.concurrent.CompletableFuture.allOf;
+import static java.util.concurrent.CompletableFuture.runAsync;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import weir.frame.DropReason;
+import weir.frame.Egress;
+import weir.frame.Forwarder;
+import weir.linux.Doorbell;
+import weir.linux.Memory;
+import weir.policy.Direction;
+
+/**
+ * The thread that carries one direction, with the readers that feed it, if there are several.
+ *
+ * <p>The kernel gives all of a flow to one reader, and one loop shapes what all of them read. So
+ * more readers change neither the order within a flow nor any rate.
+ */
+public final class PacketLoop implements Executor {
+  /** Once a loop has not turned for this long, its hooks leave the frames to the kernel. */
+  private static final long LEASE_NANOS = 3_000_000_000L;
+
+  private static final int HAND_OFF_BYTES = 2 << 20;
+
+  private final PortEgress egress = new PortEgress();
+  private final Parts parts = new Parts();
+  private final Loop loop;
+  private final List<Loop> readers = new ArrayList<>();
+  private final List<HandOff> handOffs = new ArrayList<>();
+
+  /** Belongs to the loop's thread. */
+  private Route route = Route.NONE;
+
+  PacketLoop(Direction direction, int readerCount) {
+    String name = "weir-" + direction.key();
+    loop = new Loop(name, this::doChores);
+    for (int i = 0; readerCount > 1 && i < readerCount; i++) {
+      readers.add(new Loop(name + "-" + i, nowNanos -> {}));
+      var records = Memory.map(HAND_OFF_BYTES);
+      parts.add(() -> Memory.unmap(records));
+      handOffs.add(new HandOff(records, parts.add(new Doorbell())));
+    }
+    loop.execute(() -> loop.use(handOffs));
+  }
+
+  /** For the forwarder alone, on this loop. */
+  public Egress egress() {
+    return egress;
+  }
+
+  /** Returns once the loop is ready for {@link Ports#takeOver}. */
+  public void start(Forwarder forwarder) {
+    for (int i = 0; i < readers.size(); i++) {
+      Loop reader = readers.get(i);
+      HandOff handOff = handOffs.get(i);
+      reader.execute(() -> reader.drive(handOff));
+    }
+    runAsync(
+            () -> {
+              loop.drive(forwarder);
+              doChores(System.nanoTime());
+            },
+            loop)
+        .join();
+  }
+
+  /** Runs a task between two bursts. A drain follows. */
+  @Override
+  public void execute(Runnable task) {
+    loop.execute(task);
+  }
+
+  /**
+   * When the last turn ended, by {@link System#nanoTime}; with readers, the longest ago. An idle
+   * loop turns five times a second. One that hangs or keeps failing does not turn.
+   */
+  public long lastTurnNanos() {
+    long nowNanos = System.nanoTime();
+    return nowNanos - all().mapToLong(each -> nowNanos - each.lastTurnNanos()).max().orElseThrow();
+  }
+
+  /** The time that the shaping thread has spent in turns. */
+  public long busyNanos() {
+    return loop.busyNanos();
+  }
+
+  public long turns() {
+    return loop.turns();
+  }
+
+  /** Exceptions that escaped a turn. Each one is a bug. */
+  public long faults() {
+    return all().mapToLong(Loop::faults).sum();
+  }
+
+  PortEgress portEgress() {
+    return egress;
+  }
+
+  /** Once the result is complete, nothing touches the previous route any more. */
+  CompletableFuture<Void> follow(Route next) {
+    var changes = new ArrayList<CompletableFuture<Void>>();
+    changes.add(runAsync(() -> switchTo(next), loop));
+    for (int i = 0; i < readers.size(); i++) {
+      Loop reader = readers.get(i);
+      List<Inlet> share = shareOf(next.inlets(), i);
+      changes.add(runAsync(() -> reader.use(share), reader));
+    }
+    return allOf(changes.toArray(CompletableFuture<?>[]::new));
+  }
+
+  /** For frames that the device lost before any inlet could have them. */
+  void countOverruns(long frames) {
+    loop.execute(() -> loop.countUnread(frames, DropReason.RECEIVE_OVERRUN));
+  }
+
+  CompletableFuture<Void> stopReading() {
+    return allOf(
+            readers.stream()
+                .map(reader -> runAsync(reader::stopReading, reader))
+                .toArray(CompletableFuture<?>[]::new))
+        .thenRunAsync(loop::stopReading, loop);
+  }
+
+  /** Returns whether every thread has ended. If not, its memory must stay mapped. */
+  boolean close() {
+    boolean hasEnded = all().map(Loop::close).reduce(true, Boolean::logicalAnd);
+    if (hasEnded) {
+      parts.close();
+    }
+    return hasEnded;
+  }
+
+  private void switchTo(Route next) {
+    route = next;
+    egress.use(next.outlet());
+    if (readers.isEmpty()) {
+      loop.use(next.inlets());
+    }
+  }
+
+  private void doChores(long nowNanos) {
+    route.outlet().nudge();
+    if (route.lease() != null) {
+      route.lease().renewUntil(nowNanos + LEASE_NANOS);
+    }
+  }
+
+  private List<Inlet> shareOf(List<Inlet> inlets, int reader) {
+    return IntStream.range(0, inlets.size())
+        .filter(i -> i % readers.size() == reader)
+        .mapToObj(inlets::get)
+        .toList();
+  }
+
+  private Stream<Loop> all() {
+    return Stream.concat(readers.stream(), Stream.of(loop));
+  }
+}

@@ -1,0 +1,12 @@
+package weir.port;
+
+import weir.policy.PlainText;
+
+/** The ports cannot be used as configured. The message tells the operator why, and what to do. */
+public final class PortException extends RuntimeException {
+  private static final long serialVersionUID = 1;
+
+  PortException(String message, Throwable cause) {
+    super(PlainText.of(message), cause);
+  }
+}

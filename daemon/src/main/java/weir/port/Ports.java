@@ -1,0 +1,231 @@
+package weir.port;
+
+import static weir.policy.Direction.DOWN;
+import static weir.policy.Direction.UP;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.IntConsumer;
+import weir.linux.DeviceEvents;
+import weir.linux.Devices;
+import weir.linux.Errno;
+import weir.linux.LinuxException;
+import weir.linux.PacketSockets;
+import weir.linux.UnixDatagram;
+import weir.policy.BadInputException;
+import weir.policy.Direction;
+import weir.policy.Link;
+import weir.policy.Link.Port;
+
+/**
+ * A link's ports and the loops between them. A thread of its own follows the interfaces as they go
+ * down, vanish, return or change.
+ *
+ * <p>To begin: open, start both loops, take over. To end: let go, stop reading, close.
+ */
+public final class Ports implements AutoCloseable {
+  /** Long enough for a driver that loads late at boot, and short enough for a misspelt name. */
+  private static final Duration WAIT_FOR_PORTS = Duration.ofSeconds(10);
+
+  /** Changes announce themselves. This is for the devices' counters, and for another try. */
+  private static final Duration LOOK_INTERVAL = Duration.ofMillis(500);
+
+  /** A host with thousands of interfaces may never stop announcing changes. */
+  private static final Duration PAUSE_AFTER_CHANGE = Duration.ofMillis(20);
+
+  private final Parts parts = new Parts();
+  private final Takeover takeover = new Takeover();
+  private final Notices notices = new Notices();
+  private final PacketLoop up;
+  private final PacketLoop down;
+  private final List<Side> sides;
+  private final Devices devices = parts.add(new Devices());
+  private final DeviceEvents events = new DeviceEvents(LOOK_INTERVAL);
+  private final Switchboard switchboard;
+  private volatile IntConsumer frameLengthListener = bytes -> {};
+  private boolean isClosed;
+
+  private Ports(Link link, int readers) {
+    Side lan = parts.add(new Side("lan", link.lan()));
+    sides =
+        link.wan() == null ? List.of(lan) : List.of(lan, parts.add(new Side("wan", link.wan())));
+    up = new PacketLoop(UP, readers);
+    down = new PacketLoop(DOWN, readers);
+    switchboard = new Switchboard(sides, readers, devices, this::loop, takeover, notices);
+  }
+
+  /**
+   * Opens the ports, in the network namespace of this thread. An interrupt ends the wait for one
+   * that is not there yet.
+   *
+   * @throws BadInputException if an interface stays missing or cannot be a port
+   * @throws PortException if the kernel refuses, or another daemon has the ports
+   */
+  public static Ports open(Link link, int readers) {
+    return open(link, readers, WAIT_FOR_PORTS);
+  }
+
+  static Ports open(Link link, int readers, Duration patience) {
+    if (link.wan() == null && link.lan().kind() != Port.Kind.PACKET) {
+      throw new BadInputException("link.lan: router mode needs a plain interface name");
+    }
+    Ports ports = new Ports(link, readers);
+    try {
+      ports.claim();
+      ports.awaitInterfaces(patience);
+      ports.switchboard.refresh(true);
+    } catch (RuntimeException e) {
+      ports.events.close();
+      ports.close();
+      throw e instanceof LinuxException refused ? Refusals.of(refused) : e;
+    }
+    Thread watch = new Thread(ports::watch, "weir-ports");
+    watch.setDaemon(true);
+    watch.start();
+    return ports;
+  }
+
+  public PacketLoop loop(Direction direction) {
+    return direction == UP ? up : down;
+  }
+
+  /** The longest frame that can arrive, super-frames aside. */
+  public int frameLengthBytes() {
+    return switchboard.view().frameBytes();
+  }
+
+  /**
+   * The listener hears each new {@link #frameLengthBytes}, on the thread that follows the ports.
+   */
+  public void onFrameLengthChange(IntConsumer listener) {
+    frameLengthListener = listener;
+  }
+
+  /** Whether every port is up and Weir is forwarding between them. */
+  public boolean isReady() {
+    Switchboard.View view = switchboard.view();
+    return takeover.isHeld()
+        && view.isConnected()
+        && view.states().stream().allMatch(state -> state.status() == PortState.Status.UP);
+  }
+
+  /** Whether the kernel carries the traffic when Weir does not. */
+  public boolean failsOpen() {
+    return switchboard.view().failsOpen();
+  }
+
+  public List<PortState> states() {
+    return switchboard.view().states();
+  }
+
+  /** Takes forwarding over from the kernel. Both loops must have been started. */
+  public void takeOver() {
+    try {
+      takeover.setWanted(true);
+    } catch (LinuxException e) {
+      throw Refusals.of(e);
+    }
+  }
+
+  /** Gives forwarding back to the kernel. Any thread may call it, whatever the loops are doing. */
+  public void letGo() {
+    takeover.setWanted(false);
+  }
+
+  /** Returns once the forwarders have their last frames, or a loop has been found hung. */
+  public void stopReading() {
+    try {
+      Switchboard.await(up.stopReading(), down.stopReading());
+    } catch (CompletionException e) {
+      notices.failed(e);
+    }
+  }
+
+  @Override
+  public void close() {
+    letGo();
+    synchronized (this) {
+      if (isClosed) {
+        return;
+      }
+      isClosed = true;
+      boolean upHasEnded = up.close();
+      boolean downHasEnded = down.close();
+      if (upHasEnded && downHasEnded) {
+        switchboard.close();
+        parts.close();
+      }
+    }
+  }
+
+  private void claim() {
+    for (Side side : sides) {
+      if (side.kind() != Port.Kind.TAP) {
+        PacketSockets.checkAllowed();
+      }
+      try {
+        parts.add(UnixDatagram.bind("@weir/port/" + side.name()));
+      } catch (LinuxException e) {
+        throw e.errno() == Errno.EADDRINUSE ? Refusals.inUse(side, e) : e;
+      }
+    }
+  }
+
+  private void awaitInterfaces(Duration patience) {
+    long deadlineNanos = System.nanoTime() + patience.toNanos();
+    for (boolean isFirst = true; !missing().isEmpty(); isFirst = false) {
+      String message = Refusals.missing(missing(), devices.all());
+      if (System.nanoTime() - deadlineNanos >= 0 || Thread.currentThread().isInterrupted()) {
+        throw new BadInputException(message);
+      }
+      if (isFirst) {
+        notices.waiting(message, patience.toSeconds());
+      }
+      awaitChange();
+    }
+  }
+
+  private List<Side> missing() {
+    sides.forEach(side -> side.look(devices));
+    return sides.stream().filter(s -> !s.isPresent() && s.kind() != Port.Kind.TAP).toList();
+  }
+
+  private void watch() {
+    try (events) {
+      int toldBytes = frameLengthBytes();
+      while (refresh(awaitChange())) {
+        if (frameLengthBytes() != toldBytes) {
+          toldBytes = frameLengthBytes();
+          tell(toldBytes);
+        }
+      }
+    }
+  }
+
+  private boolean awaitChange() {
+    LockSupport.parkNanos(PAUSE_AFTER_CHANGE.toNanos());
+    return events.await();
+  }
+
+  /** Returns false once the ports are closed. */
+  private synchronized boolean refresh(boolean hasChanged) {
+    if (!isClosed) {
+      try {
+        switchboard.refresh(hasChanged);
+      } catch (RuntimeException e) {
+        notices.failed(e);
+      }
+    }
+    return !isClosed;
+  }
+
+  private void tell(int frameLengthBytes) {
+    try {
+      frameLengthListener.accept(frameLengthBytes);
+    } catch (RuntimeException e) {
+      notices.failed(e);
+    }
+  }
+}

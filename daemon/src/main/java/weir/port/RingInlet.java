@@ -1,0 +1,84 @@
+package weir.port;
+
+import java.nio.ByteBuffer;
+import weir.frame.Burst;
+import weir.frame.DropReason;
+import weir.frame.Forwarder;
+import weir.linux.PacketRing;
+
+/** Reads a packet socket's ring in place. Only a frame too long for a slot costs a system call. */
+final class RingInlet implements Inlet {
+  private static final int TAG_BYTES = 4;
+  private static final int MACS_BYTES = 12;
+
+  private final PacketRing ring;
+  private final Landing landing = new Landing();
+  private long uncopied;
+  private long unreadable;
+
+  RingInlet(PacketRing ring) {
+    this.ring = ring;
+  }
+
+  @Override
+  public int fd() {
+    return ring.fd();
+  }
+
+  @Override
+  public boolean read(Burst burst) {
+    landing.clear();
+    for (int taken = 0; taken < Burst.CAPACITY && landing.hasRoom(); taken++) {
+      int slot = ring.take();
+      if (slot == PacketRing.NONE) {
+        return false;
+      }
+      if (ring.hasCopy(slot)) {
+        addCopy(burst, slot);
+      } else if (ring.isCut(slot)) {
+        uncopied++;
+      } else {
+        add(burst, slot, ring.frames(), ring.frameOffset(slot));
+      }
+    }
+    return true;
+  }
+
+  private void addCopy(Burst burst, int slot) {
+    int readBytes = ring.fetchCopy(landing.buffer, landing.offset(), Landing.READ_BYTES);
+    boolean isWhole = readBytes == OffloadHeader.BYTES + ring.lengthBytes(slot);
+    if (isWhole && readBytes + (ring.hasTag(slot) ? TAG_BYTES : 0) < Landing.READ_BYTES) {
+      add(burst, slot, landing.buffer.bytes(), landing.keep(readBytes));
+    } else {
+      unreadable++;
+    }
+  }
+
+  private void add(Burst burst, int slot, ByteBuffer buffer, int offset) {
+    if (ring.isOutgoing(slot)) {
+      return;
+    }
+    int tagBytes = ring.hasTag(slot) ? TAG_BYTES : 0;
+    long offload = OffloadHeader.read(buffer, offset - OffloadHeader.BYTES, tagBytes);
+    int start = offset - tagBytes;
+    if (tagBytes != 0) {
+      // The kernel took the outer tag out. The MACs move back over the offload header for it.
+      buffer.putLong(start, buffer.getLong(offset)).putInt(start + 8, buffer.getInt(offset + 8));
+      buffer.putInt(start + MACS_BYTES, ring.tag(slot));
+    }
+    burst.add().wrap(buffer, start, ring.lengthBytes(slot) + tagBytes, offload);
+  }
+
+  @Override
+  public void release() {
+    ring.release();
+  }
+
+  @Override
+  public void reportLosses(Forwarder forwarder) {
+    forwarder.countUnread(ring.takeOverruns() + uncopied, DropReason.RECEIVE_OVERRUN);
+    forwarder.countUnread(unreadable, DropReason.UNREADABLE);
+    uncopied = 0;
+    unreadable = 0;
+  }
+}

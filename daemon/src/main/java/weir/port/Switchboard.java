@@ -1,0 +1,160 @@
+package weir.port;
+
+import static weir.policy.Direction.DOWN;
+import static weir.policy.Direction.UP;
+
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import weir.linux.Devices;
+import weir.linux.LinuxException;
+import weir.policy.Direction;
+import weir.port.PortState.Status;
+
+/** Keeps the loops connected to a circuit that suits the interfaces as they are now. */
+final class Switchboard {
+  private static final long LOOP_ANSWER_SECONDS = 2;
+
+  /** What other threads may know. The frame length stays as it was while a port is missing. */
+  record View(List<PortState> states, boolean isConnected, boolean failsOpen, int frameBytes) {}
+
+  private final List<Side> sides;
+  private final int readers;
+  private final Devices devices;
+  private final Function<Direction, PacketLoop> loops;
+  private final Takeover takeover;
+  private final Notices notices;
+  private @Nullable Circuit circuit;
+  private boolean isConnected;
+  private volatile View view = new View(List.of(), false, false, 0);
+
+  Switchboard(
+      List<Side> sides,
+      int readers,
+      Devices devices,
+      Function<Direction, PacketLoop> loops,
+      Takeover takeover,
+      Notices notices) {
+    this.sides = sides;
+    this.readers = readers;
+    this.devices = devices;
+    this.loops = loops;
+    this.takeover = takeover;
+    this.notices = notices;
+  }
+
+  View view() {
+    return view;
+  }
+
+  /** Looks at the interfaces, and follows what has changed. If that fails, call it again. */
+  void refresh(boolean addressesMayDiffer) {
+    try {
+      sides.forEach(side -> side.look(devices));
+      if (circuit != null && isConnected && fits(circuit)) {
+        maintain(circuit, addressesMayDiffer);
+      } else {
+        disconnect();
+        connect();
+      }
+    } catch (LinuxException e) {
+      throw Refusals.of(e);
+    } finally {
+      publish();
+    }
+    notices.states(view.states());
+  }
+
+  /** Closes the circuit, for a caller that has seen the loops end. */
+  void close() {
+    if (circuit != null) {
+      circuit.close();
+      circuit = null;
+    }
+  }
+
+  static void await(CompletableFuture<Void> first, CompletableFuture<Void> second) {
+    CompletableFuture.allOf(first, second).orTimeout(LOOP_ANSWER_SECONDS, TimeUnit.SECONDS).join();
+  }
+
+  private boolean fits(Circuit current) {
+    return current.layout().equals(Layout.of(sides, readers, devices)) && current.isIntact();
+  }
+
+  private void maintain(Circuit current, boolean addressesMayDiffer) {
+    if (addressesMayDiffer) {
+      current.learnOwnAddresses(sides);
+    }
+    for (DeviceLosses losses : current.losses()) {
+      long frames = losses.take(devices);
+      if (frames > 0) {
+        loops.apply(losses.direction()).countOverruns(frames);
+      }
+    }
+    for (Direction direction : Direction.values()) {
+      int lengthBytes = loops.apply(direction).portEgress().tooLongBytes();
+      if (lengthBytes > 0) {
+        notices.tooLong(sender(direction), lengthBytes);
+      }
+    }
+  }
+
+  private void disconnect() {
+    isConnected = false;
+    if (circuit != null) {
+      publish();
+      takeover.use(List.of());
+      await(loops.apply(UP).follow(Route.NONE), loops.apply(DOWN).follow(Route.NONE));
+      close();
+    }
+  }
+
+  private void connect() {
+    for (Side side : sides) {
+      side.look(devices); // Again, because closing a circuit takes a while.
+      side.ensureTap(devices);
+    }
+    Layout layout = Layout.of(sides, readers, devices);
+    if (layout == null) {
+      return;
+    }
+    Circuit built = new Circuit(layout, sides, readers, devices);
+    circuit = built;
+    setEgressesUp(true);
+    await(loops.apply(UP).follow(built.route(UP)), loops.apply(DOWN).follow(built.route(DOWN)));
+    takeover.use(built.hooks());
+    isConnected = true;
+    notices.built(layout, sides, devices);
+  }
+
+  private void publish() {
+    setEgressesUp(isConnected);
+    Layout layout = circuit == null ? null : circuit.layout();
+    view =
+        new View(
+            sides.stream().map(this::state).toList(),
+            isConnected,
+            layout == null ? view.failsOpen() : layout.isRouter() || layout.isBridged(),
+            layout == null ? view.frameBytes() : layout.frameLengthBytes());
+  }
+
+  private void setEgressesUp(boolean hasOutlets) {
+    for (Direction direction : Direction.values()) {
+      boolean isUp = hasOutlets && sender(direction).status() == Status.UP;
+      loops.apply(direction).portEgress().setUp(isUp);
+    }
+  }
+
+  private PortState state(Side side) {
+    String type = circuit == null ? side.type() : circuit.type(side);
+    int mtuBytes = side.isPresent() ? side.device().mtuBytes() : 0;
+    return new PortState(side.key(), side.name(), type, side.status(), mtuBytes);
+  }
+
+  /** In router mode both directions leave through the lan. */
+  private Side sender(Direction direction) {
+    return sides.get(direction == DOWN ? 0 : sides.size() - 1);
+  }
+}

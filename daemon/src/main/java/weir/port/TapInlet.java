@@ -1,0 +1,49 @@
+package weir.port;
+
+import java.nio.ByteBuffer;
+import weir.frame.Burst;
+import weir.frame.DropReason;
+import weir.frame.Forwarder;
+import weir.linux.Errno;
+import weir.linux.Tap;
+
+/** Reads a TAP, which hands over one frame for each call, with its tags in place. */
+final class TapInlet implements Inlet {
+  private final Tap tap;
+  private final Landing landing = new Landing();
+  private long unreadable;
+
+  TapInlet(Tap tap) {
+    this.tap = tap;
+  }
+
+  @Override
+  public int fd() {
+    return tap.fd();
+  }
+
+  @Override
+  public boolean read(Burst burst) {
+    ByteBuffer bytes = landing.buffer.bytes();
+    landing.clear();
+    for (int reads = 0; reads < Burst.CAPACITY && landing.hasRoom(); reads++) {
+      int readBytes = tap.read(landing.buffer, landing.offset(), Landing.READ_BYTES);
+      // EINVAL stands for one super-frame of a kind that the header cannot express.
+      if (readBytes == -Errno.EINVAL || readBytes >= Landing.READ_BYTES) {
+        unreadable++;
+      } else if (readBytes < OffloadHeader.BYTES) {
+        return false;
+      } else {
+        long offload = OffloadHeader.read(bytes, landing.offset(), 0);
+        burst.add().wrap(bytes, landing.keep(readBytes), readBytes - OffloadHeader.BYTES, offload);
+      }
+    }
+    return true;
+  }
+
+  @Override
+  public void reportLosses(Forwarder forwarder) {
+    forwarder.countUnread(unreadable, DropReason.UNREADABLE);
+    unreadable = 0;
+  }
+}

@@ -1,0 +1,44 @@
+package weir.port;
+
+import io.netty.channel.IoEvent;
+import io.netty.channel.IoEventLoop;
+import io.netty.channel.IoRegistration;
+import io.netty.channel.epoll.EpollIoHandle;
+import io.netty.channel.epoll.EpollIoOps;
+import io.netty.channel.unix.FileDescriptor;
+
+/**
+ * Lets a descriptor end its loop's sleep. It does nothing else, since every turn looks at every
+ * inlet. Being edge-triggered, it cannot spin on an error that a link left on its socket.
+ */
+final class Wakeup {
+  private static final EpollIoOps ON_ARRIVAL = EpollIoOps.EPOLLIN.with(EpollIoOps.EPOLLET);
+
+  private final IoRegistration registration;
+  private boolean isOn;
+
+  /** On the loop. The descriptor stays its owner's to close, after {@link #cancel}. */
+  Wakeup(IoEventLoop loop, int fd) {
+    registration = loop.register(new Handle(new FileDescriptor(fd))).syncUninterruptibly().getNow();
+  }
+
+  /** While off, the descriptor is out of the epoll set, so an arrival costs the kernel less. */
+  void set(boolean on) {
+    if (on != isOn) {
+      isOn = on;
+      registration.submit(on ? ON_ARRIVAL : EpollIoOps.NONE);
+    }
+  }
+
+  void cancel() {
+    registration.cancel();
+  }
+
+  private record Handle(FileDescriptor fd) implements EpollIoHandle {
+    @Override
+    public void handle(IoRegistration registration, IoEvent event) {}
+
+    @Override
+    public void close() {}
+  }
+}

@@ -1,0 +1,202 @@
+package weir.linux;
+
+import static weir.linux.PacketSockets.SOL_PACKET;
+
+import java.lang.ref.Reference;
+import java.nio.ByteBuffer;
+import java.util.stream.IntStream;
+
+/**
+ * The receive ring of a packet socket. It is TPACKET_V2, because V3 holds a lone frame back until
+ * its block times out.
+ *
+ * <p>A slot is known by its offset in {@link #frames}. A {@code virtio_net_hdr} lies just before
+ * its frame. Slots are taken in order and all given back together.
+ */
+public final class PacketRing implements AutoCloseable {
+  /** From {@link #take}: the kernel has filled no further slot. */
+  public static final int NONE = -1;
+
+  private static final int PACKET_RX_RING = 5;
+  private static final int PACKET_STATISTICS = 6;
+  private static final int PACKET_COPY_THRESH = 7;
+  private static final int PACKET_VERSION = 10;
+  private static final int PACKET_FANOUT = 18;
+  private static final int PACKET_IGNORE_OUTGOING = 23;
+  private static final int TPACKET_V2 = 1;
+  private static final int FANOUT_BY_HASH_IGNORING_OUTGOING = 0x4000 << 16;
+  private static final int FANOUT_PICK_AN_ID = 0x2000 << 16;
+  private static final int SO_ATTACH_FILTER = 26;
+  private static final int SO_DETACH_FILTER = 27;
+  private static final int PACKET_OUTGOING = 4;
+
+  private static final int STATUS_KERNEL = 0;
+  private static final int STATUS_USER = 0x1;
+  private static final int STATUS_COPY = 0x2;
+  private static final int STATUS_VLAN_VALID = 0x10;
+  private static final int STATUS_VLAN_TPID_VALID = 0x40;
+
+  // Offsets in a slot: a tpacket2_hdr, a sockaddr_ll, the offload header, the frame.
+  private static final int LENGTH = 4;
+  private static final int SNAP_LENGTH = 8;
+  private static final int MAC = 12;
+  private static final int VLAN_TCI = 24;
+  private static final int VLAN_TPID = 26;
+  private static final int PACKET_TYPE = 42;
+  private static final int SLOT_OVERHEAD_BYTES = 76;
+
+  /** A multiple of every page size, and small enough for a fragmented kernel to find. */
+  private static final int BLOCK_BYTES = 64 * 1024;
+
+  private static final int MAX_SLOT_BYTES = BLOCK_BYTES / 4;
+  private static final int CACHE_LINE_BYTES = 64;
+
+  /** Super-frames wait in the socket's own queue. The kernel doubles this. */
+  private static final int QUEUE_BYTES = 8 << 20;
+
+  private final Descriptor socket = PacketSockets.open();
+  private final ByteBuffer frames;
+  private final ByteBuffer fields;
+  private final int[] slots;
+  private int next;
+  private int released;
+
+  /** Makes a ring that hears nothing until {@link #listen}. */
+  public PacketRing(Device device, int frameBytes, int ringBytes) {
+    int lines = (SLOT_OVERHEAD_BYTES + frameBytes + CACHE_LINE_BYTES - 1) / CACHE_LINE_BYTES;
+    int slotBytes = Math.min(lines * CACHE_LINE_BYTES, MAX_SLOT_BYTES);
+    int perBlock = BLOCK_BYTES / slotBytes;
+    int blocks = ringBytes / BLOCK_BYTES;
+    slots =
+        IntStream.range(0, blocks * perBlock)
+            .map(i -> i / perBlock * BLOCK_BYTES + i % perBlock * slotBytes)
+            .toArray();
+    ByteBuffer shape = Memory.struct(16).putInt(BLOCK_BYTES).putInt(blocks);
+    shape.putInt(slotBytes).putInt(slots.length).flip();
+    try {
+      socket.set(SOL_PACKET, PACKET_VERSION, TPACKET_V2, "choose a ring format");
+      socket.set(SOL_PACKET, PacketSockets.PACKET_VNET_HDR, 1, "ask for offload headers");
+      socket.set(SOL_PACKET, PACKET_COPY_THRESH, 1, "ask for long frames");
+      socket.set(SOL_PACKET, PACKET_IGNORE_OUTGOING, 1, "ignore outgoing frames (Linux 4.20)");
+      socket.growReceiveBuffer(QUEUE_BYTES);
+      socket.set(SOL_PACKET, PACKET_RX_RING, shape, "make a receive ring");
+      deafen();
+      PacketSockets.bind(socket, device, PacketSockets.EVERY_PROTOCOL);
+      frames = Memory.mapShared(socket.number(), 0, blocks * BLOCK_BYTES);
+    } catch (LinuxException e) {
+      socket.close();
+      throw e;
+    }
+    fields = Memory.inNativeOrder(frames);
+  }
+
+  /** Starts a group that shares the device's frames by flow, and returns its id. */
+  public int startGroup() {
+    joinGroup(FANOUT_PICK_AN_ID);
+    return socket.get(SOL_PACKET, PACKET_FANOUT, 4, "read a fanout id").getInt(0) & 0xffff;
+  }
+
+  public void joinGroup(int id) {
+    socket.set(SOL_PACKET, PACKET_FANOUT, FANOUT_BY_HASH_IGNORING_OUTGOING | id, "share a port");
+  }
+
+  public void listen() {
+    socket.set(Descriptor.SOL_SOCKET, SO_DETACH_FILTER, 0, "remove a socket filter");
+  }
+
+  /** Between binding and joining a group, a socket would hear the others' frames as well. */
+  private void deafen() {
+    ByteBuffer returnZero = Memory.struct(8).putShort(0, (short) 0x06);
+    ByteBuffer filter = Memory.struct(16).putShort(0, (short) 1);
+    filter.putLong(8, Memory.address(returnZero));
+    try {
+      socket.set(Descriptor.SOL_SOCKET, SO_ATTACH_FILTER, filter, "set a socket filter");
+    } finally {
+      Reference.reachabilityFence(returnZero);
+    }
+  }
+
+  public int fd() {
+    return socket.number();
+  }
+
+  public ByteBuffer frames() {
+    return frames;
+  }
+
+  /** The next filled slot. The caller must release before it has taken the whole ring. */
+  public int take() {
+    int slot = slots[next];
+    if ((Memory.getAcquire(fields, slot) & STATUS_USER) == 0) {
+      return NONE;
+    }
+    next = following(next);
+    return slot;
+  }
+
+  public void release() {
+    for (; released != next; released = following(released)) {
+      Memory.setRelease(fields, slots[released], STATUS_KERNEL);
+    }
+  }
+
+  private int following(int index) {
+    return index + 1 == slots.length ? 0 : index + 1;
+  }
+
+  public int frameOffset(int slot) {
+    return slot + fields.getChar(slot + MAC);
+  }
+
+  /** Of the whole frame, less the tag that the kernel took out. */
+  public int lengthBytes(int slot) {
+    return fields.getInt(slot + LENGTH);
+  }
+
+  public boolean isCut(int slot) {
+    return fields.getInt(slot + SNAP_LENGTH) != lengthBytes(slot);
+  }
+
+  /** Whether the whole frame waits in the socket, from where it must be fetched exactly once. */
+  public boolean hasCopy(int slot) {
+    return (fields.getInt(slot) & STATUS_COPY) != 0;
+  }
+
+  /** A fanout group hears its host's own frames before Linux 6.2. */
+  public boolean isOutgoing(int slot) {
+    return fields.get(slot + PACKET_TYPE) == PACKET_OUTGOING;
+  }
+
+  public boolean hasTag(int slot) {
+    return (fields.getInt(slot) & STATUS_VLAN_VALID) != 0;
+  }
+
+  /** The four bytes of the outer VLAN tag. */
+  public int tag(int slot) {
+    boolean hasType = (fields.getInt(slot) & STATUS_VLAN_TPID_VALID) != 0;
+    int type = hasType ? fields.getChar(slot + VLAN_TPID) : 0x8100;
+    return type << 16 | fields.getChar(slot + VLAN_TCI);
+  }
+
+  /** Fetches the next copy behind its offload header. Returns their length, even if it is more. */
+  public int fetchCopy(FrameBuffer buffer, int offset, int maxBytes) {
+    int flags = Descriptor.MSG_DONTWAIT | Descriptor.MSG_TRUNC;
+    int result;
+    do { // A link that went down has left its error ahead of the copy.
+      result = Errno.orNegated(Libc.C.recv(fd(), buffer.address(offset), maxBytes, flags));
+    } while (result == -Errno.ENETDOWN);
+    return result;
+  }
+
+  /** The frames that found the ring full since the last call. */
+  public long takeOverruns() {
+    return Integer.toUnsignedLong(
+        socket.get(SOL_PACKET, PACKET_STATISTICS, 8, "read a ring's losses").getInt(4));
+  }
+
+  @Override
+  public void close() {
+    Memory.unmap(frames);
+    socket.close();
+  }
+}

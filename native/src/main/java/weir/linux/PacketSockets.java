@@ -1,0 +1,57 @@
+package weir.linux;
+
+import java.nio.ByteBuffer;
+
+/** Opens AF_PACKET sockets. One hears nothing until it is bound to a protocol, which comes last. */
+public final class PacketSockets {
+  static final int SOL_PACKET = 263;
+  static final int PACKET_VNET_HDR = 15;
+  static final int NO_PROTOCOL = 0;
+  static final int EVERY_PROTOCOL = 3;
+
+  private static final int AF_PACKET = 17;
+  private static final int PACKET_ADD_MEMBERSHIP = 1;
+  private static final short PACKET_MR_PROMISC = 1;
+
+  /** The kernel doubles it. It covers what a fast NIC holds between two completion interrupts. */
+  private static final int SEND_BUFFER_BYTES = 1 << 20;
+
+  private PacketSockets() {}
+
+  /** Throws unless this process may open packet sockets. */
+  public static void checkAllowed() {
+    open().close();
+  }
+
+  /** Keeps a device promiscuous until the descriptor is closed, or the process dies. */
+  public static Descriptor promiscuous(Device device) {
+    ByteBuffer membership = Memory.struct(16).putInt(0, device.index());
+    membership.putShort(4, PACKET_MR_PROMISC);
+    String action = "make " + device.name() + " promiscuous";
+    return open().setUp(s -> s.set(SOL_PACKET, PACKET_ADD_MEMBERSHIP, membership, action));
+  }
+
+  /**
+   * A socket for {@link SendBatch#sendOn}. It goes through the device's qdisc, because the bypass
+   * drops super-frames that the device cannot split and hides frames from tcpdump.
+   */
+  public static Descriptor sender(Device device) {
+    return open()
+        .setUp(
+            socket -> {
+              socket.set(SOL_PACKET, PACKET_VNET_HDR, 1, "ask for offload headers");
+              socket.growSendBuffer(SEND_BUFFER_BYTES);
+              bind(socket, device, NO_PROTOCOL);
+            });
+  }
+
+  static Descriptor open() {
+    return Descriptor.socket(AF_PACKET, Descriptor.SOCK_RAW, NO_PROTOCOL, "open a packet socket");
+  }
+
+  static void bind(Descriptor socket, Device device, int protocol) {
+    ByteBuffer address = Memory.struct(20).putShort(0, (short) AF_PACKET);
+    address.put(2, (byte) (protocol >>> 8)).put(3, (byte) protocol).putInt(4, device.index());
+    socket.bind(address, "bind a packet socket to " + device.name());
+  }
+}
