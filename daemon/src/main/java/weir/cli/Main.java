@@ -20,6 +20,8 @@ import weir.policy.PlainText;
     versionProvider = Main.Version.class,
     scope = ScopeType.INHERIT,
     subcommands = {
+      CheckCommand.class,
+      ImportCommand.class,
       CommandLine.HelpCommand.class,
     })
 public final class Main {

@@ -42,12 +42,12 @@ public final class ConfigReader {
   }
 
   private static Config read(String name, String text, Problems problems) {
-    Config written = Hocon.parse(name, text, problems).readAll(ConfigReader::read);
+    Config written = Hocon.parse(name, text, problems).readAll(top -> read(top, problems));
     Validation.check(written.policy(), problems);
     return new Config(written.policy(), written.settings(), problems.warnings(), written.tables());
   }
 
-  private static Config read(Section top) {
+  private static Config read(Section top, Problems problems) {
     if (!top.has("link")) {
       top.refuseMissing("link", "link { lan = eth1, wan = eth2, rate = 100mbit }");
     }
@@ -58,11 +58,14 @@ public final class ConfigReader {
     Session fallback = top.object("default", SessionKeys::fallback, Session.DEFAULT);
     List<Selector.Ip> exempt = SelectorKeys.prefixes(top, "exempt");
     Settings settings = SettingsKeys.read(top, link.settings());
-    List<Config.Table> tables = List.of();
+    var tables = new CustomerTables(problems);
+    top.listWithOrigins("customers", CustomerTables.Mention::new).forEach(tables::read);
+    groups.addAll(tables.groups());
+    sessions.addAll(tables.sessions());
     var policy =
         new Policy(
             link.link(), discipline, List.copyOf(groups), List.copyOf(sessions), fallback, exempt);
-    return new Config(policy, settings, List.of(), tables);
+    return new Config(policy, settings, List.of(), tables.summaries());
   }
 
   private static Discipline discipline(String text) {

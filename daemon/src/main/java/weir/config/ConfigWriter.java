@@ -2,6 +2,8 @@ package weir.config;
 
 import static java.util.stream.Collectors.joining;
 
+import com.typesafe.config.ConfigFactory;
+import com.typesafe.config.ConfigRenderOptions;
 import com.typesafe.config.ConfigUtil;
 import java.util.ArrayList;
 import java.util.List;
@@ -47,6 +49,25 @@ public final class ConfigWriter {
     }
     text.append(lines("exempt", policy.exempt(), ip -> string(ip.prefix().toString())));
     return text.toString();
+  }
+
+  /** The same as JSON, which is HOCON too. */
+  public static String json(Policy policy) {
+    return PlainText.of(
+        ConfigFactory.parseString(write(policy)).root().render(ConfigRenderOptions.concise()));
+  }
+
+  /** A selector in a few words, for people. */
+  public static String describe(Selector selector) {
+    if (selector instanceof Selector.Ip ip) {
+      return ip.prefix().toString();
+    }
+    if (selector instanceof Selector.Match rule) {
+      return rule(rule).replaceAll("^\\{ | }$|[\\[\\]\",]|= ", "");
+    }
+    return selector instanceof Selector.Mac mac
+        ? AddressText.formatMac(mac.address())
+        : "vlan " + ((Selector.Vlan) selector).id();
   }
 
   /** One comment line, whatever the text holds. */

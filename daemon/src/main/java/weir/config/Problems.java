@@ -11,12 +11,13 @@ import weir.policy.BadInputException;
 import weir.policy.Origin;
 import weir.policy.Problem;
 import weir.policy.Wording;
+import weir.schedule.DisciplineCheck;
 
 /**
  * The errors and warnings of one reading. A file may have a million of them, so the first few are
  * kept and the rest are counted, and a message is composed only if it is kept.
  */
-final class Problems {
+final class Problems implements DisciplineCheck.Findings {
   private static final int KEPT_ERRORS = 20;
   private static final int KEPT_WARNINGS_OF_A_KIND = 3;
 
@@ -37,7 +38,8 @@ final class Problems {
     error(origin, () -> message);
   }
 
-  void error(Origin origin, Supplier<String> message) {
+  @Override
+  public void error(Origin origin, Supplier<String> message) {
     errorCount++;
     fileOrder.putIfAbsent(origin.file(), fileOrder.size());
     int place = errors.size();
@@ -50,8 +52,8 @@ final class Problems {
     }
   }
 
-  /** The kind is a plural that completes "and 7 more ...". */
-  void warn(String kind, Origin origin, Supplier<String> message) {
+  @Override
+  public void warn(String kind, Origin origin, Supplier<String> message) {
     Kind same = warnings.computeIfAbsent(kind, unused -> new Kind());
     if (same.count++ <= KEPT_WARNINGS_OF_A_KIND) {
       same.first.add(new Problem(origin, message.get()));

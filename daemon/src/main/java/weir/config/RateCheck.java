@@ -10,7 +10,6 @@ import java.util.List;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
-import weir.policy.Direction;
 import weir.policy.Origin;
 import weir.policy.Outline;
 import weir.policy.Outline.HostPlaces;
@@ -26,11 +25,11 @@ final class RateCheck {
   private final Tree down;
   private final Tree up;
 
-  RateCheck(Outline outline, Problems problems) {
+  RateCheck(Outline outline, Tree down, Tree up, Problems problems) {
     this.outline = outline;
     this.problems = problems;
-    down = outline.tree(Direction.DOWN, Tree.USUAL_FRAME_BYTES);
-    up = outline.tree(Direction.UP, Tree.USUAL_FRAME_BYTES);
+    this.down = down;
+    this.up = up;
   }
 
   void run() {
@@ -50,6 +49,9 @@ final class RateCheck {
     long[] upBps = new long[outline.firstSessionNode()];
     int firstAsker = Tree.ROOT;
     for (int node = outline.namedSize() - 1; node > Tree.ROOT; node--) {
+      if (down.parent(node) >= outline.firstSessionNode()) {
+        continue; // An override for one host.
+      }
       downBps[down.parent(node)] += down.askedMinBps(node);
       upBps[up.parent(node)] += up.askedMinBps(node);
       if (down.parent(node) == Tree.ROOT && down.askedMinBps(node) + up.askedMinBps(node) > 0) {

@@ -9,7 +9,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.BiPredicate;
-import weir.policy.AddressText;
 import weir.policy.Limits;
 import weir.policy.Policy;
 import weir.policy.Prefix;
@@ -67,20 +66,11 @@ final class SelectorCheck {
           () ->
               "%s of %s is also given to %s at %s; remove it from one of them"
                   .formatted(
-                      describe(selector),
+                      ConfigWriter.describe(selector),
                       quote(session.name()),
                       quote(first.session().name()),
                       first.selector().origin()));
     }
-  }
-
-  private static String describe(Selector selector) {
-    if (selector instanceof Selector.Ip ip) {
-      return "the address " + ip.prefix();
-    }
-    return selector instanceof Selector.Mac mac
-        ? "the MAC " + AddressText.formatMac(mac.address())
-        : "the VLAN " + ((Selector.Vlan) selector).id();
   }
 
   private void checkRule(Session session, Match rule) {

@@ -6,9 +6,11 @@ import static weir.policy.Wording.quote;
 
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import weir.policy.Direction;
 import weir.policy.Group;
@@ -28,6 +30,7 @@ final class StructureCheck {
   private final Problems problems;
   private final Map<String, Origin> names;
   private final Map<String, Group> groups = new LinkedHashMap<>();
+  private final Set<String> perHostSessions = new HashSet<>();
   private long hostPlaces;
 
   StructureCheck(Policy policy, Problems problems) {
@@ -54,8 +57,8 @@ final class StructureCheck {
       checkAncestry(group);
       checkShare(group.name(), "", group.share(), group.origin());
     }
-    policy.sessions().forEach(this::checkSession);
     checkSession(policy.fallback());
+    policy.sessions().forEach(this::checkSession);
   }
 
   static String tooMany(String things) {
@@ -63,11 +66,15 @@ final class StructureCheck {
   }
 
   private void checkSession(Session session) {
-    checkParent(session.parent(), session.origin());
+    // One host may have terms of its own, in a plain session below its per-host session.
+    if (session.perHost() != null || !perHostSessions.contains(session.parent())) {
+      checkParent(session.parent(), session.origin());
+    }
     checkShare(session.name(), "", session.share(), session.origin());
     PerHost perHost = session.perHost();
     if (perHost != null) {
       checkShare(session.name(), "per-host ", perHost.share(), session.origin());
+      perHostSessions.add(session.name());
       boolean hadRoom = hostPlaces <= Limits.MAX_SESSIONS;
       hostPlaces += Outline.hostCount(session, perHost);
       if (hadRoom && hostPlaces > Limits.MAX_SESSIONS) {

@@ -2,9 +2,12 @@ package weir.config;
 
 import java.util.List;
 import weir.policy.BadInputException;
+import weir.policy.Direction;
 import weir.policy.Outline;
 import weir.policy.Policy;
 import weir.policy.Problem;
+import weir.policy.Tree;
+import weir.schedule.DisciplineCheck;
 
 /** Decides whether a policy can be put in force, and what in it is probably a mistake. */
 public final class Validation {
@@ -22,7 +25,11 @@ public final class Validation {
     new SelectorCheck(policy, problems).run();
     // Only a sound policy has a tree of rates.
     problems.throwIfErrors();
-    new RateCheck(new Outline(policy), problems).run();
+    var outline = new Outline(policy);
+    Tree down = outline.tree(Direction.DOWN, Tree.USUAL_FRAME_BYTES);
+    Tree up = outline.tree(Direction.UP, Tree.USUAL_FRAME_BYTES);
+    new RateCheck(outline, down, up, problems).run();
+    DisciplineCheck.run(outline, down, up, problems);
     problems.throwIfErrors();
   }
 }

@@ -7,14 +7,14 @@ import java.io.UncheckedIOException;
 import weir.policy.PlainText;
 
 /** Reports as JSON. Jackson is slow to load, so it is loaded by the first report. */
-final class Json {
+public final class Json {
   private static final ObjectMapper MAPPER =
       new ObjectMapper().setPropertyNamingStrategy(PropertyNamingStrategies.SNAKE_CASE);
 
   private Json() {}
 
   /** One line that is safe in a terminal: JSON spells a control code as plain text does. */
-  static String write(Record report) {
+  public static String write(Record report) {
     try {
       return PlainText.of(MAPPER.writeValueAsString(report));
     } catch (JsonProcessingException e) {

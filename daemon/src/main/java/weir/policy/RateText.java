@@ -18,7 +18,7 @@ public final class RateText {
       Pattern.compile(
           "(kilo|mega|giga|[kmgt])?(bits?(?:/s|/sec|ps)?|bps|b/s|b/sec|b)?",
           Pattern.CASE_INSENSITIVE);
-  private static final Pattern BYTES = Pattern.compile("[kKmMgGtT]?B(/s|/sec)?|(?i).*bytes?.*");
+  private static final Pattern BYTES = Pattern.compile("[kKmMgGtT]?B(?i:/s|/sec)?|(?i).*bytes?.*");
   private static final String[] PREFIXES = {"", "k", "M", "G"};
   private static final MathContext SHOWN_DIGITS = new MathContext(4);
 

@@ -1,0 +1,11 @@
+package weir.cli;
+
+import picocli.CommandLine.Command;
+
+@Command(
+    name = "import",
+    header = "Prints another shaper's policy as Weir configuration.",
+    subcommands = {
+      ImportLibreQosCommand.class,
+    })
+final class ImportCommand {}

@@ -1,0 +1,31 @@
+package weir.config;
+
+import static weir.policy.Wording.count;
+import static weir.policy.Wording.number;
+
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+import weir.policy.Policy;
+import weir.policy.Session;
+
+/** A table that was cut off between two rows is valid. Only the policy before it can tell. */
+public final class CustomerLoss {
+  /** Replacing a session or two of a small policy is everyday editing. */
+  private static final int FEWEST_WORTH_AN_ALARM = 3;
+
+  private CustomerLoss() {}
+
+  /** What to tell the operator if the new policy lacks more than half of the old one's sessions. */
+  public static Optional<String> between(Policy before, Policy after) {
+    Set<String> kept = after.sessions().stream().map(Session::name).collect(Collectors.toSet());
+    int total = before.sessions().size();
+    long lost = before.sessions().stream().filter(old -> !kept.contains(old.name())).count();
+    if (2 * lost <= total || lost < FEWEST_WORTH_AN_ALARM) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        "MOST CUSTOMERS ARE GONE: this reload removes %s of %s, and their traffic may fall to \"default\"; is a table cut off or half written?"
+            .formatted(number(lost), count(total, "session")));
+  }
+}

@@ -1,0 +1,110 @@
+package weir.config;
+
+import static weir.policy.Wording.number;
+
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import weir.policy.Limits;
+import weir.policy.Origin;
+import weir.policy.Selector;
+import weir.policy.Session;
+import weir.policy.Share;
+import weir.policy.Treatment;
+
+/** The customers of one table, as its rows add to them. Equal values are held once. */
+final class Customers {
+  /** A range of IPv6 addresses can take 250 prefixes, so the size of the file is no bound. */
+  private static final int MAX_SELECTORS = 8 * Limits.MAX_SESSIONS;
+
+  static final class Customer {
+    final Origin origin;
+    final List<Selector> selectors = new ArrayList<>(1);
+    @Nullable String label;
+    @Nullable String parent;
+    Share share = Share.DEFAULT;
+    Treatment treatment = Treatment.DEFAULT;
+
+    private final int[] linesThatSet =
+        new int[Column.MIN_UP.ordinal() - Column.GROUP.ordinal() + 1];
+
+    private Customer(Origin origin) {
+      this.origin = origin;
+    }
+
+    /** The first line to fill the column of a group, a weight or a rate; this one if none has. */
+    int lineThatSet(Column column, int line) {
+      int index = column.ordinal() - Column.GROUP.ordinal();
+      if (linesThatSet[index] == 0) {
+        linesThatSet[index] = line;
+      }
+      return linesThatSet[index];
+    }
+  }
+
+  private final Problems problems;
+  private final Map<String, Customer> byName = new LinkedHashMap<>();
+  private final Map<Share, Share> shares = new HashMap<>();
+  private final Map<String, String> parents = new HashMap<>();
+  private int selectorCount;
+
+  Customers(Problems problems) {
+    this.problems = problems;
+  }
+
+  /** The customer of this name, who is new if its origin is the one given. */
+  Customer named(String name, Origin origin) {
+    Customer customer = byName.computeIfAbsent(name, unused -> new Customer(origin));
+    if (byName.size() > Limits.MAX_SESSIONS) {
+      throw problems.fatal(origin, StructureCheck.tooMany("sessions"));
+    }
+    return customer;
+  }
+
+  void add(Customer customer, Selector selector) {
+    if (++selectorCount > MAX_SELECTORS) {
+      throw problems.fatal(
+          selector.origin(), "more than the limit of " + number(MAX_SELECTORS) + " prefixes");
+    }
+    customer.selectors.add(selector);
+  }
+
+  Share shared(Share share) {
+    return shares.computeIfAbsent(share, Function.identity());
+  }
+
+  String shared(String parent) {
+    return parents.computeIfAbsent(parent, Function.identity());
+  }
+
+  List<Session> sessions() {
+    List<Session> sessions = new ArrayList<>(byName.size());
+    byName.forEach(
+        (name, customer) ->
+            sessions.add(
+                new Session(
+                    name,
+                    customer.label,
+                    customer.parent,
+                    customer.share,
+                    distinct(customer.selectors),
+                    null,
+                    customer.treatment,
+                    customer.origin)));
+    return sessions;
+  }
+
+  private static List<Selector> distinct(List<Selector> selectors) {
+    if (selectors.size() > 1) {
+      Set<AddressKey> seen = new HashSet<>();
+      selectors.removeIf(selector -> !seen.add(AddressKey.of(selector)));
+    }
+    return List.copyOf(selectors);
+  }
+}
