@@ -14,6 +14,9 @@ import io.netty.channel.unix.FileDescriptor;
 final class Wakeup {
   private static final EpollIoOps ON_ARRIVAL = EpollIoOps.EPOLLIN.with(EpollIoOps.EPOLLET);
 
+  /** Not {@code NONE}: Netty takes such a descriptor out of the set and cannot put it back. */
+  private static final EpollIoOps MUTED = EpollIoOps.EPOLLERR.with(EpollIoOps.EPOLLET);
+
   private final IoRegistration registration;
   private boolean isOn;
 
@@ -22,11 +25,10 @@ final class Wakeup {
     registration = loop.register(new Handle(new FileDescriptor(fd))).syncUninterruptibly().getNow();
   }
 
-  /** While off, the descriptor is out of the epoll set, so an arrival costs the kernel less. */
   void set(boolean on) {
     if (on != isOn) {
       isOn = on;
-      registration.submit(on ? ON_ARRIVAL : EpollIoOps.NONE);
+      registration.submit(on ? ON_ARRIVAL : MUTED);
     }
   }
 
