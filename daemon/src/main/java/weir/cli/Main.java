@@ -22,6 +22,7 @@ import weir.policy.PlainText;
     subcommands = {
       CheckCommand.class,
       ImportCommand.class,
+      DemoCommand.class,
       CommandLine.HelpCommand.class,
     })
 public final class Main {

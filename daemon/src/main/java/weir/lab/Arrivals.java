@@ -63,6 +63,9 @@ public record Arrivals(List<Arrival> frames) {
 
   /** The one-way delay that this fraction of a UDP flow's frames kept to: 0.5 for the median. */
   public Duration delay(double fraction) {
+    if (frames.isEmpty()) {
+      throw new IllegalStateException("no frame arrived");
+    }
     long[] nanos =
         frames.stream()
             .mapToLong(frame -> frame.epochNanos() - frame.sentNanos())

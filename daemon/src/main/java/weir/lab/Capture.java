@@ -42,6 +42,13 @@ public final class Capture implements AutoCloseable {
     return new Arrivals(records == null ? List.of() : records.toList());
   }
 
+  /** Waits for so long, and returns what arrived of a flow meanwhile. */
+  public Arrivals during(Duration time, Flow flow) {
+    long fromNanos = Wait.epochNanos();
+    Wait.sleep(time);
+    return of(flow).between(fromNanos, fromNanos + time.toNanos());
+  }
+
   @Override
   public void close() {
     isOpen = false;

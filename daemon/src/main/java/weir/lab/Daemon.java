@@ -2,9 +2,13 @@ package weir.lab;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.UncheckedIOException;
 import java.net.HttpURLConnection;
 import java.net.Proxy;
 import java.net.URI;
@@ -17,6 +21,7 @@ import java.util.concurrent.Future;
 /** A real {@code weir run} in a namespace, which serves HTTP there on the default address. */
 public final class Daemon {
   private static final Duration PATIENCE = Duration.ofSeconds(90);
+  private static final ObjectMapper JSON = new ObjectMapper();
 
   private final Namespace host;
   private final Process process;
@@ -70,16 +75,32 @@ public final class Daemon {
   }
 
   public Metrics metrics() {
-    Response response = get("/metrics");
-    if (response.status() != HttpURLConnection.HTTP_OK) {
-      throw new IllegalStateException("no metrics: " + response + "\n" + log());
-    }
-    return Metrics.parse(response.body());
+    return Metrics.parse(body("/metrics"));
   }
 
   /** Sends a signal by its name, such as HUP, TERM, KILL, STOP or CONT. */
   public void signal(String name) {
     host.run("sh", "-c", "kill -s \"$0\" \"$1\"", name, Long.toString(pid()));
+  }
+
+  /** Sends SIGHUP and waits until the new policy is in force. Throws if it is refused. */
+  public void reload() {
+    JsonNode before = status().required("reloads");
+    signal("HUP");
+    Wait.until("a reload", PATIENCE, () -> !status().required("reloads").equals(before));
+    JsonNode after = status().required("reloads");
+    if (after.required("applied").equals(before.required("applied"))) {
+      throw new IllegalStateException("the reload was refused: " + after);
+    }
+  }
+
+  /** The answer of {@code /api/v1/status}. */
+  public JsonNode status() {
+    try {
+      return JSON.readTree(body("/api/v1/status"));
+    } catch (JsonProcessingException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 
   /** Ends the daemon with SIGTERM, and returns its exit status. */
@@ -109,6 +130,14 @@ public final class Daemon {
 
   public void awaitLog(String text) {
     Wait.until("\"" + text + "\" in the log", PATIENCE, () -> log().contains(text));
+  }
+
+  private String body(String path) {
+    Response response = get(path);
+    if (response.status() != HttpURLConnection.HTTP_OK) {
+      throw new IllegalStateException(path + " gave " + response + "\n" + log());
+    }
+    return response.body();
   }
 
   private List<String> readLog() throws IOException {

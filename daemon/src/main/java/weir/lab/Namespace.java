@@ -37,6 +37,9 @@ public final class Namespace implements AutoCloseable {
   /** What a command left: its exit status, standard output and standard error. */
   public record Outcome(int status, String output, String errors) {}
 
+  /** The kernel's counts for an interface. */
+  public record Counters(long receivedBytes, long receivedFrames, long sentFrames) {}
+
   public Namespace() {
     wiring.setUp("lo");
   }
@@ -112,9 +115,17 @@ public final class Namespace implements AutoCloseable {
     return call(() -> write(Path.of("/proc/sys", key.split("\\.", -1)), value));
   }
 
-  /** Reads a file such as {@code /proc/thread-self/net/dev} as it looks from here. */
-  public String read(Path file) {
-    return call(() -> Files.readString(file));
+  public Counters counters(String device) {
+    String table = call(() -> Files.readString(Path.of("/proc/thread-self/net/dev")));
+    String[] fields =
+        table
+            .lines()
+            .map(line -> line.strip().split("[: ]+", -1))
+            .filter(row -> row[0].equals(device))
+            .findFirst()
+            .orElseThrow();
+    return new Counters(
+        Long.parseLong(fields[1]), Long.parseLong(fields[2]), Long.parseLong(fields[10]));
   }
 
   @Override

@@ -40,13 +40,18 @@ public final class Wait {
 
   /** The exit status of a process. One that outlasts the limit is killed. */
   public static int exit(Process process, Duration limit) {
+    if (!hasEnded(process, limit)) {
+      String command = process.info().commandLine().orElse("a process");
+      process.destroyForcibly();
+      throw new IllegalStateException("timed out waiting for the end of " + command);
+    }
+    return process.exitValue();
+  }
+
+  /** Whether a process ends within the limit. */
+  public static boolean hasEnded(Process process, Duration limit) {
     try {
-      if (!process.waitFor(limit.toNanos(), TimeUnit.NANOSECONDS)) {
-        String command = process.info().commandLine().orElse("a process");
-        process.destroyForcibly();
-        throw new IllegalStateException("timed out waiting for the end of " + command);
-      }
-      return process.exitValue();
+      return process.waitFor(limit.toNanos(), TimeUnit.NANOSECONDS);
     } catch (InterruptedException e) {
       throw interrupted(e);
     }
