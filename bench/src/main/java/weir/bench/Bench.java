@@ -1,0 +1,89 @@
+package weir.bench;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.Callable;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Parameters;
+import weir.bench.jmh.JmhCommand;
+import weir.lab.Network;
+import weir.policy.DurationText;
+
+/** {@code bench/run}: the same load through each forwarder in turn, in the same namespaces. */
+@Command(
+    name = "bench/run",
+    description = {
+      "Compares Weir with a plain bridge and HTB, and prints Markdown tables of"
+          + " median (least-most). It needs root, iproute2, iperf3 and a quiet machine."
+    },
+    mixinStandardHelpOptions = true,
+    showDefaultValues = true,
+    sortOptions = false,
+    subcommands = {Soak.class, JmhCommand.class})
+public final class Bench implements Callable<Integer> {
+  enum Part {
+    FRAMES,
+    TCP,
+    DELAY,
+    CAPS,
+    THIN,
+    SHARES,
+    SCALE
+  }
+
+  @Parameters(
+      paramLabel = "PART",
+      showDefaultValue = CommandLine.Help.Visibility.NEVER,
+      description = {
+        "Any of these; all unless named.",
+        "frames  frames per second and CPU per frame",
+        "tcp     TCP with offloads, cap out of reach",
+        "delay   one-way delay on an idle link",
+        "caps    how closely caps are met",
+        "thin    a thin flow beside four cubic uploads",
+        "shares  the highest frame rate with fair shares",
+        "scale   start-up, reload, memory and idle CPU"
+      })
+  List<Part> parts = List.of(Part.values());
+
+  @Mixin Options options = new Options();
+
+  public static void main(String[] args) {
+    System.exit(
+        new CommandLine(new Bench())
+            .setCaseInsensitiveEnumValuesAllowed(true)
+            .registerConverter(Duration.class, DurationText::parse)
+            .setExecutionExceptionHandler(
+                (failure, command, parsed) -> {
+                  command.getErr().println("bench: " + failure.getMessage());
+                  return 1;
+                })
+            .execute(args));
+  }
+
+  @Override
+  public Integer call() {
+    System.out.println(Machine.describe());
+    boolean hasFailed = false;
+    try (Network network = Network.wired()) {
+      Arena arena = new Arena(network, options);
+      for (Part part : parts) {
+        Table table =
+            switch (part) {
+              case FRAMES -> FrameRate.measure(arena);
+              case TCP -> Tcp.throughput(arena);
+              case DELAY -> Delay.idle(arena);
+              case CAPS -> CapAccuracy.measure(arena);
+              case THIN -> Delay.thinFlow(arena);
+              case SHARES -> FairRate.measure(arena);
+              case SCALE -> Scale.measure(arena);
+            };
+        System.out.println(table.markdown());
+        hasFailed |= table.hasFailure();
+      }
+    }
+    return hasFailed ? 1 : 0;
+  }
+}

@@ -1,0 +1,97 @@
+package weir.bench;
+
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Locale;
+import weir.lab.Arrivals;
+import weir.lab.Capture;
+import weir.lab.Daemon;
+import weir.lab.Network;
+import weir.lab.Traffic;
+import weir.lab.UdpFlow;
+import weir.lab.Wait;
+import weir.policy.Direction;
+
+/** What a customer table costs Weir to load, to hold and to reload with every cap changed. */
+final class Scale {
+  /** Above this, one sample takes so long that one has to do. */
+  private static final int MOST_CUSTOMERS_REPEATED = 100_000;
+
+  private static final Duration DRAINING = Duration.ofMillis(200);
+
+  private final Arena arena;
+  private final Table table;
+  private final Plans plans;
+
+  private Scale(Arena arena, Table table, int customers) {
+    this.arena = arena;
+    this.table = table;
+    plans = Plans.outOfReach(customers);
+  }
+
+  static Table measure(Arena arena) {
+    Table table = new Table("Customers from a CSV file", List.of(Contender.WEIR));
+    for (int customers : arena.options().customers) {
+      int repeats = customers > MOST_CUSTOMERS_REPEATED ? 1 : arena.options().repeats;
+      for (int i = 0; i < repeats; i++) {
+        boolean isFirst = i == 0;
+        table.attempt(
+            customers + " customers", () -> new Scale(arena, table, customers).sample(isFirst));
+      }
+    }
+    return table;
+  }
+
+  private void sample(boolean measuresIdle) {
+    Path configuration = arena.configure(Contender.WEIR, plans);
+    long startNanos = System.nanoTime();
+    Daemon daemon = arena.launch(configuration);
+    try {
+      daemon.awaitReady();
+      add("ready, s", (System.nanoTime() - startNanos) / 1e9);
+      add("resident when ready, MB", Machine.residentMegabytes(daemon.pid()));
+      if (measuresIdle) {
+        measureIdle(daemon);
+      }
+      measureReload(daemon);
+      add("most resident, reload included, MB", Machine.peakResidentMegabytes(daemon.pid()));
+    } finally {
+      daemon.stop();
+    }
+  }
+
+  private void measureIdle(Daemon daemon) {
+    Wait.sleep(arena.options().warmUp);
+    Duration time = arena.options().time.multipliedBy(5);
+    long cpuNanos = Machine.cpuNanos(daemon.pid());
+    Wait.sleep(time);
+    add("idle, % of a core", 100.0 * (Machine.cpuNanos(daemon.pid()) - cpuNanos) / time.toNanos());
+    add("resident when idle, MB", Machine.residentMegabytes(daemon.pid()));
+  }
+
+  private void measureReload(Daemon daemon) {
+    arena.configure(
+        Contender.WEIR,
+        Plans.capped(Direction.DOWN, plans.sessions(), n -> 2 * plans.capBps().applyAsLong(n)));
+    try (Capture capture = new Capture(arena.network());
+        Traffic traffic = new Traffic(arena.network())) {
+      UdpFlow probe = traffic.udp(Direction.DOWN, Network.customer(1), 4_000_000, 500);
+      Wait.sleep(DRAINING);
+      long startNanos = System.nanoTime();
+      daemon.reload();
+      add("reload, s", (System.nanoTime() - startNanos) / 1e9);
+      Wait.sleep(DRAINING);
+      probe.stop();
+      Wait.sleep(DRAINING);
+      Arrivals arrivals = capture.of(probe);
+      add("frames lost in the reload", (double) (probe.sentFrames() - arrivals.count()));
+      add("longest delay in the reload, ms", arrivals.delay(1).toNanos() / 1e6);
+    }
+  }
+
+  private void add(String measure, double sample) {
+    table.add(
+        String.format(Locale.ROOT, "%,d: %s", plans.sessions(), measure), Contender.WEIR, sample);
+  }
+}

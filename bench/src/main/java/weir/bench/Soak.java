@@ -1,0 +1,155 @@
+package weir.bench;
+
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.concurrent.Callable;
+import java.util.function.ToDoubleFunction;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import weir.lab.Daemon;
+import weir.lab.Metrics;
+import weir.lab.Metrics.Account;
+import weir.lab.Network;
+import weir.lab.Scratch;
+import weir.lab.Traffic;
+import weir.lab.Wait;
+import weir.policy.Direction;
+
+/** Runs one daemon under {@link SoakLoad}, and fails if it grows or loses count. */
+@Command(
+    name = "soak",
+    description = "Runs Weir for long under mixed load, with reloads, scrapes and host churn.",
+    mixinStandardHelpOptions = true,
+    showDefaultValues = true)
+final class Soak implements Callable<Integer> {
+  private static final Duration TURN = Duration.ofMillis(100);
+  private static final int TURNS_PER_SCRAPE = 20;
+  private static final int TURNS_PER_RELOAD = 100;
+  private static final int REPORTS = 30;
+
+  /** Flat means that the last third of the run stays within this of the middle third. */
+  private static final double MEMORY_GROWTH = 0.05;
+
+  @Option(names = "--for", paramLabel = "TIME", description = "How long.")
+  Duration time = Duration.ofMinutes(30);
+
+  private final List<Sample> samples = new ArrayList<>();
+  private int reloads;
+  private int unbalancedScrapes;
+  private boolean hasFailed;
+
+  private record Sample(double residentMegabytes, double descriptors, double threads) {}
+
+  @Override
+  public Integer call() {
+    System.out.println(Machine.describe());
+    try (Scratch scratch = new Scratch();
+        Network network = Network.wired()) {
+      Daemon daemon = new Daemon(network.middle(), Daemon.command(configure(scratch))).awaitReady();
+      try (Traffic traffic = new Traffic(network)) {
+        run(daemon, new SoakLoad(traffic), scratch);
+      }
+      judgeGrowth("resident MB", Sample::residentMegabytes, MEMORY_GROWTH);
+      judgeGrowth("descriptors", Sample::descriptors, 0);
+      judgeGrowth("threads", Sample::threads, 0);
+      judge(
+          unbalancedScrapes == 0,
+          "%s of %s scrapes did not add up".formatted(unbalancedScrapes, samples.size()));
+      for (Direction direction : Direction.values()) {
+        judgeAccount(daemon, network, direction);
+      }
+      int status = daemon.stop();
+      judge(status == 0, "exit status " + status + " after " + reloads + " reloads");
+    }
+    return hasFailed ? 1 : 0;
+  }
+
+  private void run(Daemon daemon, SoakLoad load, Scratch scratch) {
+    long startNanos = System.nanoTime();
+    Duration nextReport = Duration.ZERO;
+    Duration elapsed = Duration.ZERO;
+    for (int turn = 1; elapsed.compareTo(time) < 0; turn++) {
+      load.churn();
+      if (turn % TURNS_PER_RELOAD == 0) {
+        reloads++;
+        configure(scratch);
+        daemon.reload();
+      }
+      if (turn % TURNS_PER_SCRAPE == 0) {
+        scrape(daemon);
+        if (elapsed.compareTo(nextReport) >= 0) {
+          report(elapsed, daemon);
+          nextReport = nextReport.plus(time.dividedBy(REPORTS));
+        }
+      }
+      Wait.sleep(TURN);
+      elapsed = Duration.ofNanos(System.nanoTime() - startNanos);
+    }
+  }
+
+  private Path configure(Scratch scratch) {
+    return scratch.write("weir.conf", SoakLoad.policy(reloads) + Daemon.privateFiles(scratch));
+  }
+
+  private void scrape(Daemon daemon) {
+    long pid = daemon.pid();
+    samples.add(
+        new Sample(
+            Machine.residentMegabytes(pid),
+            (double) Machine.count(pid, "fd"),
+            (double) Machine.count(pid, "task")));
+    Metrics metrics = daemon.metrics();
+    if (!metrics.account(Direction.UP).isBalanced()
+        || !metrics.account(Direction.DOWN).isBalanced()) {
+      unbalancedScrapes++;
+    }
+  }
+
+  private void report(Duration elapsed, Daemon daemon) {
+    Sample last = samples.get(samples.size() - 1);
+    System.out.printf(
+        Locale.ROOT,
+        "%5d s  %6.1f MB  %.0f descriptors  %.0f threads  %d reloads  down: %s%n",
+        elapsed.toSeconds(),
+        last.residentMegabytes(),
+        last.descriptors(),
+        last.threads(),
+        reloads,
+        daemon.metrics().account(Direction.DOWN));
+  }
+
+  private void judgeGrowth(String name, ToDoubleFunction<Sample> measure, double allowed) {
+    int third = samples.size() / 3;
+    if (third == 0) {
+      throw new IllegalStateException("the run was too short to show a trend");
+    }
+    List<Double> values = samples.stream().map(measure::applyAsDouble).toList();
+    double middle = Table.median(values.subList(third, 2 * third));
+    double last = Table.median(values.subList(2 * third, values.size()));
+    judge(
+        last <= middle * (1 + allowed),
+        String.format(
+            Locale.ROOT, "%s: %.1f in the middle third, %.1f in the last", name, middle, last));
+  }
+
+  /** Once the load has stopped, nothing stays queued and the receiver has all that was sent. */
+  private void judgeAccount(Daemon daemon, Network network, Direction direction) {
+    Wait.until(
+        "the queues to empty",
+        Duration.ofSeconds(30),
+        () -> daemon.metrics().account(direction).queued() == 0);
+    Account account = daemon.metrics().account(direction);
+    long arrived = network.receiver(direction).counters(Network.HOST_PORT).receivedFrames();
+    judge(
+        account.isBalanced() && account.sent() == arrived,
+        "%s: %s, and %s arrived".formatted(direction, account, arrived));
+  }
+
+  private void judge(boolean isGood, String finding) {
+    System.out.println((isGood ? "ok      " : "FAILED  ") + finding);
+    hasFailed |= !isGood;
+  }
+}

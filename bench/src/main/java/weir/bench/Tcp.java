@@ -1,0 +1,29 @@
+package weir.bench;
+
+import java.time.Duration;
+import weir.lab.Iperf;
+import weir.policy.Direction;
+
+/** One iperf3 download with the offloads that the interfaces came with. */
+final class Tcp {
+  private Tcp() {}
+
+  static Table throughput(Arena arena) {
+    Options options = arena.options();
+    Table table = new Table("TCP with offloads, cap out of reach", options.contenders);
+    arena.compare(
+        table,
+        Plans.capped(Direction.DOWN, 1, n -> Plans.FAST_LINK_BPS / 2),
+        contender -> {
+          rateBps(arena, options.warmUp);
+          for (int i = 0; i < options.repeats; i++) {
+            table.add("Gbit/s", contender, rateBps(arena, options.time) / 1e9);
+          }
+        });
+    return table;
+  }
+
+  private static double rateBps(Arena arena, Duration time) {
+    return Iperf.rateBps(arena.network(), Direction.DOWN, time, "--congestion", "cubic");
+  }
+}
