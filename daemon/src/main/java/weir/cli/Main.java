@@ -20,6 +20,13 @@ import weir.policy.PlainText;
     versionProvider = Main.Version.class,
     scope = ScopeType.INHERIT,
     subcommands = {
+      RunCommand.class,
+      StatusCommand.class,
+      TopCommand.class,
+      ExplainCommand.class,
+      ReloadCommand.class,
+      SetCommand.class,
+      UnsetCommand.class,
       CheckCommand.class,
       ImportCommand.class,
       DemoCommand.class,

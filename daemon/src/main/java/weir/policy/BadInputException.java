@@ -1,6 +1,8 @@
 package weir.policy;
 
 import java.util.List;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** The operator's input was refused. Commands print the lines and exit with status 2. */
 public final class BadInputException extends RuntimeException {
@@ -23,6 +25,15 @@ public final class BadInputException extends RuntimeException {
   /** For a reader that keeps its first problems and only counts the rest. */
   public BadInputException(List<Problem> first, long count) {
     super(describe(first, count), null, false, false);
+  }
+
+  private BadInputException(Stream<String> lines) {
+    super(lines.map(PlainText::of).collect(Collectors.joining("\n")), null, false, false);
+  }
+
+  /** For passing on a refusal that another process has worded. */
+  public static BadInputException ofLines(List<String> lines) {
+    return new BadInputException(lines.stream());
   }
 
   private static String describe(List<Problem> problems, long count) {

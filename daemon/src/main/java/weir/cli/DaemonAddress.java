@@ -1,0 +1,82 @@
+package weir.cli;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+import weir.config.ConfigReader;
+import weir.config.Settings;
+import weir.control.ControlClient;
+import weir.control.Request;
+import weir.control.ServiceFolders;
+import weir.policy.BadInputException;
+
+/** The options with which a command finds the daemon. */
+final class DaemonAddress {
+  @Option(
+      names = {"-c", "--config"},
+      paramLabel = "FILE",
+      description = "The daemon's configuration, which says where its socket is.")
+  private @Nullable Path file;
+
+  @Option(names = "--socket", paramLabel = "PATH", description = "The daemon's control socket.")
+  private @Nullable Path socket;
+
+  ControlClient client() throws IOException {
+    if (socket != null) {
+      return new ControlClient(socket);
+    }
+    if (file == null) {
+      return new ControlClient(usualSocket());
+    }
+    Path found = socketOf(file);
+    var client = new ControlClient(found);
+    // Every file that names no socket leads here, and a change must not reach the wrong link.
+    if (found.equals(Settings.DEFAULT.controlSocket()) && !runs(client, file)) {
+      throw new IOException(
+          "the daemon at "
+              + found
+              + " does not run "
+              + file
+              + "; name the right one with --socket");
+    }
+    return client;
+  }
+
+  /** The configuration, if it alone was named and no daemon runs it. */
+  @Nullable Path idleFile() {
+    if (file == null || socket != null) {
+      return null;
+    }
+    try {
+      return runs(new ControlClient(socketOf(file)), file) ? null : file;
+    } catch (IOException noDaemon) {
+      return file;
+    }
+  }
+
+  private static boolean runs(ControlClient daemon, Path file) throws IOException {
+    Path running = Path.of(daemon.ask(new Request.GetStatus()).config());
+    return Files.exists(running) && Files.isSameFile(running, file);
+  }
+
+  /** The unit weir@NAME runs NAME.conf, and has its socket in a folder of its own. */
+  private static Path socketOf(Path file) {
+    Path socket = ServiceFolders.socket(ConfigReader.settings(file));
+    String name = String.valueOf(file.getFileName()).replaceFirst("\\.conf$", "");
+    Path instance = Path.of("/run/weir-" + name);
+    return socket.equals(Settings.DEFAULT.controlSocket()) && Files.exists(instance)
+        ? instance.resolve(socket.getFileName())
+        : socket;
+  }
+
+  private static Path usualSocket() {
+    Path usual = ServiceFolders.socket(Settings.DEFAULT);
+    try {
+      return Files.exists(usual) ? usual : socketOf(Path.of(ConfigReader.DEFAULT_FILE));
+    } catch (BadInputException noSuchConfiguration) {
+      return usual;
+    }
+  }
+}

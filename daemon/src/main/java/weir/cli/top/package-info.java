@@ -1,0 +1,2 @@
+/** The screen of {@code weir top}. */
+package weir.cli.top;

@@ -1,0 +1,86 @@
+package weir.control;
+
+import java.io.IOException;
+import java.net.UnixDomainSocketAddress;
+import java.nio.channels.AsynchronousCloseException;
+import java.nio.channels.Channels;
+import java.nio.channels.SocketChannel;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Timer;
+import java.util.TimerTask;
+import weir.policy.BadInputException;
+
+/** A command's way to the daemon. */
+public final class ControlClient {
+  private static final Duration REPORT_PATIENCE = Duration.ofSeconds(15);
+
+  /** A change may have a million sessions to compile, or wait behind one that has. */
+  private static final Duration CHANGE_PATIENCE = Duration.ofMinutes(3);
+
+  private final Path socket;
+
+  public ControlClient(Path socket) {
+    this.socket = socket;
+  }
+
+  /** Throws {@link BadInputException} if the daemon refuses. */
+  public <A> A ask(Request<A> request) throws IOException {
+    boolean isChange =
+        request.answerType() == Changes.class || request.answerType() == Request.Edited.class;
+    String line = ControlJson.MAPPER.writeValueAsString(request) + "\n";
+    Reply reply = exchange(line, isChange ? CHANGE_PATIENCE : REPORT_PATIENCE);
+    return switch (reply.outcome()) {
+      case DONE -> ControlJson.MAPPER.treeToValue(reply.body(), request.answerType());
+      case REFUSED -> throw BadInputException.ofLines(reply.body().asText().lines().toList());
+      case FAILED -> throw new IOException(reply.body().asText());
+    };
+  }
+
+  /** Channels have no time-out of their own, but an interrupt closes them. */
+  private Reply exchange(String line, Duration patience) throws IOException {
+    var timer = new Timer("weir-patience", true);
+    Thread asker = Thread.currentThread();
+    timer.schedule(
+        new TimerTask() {
+          @Override
+          public void run() {
+            asker.interrupt();
+          }
+        },
+        patience.toMillis());
+    try (SocketChannel channel = connect()) {
+      Channels.newOutputStream(channel).write(line.getBytes(StandardCharsets.UTF_8));
+      byte[] reply = Channels.newInputStream(channel).readAllBytes();
+      if (reply.length == 0) {
+        throw new IOException("the daemon at " + socket + " hung up without an answer");
+      }
+      return ControlJson.MAPPER.readValue(reply, Reply.class);
+    } catch (AsynchronousCloseException e) {
+      Thread.interrupted();
+      throw new IOException(
+          "the daemon at " + socket + " did not answer in " + patience.toSeconds() + " s", e);
+    } finally {
+      timer.cancel();
+    }
+  }
+
+  private SocketChannel connect() throws IOException {
+    try {
+      return SocketChannel.open(UnixDomainSocketAddress.of(socket));
+    } catch (AsynchronousCloseException e) {
+      throw e;
+    } catch (IOException e) {
+      if (!Files.notExists(socket) && !Files.isWritable(socket)) {
+        throw new IOException(
+            "no permission to use " + socket + "; run as root, or join the daemon's group", e);
+      }
+      throw new IOException(
+          "no daemon listens at %s (%s). Start one with weir run, or name its configuration with -c or its socket with --socket"
+              .formatted(socket, e.getMessage()),
+          e);
+    }
+  }
+}

@@ -1,0 +1,168 @@
+package weir.control;
+
+import io.netty.util.NetUtil;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Arrays;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import weir.config.Config;
+import weir.config.ConfigReader;
+import weir.config.Settings;
+import weir.control.override.Overridden;
+import weir.observe.HttpService;
+import weir.policy.BadInputException;
+import weir.policy.Direction;
+import weir.policy.RateText;
+import weir.policy.Rates;
+import weir.port.Ports;
+import weir.shape.WarmUp;
+
+/**
+ * Joins the parts. It takes the forwarding over last, when nothing more can fail, and lets it go
+ * first, so that traffic never waits for a daemon that is starting or stopping.
+ */
+final class Daemon {
+  private static final Logger LOG = LoggerFactory.getLogger(Daemon.class);
+  private static final Duration DRAIN_LIMIT = Duration.ofSeconds(3);
+
+  /** Overrides end by the wall clock, which may be stepped, so it is read rather than slept on. */
+  private static final Duration EXPIRY_INTERVAL = Duration.ofMillis(200);
+
+  private final CompletableFuture<Ending> ending;
+  private final Systemd systemd = new Systemd(System.getenv());
+  private final Chores chores = new Chores("weir-control");
+  private final Runnable reloadSoon = chores.onDemand("reload", this::reload);
+  private final Ports ports;
+  private final Shaping shaping;
+  private final PolicyKeeper keeper;
+  private final Watchdog watchdog;
+  private final Monitor monitor;
+  private final HttpService http;
+  private @Nullable ControlSocket socket;
+
+  /** Why a daemon ends. */
+  enum Ending {
+    ASKED,
+    FAILED
+  }
+
+  /** Opens everything and forwards nothing yet. It completes {@code ending} if it fails later. */
+  Daemon(Path file, CompletableFuture<Ending> ending) throws IOException {
+    this.ending = ending;
+    Config config = ConfigReader.read(file);
+    Settings settings = config.settings();
+    config.warnings().forEach(warning -> LOG.warn("{}", warning));
+    WarmUp.run(config.policy());
+    ports = Ports.open(config.policy().link(), settings.readers());
+    OverrideStore store = OverrideStore.open(ServiceFolders.stateDir(settings), Instant.now());
+    Overridden inForce = Overridden.of(config.policy(), store.found());
+    shaping = new Shaping(ports, inForce.policy(), settings.bufferBytes(), this::onShaperFault);
+    keeper = new PolicyKeeper(file, config, inForce, shaping, store, systemd);
+    keeper.warnings().forEach(warning -> LOG.warn("{}", warning));
+    watchdog =
+        new Watchdog(
+            Arrays.stream(Direction.values())
+                .map(way -> new Watchdog.Watched(way.key(), ports.loop(way)::lastTurnNanos))
+                .toList());
+    monitor = new Monitor(ports, shaping, keeper, watchdog);
+    http = new HttpService(settings.httpListen(), monitor);
+  }
+
+  void start() {
+    shaping.start();
+    Runnable refitSoon = chores.onDemand("follow the new MTU", keeper::refit);
+    ports.onFrameLengthChange(lengthBytes -> refitSoon.run());
+    if (ports.frameLengthBytes() != shaping.plan().frameLengthBytes()) {
+      keeper.refit();
+    }
+    chores.repeat(EXPIRY_INTERVAL, "end an override", () -> keeper.expire(Instant.now()));
+    new Chores("weir-watchdog").repeat(Watchdog.LOOK_INTERVAL, "watch the loops", this::watch);
+    openSocket(ServiceFolders.socket(keeper.config().settings()));
+
+    ports.takeOver();
+    monitor.setInCharge(true);
+    systemd.ready(keeper.summary());
+    Rates rate = keeper.config().policy().link().rate();
+    LOG.info(
+        "ready: {} down, {} up, {}; status page at http://{}/",
+        RateText.format(rate.downBps()),
+        RateText.format(rate.upBps()),
+        keeper.summary(),
+        NetUtil.toSocketAddressString(http.address()));
+  }
+
+  void reloadSoon() {
+    reloadSoon.run();
+  }
+
+  void stop() throws IOException, InterruptedException {
+    systemd.stopping();
+    letGo();
+    ports.stopReading();
+    LOG.info("stopping");
+    long unsent = shaping.drain(DRAIN_LIMIT);
+    if (unsent > 0) {
+      LOG.warn(
+          "gave up {} frames that were still queued after {} s", unsent, DRAIN_LIMIT.toSeconds());
+    }
+    ports.close();
+    http.close();
+    if (socket != null) {
+      socket.close();
+    }
+    LOG.info("stopped");
+  }
+
+  private void openSocket(Path path) {
+    try {
+      socket = ControlSocket.open(path, new Answers(keeper, shaping, http.reports()));
+    } catch (IOException e) {
+      LOG.warn(
+          "cannot listen at {} ({}), so commands such as weir status cannot reach this daemon."
+              + " To have them, set control.socket",
+          path,
+          IoCause.of(e));
+    }
+  }
+
+  private void reload() {
+    try {
+      keeper.reload();
+    } catch (BadInputException alreadyLogged) {
+      // A signal has nobody to answer.
+    }
+  }
+
+  private void watch() {
+    if (!ending.isDone()) {
+      watchdog.look().ifPresentOrElse(this::onHang, systemd::alive);
+    }
+  }
+
+  private void onHang(String loop) {
+    fail(() -> LOG.error("the {} packet loop has stopped turning; letting go and exiting", loop));
+  }
+
+  private void onShaperFault(Throwable fault) {
+    fail(() -> LOG.error("a shaper could not take its new policy; letting go and exiting", fault));
+  }
+
+  private void fail(Runnable report) {
+    try {
+      letGo();
+      report.run();
+    } finally {
+      ending.complete(Ending.FAILED);
+    }
+  }
+
+  private void letGo() {
+    monitor.setInCharge(false);
+    ports.letGo();
+  }
+}

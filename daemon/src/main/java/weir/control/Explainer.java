@@ -1,0 +1,198 @@
+package weir.control;
+
+import static java.util.stream.Collectors.joining;
+
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import weir.classify.Classifier;
+import weir.config.CodeNames;
+import weir.control.Explanation.Promise;
+import weir.control.Explanation.Rule;
+import weir.control.Explanation.Step;
+import weir.control.override.ShareOverride;
+import weir.observe.Detail;
+import weir.observe.Member;
+import weir.observe.Reports;
+import weir.policy.AddressText;
+import weir.policy.BadInputException;
+import weir.policy.Direction;
+import weir.policy.Outline;
+import weir.policy.Outline.HostPlaces;
+import weir.policy.PerHost;
+import weir.policy.Prefix;
+import weir.policy.Selector;
+import weir.policy.Tree;
+import weir.policy.Wording;
+import weir.shape.Plan;
+
+/** Follows an IP address, a MAC address or a name through a plan, with its own classifier. */
+public final class Explainer {
+  private static final int SHOWN_RULES = 8;
+
+  private final Plan plan;
+  private final Outline outline;
+  private final Path file;
+
+  /** Where a target leads. It has a host if that is one of a per-host session's. */
+  private record Landing(
+      int node, @Nullable Selector selector, @Nullable String host, boolean isName) {}
+
+  public Explainer(Plan plan, Path file) {
+    this.plan = plan;
+    this.outline = plan.outline();
+    this.file = file;
+  }
+
+  public Explanation ofFile(String target) {
+    return explain(target, find(target), false, null, List.of());
+  }
+
+  Explanation live(String target, Reports reports, List<ShareOverride> overrides) {
+    Landing landing = find(target);
+    Member now =
+        reports
+            .detail(outline.name(landing.node()), landing.host())
+            .map(Detail::member)
+            .orElse(null);
+    return explain(target, landing, true, now, overrides);
+  }
+
+  private Explanation explain(
+      String target,
+      Landing landing,
+      boolean isLive,
+      @Nullable Member now,
+      List<ShareOverride> overrides) {
+    String session = outline.name(landing.node());
+    List<Step> path = path(landing);
+    List<Rule> earlier = landing.isName() ? List.of() : earlierRules();
+    return new Explanation(
+        target,
+        file.toAbsolutePath().toString(),
+        isLive,
+        session,
+        landing.selector() == null ? null : rule(landing.selector(), session),
+        earlier.stream().limit(SHOWN_RULES).toList(),
+        earlier.size(),
+        path,
+        now,
+        overrides.stream()
+            .filter(o -> path.stream().anyMatch(step -> step.name().equals(o.target())))
+            .toList());
+  }
+
+  private Landing find(String target) {
+    try {
+      return ofAddress(AddressText.prefix(target));
+    } catch (BadInputException noIpAddress) {
+      if (outline.node(target) != Outline.NO_NODE) {
+        return new Landing(outline.node(target), null, null, true);
+      }
+    }
+    try {
+      return ofMac(AddressText.mac(target));
+    } catch (BadInputException noMacAddress) {
+      throw new BadInputException(
+          Wording.quote(target)
+              + " is neither an IP address, a MAC address, a session nor a group");
+    }
+  }
+
+  private Landing ofAddress(Prefix address) {
+    Classifier.Explanation found = plan.classifier().explain(address);
+    PerHost perHost = outline.session(found.node()).perHost();
+    String host = null;
+    if (perHost != null && !perHost.byMac()) {
+      int bits = address.isIpv6() ? perHost.ipv6PrefixBits() : address.addressBits();
+      if (address.lengthBits() >= bits) {
+        host = new Prefix(address.isIpv6(), address.high(), address.low(), bits).toString();
+      }
+    }
+    return new Landing(found.node(), found.selector(), host, false);
+  }
+
+  private Landing ofMac(long mac) {
+    Classifier.Explanation found = plan.classifier().explain(mac);
+    PerHost perHost = outline.session(found.node()).perHost();
+    String host = perHost != null && perHost.byMac() ? AddressText.formatMac(mac) : null;
+    return new Landing(found.node(), found.selector(), host, false);
+  }
+
+  private List<Step> path(Landing landing) {
+    List<Step> path = new ArrayList<>();
+    for (HostPlaces places : outline.hostPlaces()) {
+      if (places.sessionNode() == landing.node()) {
+        String name = landing.host() == null ? "(each)" : landing.host();
+        path.add(step("host", name, places.overflowNode() + places.count()));
+      }
+    }
+    Tree tree = plan.tree(Direction.DOWN);
+    for (int node = landing.node(); node != Tree.ROOT; node = tree.parent(node)) {
+      String kind =
+          node < outline.firstSessionNode()
+              ? "group"
+              : tree.isSession(node) ? "session" : "per_host";
+      path.add(step(kind, outline.name(node), node));
+    }
+    path.add(step("link", "link", Tree.ROOT));
+    return path;
+  }
+
+  private Step step(String kind, String name, int node) {
+    Tree down = plan.tree(Direction.DOWN);
+    return new Step(
+        kind, name, down.weight(node), promise(down, node), promise(plan.tree(Direction.UP), node));
+  }
+
+  private static Promise promise(Tree tree, int node) {
+    return new Promise(
+        tree.minBps(node),
+        tree.guaranteedBps(node),
+        tree.isCapped(node) ? tree.capBps(node) : null);
+  }
+
+  /** Exempt prefixes and match rules look at more than the customer's address, and come first. */
+  private List<Rule> earlierRules() {
+    Stream<Rule> exempt =
+        plan.policy().exempt().stream()
+            .map(ip -> new Rule("exempt " + ip.prefix(), null, ip.origin()));
+    Stream<Rule> matches =
+        plan.policy().sessions().stream()
+            .flatMap(
+                session ->
+                    session.selectors().stream()
+                        .filter(Selector.Match.class::isInstance)
+                        .map(selector -> rule(selector, session.name())));
+    return Stream.concat(exempt, matches).toList();
+  }
+
+  private static Rule rule(Selector selector, String session) {
+    return new Rule(text(selector), session, selector.origin());
+  }
+
+  private static String text(Selector selector) {
+    if (selector instanceof Selector.Ip ip) {
+      return "ip " + ip.prefix();
+    }
+    if (selector instanceof Selector.Mac mac) {
+      return "mac " + AddressText.formatMac(mac.address());
+    }
+    var match = (Selector.Match) selector;
+    return "match"
+        + term("protocol", match.protocols(), CodeNames::protocolName)
+        + term("port", match.ports(), p -> p.first() + (p.last() > p.first() ? "-" + p.last() : ""))
+        + term("dscp", match.dscps(), CodeNames::dscpName)
+        + term("remote", match.remotes(), Prefix::toString)
+        + term("vlan", match.vlans(), Selector.VlanId::toString);
+  }
+
+  private static <T> String term(String key, List<T> values, Function<T, String> wording) {
+    return values.isEmpty()
+        ? ""
+        : " " + key + " " + values.stream().map(wording).collect(joining(","));
+  }
+}

@@ -1,0 +1,29 @@
+package weir.control;
+
+import java.nio.file.Path;
+import weir.config.Settings;
+
+/** Where the socket and the state are: as configured, or else in the folders that systemd made. */
+public final class ServiceFolders {
+  private ServiceFolders() {}
+
+  public static Path socket(Settings settings) {
+    Path usual = Settings.DEFAULT.controlSocket();
+    Path given = Path.of(System.getenv().getOrDefault("RUNTIME_DIRECTORY", ""));
+    return settings.controlSocket().equals(usual) && isOurs(given)
+        ? given.resolve(usual.getFileName())
+        : settings.controlSocket();
+  }
+
+  static Path stateDir(Settings settings) {
+    Path given = Path.of(System.getenv().getOrDefault("STATE_DIRECTORY", ""));
+    return settings.stateDir().equals(Settings.DEFAULT.stateDir()) && isOurs(given)
+        ? given
+        : settings.stateDir();
+  }
+
+  /** A command inherits the variables of whichever service runs it. */
+  private static boolean isOurs(Path folder) {
+    return String.valueOf(folder.getFileName()).startsWith("weir");
+  }
+}

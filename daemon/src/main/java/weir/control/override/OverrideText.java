@@ -1,0 +1,103 @@
+package weir.control.override;
+
+import static java.util.stream.Collectors.groupingBy;
+import static java.util.stream.Collectors.toMap;
+
+import java.time.Duration;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import weir.control.override.ShareOverride.Part;
+import weir.policy.RateText;
+
+/** Words overrides for people: "library: max 5 Mbit/s down, until TIME (2 h from now)". */
+public final class OverrideText {
+  private OverrideText() {}
+
+  private record Batch(String target, @Nullable Instant until) {}
+
+  /** One line for each target and time of expiry. */
+  public static List<String> lines(List<ShareOverride> overrides, Instant now) {
+    Map<Batch, List<ShareOverride>> batches =
+        overrides.stream()
+            .collect(
+                groupingBy(
+                    o -> new Batch(o.target(), o.until()),
+                    LinkedHashMap::new,
+                    Collectors.toList()));
+    return batches.entrySet().stream()
+        .map(e -> e.getKey().target() + ": " + values(e.getValue()) + end(e.getKey().until(), now))
+        .toList();
+  }
+
+  /** One line for each target, for overrides that are over. */
+  public static List<String> endedLines(List<ShareOverride> overrides) {
+    return overrides.stream()
+        .collect(groupingBy(ShareOverride::target, LinkedHashMap::new, Collectors.toList()))
+        .entrySet()
+        .stream()
+        .map(target -> target.getKey() + ": " + values(target.getValue()))
+        .toList();
+  }
+
+  private static String values(List<ShareOverride> overrides) {
+    Map<Part, String> texts =
+        overrides.stream().collect(toMap(ShareOverride::key, OverrideText::value, (a, b) -> b));
+    List<String> parts = new ArrayList<>();
+    addRates(parts, "max", texts.get(Part.MAX_DOWN_BPS), texts.get(Part.MAX_UP_BPS));
+    addRates(parts, "min", texts.get(Part.MIN_DOWN_BPS), texts.get(Part.MIN_UP_BPS));
+    if (texts.containsKey(Part.WEIGHT)) {
+      parts.add("weight " + texts.get(Part.WEIGHT));
+    }
+    return String.join(", ", parts);
+  }
+
+  private static String value(ShareOverride override) {
+    Long value = override.value();
+    if (value == null) {
+      return "none";
+    }
+    return override.key() == Part.WEIGHT ? value.toString() : RateText.format(value);
+  }
+
+  private static void addRates(
+      List<String> parts, String name, @Nullable String down, @Nullable String up) {
+    if (down != null && Objects.equals(down, up)) {
+      parts.add(name + " " + down);
+      return;
+    }
+    if (down != null) {
+      parts.add(name + " " + down + " down");
+    }
+    if (up != null) {
+      parts.add(name + " " + up + " up");
+    }
+  }
+
+  private static String end(@Nullable Instant until, Instant now) {
+    if (until == null) {
+      return ", until unset";
+    }
+    return ", until %s (%s left)"
+        .formatted(until.truncatedTo(ChronoUnit.SECONDS), roughly(Duration.between(now, until)));
+  }
+
+  /** A span in its two largest units, to the nearest second. */
+  public static String roughly(Duration span) {
+    Duration rounded = span.isNegative() ? Duration.ZERO : span.plusMillis(500);
+    if (rounded.toDays() > 0) {
+      return rounded.toDays() + " d " + rounded.toHoursPart() + " h";
+    }
+    if (rounded.toHours() > 0) {
+      return rounded.toHours() + " h " + rounded.toMinutesPart() + " min";
+    }
+    String seconds = rounded.toSecondsPart() + " s";
+    return rounded.toMinutes() > 0 ? rounded.toMinutes() + " min " + seconds : seconds;
+  }
+}
