@@ -10,6 +10,7 @@ import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import weir.config.Config;
+import weir.config.CustomerLoss;
 import weir.config.Settings;
 import weir.policy.Group;
 import weir.policy.Link;
@@ -34,9 +35,6 @@ public record Changes(
 
   private static final int SHOWN_NAMES = 5;
 
-  /** With fewer sessions than this, losing most of them is an ordinary edit. */
-  private static final int MANY_SESSIONS = 5;
-
   /** The names of the members that came, went and changed. */
   public record Members(List<String> added, List<String> removed, List<String> changed) {}
 
@@ -47,12 +45,7 @@ public record Changes(
     Members sessions = compare(was.sessions(), is.sessions(), Session::name, Changes::unplaced);
     List<String> needsRestart = needsRestart(started, after);
     List<String> warnings = new ArrayList<>();
-    int had = was.sessions().size();
-    if (had >= MANY_SESSIONS && 2L * sessions.removed().size() > had) {
-      warnings.add(
-          "MOST SESSIONS ARE GONE: this reload removed %d of %d. If a file was cut short, restore it and reload"
-              .formatted(sessions.removed().size(), had));
-    }
+    CustomerLoss.between(was, is).ifPresent(warnings::add);
     needsRestart.stream().map(Changes::restartWarning).forEach(warnings::add);
     after.warnings().stream().map(Problem::toString).forEach(warnings::add);
     return new Changes(

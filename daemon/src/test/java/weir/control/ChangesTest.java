@@ -59,7 +59,7 @@ class ChangesTest {
     assertThat(between(customers(20), customers(9)).warnings())
         .singleElement()
         .asString()
-        .contains("MOST SESSIONS ARE GONE", "11 of 20");
+        .contains("MOST CUSTOMERS ARE GONE", "11 of 20");
   }
 
   private static String customers(int count) {
