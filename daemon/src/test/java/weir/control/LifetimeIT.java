@@ -79,8 +79,8 @@ class LifetimeIT {
               control.socket = "%s/control.sock", state-dir = "%s/state"
               """
                   .formatted(file, file));
-      Path process = Path.of("/proc/" + weir.pid() + "/comm");
-      Wait.until("the JVM", PATIENCE, () -> bed.middle().read(process).startsWith("java"));
+      ProcessHandle process = ProcessHandle.of(weir.pid()).orElseThrow();
+      Wait.until("the JVM", PATIENCE, () -> process.info().command().orElse("").endsWith("/java"));
       while (!weir.isReady()) {
         weir.signal("HUP");
         Wait.sleep(Duration.ofMillis(50));
