@@ -115,8 +115,13 @@ public final class Namespace implements AutoCloseable {
     return call(() -> write(Path.of("/proc/sys", key.split("\\.", -1)), value));
   }
 
+  /** Reads a file, which under {@code /proc} may look different from here. */
+  public String read(Path file) {
+    return call(() -> Files.readString(file));
+  }
+
   public Counters counters(String device) {
-    String table = call(() -> Files.readString(Path.of("/proc/thread-self/net/dev")));
+    String table = read(Path.of("/proc/thread-self/net/dev"));
     String[] fields =
         table
             .lines()
