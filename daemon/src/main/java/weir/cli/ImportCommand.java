@@ -7,5 +7,6 @@ import picocli.CommandLine.Command;
     header = "Prints another shaper's policy as Weir configuration.",
     subcommands = {
       ImportLibreQosCommand.class,
+      ImportTcCommand.class,
     })
 final class ImportCommand {}

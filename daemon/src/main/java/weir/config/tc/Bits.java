@@ -1,0 +1,105 @@
+package weir.config.tc;
+
+import inet.ipaddr.IPAddress;
+import inet.ipaddr.IPAddressString;
+import java.math.BigInteger;
+import java.util.List;
+import java.util.Set;
+
+/** A field of a header under a mask. Bits outside the mask are cleared. */
+record Bits(int lengthBytes, BigInteger value, BigInteger mask) {
+  private static final Set<String> EVERYWHERE = Set.of("any", "all", "default");
+
+  Bits {
+    value = value.and(mask);
+  }
+
+  static Bits of(int lengthBytes, long value, long mask) {
+    return new Bits(lengthBytes, BigInteger.valueOf(value), BigInteger.valueOf(mask));
+  }
+
+  static Bits exactly(int lengthBytes, long value) {
+    return of(lengthBytes, value, most(lengthBytes));
+  }
+
+  static long most(int lengthBytes) {
+    return (1L << (8 * lengthBytes)) - 1;
+  }
+
+  /** An address with an optional length or mask. To tc, 10.1 is 10.1.0.0 and 010 is 8. */
+  static Bits address(String text, boolean isIpv6) {
+    int lengthBytes = isIpv6 ? 16 : 4;
+    if (EVERYWHERE.contains(text)) {
+      return of(lengthBytes, 0, 0);
+    }
+    int slash = text.indexOf('/');
+    String address = slash < 0 ? text : text.substring(0, slash);
+    String length = slash < 0 ? Integer.toString(8 * lengthBytes) : text.substring(slash + 1);
+    try {
+      BigInteger mask =
+          length.contains(".") && !isIpv6
+              ? ipv4(length)
+              : leading(lengthBytes, (int) TcText.number(length, 8L * lengthBytes));
+      return new Bits(lengthBytes, isIpv6 ? ipv6(address) : ipv4(address), mask);
+    } catch (Refusal refusal) {
+      throw new Refusal(
+          Refusal.quote(text) + " is not an " + (isIpv6 ? "IPv6" : "IPv4") + " address or prefix");
+    }
+  }
+
+  static Bits mac(String text) {
+    List<String> octets = List.of(text.split(":", -1));
+    if (octets.size() != 6) {
+      throw new Refusal(Refusal.quote(text) + " is not a MAC address");
+    }
+    long address = 0;
+    for (String octet : octets) {
+      address = address << 8 | TcText.hex(octet, 0xff);
+    }
+    return exactly(6, address);
+  }
+
+  /** The mask of a prefix. */
+  static BigInteger leading(int lengthBytes, int bits) {
+    return BigInteger.ONE
+        .shiftLeft(bits)
+        .subtract(BigInteger.ONE)
+        .shiftLeft(8 * lengthBytes - bits);
+  }
+
+  boolean isFree() {
+    return mask.signum() == 0;
+  }
+
+  boolean isExact() {
+    return mask.bitCount() == 8 * lengthBytes;
+  }
+
+  /** How far from the left the last bit of the mask lies. */
+  int reachBits() {
+    return isFree() ? 0 : 8 * lengthBytes - mask.getLowestSetBit();
+  }
+
+  private static BigInteger ipv4(String text) {
+    List<String> octets = List.of(text.split("\\.", -1));
+    if (octets.size() > 4) {
+      throw new Refusal("too many octets");
+    }
+    long address = 0;
+    for (int i = 0; i < 4; i++) {
+      address = address << 8 | (i < octets.size() ? TcText.number(octets.get(i), 0xff) : 0);
+    }
+    return BigInteger.valueOf(address);
+  }
+
+  private static BigInteger ipv6(String text) {
+    IPAddress address =
+        text.matches("[\\p{XDigit}:.]{2,45}") && text.contains(":")
+            ? new IPAddressString(text).getAddress()
+            : null;
+    if (address == null || !address.isIPv6()) {
+      throw new Refusal("not IPv6");
+    }
+    return address.getValue();
+  }
+}

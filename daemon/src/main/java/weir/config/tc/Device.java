@@ -1,0 +1,48 @@
+package weir.config.tc;
+
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.TreeMap;
+import weir.policy.Origin;
+
+/** What tc has attached to one interface. */
+final class Device {
+  /** The parent that stands for the interface itself. */
+  static final int ROOT = -1;
+
+  static final int INGRESS = 0xffff_0000;
+
+  final String name;
+  final Map<Integer, Qdisc> qdiscs = new LinkedHashMap<>();
+  final Map<Integer, HtbClass> classes = new TreeMap<>(Integer::compareUnsigned);
+  final Map<Integer, Filters> filtersByQdisc = new HashMap<>();
+
+  /** A qdisc of any kind. Only HTB has a default class and an r2q. */
+  record Qdisc(int id, int parent, String kind, int defaultMinor, int r2q, Origin origin) {
+    static final int USUAL_R2Q = 10;
+
+    boolean isHtb() {
+      return kind.equals("htb");
+    }
+  }
+
+  Device(String name) {
+    this.name = name;
+  }
+
+  /** The handle of the root qdisc. Output that leaves the qdiscs out most likely means 1:. */
+  int rootId() {
+    return qdiscs.values().stream()
+        .filter(qdisc -> qdisc.parent() == ROOT)
+        .mapToInt(Qdisc::id)
+        .findFirst()
+        .orElse(1 << 16);
+  }
+
+  void clearEgress() {
+    qdiscs.clear();
+    classes.clear();
+    filtersByQdisc.keySet().removeIf(id -> id != INGRESS);
+  }
+}

@@ -1,0 +1,83 @@
+package weir.config.tc;
+
+import weir.policy.Origin;
+
+/**
+ * One HTB class.
+ *
+ * @param parent a class id; one with no minor makes a top-level class
+ * @param quantumBytes 0 if it follows from the rate
+ */
+record HtbClass(
+    int id, int parent, long rateBps, long ceilBps, int quantumBytes, int priority, Origin origin) {
+
+  /** tc's own bursts come to about one frame, or a millisecond on old kernels. */
+  private static final int USUAL_BURST_BYTES = 1_700;
+
+  static HtbClass read(int id, int parent, Words words, Notes notes) {
+    long rateBps = 0;
+    long ceilBps = 0;
+    int quantumBytes = 0;
+    int priority = 0;
+    while (words.hasNext()) {
+      boolean isRate = words.take("rate");
+      if (isRate || words.take("ceil")) {
+        long bps = Outcome.rateBps(words, notes);
+        rateBps = isRate ? bps : rateBps;
+        ceilBps = isRate ? ceilBps : bps;
+        continue;
+      }
+      String option =
+          words.nextOf("prio", "mtu", "mpu", "overhead", "linklayer", "quantum", "burst", "cburst");
+      switch (option) {
+        case "prio" -> priority = (int) Math.min(7, TcText.decimal(words.next(), Bits.most(4)));
+        case "quantum" -> quantumBytes = (int) TcText.decimal(words.next(), Integer.MAX_VALUE);
+        case "burst", "buffer", "maxburst", "cburst", "cbuffer", "cmaxburst" ->
+            noteBurst(words.next(), words, notes);
+        case "overhead", "mpu", "linklayer" -> noteOverhead(option, words.next(), words, notes);
+        case "mtu" -> words.next();
+        default -> throw new Refusal("an HTB class has no option " + Refusal.quote(option));
+      }
+    }
+    if (rateBps == 0) {
+      throw new Refusal("class " + TcText.name(id) + " needs a rate of at least 8bit");
+    }
+    return new HtbClass(
+        id,
+        parent,
+        rateBps,
+        ceilBps > 0 ? ceilBps : rateBps,
+        quantumBytes,
+        priority,
+        words.origin());
+  }
+
+  HtbClass withParent(int newParent) {
+    return new HtbClass(id, newParent, rateBps, ceilBps, quantumBytes, priority, origin);
+  }
+
+  boolean isTopLevel() {
+    return parent == TcText.qdiscOf(parent);
+  }
+
+  /** A top-level class has nobody to borrow from, so its rate is its cap too. */
+  long capBps() {
+    return isTopLevel() ? Math.min(rateBps, ceilBps) : ceilBps;
+  }
+
+  private static void noteBurst(String size, Words words, Notes notes) {
+    String bytes = size.replaceFirst("b?(/\\d+)?$", "");
+    if (!bytes.matches("\\d{1,4}") || Integer.parseInt(bytes) > USUAL_BURST_BYTES) {
+      notes.add(words.origin(), "burst and cburst have no equivalent: Weir paces a cap evenly");
+    }
+  }
+
+  private static void noteOverhead(String option, String value, Words words, Notes notes) {
+    if (!value.matches("0b?|ethernet")) {
+      notes.add(
+          words.origin(),
+          Refusal.quote(option + " " + value)
+              + " is not carried over: Weir has one link.overhead for all frames");
+    }
+  }
+}

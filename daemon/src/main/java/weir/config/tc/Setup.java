@@ -1,0 +1,217 @@
+package weir.config.tc;
+
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import weir.config.tc.Device.Qdisc;
+
+/** Plays tc commands, and so holds what the kernel would hold after them. */
+final class Setup {
+  private static final int FIRST_AUTOMATIC_QDISC = 0x8001 << 16;
+  private static final int CLSACT_EGRESS = 0xffff_fff3;
+
+  private final Map<String, Device> devices = new LinkedHashMap<>();
+  private final Notes notes;
+
+  /** The words that come before the kind, in any order. Zero and empty mean not given. */
+  private static final class Head {
+    String device = "";
+    String handle = "";
+    String protocol = "all";
+    String kind = "";
+    int parent;
+    int classId;
+    int priority;
+    boolean isInMainChain = true;
+  }
+
+  Setup(Notes notes) {
+    this.notes = notes;
+  }
+
+  Collection<Device> devices() {
+    return devices.values();
+  }
+
+  void play(Words words) {
+    notes.attempt(words.origin(), () -> command(words));
+  }
+
+  private void command(Words words) {
+    String object = words.nextOf("qdisc", "class", "filter");
+    if (!object.matches("qdisc|class|filter")) {
+      notes.add(words.origin(), Refusal.quote("tc " + object) + " has no equivalent");
+      return;
+    }
+    String verb =
+        words.hasNext()
+            ? words.nextOf("add", "change", "replace", "delete", "show", "list", "lst", "get")
+            : "show";
+    if (verb.matches("show|list|lst|ls|get|help")) {
+      return;
+    }
+    if (!verb.matches("add|change|replace|delete")) {
+      throw new Refusal("tc " + object + " has no command " + Refusal.quote(verb));
+    }
+    Head head = head(words);
+    Device device = devices.computeIfAbsent(head.device, Device::new);
+    switch (object) {
+      case "qdisc" -> qdisc(verb, device, head, words);
+      case "class" -> htbClass(verb, device, head, words);
+      default -> filter(verb, device, head, words);
+    }
+  }
+
+  private Head head(Words words) {
+    var head = new Head();
+    while (words.hasNext() && head.kind.isEmpty()) {
+      String word = words.nextOf("preference", "priority", "protocol");
+      switch (word) {
+        case "dev" -> head.device = words.next();
+        case "root" -> head.parent = Device.ROOT;
+        case "ingress", "clsact" -> head.parent = Device.INGRESS;
+        case "egress" -> head.parent = CLSACT_EGRESS;
+        case "parent" ->
+            head.parent = words.take("root") ? Device.ROOT : TcText.classId(words.next());
+        case "handle" -> head.handle = words.next();
+        case "classid" -> head.classId = TcText.classId(words.next());
+        case "protocol" -> head.protocol = words.next();
+        case "preference", "priority" -> head.priority = (int) TcText.number(words.next(), 0xffff);
+        case "chain" -> head.isInMainChain = TcText.number(words.next(), Bits.most(4)) == 0;
+        case "estimator", "est" -> {
+          words.next();
+          words.next();
+        }
+        case "stab" -> skipSizeTable(words);
+        default -> head.kind = word;
+      }
+    }
+    if (head.device.isEmpty()) {
+      throw new Refusal("the command names no interface: dev NAME is missing");
+    }
+    return head;
+  }
+
+  private void skipSizeTable(Words words) {
+    while (words.peek().matches("mtu|mpu|tsize|overhead|linklayer")) {
+      words.next();
+      words.next();
+    }
+    notes.add(words.origin(), "the size table (stab) is not carried over: see link.overhead");
+  }
+
+  private void qdisc(String verb, Device device, Head head, Words words) {
+    if (head.parent != Device.ROOT && TcText.qdiscOf(head.parent) == Device.INGRESS) {
+      if (verb.equals("delete")) {
+        device.filtersByQdisc.remove(Device.INGRESS);
+      }
+      return;
+    }
+    int parent = head.parent == 0 ? Device.ROOT : head.parent;
+    if (verb.equals("delete")) {
+      if (parent == Device.ROOT) {
+        device.clearEgress();
+      }
+      device.qdiscs.values().removeIf(qdisc -> qdisc.parent() == parent);
+      return;
+    }
+    if (head.kind.isEmpty()) {
+      throw new Refusal("the command does not say which kind of qdisc. Is the file cut off?");
+    }
+    int id = head.handle.isEmpty() ? 0 : TcText.qdiscId(head.handle);
+    if (parent == Device.ROOT && !words.isShown() && !device.qdiscs.isEmpty()) {
+      if (!verb.equals("replace") || id == device.rootId()) {
+        notes.add(
+            words.origin(), "left out: the kernel keeps the root qdisc that is already there");
+        return;
+      }
+      device.clearEgress();
+    }
+    if (id == 0) {
+      id = FIRST_AUTOMATIC_QDISC + (device.qdiscs.size() << 16);
+    }
+    device.qdiscs.putIfAbsent(id, readQdisc(id, parent, head.kind, words));
+  }
+
+  private static Qdisc readQdisc(int id, int parent, String kind, Words words) {
+    int defaultMinor = 0;
+    int r2q = Qdisc.USUAL_R2Q;
+    while (kind.equals("htb") && words.hasNext()) {
+      String option = words.nextOf("r2q", "default", "direct_qlen", "offload");
+      switch (option) {
+        case "default" -> defaultMinor = (int) TcText.hex(words.next(), Bits.most(4)) & 0xffff;
+        case "r2q" -> r2q = (int) Math.max(1, TcText.decimal(words.next(), Integer.MAX_VALUE));
+        case "direct_qlen" -> words.next();
+        case "offload" -> {}
+        default -> throw new Refusal("an HTB qdisc has no option " + Refusal.quote(option));
+      }
+    }
+    return new Qdisc(id, parent, kind, defaultMinor, r2q, words.origin());
+  }
+
+  private void htbClass(String verb, Device device, Head head, Words words) {
+    int qdisc = TcText.qdiscOf(head.classId);
+    if (qdisc == 0) {
+      qdisc = head.parent == 0 || head.parent == Device.ROOT ? 0 : TcText.qdiscOf(head.parent);
+    }
+    int id = (qdisc == 0 ? device.rootId() : qdisc) | head.classId;
+    if (id == TcText.qdiscOf(id)) {
+      throw new Refusal("the class needs a classid, such as 1:10");
+    }
+    if (verb.equals("delete")) {
+      if (device.classes.values().stream().noneMatch(other -> other.parent() == id)) {
+        device.classes.remove(id);
+      }
+    } else if (head.kind.equals("htb")) {
+      int major = TcText.qdiscOf(id);
+      int parent = head.parent == Device.ROOT ? major : major | (head.parent & 0xffff);
+      put(verb, device, HtbClass.read(id, parent, words, notes), words);
+    } else if (head.kind.isEmpty()) {
+      throw new Refusal("the command does not say which kind of class. Is the file cut off?");
+    } else {
+      notes.add(words.origin(), "a class of the kind " + Refusal.quote(head.kind) + " is not read");
+    }
+  }
+
+  private void put(String verb, Device device, HtbClass next, Words words) {
+    String name = "class " + TcText.name(next.id());
+    HtbClass old = device.classes.get(next.id());
+    if (old == null ? verb.equals("change") : verb.equals("add")) {
+      String cause = old == null ? "does not exist" : "was already made at " + old.origin();
+      notes.add(
+          words.origin(), "the kernel refuses this, so it is left out: " + name + " " + cause);
+    } else if (old != null) {
+      device.classes.put(next.id(), next.withParent(old.parent()));
+    } else if (words.isShown() || next.isTopLevel() || device.classes.containsKey(next.parent())) {
+      device.classes.put(next.id(), next);
+    } else {
+      notes.add(
+          words.origin(),
+          "the parent of " + name + " does not exist, so tc makes it a top-level class");
+      device.classes.put(next.id(), next.withParent(TcText.qdiscOf(next.id())));
+    }
+  }
+
+  private void filter(String verb, Device device, Head head, Words words) {
+    if (head.parent == CLSACT_EGRESS || !head.isInMainChain) {
+      notes.add(words.origin(), "filters on the egress hook or in other chains are not read");
+      return;
+    }
+    int parent = head.parent == 0 || head.parent == Device.ROOT ? device.rootId() : head.parent;
+    int qdisc = TcText.qdiscOf(parent) == 0 ? device.rootId() : TcText.qdiscOf(parent);
+    var place =
+        new Filters.Head(
+            qdisc == Device.INGRESS ? qdisc : qdisc | parent,
+            head.priority,
+            head.protocol,
+            head.handle);
+    Filters filters = device.filtersByQdisc.computeIfAbsent(qdisc, id -> new Filters(notes));
+    if (verb.equals("delete")) {
+      filters.delete(place);
+    } else if (head.kind.isEmpty()) {
+      throw new Refusal("the command does not say which kind of filter. Is the file cut off?");
+    } else {
+      filters.add(place, head.kind, words);
+    }
+  }
+}
