@@ -20,6 +20,7 @@
     <module>native</module>
     <module>daemon</module>
     <module>bench</module>
+    <module>deploy</module>
   </modules>
 
   <properties>

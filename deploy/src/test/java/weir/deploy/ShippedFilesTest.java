@@ -1,0 +1,46 @@
+package weir.deploy;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import weir.config.ConfigReader;
+import weir.policy.BadInputException;
+
+class ShippedFilesTest {
+  @Test
+  void theConfigurationNamesNoLink() {
+    assertThatThrownBy(() -> ConfigReader.read(Path.of("weir.conf")))
+        .isInstanceOf(BadInputException.class)
+        .hasMessageContaining("link");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"#link { lan", "#link { mode"})
+  void itsExamplesLoadWithEitherLink(String unusedLink) throws IOException {
+    String text =
+        Files.readString(Path.of("weir.conf"))
+            .replace(unusedLink, "# ")
+            .replaceAll("(?m)^#(?=[a-z\\]]|  \\{)", "");
+
+    assertThat(ConfigReader.read("weir.conf", text).policy().sessions()).hasSize(3);
+  }
+
+  @Test
+  void theTemplateDiffersFromTheServiceOnlyInItsNames() throws IOException {
+    List<String> instance =
+        Unit.read("weir@.service").settings().stream()
+            .map(
+                line ->
+                    line.replace("@%i", "").replace("%i.conf", "weir.conf").replace(" for %i", ""))
+            .toList();
+
+    assertThat(instance).isEqualTo(Unit.read("weir.service").settings());
+  }
+}
