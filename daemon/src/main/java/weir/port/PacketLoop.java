@@ -143,6 +143,7 @@ public final class PacketLoop implements Executor {
     if (readers.isEmpty()) {
       loop.use(next.inlets());
     }
+    doChores(System.nanoTime()); // The new hooks need their lease from the first frame on.
   }
 
   private void doChores(long nowNanos) {

@@ -32,6 +32,11 @@ class OffloadedTcpIT {
         link.rate = 1gbit
         sessions = [{ name = capped, ip = ["100.64.0.1"], max = 100mbit }]
         """);
+    assertIperfFillsTheCap(ports, bed);
+  }
+
+  /** For a daemon that caps customer 1 at 100 Mbit/s. */
+  static void assertIperfFillsTheCap(String ports, Testbed bed) {
     for (Direction direction : Direction.values()) {
       assertThat(bed.network().sender(direction).run("ethtool", "-k", Network.HOST_PORT))
           .contains("tcp-segmentation-offload: on", "tx-checksumming: on");

@@ -1,0 +1,260 @@
+package weir.port;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static weir.frame.DropReason.PORT_DOWN;
+import static weir.frame.DropReason.RECEIVE_OVERRUN;
+import static weir.frame.DropReason.SEND_REFUSED;
+import static weir.frame.DropReason.TOO_LONG;
+import static weir.policy.Direction.DOWN;
+import static weir.policy.Direction.UP;
+import static weir.port.FramesIT.tcp;
+import static weir.port.FramesIT.udp;
+
+import com.sun.management.ThreadMXBean;
+import java.lang.management.ManagementFactory;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
+import java.util.concurrent.Semaphore;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+import weir.frame.Frame;
+import weir.frame.Frames;
+import weir.lab.Network;
+import weir.lab.Wait;
+import weir.policy.BadInputException;
+import weir.policy.Link;
+import weir.policy.Link.Port;
+import weir.port.PortState.Status;
+import weir.port.Rig.Setup;
+
+/** Whatever goes wrong at a port, each loss is counted and forwarding resumes. */
+class FaultsIT {
+  private static final byte[] FRAME = udp().length(100).bytes();
+  private static final Link WIRE = Rig.wire(Port.Kind.PACKET, "lan0", "wan0");
+
+  @ParameterizedTest
+  @EnumSource(names = {"PACKET", "READERS", "BRIDGE", "XDP"})
+  void forwardingResumesAfterAFlapALostCarrierAndAReplug(Setup setup) {
+    try (Rig rig = new Rig(setup).start(setup)) {
+      rig.run("ip link set lan0 down");
+      awaitLan(rig, Status.DOWN);
+      assertQuiet(rig);
+      rig.run("ip link set lan0 up");
+      assertForwards(rig);
+
+      rig.run(rig.network.lan(), "ip link set eth0 down");
+      awaitLan(rig, Status.NO_CARRIER);
+      rig.run(rig.network.lan(), "ip link set eth0 up");
+      assertForwards(rig);
+
+      rig.run("ip link del lan0");
+      awaitLan(rig, Status.MISSING);
+      String master = setup.isBridged ? " master br0" : "";
+      rig.run(
+          "ip link add lan0%s up type veth peer eth0 netns %d"
+              .formatted(master, rig.network.lan().id()));
+      rig.run(rig.network.lan(), "ip link set eth0 up");
+      assertForwards(rig);
+    }
+  }
+
+  @Test
+  void framesForAPortWithoutCarrierAreCountedAsLost() {
+    try (Rig rig = new Rig(Setup.PACKET).start(Setup.PACKET)) {
+      rig.run(rig.network.lan(), "ip link set eth0 down");
+      awaitLan(rig, Status.NO_CARRIER);
+
+      rig.probe(rig.network.wan()).send(FRAME);
+
+      Rig.await("the drop", () -> rig.down.dropped(PORT_DOWN) == 1);
+      assertThat(rig.down.sent()).isZero();
+    }
+  }
+
+  @Test
+  void aDeletedTapIsMadeAgainAndOneThatMovesAwayIsKept() {
+    try (Rig rig = new Rig(Setup.TAP).start(Setup.TAP)) {
+      rig.run("ip link del lantap");
+      Rig.await("a new TAP", () -> rig.run("ip link").contains("lantap") && rig.ports.isReady());
+
+      rig.run("ip link del lan0");
+      rig.run("ip link set lantap netns %d name eth0".formatted(rig.network.lan().id()));
+      rig.run(rig.network.lan(), "ip link set eth0 up");
+
+      assertForwards(rig);
+      assertThat(rig.run("ip link")).doesNotContain("lantap");
+    }
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"PACKET", "XDP"})
+  void aFrameThatCannotLeaveHoldsUpNoOther(Setup setup) {
+    try (Rig rig = new Rig(setup)) {
+      rig.setEveryMtu(1_600);
+      rig.run("ip link set wan0 mtu 1500");
+      rig.run(rig.network.wan(), "ip link set eth0 mtu 1000");
+      rig.start(setup);
+      Probe lan = rig.probe(rig.network.lan());
+      Probe wan = rig.probe(rig.network.wan());
+
+      lan.send(udp().length(1_515).bytes());
+      lan.send(udp().tag(0x88a8, 1).length(1_518).bytes());
+      lan.send(udp().tag(0x8100, 1).tag(0x8100, 2).length(1_522).bytes());
+      lan.send(tcp().payload(new byte[3_000]).superFrame(1_500));
+      lan.send(udp().length(1_400).bytes()); // It fits the port, and the far end drops it.
+      lan.send(FRAME);
+
+      assertThat(wan.await(1)).containsExactly(FRAME);
+      Rig.await("the receipts", () -> rig.up.sent() + rig.up.dropped() == 7);
+      assertThat(rig.up.dropped(TOO_LONG)).isEqualTo(5);
+      assertThat(rig.up.dropped(SEND_REFUSED)).isEqualTo(1);
+    }
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"PACKET", "BRIDGE", "TAP"})
+  void whatTheKernelDropsBeforeItIsReadIsCounted(Setup setup) {
+    try (Rig rig = new Rig(setup).start(setup)) {
+      Probe lan = rig.probe(rig.network.lan());
+      Frame superFrame = tcp().payload(new byte[60_000]).superFrame(1_400);
+      var stall = new Semaphore(0);
+      rig.up.onBurst = stall::acquireUninterruptibly;
+
+      for (int i = 0; i < 10_000; i++) {
+        lan.send(i < 400 ? superFrame : Frames.view(FRAME));
+      }
+      rig.up.onBurst = () -> {};
+      stall.release();
+
+      Rig.await("every frame", () -> rig.up.sent() + rig.up.dropped() == 10_000);
+      assertThat(rig.up.dropped(RECEIVE_OVERRUN)).isGreaterThan(2_000).isEqualTo(rig.up.dropped());
+    }
+  }
+
+  @Test
+  void aStrayExceptionCostsOneBurstAndEndlessOnesStopTheLoop() {
+    try (Rig rig = new Rig(Setup.PACKET).start(Setup.PACKET)) {
+      Probe lan = rig.probe(rig.network.lan());
+      PacketLoop loop = rig.ports.loop(UP);
+      Runnable fault =
+          () -> {
+            throw new IllegalStateException("thrown by the test");
+          };
+      rig.up.onBurst = fault;
+      lan.send(FRAME);
+      Rig.await("the fault", () -> loop.faults() == 1);
+      rig.up.onBurst = () -> {};
+      assertForwards(rig);
+
+      rig.up.onBurst = fault;
+      Rig.await(
+          "the loop to give up",
+          () -> {
+            for (int i = 0; i < 500; i++) {
+              lan.send(FRAME);
+            }
+            return loop.faults() == Faults.MOST_IN_A_WINDOW;
+          });
+      Wait.sleep(Duration.ofMillis(50));
+      long lastTurnNanos = loop.lastTurnNanos();
+      Wait.sleep(Duration.ofMillis(450));
+
+      assertThat(loop.lastTurnNanos()).isEqualTo(lastTurnNanos);
+      assertThat(rig.ports.loop(DOWN).lastTurnNanos() - lastTurnNanos).isPositive();
+    }
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"PACKET", "TAP", "XDP"})
+  void aTurnAllocatesNothing(Setup setup) {
+    try (Rig rig = new Rig(setup).start(setup)) {
+      Probe lan = rig.probe(rig.network.lan());
+      PacketLoop loop = rig.ports.loop(UP);
+      long thread = CompletableFuture.supplyAsync(Thread::currentThread, loop).join().getId();
+      var threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
+      long leastBytes = Long.MAX_VALUE;
+
+      // The first rounds load classes, and any round may meet the compiler.
+      for (int round = 0; round < 10 && leastBytes > 0; round++) {
+        long beforeBytes = threads.getThreadAllocatedBytes(thread);
+        long expected = rig.up.sent() + 1_000;
+        for (int i = 0; i < 1_000; i++) {
+          lan.send(FRAME);
+          Wait.sleep(Duration.ofMillis(i % 100 == 0 ? 2 : 0));
+        }
+        Rig.await("the frames", () -> rig.up.sent() == expected);
+        leastBytes = Math.min(leastBytes, threads.getThreadAllocatedBytes(thread) - beforeBytes);
+      }
+
+      assertThat(leastBytes).isZero();
+    }
+  }
+
+  @Test
+  void portsArePromiscuousOnlyWhileOpenAndAdmitOneDaemon() {
+    try (Rig rig = new Rig(Setup.PACKET).start(Setup.PACKET)) {
+      assertThat(rig.run("ip -d link show lan0")).contains("promiscuity 1");
+      assertThatThrownBy(() -> rig.middle.call(() -> Ports.open(WIRE, 1)))
+          .hasMessageContaining("another Weir is running on lan port lan0");
+
+      rig.ports.close();
+
+      assertThat(rig.run("ip -d link show lan0")).contains("promiscuity 0");
+      assertForwards(rig.start(Setup.PACKET));
+    }
+  }
+
+  @Test
+  void aMissingPortIsNamedWithThoseThatExistAndALateOneIsWaitedFor() {
+    try (Rig rig = new Rig(Network.wired())) {
+      Link link = Rig.wire(Port.Kind.PACKET, "lan0", "late0");
+      assertThatThrownBy(() -> rig.middle.call(() -> Ports.open(link, 1, Duration.ZERO)))
+          .isInstanceOf(BadInputException.class)
+          .hasMessage(
+              "link.wan: there is no interface named late0. The interfaces here are lo, lan0, wan0");
+
+      Future<Ports> opening = rig.middle.submit(() -> Ports.open(link, 1));
+      Wait.sleep(Duration.ofMillis(200));
+      assertThat(opening).isNotDone();
+      rig.run("ip link add late0 type veth");
+
+      assertThat(rig.network.own(Wait.result(opening)).states())
+          .extracting(PortState::status)
+          .containsExactly(Status.UP, Status.DOWN);
+    }
+  }
+
+  private static void awaitLan(Rig rig, Status status) {
+    Rig.await("lan to be " + status, () -> rig.ports.states().get(0).status() == status);
+    assertThat(rig.ports.isReady()).isFalse();
+  }
+
+  /** A loop that spun on its socket's error would turn thousands of times. */
+  private static void assertQuiet(Rig rig) {
+    long turns = rig.ports.loop(UP).turns();
+    Wait.sleep(Duration.ofMillis(100));
+    assertThat(rig.ports.loop(UP).turns() - turns).isLessThan(20);
+  }
+
+  private static void assertForwards(Rig rig) {
+    Wait.until("the ports", Duration.ofSeconds(2), rig.ports::isReady);
+    try (var lan = new Probe(rig.network.lan());
+        var wan = new Probe(rig.network.wan())) {
+      long up = rig.up.sent();
+      long down = rig.down.sent();
+      byte[] reply = udp().macs(0x02_00_00_00_00_02L, 0x02_00_00_00_00_01L).length(100).bytes();
+      Rig.await(
+          "frames both ways",
+          () -> {
+            lan.send(FRAME);
+            wan.send(reply);
+            return rig.up.sent() > up && rig.down.sent() > down;
+          });
+      assertThat(wan.await(1)).contains(FRAME);
+      assertThat(lan.await(1)).contains(reply);
+    }
+  }
+}

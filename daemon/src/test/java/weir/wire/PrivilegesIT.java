@@ -1,0 +1,45 @@
+package weir.wire;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import weir.lab.Daemon;
+
+/** A missing privilege is named with the way to get it, and the advice is enough. */
+class PrivilegesIT {
+  @Test
+  void eachMissingCapabilityIsNamed() {
+    try (Testbed bed = Testbed.bridged()) {
+      Daemon withoutRaw = launch(bed, "-all");
+      assertThat(withoutRaw.awaitExit()).isEqualTo(1);
+      assertThat(withoutRaw.log())
+          .contains("needs CAP_NET_RAW", "sudo", "AmbientCapabilities", "setcap")
+          .doesNotContain("Exception");
+
+      Daemon withoutBpf = launch(bed, "-all,+net_raw,+net_admin");
+      assertThat(withoutBpf.awaitExit()).isEqualTo(1);
+      assertThat(withoutBpf.log()).contains("needs CAP_BPF");
+
+      launch(bed, "-all,+net_raw,+net_admin,+bpf").awaitReady();
+    }
+  }
+
+  @Test
+  void aBareWireNeedsOnlyRawSocketsAndSaysThatItCannotFailOpen() {
+    try (Testbed bed = Testbed.wired()) {
+      Daemon weir = launch(bed, "-all,+net_raw").awaitReady();
+
+      bed.lan().run("ping", "-c", "1", "-W", "5", "10.2.0.1");
+      assertThat(weir.log()).containsOnlyOnce("traffic stops if Weir does");
+    }
+  }
+
+  private static Daemon launch(Testbed bed, String capabilities) {
+    ProcessBuilder daemon = Daemon.command(bed.configure("link.rate = 1gbit"));
+    List<String> command = new ArrayList<>(List.of("setpriv", "--bounding-set", capabilities));
+    command.addAll(daemon.command());
+    return new Daemon(bed.middle(), daemon.command(command));
+  }
+}
