@@ -52,7 +52,6 @@ final class ControlSocket implements AutoCloseable {
   private static final int MAX_PATH_BYTES = 107;
   private static final Set<PosixFilePermission> MODE = PosixFilePermissions.fromString("rw-rw----");
 
-  private final Path path;
   private final Function<Request<?>, Object> answers;
   private final EventLoopGroup loop =
       new MultiThreadIoEventLoopGroup(
@@ -83,7 +82,6 @@ final class ControlSocket implements AutoCloseable {
   }
 
   private ControlSocket(Path path, Function<Request<?>, Object> answers) throws IOException {
-    this.path = path;
     this.answers = answers;
     var listener = new EpollServerDomainSocketChannel();
     // The file is born with the socket's mode less the umask, so it is never open to others.
@@ -103,19 +101,15 @@ final class ControlSocket implements AutoCloseable {
             .bind(new DomainSocketAddress(path.toString()))
             .awaitUninterruptibly();
     if (!bound.isSuccess()) {
-      stopThreads();
+      close();
       throw new IOException(bound.cause().getMessage(), bound.cause());
     }
     Files.setPosixFilePermissions(path, MODE);
   }
 
+  /** Netty removes the file with the channel. */
   @Override
-  public void close() throws IOException {
-    Files.deleteIfExists(path);
-    stopThreads();
-  }
-
-  private void stopThreads() {
+  public void close() {
     loop.shutdownGracefully(0, 1, TimeUnit.SECONDS).awaitUninterruptibly(1, TimeUnit.SECONDS);
     workers.shutdown();
   }

@@ -57,7 +57,7 @@ final class Daemon {
     Config config = ConfigReader.read(file);
     Settings settings = config.settings();
     config.warnings().forEach(warning -> LOG.warn("{}", warning));
-    WarmUp.run(config.policy());
+    var warmUp = CompletableFuture.runAsync(() -> WarmUp.run(config.policy()));
     ports = Ports.open(config.policy().link(), settings.readers());
     OverrideStore store = OverrideStore.open(ServiceFolders.stateDir(settings), Instant.now());
     Overridden inForce = Overridden.of(config.policy(), store.found());
@@ -71,6 +71,7 @@ final class Daemon {
                 .toList());
     monitor = new Monitor(ports, shaping, keeper, watchdog);
     http = new HttpService(settings.httpListen(), monitor);
+    warmUp.join();
   }
 
   void start() {
@@ -100,7 +101,7 @@ final class Daemon {
     reloadSoon.run();
   }
 
-  void stop() throws IOException, InterruptedException {
+  void stop() throws InterruptedException {
     systemd.stopping();
     letGo();
     ports.stopReading();
@@ -110,11 +111,12 @@ final class Daemon {
       LOG.warn(
           "gave up {} frames that were still queued after {} s", unsent, DRAIN_LIMIT.toSeconds());
     }
-    ports.close();
-    http.close();
     if (socket != null) {
       socket.close();
     }
+    http.close();
+    // Last, because a successor that gets the ports expects to get the rest.
+    ports.close();
     LOG.info("stopped");
   }
 

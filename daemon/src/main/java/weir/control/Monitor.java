@@ -45,7 +45,7 @@ final class Monitor implements Observed {
             .map(direction -> new Vitals.Loop(direction.key(), ports.loop(direction).busyNanos()))
             .toList(),
         keeper.reloads(),
-        (int) keeper.overrides().stream().map(o -> o.target()).distinct().count());
+        keeper.overriddenTargets());
   }
 
   @Override

@@ -61,6 +61,10 @@ final class PolicyKeeper {
     return inForce.overrides();
   }
 
+  int overriddenTargets() {
+    return inForce.shares().size();
+  }
+
   Reloads reloads() {
     return reloads;
   }
@@ -70,7 +74,7 @@ final class PolicyKeeper {
     return Stream.of(
             Stream.ofNullable(store.trouble()),
             Changes.needsRestart(started, config).stream().map(Changes::restartWarning),
-            waitingWarnings().stream())
+            misfits().stream())
         .flatMap(lines -> lines)
         .toList();
   }
@@ -91,7 +95,7 @@ final class PolicyKeeper {
       config = next;
       inForce = overridden;
       reloads = new Reloads(reloads.applied() + 1, reloads.refused(), null);
-      changes = changes.withWarnings(waitingWarnings());
+      changes = changes.withWarnings(misfits());
       LOG.info("reloaded {}: {}", file, String.join("; ", changes.lines()));
       changes.warnings().forEach(warning -> LOG.warn("{}", warning));
       return changes;
@@ -143,8 +147,13 @@ final class PolicyKeeper {
     return edit;
   }
 
-  private List<String> waitingWarnings() {
+  /** What the configuration now in force has left behind. */
+  private List<String> misfits() {
     List<String> lines = new ArrayList<>();
+    if (started.settings().bufferBytes() == 0 && shaping.hasOutgrownPools()) {
+      lines.add(
+          "link.buffer was sized at the start for a far smaller policy; a restart enlarges it");
+    }
     inForce
         .waiting()
         .forEach(

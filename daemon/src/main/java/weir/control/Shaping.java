@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
@@ -74,6 +75,12 @@ final class Shaping {
       swaps.forEach(Runnable::run);
       plan = next;
     };
+  }
+
+  /** Whether a new start would derive a pool of more than twice the size. */
+  boolean hasOutgrownPools() {
+    return Arrays.stream(Direction.values())
+        .anyMatch(way -> Shaper.poolBytes(plan, way) > 2 * shaper(way).linkCounts().poolBytes());
   }
 
   /** Lets the queues empty at their usual rates. Returns how many frames they still hold. */

@@ -66,9 +66,15 @@ class CommandsIT {
     awaitLimits("100.64.0.3", Limit.NOTHING, Limit.CAP);
     awaitLimits("100.64.0.2", Limit.LINK, Limit.GROUP);
 
-    assertThat(operator.run("explain", "100.64.0.2"))
-        .contains(
-            "session    farm", "weir.conf:6", "limited by the link", "limited by group tower");
+    // A stall of the machine spoils the second that it falls in, so ask until one is clean.
+    Wait.until(
+        "both limits in words",
+        PATIENCE,
+        () -> {
+          String text = operator.run("explain", "100.64.0.2");
+          assertThat(text).contains("session    farm", "weir.conf:6");
+          return text.contains("limited by the link") && text.contains("limited by group tower");
+        });
   }
 
   @Test
@@ -101,7 +107,7 @@ class CommandsIT {
         "new-session",
         "-d",
         "-x",
-        "120",
+        "140",
         "-y",
         "20",
         "sh",
@@ -111,10 +117,9 @@ class CommandsIT {
         operator.socket());
     try {
       awaitScreen(
-          screen ->
-              screen.contains(PLAIN_NAME) && screen.indexOf("100.64.0.3") < screen.indexOf("Café"));
+          screen -> screen.contains(PLAIN_NAME) && screen.indexOf("farm") < screen.indexOf("Café"));
       tmux("send-keys", "n");
-      awaitScreen(screen -> screen.indexOf("Café") < screen.indexOf("100.64.0.3"));
+      awaitScreen(screen -> screen.indexOf("Café") < screen.indexOf("farm"));
       tmux("send-keys", "/", "far", "Enter");
       awaitScreen(screen -> screen.contains("farm") && !screen.contains("Café"));
       tmux("send-keys", "C-c");

@@ -35,7 +35,7 @@ class ControlSocketTest {
   }
 
   @AfterEach
-  void close() throws IOException {
+  void close() {
     socket.close();
   }
 

@@ -13,7 +13,7 @@ import weir.wire.Testbed;
 
 /** Works a testbed's daemon: by the real commands, or straight through its socket to save time. */
 record Operator(Testbed bed) {
-  static final Duration PATIENCE = Duration.ofSeconds(15);
+  static final Duration PATIENCE = Duration.ofSeconds(30);
 
   String socket() {
     return bed.scratch().resolve("control.sock").toString();

@@ -81,6 +81,12 @@ class ReloadIT {
     assertThat(applied.errors()).contains("link.lan changed, which takes effect only at a restart");
     operator.awaitRate(flow, 4e6);
 
+    bed.configure("link.rate = 40gbit, default.max = 4mbit");
+    assertThat(operator.ask(new Request.Reload()).warnings())
+        .singleElement()
+        .asString()
+        .startsWith("link.buffer");
+
     bed.middle().run("ip", "link", "set", "lan0", "mtu", "9000");
     bed.middle().run("ip", "link", "set", "wan0", "mtu", "9000");
     weir.awaitLog("now scheduling frames of up to 90");

@@ -123,7 +123,7 @@ final class Columns {
               m -> Cells.bar(m.usage(way).rateBps(), capBps(m.usage(way), linkBps), BAR_WIDTH)));
     }
     all.add(new Column("DELAY ms", 9, false, Need.QUALITY, List.of(Sort.DELAY), Columns::delay));
-    all.add(new Column("DROPS/s", 7, false, Need.QUALITY, List.of(Sort.DROPS), Columns::drops));
+    all.add(new Column("DROPS/s", 8, false, Need.QUALITY, List.of(Sort.DROPS), Columns::drops));
     all.add(
         new Column(
             "HELD BY", Math.max(7, limitWidth), true, Need.CAUSE, List.of(), Columns::limit));
