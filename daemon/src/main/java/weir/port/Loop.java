@@ -40,6 +40,7 @@ final class Loop implements Executor {
   private final ManualIoEventLoop events;
   private final Alarm alarm = new Alarm();
   private final LoadGauge load = new LoadGauge(System.nanoTime());
+  private final Precedence precedence = new Precedence();
   private final Faults faults;
   private final LongConsumer chores;
   private final AtomicLong lastTurnNanos = new AtomicLong(System.nanoTime());
@@ -136,6 +137,7 @@ final class Loop implements Executor {
 
   private void run() {
     try (alarm) {
+      precedence.claim(System.nanoTime());
       new Wakeup(events, alarm.fd()).set(true);
       while (!events.isShuttingDown()) {
         try {
@@ -162,6 +164,7 @@ final class Loop implements Executor {
     boolean hasChores = nowNanos - nextChoresNanos >= 0;
     if (hasChores) {
       nextChoresNanos = nowNanos + CHORES_NANOS;
+      precedence.review(nowNanos, busyNanos.getPlain());
       reportLosses(channels);
     }
     long waitNanos = current.drain(nowNanos);

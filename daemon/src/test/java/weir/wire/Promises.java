@@ -22,7 +22,7 @@ import weir.lab.Wait;
  */
 final class Promises {
   private static final int WINDOWS = 5;
-  private static final int LINES_SHOWN = 16;
+  private static final int LINES_SHOWN = 10;
 
   /** Time for queues to fill, or to empty, after the load has changed. */
   private static final Duration SETTLING = Duration.ofMillis(700);
