@@ -148,7 +148,7 @@ final class APeq extends TreeWalk<APeq.Counted> {
   }
 
   @Override
-  long clockOf(int id, long nowNanos) {
+  long clockOf(int id) {
     return levels[nodes[id].parent].ticks;
   }
 

@@ -47,7 +47,7 @@ abstract class CappedScheduler implements Scheduler {
   abstract Node node(int id);
 
   /** The present reading of the clock that a node's tag is measured against. */
-  abstract long clockOf(int id, long nowNanos);
+  abstract long clockOf(int id);
 
   /** Whether the node's lag is service that it is owed, rather than time that it spent away. */
   abstract boolean isCompeting(int id);
@@ -95,19 +95,19 @@ abstract class CappedScheduler implements Scheduler {
         gate.inherit(previousId > Tree.ROOT ? previous.gateOf(previousId) : null, nowNanos);
       }
       if (previousId > Tree.ROOT) {
-        inheritLead(id, previous, previousId, nowNanos);
+        inheritLead(id, previous, previousId);
       }
     }
     adoptOwnKind(previous, previousNodes, nowNanos);
   }
 
-  final void inheritLead(int id, CappedScheduler previous, int previousId, long nowNanos) {
+  final void inheritLead(int id, CappedScheduler previous, int previousId) {
     boolean wasCompeting = previous.isCompeting(previousId);
     double leadFrames =
-        previous.node(previousId).leadFrames(previous.clockOf(previousId, nowNanos), wasCompeting);
+        previous.node(previousId).leadFrames(previous.clockOf(previousId), wasCompeting);
     if (wasCompeting || leadFrames > 0) {
       double scaledFrames = leadFrames * previous.frameBytes / frameBytes;
-      node(id).inheritLead(scaledFrames, wasCompeting, clockOf(id, nowNanos));
+      node(id).inheritLead(scaledFrames, wasCompeting, clockOf(id));
     }
   }
 

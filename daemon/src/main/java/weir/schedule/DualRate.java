@@ -113,7 +113,12 @@ final class DualRate extends TreeWalk<DualRate.Slotted> {
   }
 
   @Override
-  long clockOf(int id, long nowNanos) {
+  void prepareHandover(long nowNanos) {
+    ServiceTime.finishSending(times);
+  }
+
+  @Override
+  long clockOf(int id) {
     return times[nodes[id].parent].ticks;
   }
 

@@ -66,7 +66,7 @@ final class Fifo extends TreeWalk<TreeWalk.Child> {
 
   /** With no shares, nobody is ahead or behind. */
   @Override
-  long clockOf(int id, long nowNanos) {
+  long clockOf(int id) {
     return nodes[id].startTag;
   }
 

@@ -173,6 +173,7 @@ final class FluidServer {
         stepNanos = raiseVirtualTime(stepNanos);
       } else {
         unusedBitNanos += Math.max(0, rateBps - saturated.rateBps) * stepNanos;
+        ageStragglers(stepNanos);
       }
       timeNanos += stepNanos;
       passEnds(nowNanos);
@@ -236,6 +237,17 @@ final class FluidServer {
     virtualTime += roomTicks;
     virtualFraction = 0;
     return endsLeft > 0 ? Math.min(takenNanos, stepNanos) : stepNanos;
+  }
+
+  /**
+   * Keeps virtual time going for children that the fluid has finished and the link has not. Were it
+   * to rest, their deadlines would never come, and saturated siblings could go first for ever.
+   */
+  private void ageStragglers(long stepNanos) {
+    if (ready.hasStartedUnsaturated()) {
+      long roomTicks = ready.firstUnsaturatedDeadline() - virtualTime + MAX_OVERRUN_TICKS;
+      virtualTime += Math.max(0, Math.min((long) (level * stepNanos), roomTicks));
+    }
   }
 
   private void passEnds(long nowNanos) {

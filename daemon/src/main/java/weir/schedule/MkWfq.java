@@ -144,7 +144,7 @@ final class MkWfq extends TreeWalk<MkWfq.Borrower> {
   }
 
   @Override
-  long clockOf(int id, long nowNanos) {
+  long clockOf(int id) {
     return times[nodes[id].parent].ticks;
   }
 

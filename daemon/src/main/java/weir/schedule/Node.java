@@ -13,7 +13,7 @@ class Node {
   /** Could send, but waits for a timer. */
   static final byte PARKED = 2;
 
-  /** No node gets further than this ahead of its share, or carries more lag over a reload. */
+  /** The most lead or lag that a node carries over a reload. */
   static final int DRIFT_FRAMES = 4;
 
   final int id;
@@ -24,12 +24,15 @@ class Node {
   boolean isResuming;
 
   /** When its next frame would start, were it served at exactly its share. The papers' S. */
-  long startTag = VirtualTime.START;
+  long startTag;
 
   /** How far a full frame moves the tag. */
   long frameTicks;
 
   private long tagRemainder;
+
+  /** Its lead when it last left. A lead only shrinks while the node is away. */
+  private long partingLeadTicks;
 
   Node(int id, @Nullable Gate gate, long frameTicks) {
     this.id = id;
@@ -41,6 +44,7 @@ class Node {
     return gate == null ? 0 : gate.opensNanos();
   }
 
+  /** The most lead that the node takes over from a predecessor. */
   long maxLeadTicks() {
     return DRIFT_FRAMES * frameTicks;
   }
@@ -56,6 +60,10 @@ class Node {
   final void setTag(long tag) {
     startTag = tag;
     tagRemainder = 0;
+  }
+
+  final void part(long clock) {
+    partingLeadTicks = Math.max(0, startTag - clock);
   }
 
   /** Starts to compete: time away earns no credit and clears no debt. */
@@ -74,12 +82,13 @@ class Node {
   final void inheritLead(double leadFrames, boolean wasCompeting, long clock) {
     long leadTicks = Math.round(Math.max(leadFrames, -DRIFT_FRAMES) * frameTicks);
     setTag(clock + Math.min(leadTicks, maxLeadTicks()));
+    part(clock);
     isResuming = wasCompeting;
   }
 
-  /** A tag that seems too far ahead is an old one that the clock has lapped. */
+  /** A tag that seems to have gained is an old one that the clock has lapped. */
   private boolean keepsTag(long clock, boolean mayLag) {
     long leadTicks = startTag - clock;
-    return leadTicks <= maxLeadTicks() && leadTicks >= (mayLag ? -DRIFT_FRAMES * frameTicks : 0);
+    return leadTicks <= partingLeadTicks && leadTicks >= (mayLag ? -DRIFT_FRAMES * frameTicks : 0);
   }
 }

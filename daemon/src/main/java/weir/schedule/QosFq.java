@@ -146,7 +146,7 @@ final class QosFq extends TreeWalk<QosFq.Deferred> {
   }
 
   @Override
-  long clockOf(int id, long nowNanos) {
+  long clockOf(int id) {
     return laneOf(nodes[id]).ticks;
   }
 

@@ -25,6 +25,14 @@ final class ReadyChildren {
     return unsaturated.hasEligible() || !saturated.isEmpty();
   }
 
+  boolean hasStartedUnsaturated() {
+    return unsaturated.hasEligible();
+  }
+
+  long firstUnsaturatedDeadline() {
+    return unsaturated.firstDeadline();
+  }
+
   long nextStart() {
     return unsaturated.nextStart();
   }

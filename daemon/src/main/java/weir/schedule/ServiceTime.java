@@ -1,5 +1,6 @@
 package weir.schedule;
 
+import org.jspecify.annotations.Nullable;
 import weir.policy.Tree;
 
 /**
@@ -14,10 +15,14 @@ final class ServiceTime extends VirtualTime {
   /** A share counts as at least 2^-25 of its group's, which keeps tags within 2^62 ticks. */
   private static final int LEAST_SHARE_BITS = 25;
 
+  /** A megabyte short of wrapping, and on the edge of a {@link DualRate} slot. */
+  private static final long START_TICKS = Long.MAX_VALUE - (1L << 36) + 1;
+
   private final long frameTicks;
   private long sendingTicks;
 
   ServiceTime(int frameBytes) {
+    super(START_TICKS);
     frameTicks = (long) frameBytes << FRACTION_BITS;
   }
 
@@ -38,5 +43,14 @@ final class ServiceTime extends VirtualTime {
   void finishSending() {
     ticks += sendingTicks;
     sendingTicks = 0;
+  }
+
+  /** The times are by node, and a session has none. */
+  static void finishSending(@Nullable ServiceTime[] times) {
+    for (ServiceTime time : times) {
+      if (time != null) {
+        time.finishSending();
+      }
+    }
   }
 }

@@ -201,6 +201,7 @@ abstract class TreeWalk<N extends TreeWalk.Child> extends CappedScheduler {
 
   private void withdraw(N node) {
     leave(node);
+    node.part(clockOf(node.id));
     node.state = Node.IDLE;
     if (--nodes[node.parent].work == 0) {
       onEmptied(node.parent);

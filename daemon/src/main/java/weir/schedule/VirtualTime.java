@@ -3,10 +3,19 @@ package weir.schedule;
 /** A group's progress through its children's tags. The papers call it V. */
 class VirtualTime {
   /** Just short of wrapping, so that every run and every test crosses the wrap. */
-  static final long START = Long.MAX_VALUE - (1L << 28);
+  static final long START = Long.MAX_VALUE - (1L << 22);
 
-  long ticks = START;
-  private long latestTag = START;
+  long ticks;
+  private long latestTag;
+
+  VirtualTime() {
+    this(START);
+  }
+
+  VirtualTime(long startTicks) {
+    ticks = startTicks;
+    latestTag = startTicks;
+  }
 
   static long later(long tag, long otherTag) {
     return tag - otherTag > 0 ? tag : otherTag;

@@ -26,6 +26,9 @@ final class Wf2qM extends CappedScheduler {
   private int framesToRefresh;
   private int lastRefreshed;
 
+  /** Frames announced at this instant are not new, so the lag that they come with stands. */
+  private long adoptedNanos = -1;
+
   Wf2qM(Tree tree) {
     super(
         tree, id -> ByteClock.spanNanos((long) BURST_FRAMES * tree.frameBytes(), tree.capBps(id)));
@@ -48,7 +51,7 @@ final class Wf2qM extends CappedScheduler {
     for (FluidNode node = leaf; node != null; node = node.parent) {
       if (node.backlogBytes == 0 && !node.isFlowing) {
         node.rejoin(node.clock());
-      } else {
+      } else if (nowNanos != adoptedNanos) {
         node.limitLag(0); // Time that the fluid spent with nothing to serve earns nothing.
       }
       node.backlogBytes += costBytes;
@@ -109,7 +112,7 @@ final class Wf2qM extends CappedScheduler {
   }
 
   @Override
-  long clockOf(int id, long nowNanos) {
+  long clockOf(int id) {
     return nodes[id].clock();
   }
 
@@ -129,11 +132,12 @@ final class Wf2qM extends CappedScheduler {
   /** A tier takes the lead of the tier that its first member was in. */
   @Override
   void adoptOwnKind(CappedScheduler previous, int[] previousNodes, long nowNanos) {
+    adoptedNanos = nowNanos;
     if (previous instanceof Wf2qM same) {
       for (int tier = previousNodes.length; tier < nodes.length; tier++) {
         int member = previousNodes[fluid.tiers.firstMember(tier)];
         if (member > Tree.ROOT && same.nodes[member].server.isTier()) {
-          inheritLead(tier, same, same.fluid.tiers.parent(member), nowNanos);
+          inheritLead(tier, same, same.fluid.tiers.parent(member));
         }
       }
     }

@@ -95,7 +95,12 @@ final class Wf2qPlus extends TreeWalk<Wf2qPlus.Tagged> {
   }
 
   @Override
-  long clockOf(int id, long nowNanos) {
+  void prepareHandover(long nowNanos) {
+    ServiceTime.finishSending(times);
+  }
+
+  @Override
+  long clockOf(int id) {
     return times[nodes[id].parent].ticks;
   }
 

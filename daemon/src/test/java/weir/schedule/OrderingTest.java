@@ -1,0 +1,67 @@
+package weir.schedule;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Random;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+
+/** The heap and the ring against a plain map, with keys on both sides of the wrap. */
+class OrderingTest {
+  private static final int NODES = 90;
+  private static final long ORIGIN = Long.MAX_VALUE - 255;
+
+  @Property(seed = "1", tries = 30)
+  void aHeapOffersTheLeastKeyAndThenTheLowestNode(@ForAll long seed) {
+    var random = new Random(seed);
+    var heap = new Heap(NODES, new int[NODES]);
+    Map<Integer, Long> offsets = new LinkedHashMap<>();
+    for (int step = 0; step < 1_000; step++) {
+      int node = random.nextInt(NODES);
+      if (random.nextInt(4) == 0) {
+        heap.remove(node);
+        offsets.remove(node);
+      } else {
+        offsets.put(node, random.nextLong(step / 2, step / 2 + 1 + random.nextInt(40)));
+        heap.put(node, ORIGIN + offsets.get(node));
+      }
+      if (!offsets.isEmpty() && random.nextInt(4) == 0) {
+        int least =
+            first(offsets, Comparator.<Integer, Long>comparing(offsets::get).thenComparing(n -> n));
+        assertThat(heap.topKey()).isEqualTo(ORIGIN + offsets.remove(least));
+        assertThat(heap.pop()).isEqualTo(least);
+      }
+      assertThat(heap.isEmpty()).isEqualTo(offsets.isEmpty());
+    }
+  }
+
+  @Property(seed = "2", tries = 30)
+  void aRingOffersTheEarliestSlotAndThenTheFirstToCome(@ForAll long seed) {
+    var random = new Random(seed);
+    var ring = new SlotRing(3, new SlotRing.Links(NODES));
+    Map<Integer, Long> slots = new LinkedHashMap<>();
+    for (int step = 0; step < 1_000; step++) {
+      int node = random.nextBoolean() || ring.isEmpty() ? random.nextInt(NODES) : ring.first();
+      if (slots.remove(node) != null) {
+        ring.remove(node);
+      } else {
+        long offset = random.nextLong(64 * 8);
+        slots.put(node, offset / 8);
+        ring.add(node, ORIGIN + offset);
+      }
+      assertThat(ring.isEmpty()).isEqualTo(slots.isEmpty());
+      if (!slots.isEmpty()) {
+        int earliest = first(slots, Comparator.comparing(slots::get));
+        assertThat(ring.first()).isEqualTo(earliest);
+        assertThat(ring.firstSlotStart()).isEqualTo(ORIGIN + 8 * slots.get(earliest));
+      }
+    }
+  }
+
+  private static int first(Map<Integer, Long> members, Comparator<Integer> order) {
+    return members.keySet().stream().sorted(order).findFirst().orElseThrow();
+  }
+}
