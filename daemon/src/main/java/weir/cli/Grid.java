@@ -3,6 +3,7 @@ package weir.cli;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import org.jline.utils.WCWidth;
 import weir.policy.PlainText;
 
 /** Rows of a name, right-aligned figures in equal blocks of columns, and a remark. */
@@ -51,6 +52,6 @@ final class Grid {
   }
 
   private static int width(String text) {
-    return text.codePointCount(0, text.length());
+    return text.codePoints().map(c -> Math.max(0, WCWidth.wcwidth(c))).sum();
   }
 }

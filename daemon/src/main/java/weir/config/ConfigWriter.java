@@ -106,7 +106,7 @@ public final class ConfigWriter {
     fields.add(
         "mac",
         selectors(session, Selector.Mac.class, m -> string(AddressText.formatMac(m.address()))));
-    fields.add("vlan", selectors(session, Selector.Vlan.class, vlan -> vlan.id().toString()));
+    fields.add("vlan", selectors(session, Selector.Vlan.class, vlan -> vlan(vlan.id())));
     fields.add("match", selectors(session, Selector.Match.class, ConfigWriter::rule));
     share(fields, session.share());
     fields.add("per-host", session.perHost() == null ? null : perHost(session.perHost()));
@@ -128,8 +128,13 @@ public final class ConfigWriter {
             list(rule.ports(), p -> p.first() + (p.first() == p.last() ? "" : "-" + p.last())))
         .add("dscp", list(rule.dscps(), CodeNames::dscpName))
         .add("remote", list(rule.remotes(), prefix -> string(prefix.toString())))
-        .add("vlan", list(rule.vlans(), Selector.VlanId::toString))
+        .add("vlan", list(rule.vlans(), ConfigWriter::vlan))
         .toString();
+  }
+
+  /** Unquoted, 100.10 would be the number 100.1 to any other program. */
+  private static String vlan(Selector.VlanId id) {
+    return id.inner() == Selector.VlanId.ANY_INNER ? id.toString() : string(id.toString());
   }
 
   private static String perHost(PerHost perHost) {

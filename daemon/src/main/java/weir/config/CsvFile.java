@@ -24,6 +24,7 @@ final class CsvFile {
   private static final List<Character> SEPARATORS = List.of(',', ';', '\t', '|');
   private static final int SEARCHED_LINES = 200;
   private static final int LONGEST_HEADER_CHARS = 16_384;
+  private static final Pattern TOTALS = Pattern.compile("(?i)(grand |sub)?(totals?|sum):?");
   private static final Pattern NUMBERED_NAME = Pattern.compile("\n#(?=\\d)");
 
   /** Cells are tidied, and those past the end of the row are empty. */
@@ -34,6 +35,23 @@ final class CsvFile {
 
     String cell(int index) {
       return index < cells.size() ? cells.get(index) : "";
+    }
+
+    /** False for blank rows, and for rules drawn with dashes. */
+    boolean saysSomething() {
+      for (String cell : cells) {
+        for (int i = 0; i < cell.length(); i++) {
+          if (Character.isLetterOrDigit(cell.charAt(i))) {
+            return true;
+          }
+        }
+      }
+      return false;
+    }
+
+    /** Whether a row that has no address is a sum of the others. */
+    boolean isTotals() {
+      return cells.stream().anyMatch(cell -> TOTALS.matcher(cell).matches());
     }
 
     /** The number of cells up to the last one that holds something. */
@@ -121,7 +139,7 @@ final class CsvFile {
         int line = lastLine == linesRead + 1 ? lastLine : lastLine - lineBreaksIn(record);
         var row = new Row(new Origin(name, header.line() - 1 + line), cells(record));
         linesRead = lastLine;
-        if (row.filledWidth() > 0 && !row.cells().equals(headerCells)) {
+        if (row.saysSomething() && !row.cells().equals(headerCells)) {
           action.accept(row);
         }
         if (problems.errorCount() > Limits.MAX_SESSIONS) {

@@ -62,7 +62,12 @@ final class LibreQosHeader {
     Set<String> keys = csv.headings().stream().map(Heading::key).collect(Collectors.toSet());
     boolean hasItsName =
         String.valueOf(file.getFileName()).toLowerCase(Locale.ROOT).startsWith("shapeddevices");
-    return (keys.contains(Field.CIRCUIT_ID.key) && keys.contains(Field.DOWNLOAD_MAX.key))
+    return keys.containsAll(
+            Set.of(
+                Field.CIRCUIT_ID.key,
+                Field.IPV4.key,
+                Field.DOWNLOAD_MIN.key,
+                Field.DOWNLOAD_MAX.key))
         || keys.containsAll(Set.of(Field.DEVICE_ID.key, Field.PARENT_NODE.key))
         || (hasItsName && csv.headings().size() >= Field.COMMENT.ordinal());
   }

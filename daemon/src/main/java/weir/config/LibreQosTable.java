@@ -73,6 +73,12 @@ final class LibreQosTable {
   }
 
   private void readRow(Row row, LibreQosHeader layout, LibreQosNetwork network) {
+    if (layout.cell(row, Field.IPV4).isEmpty()
+        && layout.cell(row, Field.IPV6).isEmpty()
+        && layout.cell(row, Field.DEVICE_ID).isEmpty()
+        && row.isTotals()) {
+      return;
+    }
     for (Field field : RATES) {
       if (row.cells().size() <= layout.index(field)) {
         problems.error(
@@ -81,7 +87,9 @@ final class LibreQosTable {
         return;
       }
     }
-    if (file.stopsIn(row) && row.cells().size() == layout.index(Field.COMMENT)) {
+    if (file.stopsIn(row)
+        && layout.heading(Field.COMMENT) != null
+        && row.cells().size() == layout.index(Field.COMMENT)) {
       problems.error(row.origin(), "the file stops in the middle of this row; is it cut off?");
       return;
     }

@@ -3,7 +3,6 @@ package weir.config;
 import static weir.policy.Wording.quote;
 
 import java.util.List;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import weir.config.Column.Heading;
 import weir.config.CsvFile.Row;
@@ -22,8 +21,6 @@ import weir.policy.Share;
  * their addresses add up, and in any other column they agree or are empty.
  */
 final class PlainTable {
-  private static final Pattern TOTALS = Pattern.compile("(?i)(grand |sub)?(totals?|sum):?");
-
   private final CsvFile file;
   private final Problems problems;
   private final TableHeader header;
@@ -70,7 +67,7 @@ final class PlainTable {
     if (!hasSelector(row) && isFirst && takeUnits(row)) {
       return;
     }
-    if ((!hasSelector(row) && isTotals(row)) || !shape.accepts(row)) {
+    if ((!hasSelector(row) && row.isTotals()) || !shape.accepts(row)) {
       return;
     }
     String name;
@@ -115,10 +112,6 @@ final class PlainTable {
       }
     }
     return hasUnits;
-  }
-
-  private static boolean isTotals(Row row) {
-    return row.cells().stream().anyMatch(cell -> TOTALS.matcher(cell).matches());
   }
 
   private List<? extends Selector> selectors(Heading heading, String entry, Origin origin) {

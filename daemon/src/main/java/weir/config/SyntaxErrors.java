@@ -35,9 +35,6 @@ final class SyntaxErrors {
       if (TWO_KEYS_ON_A_LINE.matcher(code).find()) {
         return "keys on one line need a comma between them";
       }
-      if (code.strip().startsWith("```")) {
-        return "this is a Markdown code fence; remove the line";
-      }
     }
     return message;
   }

@@ -25,14 +25,11 @@ import weir.policy.Origin;
  * the text has no byte-order mark and its lines end in {@code \n}, numbered as an editor would.
  */
 public final class TextFile {
-  private static final Charset WINDOWS_1252 = Charset.forName("windows-1252");
+
   private static final String BYTE_ORDER_MARK = "\ufeff";
   private static final String DOS_END_OF_FILE = "\u001a";
+  private static final Pattern CODE_FENCE = Pattern.compile("(?m)^```.*");
   private static final int SNIFFED_BYTES = 512;
-
-  /** Western words have an accent here and there. Other code pages come out as little else. */
-  private static final Pattern NOT_WESTERN =
-      Pattern.compile("\\P{ASCII}{3}|(\\P{ASCII}.?){4}|\ufffd");
 
   private TextFile() {}
 
@@ -85,7 +82,10 @@ public final class TextFile {
     Charset charset = charset(bytes);
     String text;
     try {
-      text = charset.equals(UTF_8) ? utf8OrLegacy(bytes, name, problems) : strictly(bytes, charset);
+      text =
+          charset.equals(UTF_8)
+              ? LegacyText.utf8OrWindows1252(bytes, name, problems)
+              : strictly(bytes, charset);
     } catch (CharacterCodingException e) {
       throw new BadInputException(
           origin, "this " + charset + " file is cut off or damaged; save it again");
@@ -93,6 +93,9 @@ public final class TextFile {
     text = text.replace(BYTE_ORDER_MARK, "");
     if (text.indexOf('\r') >= 0) {
       text = text.replace("\r\n", "\n").replace('\r', '\n');
+    }
+    if (text.startsWith("```")) {
+      text = CODE_FENCE.matcher(text).replaceAll(""); // It was copied from a README or a chat.
     }
     int zero = text.indexOf(0);
     if (zero >= 0) {
@@ -122,41 +125,6 @@ public final class TextFile {
       return UTF_16LE;
     }
     return startsWith(bytes, "feff") || zeros[0] - zeros[1] > sniffed / 4 ? UTF_16BE : UTF_8;
-  }
-
-  /** A line that is not UTF-8 is Windows-1252: files that two programs have edited mix them. */
-  private static String utf8OrLegacy(byte[] bytes, String name, Problems problems) {
-    String whole = new String(bytes, UTF_8);
-    if (whole.indexOf('\ufffd') < 0) {
-      return whole;
-    }
-    var text = new StringBuilder(bytes.length);
-    int start = 0;
-    int lineNumber = 1;
-    for (int end = 1; end <= bytes.length; end++) {
-      if (end == bytes.length || bytes[end - 1] == '\n') {
-        String line = new String(bytes, start, end - start, UTF_8);
-        byte[] again = line.getBytes(UTF_8);
-        if (!Arrays.equals(again, 0, again.length, bytes, start, end)) {
-          line = new String(bytes, start, end - start, WINDOWS_1252);
-          warnIfGarbled(line, new Origin(name, lineNumber), problems);
-        }
-        text.append(line);
-        start = end;
-        lineNumber++;
-      }
-    }
-    return text.toString();
-  }
-
-  private static void warnIfGarbled(String line, Origin origin, Problems problems) {
-    if (NOT_WESTERN.matcher(line).find()) {
-      problems.warn(
-          "lines in an unknown encoding",
-          origin,
-          () ->
-              "the encoding is neither UTF-8 nor Windows-1252, so names may be garbled; save the file as UTF-8");
-    }
   }
 
   private static String strictly(byte[] bytes, Charset charset) throws CharacterCodingException {

@@ -19,6 +19,7 @@ public final class RateText {
           "(kilo|mega|giga|[kmgt])?(bits?(?:/s|/sec|ps)?|bps|b/s|b/sec|b)?",
           Pattern.CASE_INSENSITIVE);
   private static final Pattern BYTES = Pattern.compile("[kKmMgGtT]?B(?i:/s|/sec)?|(?i).*bytes?.*");
+  private static final Pattern BYTES_TO_TC = Pattern.compile("[kmgt]?bps|[kKmMgGtT]?Bps");
   private static final String[] PREFIXES = {"", "k", "M", "G"};
   private static final MathContext SHOWN_DIGITS = new MathContext(4);
 
@@ -38,7 +39,7 @@ public final class RateText {
           "%s has no unit; write %skbit, %smbit or %sgbit"
               .formatted(quote(text), number, number, number));
     }
-    if (unit.matches("[kmgt]?bps|[kKmMgGtT]?Bps")) {
+    if (BYTES_TO_TC.matcher(unit).matches()) {
       String bits = unit.substring(0, unit.length() - 3).toLowerCase(Locale.ROOT) + "bit";
       String eightfold = Quantity.digits(rate.times(8), 0);
       throw new BadInputException(

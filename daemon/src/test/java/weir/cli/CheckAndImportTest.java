@@ -1,0 +1,121 @@
+package weir.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static weir.config.Configs.LINK;
+import static weir.config.Configs.sample;
+import static weir.config.Configs.write;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class CheckAndImportTest {
+  private static final String POLICY =
+      """
+      groups = [{ name = dorms, max = 600mbit }]
+      sessions = [
+        { name = library, ip = ["192.0.2.0/26"], min = 50mbit, max = 200mbit, weight = 2 }
+        { name = halls, parent = dorms, ip = ["198.51.100.0/30"], per-host { max = 20mbit } }
+      ]
+      """;
+
+  @TempDir Path folder;
+
+  private record Result(int status, String out, String err) {}
+
+  @Test
+  void checkDrawsTheTree() {
+    assertThat(check(LINK + POLICY).out().lines().limit(8))
+        .containsExactly(
+            "                      ── each way, Mbit/s ──────────",
+            "                      min  guaranteed   max    delay",
+            "link                    -           -  1000        -   lan eth1, wan eth2",
+            "├─ dorms                -       237.5   600        -",
+            "│  └─ halls             -       237.5     -        -   198.51.100.0/30",
+            "│     └─ each host      -          20    20  4.84 ms   up to 4 hosts",
+            "├─ library             50         200   200   484 us   192.0.2.0/26; weight 2",
+            "└─ default              -       237.5     -   408 us   everything else");
+  }
+
+  @Test
+  void checkPrintsJson() throws IOException {
+    JsonNode report = json(check(LINK + POLICY, "--json"));
+
+    assertThat(report.findValuesAsText("name")).containsExactly("library", "halls", "dorms");
+    assertThat(report.at("/sessions/0/up"))
+        .hasToString("{\"min_bps\":50000000,\"max_bps\":200000000}");
+    assertThat(report.at("/sessions/1/down")).hasToString("{\"min_bps\":0,\"max_bps\":null}");
+    assertThat(report.at("/groups/0/guaranteed_bps/down").asLong()).isEqualTo(237_500_000);
+    assertThat(report.get("warnings")).isEmpty();
+  }
+
+  @Test
+  void aLongListIsShortenedUnlessAllIsAsked() {
+    var table = new StringBuilder("name,ip,rate,Notes\n");
+    for (int i = 0; i < 100; i++) {
+      table.append("c%d,192.0.2.%d,1M,\n".formatted(i, i));
+    }
+    write(folder.resolve("t.csv"), table.toString());
+
+    assertThat(check(LINK + "customers = t.csv").out())
+        .contains("c24 ", "75 more", "default", "100 customers; ignored columns: Notes")
+        .doesNotContain("c25 ");
+    assertThat(check(LINK + "customers = t.csv", "--all").out()).contains("c99 ");
+  }
+
+  @Test
+  void badInputIsStatusTwoAndAWarningIsNot() {
+    Result refused = check(LINK + "default.max = 5");
+    Result warned = check(LINK + "sessions = [{ name = \"a\\u001b[2J\" }]");
+
+    assertThat(refused.status()).isEqualTo(2);
+    assertThat(refused.err()).startsWith(folder + "/w.conf:2: ").hasLineCount(1);
+    assertThat(warned.status()).isZero();
+    assertThat(warned.err()).startsWith("warning: ");
+    assertThat(warned.out() + warned.err()).doesNotContain("\u001b");
+  }
+
+  @Test
+  void anImportGivesThePolicyOfTheFilesThemselves() throws IOException {
+    write(folder.resolve("network.json"), sample("network.json"));
+    write(folder.resolve("ShapedDevices.csv"), sample("ShapedDevices.csv"));
+    JsonNode direct = json(check(LINK + "customers = ShapedDevices.csv", "--json"));
+
+    for (String form : List.of("--json", "--lan=eth1")) {
+      Result imported = weir("import", "libreqos", folder.toString(), "--down=1G", "--up=1G", form);
+      JsonNode report = json(check(imported.out(), "--json"));
+
+      assertThat(report.get("sessions")).hasSize(3).isEqualTo(direct.get("sessions"));
+      assertThat(report.get("groups")).hasSize(2).isEqualTo(direct.get("groups"));
+    }
+  }
+
+  private Result check(String text, String... flags) {
+    Path file = write(folder.resolve("w.conf"), text);
+    return weir(
+        Stream.concat(Stream.of("check", "-c", file.toString()), Stream.of(flags))
+            .toArray(String[]::new));
+  }
+
+  private static Result weir(String... arguments) {
+    var out = new StringWriter();
+    var err = new StringWriter();
+    int status =
+        Main.commandLine()
+            .setOut(new PrintWriter(out))
+            .setErr(new PrintWriter(err))
+            .execute(arguments);
+    return new Result(status, out.toString(), err.toString());
+  }
+
+  private static JsonNode json(Result result) throws IOException {
+    return new ObjectMapper().readTree(result.out());
+  }
+}
