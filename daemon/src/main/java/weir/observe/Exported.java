@@ -53,7 +53,7 @@ final class Exported {
     }
   }
 
-  /** {@code default} is exported whatever the bound. */
+  /** {@code default} is the first session, and is exported whatever the bound. */
   int size(Scope scope) {
     return switch (scope) {
       case GROUP -> outline.firstSessionNode() - 1;
@@ -65,8 +65,7 @@ final class Exported {
   int node(Scope scope, int index) {
     return switch (scope) {
       case GROUP -> 1 + index;
-      case SESSION ->
-          index < configuredSessions ? outline.firstSessionNode() + index : outline.defaultNode();
+      case SESSION -> outline.firstSessionNode() + index;
       case HOST -> hosts.get(index).node();
     };
   }

@@ -44,6 +44,11 @@ record HostNodes(HostPlaces places, @Nullable Host host, int downNode, int upNod
     return host == null ? Member.OVERFLOW : host.toString();
   }
 
+  /** Whether this is the host that an address, or the word for the overflow session, names. */
+  boolean isAt(Search address) {
+    return host == null ? address.is(Member.OVERFLOW) : fits(address);
+  }
+
   boolean fits(Search search) {
     if (host == null) {
       return search.fits(Member.OVERFLOW);

@@ -11,6 +11,9 @@ final class Interval {
   /** TCP fills a cap this well, but not wholly. */
   private static final double FULL_RATIO = 0.93;
 
+  /** Enough to blame for a standing queue: the traffic or the loop paused for part of the time. */
+  private static final double MOSTLY_RATIO = 0.7;
+
   /** A member whose queue holds fewer frames than this on average is getting all that it asks. */
   private static final double LEAST_STANDING_FRAMES = 0.5;
 
@@ -93,26 +96,37 @@ final class Interval {
 
   /** The node itself if it is at its cap; else, if it wants more, the nearest full one above it. */
   private int limiter(int node) {
-    if (reaches(node, tree.capBps(node))) {
+    if (reaches(node, FULL_RATIO * tree.capBps(node))) {
       return node;
     }
+    if (!wantsMore(node)) {
+      return Outline.NO_NODE;
+    }
+    int full = nearestFilledTo(FULL_RATIO, node);
+    return full != Outline.NO_NODE ? full : nearestFilledTo(MOSTLY_RATIO, node);
+  }
+
+  /** Below its guarantee, a member's frames wait only for their turn. */
+  private boolean wantsMore(int node) {
     double standingFrames = growth(Total.DELAY_NANOS, node) / 1e9 / seconds;
     boolean isStuck = growth(Total.FRAMES, node) == 0 && after.counts.queuedBytes(node) > 0;
-    if ((standingFrames >= LEAST_STANDING_FRAMES || isStuck)
-        && reaches(node, tree.guaranteedBps(node))) {
-      for (int above = tree.parent(node); above >= Tree.ROOT; above = tree.parent(above)) {
-        if (reaches(above, tree.capBps(above))) {
-          return above;
-        }
+    return (standingFrames >= LEAST_STANDING_FRAMES || isStuck)
+        && reaches(node, MOSTLY_RATIO * tree.guaranteedBps(node));
+  }
+
+  private int nearestFilledTo(double ratio, int from) {
+    for (int node = from; node >= Tree.ROOT; node = tree.parent(node)) {
+      if (reaches(node, ratio * tree.capBps(node))) {
+        return node;
       }
     }
     return Outline.NO_NODE;
   }
 
   /** A slow member with frames waiting may be a whole frame short in so brief a time. */
-  private boolean reaches(int node, long levelBps) {
+  private boolean reaches(int node, double levelBps) {
     double slackBps = after.counts.queuedBytes(node) > 0 ? 8.0 * tree.frameBytes() / seconds : 0;
-    return rateBps(node) + slackBps >= FULL_RATIO * levelBps;
+    return rateBps(node) + slackBps >= levelBps;
   }
 
   /** A place starts again from zero when it goes to a new host. */

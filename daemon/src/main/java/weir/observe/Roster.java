@@ -97,7 +97,7 @@ final class Roster {
     }
     var search = new Search(address);
     return IntStream.range(outline.namedSize(), end())
-        .filter(member -> parent(member) == node && host(member).fits(search))
+        .filter(member -> parent(member) == node && host(member).isAt(search))
         .mapToObj(this::detail)
         .findFirst();
   }

@@ -28,6 +28,10 @@ final class Search {
     return text.isEmpty();
   }
 
+  boolean is(String word) {
+    return text.equals(word);
+  }
+
   boolean fits(Session session) {
     if (fits(session.name()) || fits(session.label())) {
       return true;

@@ -6,6 +6,7 @@ import { Table, worstDelay } from "./table.js";
 import { brief, byId, loss, percent, rate } from "./text.js";
 
 const FULL_RATIO = 0.95;
+const NOTABLE_DELAY_SECONDS = 0.001;
 
 const cards = DIRECTIONS.map((direction) => new Card(byId(`link-${direction}`), direction));
 const tables = { busiest: new Table(byId("busiest")), delayed: new Table(byId("delayed")), groups: new Table(byId("groups")) };
@@ -49,15 +50,14 @@ export const overview = {
 
   show([history, groups, busiest, delayed], status) {
     DIRECTIONS.forEach((direction, i) => {
-      const own = status.loops.filter((loop) => loop.name.includes(direction));
-      const loopRatio = Math.max(0, ...(own.length ? own : status.loops).map((loop) => loop.busy_ratio));
+      const loopRatio = status.loops.find((loop) => loop.name === direction)?.busy_ratio ?? 0;
       const points = history.points.map((point) => [point.time_millis / 1000, point[`${direction}_bps`]]);
       showLink(cards[i], status[direction], points, loopRatio);
     });
     tables.groups.section.hidden = groups.total === 0;
     tables.groups.showListing({ ...groups, members: inTreeOrder(groups.members) }, status, "");
     tables.busiest.showListing(busiest, status, "");
-    const waiting = delayed.members.filter((member) => worstDelay(member) > 0);
-    tables.delayed.show(waiting, status, waiting.length ? "" : "No frame is having to wait.");
+    const waiting = delayed.members.filter((member) => worstDelay(member) >= NOTABLE_DELAY_SECONDS);
+    tables.delayed.show(waiting, status, waiting.length ? "" : "Nobody waits as long as a millisecond.");
   },
 };

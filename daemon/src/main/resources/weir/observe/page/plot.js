@@ -4,6 +4,7 @@ import { brief, rate } from "./text.js";
 
 const LEAST_SECONDS = 30;
 const GAP_SECONDS = 10;
+const LABEL_ROOM_PIXELS = 72; // The rate axis and half a time, which would be cut off at the edge.
 const FONT = "11px system-ui, sans-serif";
 
 const clock = (time, withSeconds) =>
@@ -29,7 +30,8 @@ export class Plot {
       },
       axes: [
         { ...axis, size: 24, space: 90, grid: { show: false },
-          values: (_, times, axisIndex, space, step) => times.map((time) => clock(time, step < 60)) },
+          values: (chart, times, axisIndex, space, step) => times.map((time) =>
+            chart.valToPos(time, "x") > box.clientWidth - LABEL_ROOM_PIXELS ? null : clock(time, step < 60)) },
         { ...axis, size: 46, grid: { stroke: () => colour("--line"), width: 1 },
           values: (_, rates) => rates.map(brief) },
       ],

@@ -31,7 +31,6 @@ class Meter {
     setText(this.#tag, LIMIT_TAGS[usage.limited_by]);
     this.#rate.className = usage.rate_bps ? "" : "quiet";
     this.#fill.style.width = `${Math.min(100, (100 * usage.rate_bps) / fullBps)}%`;
-    this.#tag.title = "What holds it back now";
     this.cell.title = `of ${rate(fullBps)}, ${usage.max_bps ? "its cap" : "the link"}`;
   }
 }
@@ -53,6 +52,7 @@ class Row {
     this.#link.title = title(member);
     setText(this.#link, title(member));
     setText(this.#about, describe(member));
+    this.#about.title = describe(member);
     DIRECTIONS.forEach((direction, i) => this.#meters[i].show(member[direction], status[direction].max_bps));
     setText(this.#delay, worstDelay(member) ? delay(worstDelay(member)) : "–");
     setText(this.#loss, drops
