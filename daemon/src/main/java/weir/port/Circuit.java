@@ -22,6 +22,7 @@ import weir.linux.LinuxException;
 import weir.linux.OwnAddresses;
 import weir.linux.PacketRing;
 import weir.linux.PacketSockets;
+import weir.linux.SendRing;
 import weir.linux.Tap;
 import weir.policy.Direction;
 import weir.policy.Link.Port;
@@ -214,7 +215,10 @@ final class Circuit implements AutoCloseable {
   }
 
   private Outlet sender(Device device) {
-    return new Outlet.OnSocket(parts.add(PacketSockets.sender(device)), device.mtuBytes());
+    return new Outlet.OnSockets(
+        parts.add(new SendRing(device)),
+        parts.add(PacketSockets.sender(device)),
+        device.mtuBytes());
   }
 
   private void watch(Direction direction, Device device, ToLongFunction<Device.Drops> counter) {

@@ -3,6 +3,7 @@ package weir.port;
 import weir.linux.Descriptor;
 import weir.linux.Errno;
 import weir.linux.SendBatch;
+import weir.linux.SendRing;
 import weir.linux.Tap;
 
 /** A way to send frames, each behind its {@link OffloadHeader}. No call blocks or allocates. */
@@ -26,11 +27,13 @@ interface Outlet {
   /** Called a few times a second, for frames that a busy device has left waiting. */
   default void nudge() {}
 
-  /** Sends a batch with one system call. */
-  record OnSocket(Descriptor socket, int mtuBytes) implements Outlet {
+  /** Sends through a ring, and with {@code sendmmsg} whatever the ring does not take. */
+  record OnSockets(SendRing ring, Descriptor socket, int mtuBytes) implements Outlet {
+    /** The ring has one try at a batch, and is not refilled after each refused frame. */
     @Override
     public int send(SendBatch batch, int first) {
-      return batch.sendOn(socket, first);
+      int sent = first == 0 ? ring.send(batch) : 0;
+      return sent > 0 ? sent : batch.sendOn(socket, first);
     }
   }
 

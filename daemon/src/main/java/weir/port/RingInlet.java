@@ -28,11 +28,10 @@ final class RingInlet implements Inlet {
   @Override
   public boolean read(Burst burst) {
     landing.clear();
-    for (int taken = 0; taken < Burst.CAPACITY && landing.hasRoom(); taken++) {
+    int filled = ring.filled(Burst.CAPACITY);
+    int taken = 0;
+    for (; taken < filled && landing.hasRoom(); taken++) {
       int slot = ring.take();
-      if (slot == PacketRing.NONE) {
-        return false;
-      }
       if (ring.hasCopy(slot)) {
         addCopy(burst, slot);
       } else if (ring.isCut(slot)) {
@@ -41,7 +40,7 @@ final class RingInlet implements Inlet {
         add(burst, slot, ring.frames(), ring.frameOffset(slot));
       }
     }
-    return true;
+    return taken < filled || filled == Burst.CAPACITY;
   }
 
   private void addCopy(Burst burst, int slot) {

@@ -27,8 +27,8 @@ final class XdpInlet implements Inlet {
 
   @Override
   public boolean read(Burst burst) {
-    int waiting = socket.receivedFrames();
-    for (; waiting > 0 && burst.hasRoom(); waiting--) {
+    int filled = socket.filled(Burst.CAPACITY);
+    for (int i = 0; i < filled; i++) {
       Frame frame = burst.add();
       frame.wrap(socket.frames(), socket.frameOffset(), socket.frameLengthBytes(), Offload.NONE);
       socket.take();
@@ -36,7 +36,7 @@ final class XdpInlet implements Inlet {
         partialChecksums.mark(frame);
       }
     }
-    return waiting > 0;
+    return filled == Burst.CAPACITY;
   }
 
   @Override

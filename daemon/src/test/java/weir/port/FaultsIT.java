@@ -13,6 +13,7 @@ import static weir.port.FramesIT.udp;
 
 import com.sun.management.ThreadMXBean;
 import java.lang.management.ManagementFactory;
+import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
@@ -20,8 +21,11 @@ import java.util.concurrent.Semaphore;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import weir.frame.Burst;
 import weir.frame.Frame;
 import weir.frame.Frames;
+import weir.frame.Offload;
 import weir.lab.Network;
 import weir.lab.Wait;
 import weir.policy.BadInputException;
@@ -111,6 +115,60 @@ class FaultsIT {
       Rig.await("the receipts", () -> rig.up.sent() + rig.up.dropped() == 7);
       assertThat(rig.up.dropped(TOO_LONG)).isEqualTo(5);
       assertThat(rig.up.dropped(SEND_REFUSED)).isEqualTo(1);
+    }
+  }
+
+  /**
+   * A short queue refuses frames, and a long one keeps the ring's slots and the socket's buffer.
+   */
+  @ParameterizedTest
+  @ValueSource(strings = {"rate 10mbit limit 20k", "rate 8kbit limit 100m"})
+  void aSlowDeviceGetsExactlyTheFramesCountedAsSent(String queue) {
+    try (Rig rig = new Rig(Setup.PACKET).start(Setup.PACKET)) {
+      rig.run("tc qdisc add dev wan0 root tbf burst 2k " + queue);
+      Probe lan = rig.probe(rig.network.lan());
+      Probe wan = rig.probe(rig.network.wan());
+
+      for (int i = 0; i < 5_000; i++) {
+        lan.send(udp().id(i).length(1_000).bytes());
+      }
+      Rig.await("every receipt", () -> rig.up.sent() + rig.up.dropped() == 5_000);
+      assertThat(rig.up.dropped(SEND_REFUSED)).isPositive();
+
+      rig.run("tc qdisc change dev wan0 root tbf burst 2m rate 1gbit limit 100m");
+      lan.send(udp().id(5_000).length(1_000).bytes());
+      Rig.await("the last receipt", () -> rig.up.sent() + rig.up.dropped() == 5_001);
+      int sent = (int) rig.up.sent();
+      assertThat(
+              wan.await(sent).stream().map(frame -> ByteBuffer.wrap(frame).getShort(18)).toList())
+          .hasSize(sent)
+          .doesNotHaveDuplicates()
+          .isSorted();
+    }
+  }
+
+  @Test
+  void aMalformedFrameDoesNotHaltTheSendRing() {
+    try (Rig rig = new Rig(Setup.PACKET).start(Setup.PACKET)) {
+      Probe wan = rig.probe(rig.network.wan());
+      long pastTheEnd = Offload.of(Offload.NEEDS_CHECKSUM, Offload.GSO_NONE, 0, 90, 16);
+      for (long offload : new long[] {pastTheEnd, Offload.NONE, pastTheEnd}) {
+        var burst = new Burst();
+        burst.add().wrap(ByteBuffer.wrap(FRAME), 0, FRAME.length, Offload.NONE);
+        burst.add().wrap(ByteBuffer.wrap(FRAME), 0, offload == Offload.NONE ? 13 : 100, offload);
+        burst.add().wrap(ByteBuffer.wrap(FRAME), 0, FRAME.length, Offload.NONE);
+        rig.ports
+            .loop(UP)
+            .execute(
+                () -> {
+                  rig.up.receive(burst, 0);
+                  rig.up.drain(0);
+                });
+      }
+
+      Rig.await("every receipt", () -> rig.up.sent() + rig.up.dropped() == 9);
+      assertThat(rig.up.dropped(SEND_REFUSED)).isEqualTo(3);
+      assertThat(wan.await(6)).hasSize(6).containsOnly(FRAME);
     }
   }
 

@@ -1,5 +1,6 @@
 package weir.linux;
 
+import static weir.linux.PacketSockets.BLOCK_BYTES;
 import static weir.linux.PacketSockets.SOL_PACKET;
 
 import java.lang.ref.Reference;
@@ -14,16 +15,11 @@ import java.util.stream.IntStream;
  * its frame. Slots are taken in order and all given back together.
  */
 public final class PacketRing implements AutoCloseable {
-  /** From {@link #take}: the kernel has filled no further slot. */
-  public static final int NONE = -1;
-
   private static final int PACKET_RX_RING = 5;
   private static final int PACKET_STATISTICS = 6;
   private static final int PACKET_COPY_THRESH = 7;
-  private static final int PACKET_VERSION = 10;
   private static final int PACKET_FANOUT = 18;
   private static final int PACKET_IGNORE_OUTGOING = 23;
-  private static final int TPACKET_V2 = 1;
   private static final int FANOUT_BY_HASH_IGNORING_OUTGOING = 0x4000 << 16;
   private static final int FANOUT_PICK_AN_ID = 0x2000 << 16;
   private static final int SO_ATTACH_FILTER = 26;
@@ -45,9 +41,6 @@ public final class PacketRing implements AutoCloseable {
   private static final int PACKET_TYPE = 42;
   private static final int SLOT_OVERHEAD_BYTES = 76;
 
-  /** A multiple of every page size, and small enough for a fragmented kernel to find. */
-  private static final int BLOCK_BYTES = 64 * 1024;
-
   private static final int MAX_SLOT_BYTES = BLOCK_BYTES / 4;
   private static final int CACHE_LINE_BYTES = 64;
 
@@ -61,6 +54,9 @@ public final class PacketRing implements AutoCloseable {
   private int next;
   private int released;
 
+  /** Keeps the compiler from dropping loads that only warm the cache. */
+  int fetched;
+
   /** Makes a ring that hears nothing until {@link #listen}. */
   public PacketRing(Device device, int frameBytes, int ringBytes) {
     int lines = (SLOT_OVERHEAD_BYTES + frameBytes + CACHE_LINE_BYTES - 1) / CACHE_LINE_BYTES;
@@ -71,15 +67,12 @@ public final class PacketRing implements AutoCloseable {
         IntStream.range(0, blocks * perBlock)
             .map(i -> i / perBlock * BLOCK_BYTES + i % perBlock * slotBytes)
             .toArray();
-    ByteBuffer shape = Memory.struct(16).putInt(BLOCK_BYTES).putInt(blocks);
-    shape.putInt(slotBytes).putInt(slots.length).flip();
     try {
-      socket.set(SOL_PACKET, PACKET_VERSION, TPACKET_V2, "choose a ring format");
       socket.set(SOL_PACKET, PacketSockets.PACKET_VNET_HDR, 1, "ask for offload headers");
       socket.set(SOL_PACKET, PACKET_COPY_THRESH, 1, "ask for long frames");
       socket.set(SOL_PACKET, PACKET_IGNORE_OUTGOING, 1, "ignore outgoing frames (Linux 4.20)");
       socket.growReceiveBuffer(QUEUE_BYTES);
-      socket.set(SOL_PACKET, PACKET_RX_RING, shape, "make a receive ring");
+      PacketSockets.makeRing(socket, PACKET_RX_RING, ringBytes, slotBytes);
       deafen();
       PacketSockets.bind(socket, device, PacketSockets.EVERY_PROTOCOL);
       frames = Memory.mapShared(socket.number(), 0, blocks * BLOCK_BYTES);
@@ -124,12 +117,32 @@ public final class PacketRing implements AutoCloseable {
     return frames;
   }
 
-  /** The next filled slot. The caller must release before it has taken the whole ring. */
+  /**
+   * How many slots wait to be taken, up to a limit below the ring's size.
+   *
+   * <p>Another core wrote them, so each is three cache misses away. Two tight loops have those
+   * misses overlap, where the reader would meet them one by one.
+   */
+  public int filled(int limit) {
+    int count = 0;
+    for (int i = next; count < limit && isFilled(slots[i]); i = following(i)) {
+      count++;
+    }
+    int sum = 0;
+    for (int i = next, left = count; left > 0; left--, i = following(i)) {
+      sum += fields.get(slots[i] + CACHE_LINE_BYTES) + fields.get(slots[i] + 2 * CACHE_LINE_BYTES);
+    }
+    fetched = sum;
+    return count;
+  }
+
+  private boolean isFilled(int slot) {
+    return (Memory.getAcquire(fields, slot) & STATUS_USER) != 0;
+  }
+
+  /** The next of the slots that {@link #filled} counted. */
   public int take() {
     int slot = slots[next];
-    if ((Memory.getAcquire(fields, slot) & STATUS_USER) == 0) {
-      return NONE;
-    }
     next = following(next);
     return slot;
   }

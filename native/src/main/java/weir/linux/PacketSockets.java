@@ -9,6 +9,11 @@ public final class PacketSockets {
   static final int NO_PROTOCOL = 0;
   static final int EVERY_PROTOCOL = 3;
 
+  /** Of a ring: a multiple of every page size, and small enough for a fragmented kernel to find. */
+  static final int BLOCK_BYTES = 64 * 1024;
+
+  private static final int PACKET_VERSION = 10;
+  private static final int TPACKET_V2 = 1;
   private static final int AF_PACKET = 17;
   private static final int PACKET_ADD_MEMBERSHIP = 1;
   private static final short PACKET_MR_PROMISC = 1;
@@ -47,6 +52,14 @@ public final class PacketSockets {
 
   static Descriptor open() {
     return Descriptor.socket(AF_PACKET, Descriptor.SOCK_RAW, NO_PROTOCOL, "open a packet socket");
+  }
+
+  static void makeRing(Descriptor socket, int option, int ringBytes, int slotBytes) {
+    int blocks = ringBytes / BLOCK_BYTES;
+    ByteBuffer shape = Memory.struct(16).putInt(BLOCK_BYTES).putInt(blocks);
+    shape.putInt(slotBytes).putInt(blocks * (BLOCK_BYTES / slotBytes)).flip();
+    socket.set(SOL_PACKET, PACKET_VERSION, TPACKET_V2, "choose a ring format");
+    socket.set(SOL_PACKET, option, shape, "make a packet ring");
   }
 
   static void bind(Descriptor socket, Device device, int protocol) {

@@ -2,10 +2,7 @@ package weir.linux;
 
 import java.nio.ByteBuffer;
 
-/**
- * Messages laid out for one {@code sendmmsg}. A send ring would save little, and it halts for good
- * at the first frame that a device refuses.
- */
+/** Messages, each an offload header and a frame, laid out for one {@code sendmmsg}. */
 public final class SendBatch {
   private static final int MMSGHDR_BYTES = 64;
   private static final int IOVEC_BYTES = 16;

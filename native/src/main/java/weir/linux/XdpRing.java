@@ -38,7 +38,11 @@ final class XdpRing {
   }
 
   int address() {
-    return (int) memory.getLong(entry());
+    return addressAhead(0);
+  }
+
+  int addressAhead(int steps) {
+    return (int) memory.getLong(entries + ((position + steps) & mask) * entryBytes);
   }
 
   int lengthBytes() {

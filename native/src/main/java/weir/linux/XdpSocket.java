@@ -43,6 +43,9 @@ public final class XdpSocket implements AutoCloseable {
   private int freeCount;
   private long reportedOverruns;
 
+  /** Keeps the compiler from dropping loads that only warm the cache. */
+  int fetched;
+
   /** Both counts of frames are powers of two. */
   public XdpSocket(Device device, int queue, int frameBytes, int receiveFrames, int sendFrames) {
     chunkBytes = frameBytes + KERNEL_HEADROOM_BYTES <= 2_048 ? 2_048 : 4_096;
@@ -97,8 +100,15 @@ public final class XdpSocket implements AutoCloseable {
     return chunks;
   }
 
-  public int receivedFrames() {
-    return received.available();
+  /** How many frames wait, up to a limit. Their headers are fetched into the cache together. */
+  public int filled(int limit) {
+    int count = Math.min(received.available(), limit);
+    int sum = 0;
+    for (int i = 0; i < count; i++) {
+      sum += chunks.get(received.addressAhead(i));
+    }
+    fetched = sum;
+    return count;
   }
 
   /** Of the next frame received. */
