@@ -30,6 +30,7 @@ import weir.policy.PlainText;
       CheckCommand.class,
       ImportCommand.class,
       DemoCommand.class,
+      SimulateCommand.class,
       CommandLine.HelpCommand.class,
     })
 public final class Main {

@@ -13,8 +13,8 @@ public final class FluidServer {
   /** What rounding can leave of a backlog that has drained. */
   private static final double DUST_BYTES = 1e-6;
 
-  private final Tree tree;
   private final WaterFilling filling;
+  private final double[] demandsBps;
   private final double[] backlogBytes;
   private final double[] servedBytes;
   private double[] ratesBps;
@@ -27,8 +27,13 @@ public final class FluidServer {
   }
 
   public FluidServer(Tree tree, WaterFilling.Rule rule, long startNanos) {
-    this.tree = tree;
-    filling = new WaterFilling(tree, rule);
+    this(tree, rule, WaterFilling.allSessions(tree), startNanos);
+  }
+
+  /** A server to which only these sessions ever send, and which costs nothing for the others. */
+  public FluidServer(Tree tree, WaterFilling.Rule rule, int[] sessions, long startNanos) {
+    filling = new WaterFilling(tree, rule, sessions);
+    demandsBps = new double[tree.size()];
     backlogBytes = new double[tree.size()];
     servedBytes = new double[tree.size()];
     ratesBps = new double[tree.size()];
@@ -54,7 +59,7 @@ public final class FluidServer {
     while (leftNanos > 0) {
       refreshRates();
       double stepNanos = leftNanos;
-      for (int node = 0; node < tree.size(); node++) {
+      for (int node : filling.nodes()) {
         if (backlogBytes[node] > 0) {
           double bytesPerNano = ratesBps[node] * BYTES_PER_NANO_AT_1_BPS;
           stepNanos = Math.min(stepNanos, backlogBytes[node] / bytesPerNano);
@@ -73,8 +78,7 @@ public final class FluidServer {
     double stepNanos = (double) (atNanos - nowNanos);
     nowNanos = atNanos;
     if (stepNanos > 0) {
-      double[] demandsBps = new double[tree.size()];
-      for (int node = 0; node < tree.size(); node++) {
+      for (int node : filling.nodes()) {
         demandsBps[node] = backlogBytes[node] / stepNanos / BYTES_PER_NANO_AT_1_BPS;
       }
       ratesBps = filling.ratesBps(demandsBps);
@@ -99,7 +103,7 @@ public final class FluidServer {
   }
 
   private void serve(double stepNanos) {
-    for (int node = 0; node < tree.size(); node++) {
+    for (int node : filling.nodes()) {
       double bytes = ratesBps[node] * BYTES_PER_NANO_AT_1_BPS * stepNanos;
       servedBytes[node] += bytes;
       if (backlogBytes[node] > 0) {
@@ -116,8 +120,7 @@ public final class FluidServer {
 
   private void refreshRates() {
     if (ratesAreStale) {
-      double[] demandsBps = new double[tree.size()];
-      for (int node = 0; node < tree.size(); node++) {
+      for (int node : filling.nodes()) {
         demandsBps[node] = backlogBytes[node] > 0 ? WaterFilling.GREEDY : 0;
       }
       ratesBps = filling.ratesBps(demandsBps);

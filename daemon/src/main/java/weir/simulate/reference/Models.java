@@ -18,7 +18,7 @@ import weir.policy.Tree;
  * it.
  */
 public final class Models {
-  /** The deadline that Boykin and Znati give their best-effort flow. */
+  /** The deadline that Boykin and Znati give a best-effort flow beside real-time ones. */
   private static final double BEST_EFFORT_DEADLINE_SECONDS = 300;
 
   private final Tree tree;
@@ -65,7 +65,7 @@ public final class Models {
                   reserved, largestBits, sessions.length + 1L, PaperAPeq.Unreserved.SHARED));
       case SINGLE_RATE -> grouping(Arrays.stream(shares).mapToObj(this::singleRate).toList());
       case DUAL_RATE_PAPER -> grouping(Arrays.stream(shares).mapToObj(this::dualRate).toList());
-      case DUALQ -> link(new DualQueue(flow -> treatment(flow).delayBound() != null));
+      case DUALQ -> link(new DualQueue(this::isRealTime));
       case QOS_FQ_PAPER -> qosFq(PaperQosFq.Form.PRINTED);
       case QOS_FQ_REPAIRED -> qosFq(PaperQosFq.Form.REPAIRED);
       case MK_FIFO -> link(new MkFifo(staleness));
@@ -87,7 +87,7 @@ public final class Models {
   }
 
   private UnaryOperator<double[]> overTree(WaterFilling.Rule rule) {
-    var filling = new WaterFilling(tree, rule);
+    var filling = new WaterFilling(tree, rule, sessions);
     double[] byNode = new double[tree.size()];
     return byFlow -> {
       for (int flow = 0; flow < sessions.length; flow++) {
@@ -111,15 +111,17 @@ public final class Models {
   }
 
   private Server qosFq(PaperQosFq.Form form) {
-    var flows = IntStream.range(0, sessions.length).mapToObj(this::qosFlow).toList();
+    boolean hasRealTime = IntStream.range(0, sessions.length).anyMatch(this::isRealTime);
+    var flows =
+        IntStream.range(0, sessions.length).mapToObj(flow -> qosFlow(flow, hasRealTime)).toList();
     return link(new PaperQosFq(form, linkBps, largestBits, flows));
   }
 
-  private PaperQosFq.Flow qosFlow(int flow) {
+  private PaperQosFq.Flow qosFlow(int flow, boolean hasRealTime) {
     double rateBps = reservedBps(flow);
     Treatment.DelayBound asked = treatment(flow).delayBound();
     if (asked == null) {
-      return new PaperQosFq.Flow(rateBps, BEST_EFFORT_DEADLINE_SECONDS, true);
+      return new PaperQosFq.Flow(rateBps, hasRealTime ? BEST_EFFORT_DEADLINE_SECONDS : 0, true);
     }
     double burstBits = asked.burstBytes() > 0 ? 8.0 * asked.burstBytes() : 2 * largestBits;
     double fairDelaySeconds = burstBits / rateBps + largestBits / linkBps;
@@ -148,6 +150,10 @@ public final class Models {
   private double mkDeadlineSeconds(int flow) {
     Treatment.Mk mk = treatment(flow).mk();
     return mk == null ? Double.POSITIVE_INFINITY : mk.deadline().toNanos() / 1e9;
+  }
+
+  private boolean isRealTime(int flow) {
+    return treatment(flow).delayBound() != null;
   }
 
   private Treatment treatment(int flow) {

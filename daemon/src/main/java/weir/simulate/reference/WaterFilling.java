@@ -1,7 +1,10 @@
 package weir.simulate.reference;
 
+import static java.util.stream.Collectors.groupingBy;
+import static java.util.stream.Collectors.toList;
+
 import java.util.Arrays;
-import java.util.Comparator;
+import java.util.TreeMap;
 import java.util.stream.IntStream;
 import weir.policy.Tree;
 
@@ -26,27 +29,36 @@ public final class WaterFilling {
 
   private final Tree tree;
   private final Rule rule;
-  private final int[][] children;
+  private final int[] nodes;
+  private final int[][] families;
 
-  /** For a caller that asks about one tree many times. */
-  public WaterFilling(Tree tree, Rule rule) {
+  /** For a caller that asks many times, about a tree in which only these sessions ever send. */
+  WaterFilling(Tree tree, Rule rule, int[] sessions) {
     this.tree = tree;
     this.rule = rule;
-    int[] counts = new int[tree.size()];
-    IntStream.range(1, tree.size()).forEach(node -> counts[tree.parent(node)]++);
-    children = new int[tree.size()][];
-    Arrays.setAll(children, node -> new int[counts[node]]);
-    for (int node = tree.size() - 1; node > Tree.ROOT; node--) {
-      children[tree.parent(node)][--counts[tree.parent(node)]] = node;
-    }
+    nodes =
+        Arrays.stream(sessions)
+            .flatMap(session -> IntStream.iterate(session, n -> n >= Tree.ROOT, tree::parent))
+            .distinct()
+            .sorted()
+            .toArray();
+    families =
+        Arrays.stream(nodes)
+            .skip(1)
+            .boxed()
+            .collect(groupingBy(tree::parent, TreeMap::new, toList()))
+            .values()
+            .stream()
+            .map(children -> children.stream().mapToInt(Integer::intValue).toArray())
+            .toArray(int[][]::new);
   }
 
   public static double[] proportional(Tree tree, double[] demandsBps) {
-    return new WaterFilling(tree, Rule.PROPORTIONAL).ratesBps(demandsBps);
+    return new WaterFilling(tree, Rule.PROPORTIONAL, allSessions(tree)).ratesBps(demandsBps);
   }
 
   public static double[] equalizing(Tree tree, double[] demandsBps) {
-    return new WaterFilling(tree, Rule.EQUALIZING).ratesBps(demandsBps);
+    return new WaterFilling(tree, Rule.EQUALIZING, allSessions(tree)).ratesBps(demandsBps);
   }
 
   /** The demands of a tree in which every session is greedy. */
@@ -56,26 +68,33 @@ public final class WaterFilling {
     return demandsBps;
   }
 
-  public double[] ratesBps(double[] demandsBps) {
+  static int[] allSessions(Tree tree) {
+    return IntStream.range(0, tree.size()).filter(tree::isSession).toArray();
+  }
+
+  /** The sessions that may send and the groups above them, parents first. */
+  int[] nodes() {
+    return nodes;
+  }
+
+  double[] ratesBps(double[] demandsBps) {
     // Each entry holds what its node wants until the parent's turn comes, and then what it gets.
     double[] ratesBps = new double[tree.size()];
-    for (int node = tree.size() - 1; node >= Tree.ROOT; node--) {
+    for (int i = nodes.length - 1; i >= 0; i--) {
+      int node = nodes[i];
       double wantedBps = tree.isSession(node) ? demandsBps[node] : ratesBps[node];
       ratesBps[node] = Math.min(wantedBps, (double) tree.capBps(node));
       if (node != Tree.ROOT) {
         ratesBps[tree.parent(node)] += ratesBps[node];
       }
     }
-    for (int group = Tree.ROOT; group < tree.size(); group++) {
-      if (children[group].length > 0) {
-        divide(group, ratesBps);
-      }
+    for (int[] members : families) {
+      divide(tree.parent(members[0]), members, ratesBps);
     }
     return ratesBps;
   }
 
-  private void divide(int group, double[] ratesBps) {
-    int[] members = children[group];
+  private void divide(int group, int[] members, double[] ratesBps) {
     double[] wantedBps = new double[members.length];
     double[] claimsBps = new double[members.length];
     for (int i = 0; i < members.length; i++) {
@@ -97,18 +116,29 @@ public final class WaterFilling {
 
   /** Gives each {@code min(wanted, level * share)}, with the level as high as capacity allows. */
   static double[] inProportion(double capacity, double[] shares, double[] wanted) {
-    Integer[] soonestSatisfied = wanting(wanted);
-    Arrays.sort(soonestSatisfied, Comparator.comparingDouble(i -> wanted[i] / shares[i]));
-    double sharesLeft = 0;
-    for (int i : soonestSatisfied) {
-      sharesLeft += shares[i];
+    // Whoever is satisfied at one level leaves more for the rest, so it rises until nobody new is.
+    double level = 0;
+    while (true) {
+      double left = capacity;
+      double sharesLeft = 0;
+      for (int i = 0; i < wanted.length; i++) {
+        if (wanted[i] <= level * shares[i]) {
+          left -= wanted[i];
+        } else {
+          sharesLeft += shares[i];
+        }
+      }
+      if (sharesLeft == 0) {
+        return wanted.clone();
+      }
+      if (left / sharesLeft <= level) {
+        break;
+      }
+      level = left / sharesLeft;
     }
     double[] given = new double[wanted.length];
-    double left = capacity;
-    for (int i : soonestSatisfied) {
-      given[i] = Math.min(wanted[i], left * shares[i] / sharesLeft);
-      left -= given[i];
-      sharesLeft -= shares[i];
+    for (int i = 0; i < wanted.length; i++) {
+      given[i] = Math.min(wanted[i], level * shares[i]);
     }
     return given;
   }
@@ -116,8 +146,11 @@ public final class WaterFilling {
   /** Gives each {@code min(wanted, max(level, min))}. Minimums that do not fit shrink together. */
   static double[] toOneLevel(double capacity, double[] mins, double[] wanted) {
     double[] floors = new double[wanted.length];
-    Arrays.setAll(floors, i -> Math.min(mins[i], wanted[i]));
-    double booked = Arrays.stream(floors).sum();
+    double booked = 0;
+    for (int i = 0; i < wanted.length; i++) {
+      floors[i] = Math.min(mins[i], wanted[i]);
+      booked += floors[i];
+    }
     if (booked > capacity) {
       return inProportion(capacity, mins, floors);
     }
@@ -129,8 +162,10 @@ public final class WaterFilling {
 
   /** Raises the level from zero: each joins the rise at its floor and leaves at what it wants. */
   private static double level(double spare, double[] floors, double[] wanted) {
-    double[] joins = Arrays.stream(floors).sorted().toArray();
-    double[] leaves = Arrays.stream(wanted).sorted().toArray();
+    double[] joins = floors.clone();
+    double[] leaves = wanted.clone();
+    Arrays.sort(joins);
+    Arrays.sort(leaves);
     double level = 0;
     double left = spare;
     for (int joined = 0, gone = 0; gone < leaves.length; ) {
@@ -144,12 +179,5 @@ public final class WaterFilling {
       level = next;
     }
     return level;
-  }
-
-  private static Integer[] wanting(double[] wanted) {
-    return IntStream.range(0, wanted.length)
-        .filter(i -> wanted[i] > 0)
-        .boxed()
-        .toArray(Integer[]::new);
   }
 }

@@ -1,0 +1,106 @@
+package weir.simulate.report;
+
+import java.math.BigDecimal;
+import java.math.MathContext;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.ToDoubleFunction;
+import weir.policy.DurationText;
+import weir.policy.RateText;
+import weir.policy.SizeText;
+import weir.policy.Wording;
+
+/** A report in words and rounded numbers, which the terminal and the page both show. */
+final class Tables {
+  private static final int MOST_ROWS = 40;
+
+  /**
+   * A table whose first row is its heading.
+   *
+   * @param footnote empty unless rows were left out
+   */
+  record Table(String title, String subtitle, List<List<String>> rows, String footnote) {}
+
+  private Tables() {}
+
+  static String summary(Report report) {
+    return "%s %s for %s, seed %d"
+        .formatted(
+            RateText.format(report.linkBps()),
+            report.direction(),
+            time(report.durationSeconds()),
+            report.seed());
+  }
+
+  static Table sessions(Report.Run run) {
+    List<List<String>> rows = new ArrayList<>();
+    rows.add(
+        List.of(
+            "session",
+            "offered",
+            "rate",
+            "fluid rate",
+            "distance",
+            "delay p50",
+            "p99",
+            "max",
+            "loss"));
+    run.sessions().stream().limit(MOST_ROWS).map(Tables::row).forEach(rows::add);
+    int hidden = run.sessions().size() - MOST_ROWS;
+    return new Table(
+        run.scheduler(),
+        RateText.format(run.rateBps()) + " in all, against the fluid " + run.fluid(),
+        rows,
+        hidden > 0 ? "and " + Wording.number(hidden) + " more, which --json lists" : "");
+  }
+
+  static Table figures(List<Report.Figure> figures) {
+    List<List<String>> rows = new ArrayList<>();
+    rows.add(List.of("scheduler", "figure", "paper", "simulated", ""));
+    for (Report.Figure figure : figures) {
+      rows.add(
+          List.of(
+              figure.scheduler(),
+              figure.what(),
+              amount(figure.unit(), figure.paper()),
+              amount(figure.unit(), figure.simulated()),
+              figure.remark()));
+    }
+    return new Table("The paper's figures", "", rows, "");
+  }
+
+  private static List<String> row(Report.Session session) {
+    return List.of(
+        session.name(),
+        session.offeredBps() == null ? "greedy" : RateText.format(session.offeredBps()),
+        RateText.format(session.rateBps()),
+        RateText.format(session.fluidRateBps()),
+        SizeText.format(session.fluidDistanceBytes()),
+        delay(session, Report.Delay::p50Seconds),
+        delay(session, Report.Delay::p99Seconds),
+        delay(session, Report.Delay::maxSeconds),
+        amount(Report.Unit.RATIO, session.lossRatio()));
+  }
+
+  private static String delay(Report.Session session, ToDoubleFunction<Report.Delay> seconds) {
+    return session.delay() == null ? "-" : time(seconds.applyAsDouble(session.delay()));
+  }
+
+  private static String amount(Report.Unit unit, double value) {
+    return switch (unit) {
+      case BPS -> RateText.format(Math.round(value));
+      case SECONDS -> time(value);
+      case RATIO -> threeDigits(100 * value) + " %";
+      case PACKETS -> threeDigits(value);
+    };
+  }
+
+  private static String time(double seconds) {
+    return DurationText.format(Duration.ofNanos(Math.round(seconds * 1e9)));
+  }
+
+  private static String threeDigits(double value) {
+    return BigDecimal.valueOf(value).round(new MathContext(3)).stripTrailingZeros().toPlainString();
+  }
+}

@@ -1,0 +1,2 @@
+/** The results of a simulation: as records for JSON, as tables, and as a page with plots. */
+package weir.simulate.report;
