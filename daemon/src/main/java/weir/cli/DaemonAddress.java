@@ -30,7 +30,17 @@ final class DaemonAddress {
     if (file == null) {
       return new ControlClient(usualSocket());
     }
-    Path found = socketOf(file);
+    Path found;
+    try {
+      found = socketOf(file, ConfigReader.settings(file));
+    } catch (BadInputException broken) {
+      // The daemon may well be running an earlier version of it, and should hear of the reload.
+      var usual = new ControlClient(socketOf(file, Settings.DEFAULT));
+      if (isKnownToRun(usual, file)) {
+        return usual;
+      }
+      throw broken;
+    }
     var client = new ControlClient(found);
     // Every file that names no socket leads here, and a change must not reach the wrong link.
     if (found.equals(Settings.DEFAULT.controlSocket()) && !runs(client, file)) {
@@ -49,10 +59,15 @@ final class DaemonAddress {
     if (file == null || socket != null) {
       return null;
     }
+    var daemon = new ControlClient(socketOf(file, ConfigReader.settings(file)));
+    return isKnownToRun(daemon, file) ? null : file;
+  }
+
+  private static boolean isKnownToRun(ControlClient daemon, Path file) {
     try {
-      return runs(new ControlClient(socketOf(file)), file) ? null : file;
+      return runs(daemon, file);
     } catch (IOException noDaemon) {
-      return file;
+      return false;
     }
   }
 
@@ -62,10 +77,10 @@ final class DaemonAddress {
   }
 
   /** The unit weir@NAME runs NAME.conf, and has its socket in a folder of its own. */
-  private static Path socketOf(Path file) {
-    Path socket = ServiceFolders.socket(ConfigReader.settings(file));
+  private static Path socketOf(Path file, Settings settings) {
+    Path socket = ServiceFolders.socket(settings);
     String name = String.valueOf(file.getFileName()).replaceFirst("\\.conf$", "");
-    Path instance = Path.of("/run/weir-" + name);
+    Path instance = Path.of("/run/weir@" + name);
     return socket.equals(Settings.DEFAULT.controlSocket()) && Files.exists(instance)
         ? instance.resolve(socket.getFileName())
         : socket;
@@ -73,8 +88,9 @@ final class DaemonAddress {
 
   private static Path usualSocket() {
     Path usual = ServiceFolders.socket(Settings.DEFAULT);
+    Path file = Path.of(ConfigReader.DEFAULT_FILE);
     try {
-      return Files.exists(usual) ? usual : socketOf(Path.of(ConfigReader.DEFAULT_FILE));
+      return Files.exists(usual) ? usual : socketOf(file, ConfigReader.settings(file));
     } catch (BadInputException noSuchConfiguration) {
       return usual;
     }

@@ -60,8 +60,8 @@ final class SetCommand extends DaemonCommand {
 
   private List<ShareOverride> overrides() {
     List<ShareOverride> overrides = new ArrayList<>();
-    addRate(overrides, max, Part.MAX_DOWN_BPS, Part.MAX_UP_BPS);
-    addRate(overrides, min, Part.MIN_DOWN_BPS, Part.MIN_UP_BPS);
+    addRate(overrides, "--max", max, Part.MAX_DOWN_BPS, Part.MAX_UP_BPS);
+    addRate(overrides, "--min", min, Part.MIN_DOWN_BPS, Part.MIN_UP_BPS);
     if (weight != null) {
       if (direction != null) {
         throw new BadInputException(
@@ -75,17 +75,26 @@ final class SetCommand extends DaemonCommand {
     return overrides;
   }
 
-  private void addRate(List<ShareOverride> overrides, @Nullable String text, Part down, Part up) {
+  private void addRate(
+      List<ShareOverride> overrides, String option, @Nullable String text, Part down, Part up) {
     if (text == null) {
       return;
     }
-    Long rateBps = NO_RATE.contains(text.toLowerCase(Locale.ROOT)) ? null : RateText.parse(text);
+    Long rateBps = rateBps(option, text);
     if (direction != Direction.UP) {
       overrides.add(new ShareOverride(Values.name(target), down, rateBps, null));
     }
     if (direction != Direction.DOWN) {
       overrides.add(new ShareOverride(Values.name(target), up, rateBps, null));
     }
+  }
+
+  private static @Nullable Long rateBps(String option, String text) {
+    if (text.matches("0+ ?[A-Za-z/]*")) {
+      throw new BadInputException(
+          option + " 0 could mean nothing or no limit; give at least 1kbit, or none");
+    }
+    return NO_RATE.contains(text.toLowerCase(Locale.ROOT)) ? null : RateText.parse(text);
   }
 
   private @Nullable Long forMillis() {

@@ -19,6 +19,7 @@ import weir.policy.Policy;
 import weir.policy.Problem;
 import weir.policy.Selector;
 import weir.policy.Session;
+import weir.policy.Wording;
 
 /**
  * What a reload changed. A line that only moved in its file is no change.
@@ -186,11 +187,9 @@ public record Changes(
   private static void describe(List<String> lines, String noun, String verb, List<String> names) {
     if (!names.isEmpty()) {
       lines.add(
-          "%d %s%s %s (%s%s)"
+          "%s %s (%s%s)"
               .formatted(
-                  names.size(),
-                  noun,
-                  names.size() == 1 ? "" : "s",
+                  Wording.count(names.size(), noun),
                   verb,
                   String.join(", ", names.subList(0, Math.min(names.size(), SHOWN_NAMES))),
                   names.size() > SHOWN_NAMES ? ", ..." : ""));

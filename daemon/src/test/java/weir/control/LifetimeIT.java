@@ -33,9 +33,13 @@ class LifetimeIT {
   void systemdHearsOfEveryStepAndSigtermSendsWhatIsQueued() {
     try (Testbed bed = Testbed.wired();
         Descriptor socket = UnixDatagram.bind(bed.scratch().resolve("notify").toString())) {
-      ProcessBuilder command =
-          Daemon.command(
-              bed.configure("link.rate = 1mbit, default.queue { type = fifo, limit = 2s }"));
+      String policy =
+          "link { lan = lan0, wan = wan0, rate = 1mbit }, default.queue { type = fifo, limit = 2s }";
+      Path file = bed.scratch().write("unit.conf", policy);
+      Path runtime = bed.scratch().resolve("weir-runtime");
+      ProcessBuilder command = Daemon.command(file);
+      command.environment().put("RUNTIME_DIRECTORY", runtime.toString());
+      command.environment().put("STATE_DIRECTORY", bed.scratch().resolve("weir-state").toString());
       command.environment().put("NOTIFY_SOCKET", bed.scratch().resolve("notify").toString());
       command.environment().put("WATCHDOG_USEC", "10000000");
       var weir = new Daemon(bed.middle(), command);
@@ -50,6 +54,13 @@ class LifetimeIT {
       assertThat(Long.parseLong(stamp)).isBetween(beforeMicros, System.nanoTime() / 1_000);
       systemd.await("READY=1");
 
+      bed.scratch().write("unit.conf", policy.substring(0, 20));
+      String[] reload = {
+        "env", "RUNTIME_DIRECTORY=" + runtime, Daemon.launcher(), "reload", "-c", file.toString()
+      };
+      assertThat(bed.middle().attempt(reload).status()).isEqualTo(2);
+      assertThat(weir.metrics().sum("weir_reloads_total", "result=refused")).isEqualTo(1);
+
       UdpFlow flow = bed.traffic().udp(UP, customer(1), 2_000_000, 1_000);
       Wait.until("a second's backlog", PATIENCE, () -> flow.sentFrames() >= 250);
       flow.stop();
@@ -63,7 +74,8 @@ class LifetimeIT {
           .isEqualTo(flow.sentFrames())
           .isGreaterThan(arrivedAtSignal);
       assertThat(bed.capture().of(flow).rateBps()).isLessThan(1.02e6);
-      assertThat(bed.scratch().resolve("control.sock")).doesNotExist();
+      assertThat(runtime).isEmptyDirectory();
+      assertThat(bed.scratch().resolve("weir-state")).isDirectory();
     }
   }
 

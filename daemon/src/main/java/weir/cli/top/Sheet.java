@@ -95,7 +95,10 @@ public final class Sheet {
       Columns columns,
       Query query) {
     List<Member> shown = listing.members().stream().limit(rows).toList();
-    String part = shown.size() < listing.total() ? " " + shown.size() + "/" + listing.total() : "";
+    String part =
+        shown.size() < listing.total()
+            ? " " + shown.size() + "/" + Wording.number(listing.total())
+            : "";
     lines.add(AttributedString.EMPTY);
     lines.add(columns.heading(noun + part, query.sort()));
     shown.forEach(member -> lines.add(columns.row(member)));
