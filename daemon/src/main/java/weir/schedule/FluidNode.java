@@ -70,6 +70,19 @@ final class FluidNode extends Node {
     return children == null ? backlogBytes > 0 : children.hasReadyChild();
   }
 
+  /** Changes state, cancelling its timer if it was parked. */
+  void become(byte newState, Timers timers) {
+    if (state == PARKED) {
+      timers.cancel(id);
+    }
+    state = newState;
+  }
+
+  void park(Timers timers, long untilNanos) {
+    become(PARKED, timers);
+    timers.park(id, untilNanos);
+  }
+
   /** Whether children have come or gone since it was last booked with its parent. */
   boolean hasNewRates() {
     return children != null

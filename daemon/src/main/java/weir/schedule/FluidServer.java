@@ -27,7 +27,7 @@ final class FluidServer {
 
   private final FluidTree tree;
   private final FluidNode[] nodes;
-  private final ReadyChildren ready;
+  private final Lineup ready;
   private final Band unsaturated;
   private final Band saturated;
 
@@ -38,6 +38,9 @@ final class FluidServer {
   private double virtualFraction;
   private long timeNanos;
   private double level = 1;
+
+  /** The rate for which the level is right; NaN once a child has changed. */
+  private double filledBps = Double.NaN;
   private long busyDemandBps;
   private long busyShareBps;
   private int crossingsLeft;
@@ -64,10 +67,10 @@ final class FluidServer {
   FluidServer(FluidTree tree, int childCount, int saturableCount, double highestLevel) {
     this.tree = tree;
     nodes = tree.nodes;
-    ready = new ReadyChildren(tree, childCount, saturableCount);
+    this.highestLevel = highestLevel;
+    ready = isTier() ? new TierLineup(tree, childCount) : new MixedLineup(tree, childCount, saturableCount);
     unsaturated = new Band(childCount, saturableCount, tree);
     saturated = new Band(saturableCount, saturableCount, tree);
-    this.highestLevel = highestLevel;
   }
 
   int frameBytes() {
@@ -126,6 +129,7 @@ final class FluidServer {
 
   /** Works out afresh all that is known here about a child. */
   void rebook(FluidNode child, boolean isSaturated, long nowNanos) {
+    filledBps = Double.NaN;
     child.settle();
     count(child, -1);
     Band before = bandOf(child);
@@ -183,6 +187,9 @@ final class FluidServer {
 
   /** Finds the water level for a rate, moving children across it. */
   void fill(double rateBps, double leastLevel, long nowNanos) {
+    if (rateBps == filledBps) {
+      return;
+    }
     for (; crossingsLeft > 0; crossingsLeft--) {
       FluidNode child = misplacedChild(rateBps);
       if (child == null) {
@@ -193,15 +200,16 @@ final class FluidServer {
     double filled =
         unsaturated.rateBps > 0 ? (rateBps - saturated.rateBps) / unsaturated.rateBps : 1;
     level = Math.min(Math.max(Math.max(filled, leastLevel), EPSILON), highestLevel);
+    filledBps = crossingsLeft > 0 ? rateBps : Double.NaN;
   }
 
   /** The ready child that finishes first in the fluid, or NONE if that takes another call. */
   int choose(long nowNanos) {
-    if (!ready.hasStarted()) {
-      virtualTime = VirtualTime.later(virtualTime, ready.nextStart()); // Jump rather than idle.
-      passEnds(nowNanos);
+    int child = ready.first(virtualTime, level, nowNanos);
+    if (child != Scheduler.NONE && !nodes[child].isSaturated) {
+      virtualTime = VirtualTime.later(virtualTime, nodes[child].startTag); // Jump rather than idle.
     }
-    return ready.first(virtualTime, level, nowNanos);
+    return child;
   }
 
   private @Nullable FluidNode misplacedChild(double rateBps) {
@@ -244,9 +252,8 @@ final class FluidServer {
    * to rest, their deadlines would never come, and saturated siblings could go first for ever.
    */
   private void ageStragglers(long stepNanos) {
-    if (ready.hasStartedUnsaturated()) {
-      long roomTicks = ready.firstUnsaturatedDeadline() - virtualTime + MAX_OVERRUN_TICKS;
-      virtualTime += Math.max(0, Math.min((long) (level * stepNanos), roomTicks));
+    if (ready.waitsOnVirtualTime(virtualTime)) {
+      virtualTime += Math.min((long) (level * stepNanos), MAX_OVERRUN_TICKS);
     }
   }
 

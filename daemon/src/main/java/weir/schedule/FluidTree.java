@@ -19,7 +19,7 @@ final class FluidTree {
   final FluidServer link;
   final Timers timers;
   final DeadlineQueue.Index unsaturatedIndex;
-  final int[] saturatedPositions;
+  final int[] lineupPositions;
   final int[] endPositions;
   final int[] crossingPositions;
 
@@ -34,7 +34,7 @@ final class FluidTree {
     nodes = new FluidNode[size];
     timers = new HeapTimers(size);
     unsaturatedIndex = new DeadlineQueue.Index(size);
-    saturatedPositions = new int[size];
+    lineupPositions = new int[size];
     endPositions = new int[size];
     crossingPositions = new int[size];
     childCounts = new int[size];

@@ -24,6 +24,10 @@ final class Heap {
     return size == 0;
   }
 
+  int size() {
+    return size;
+  }
+
   int top() {
     return nodes[0];
   }

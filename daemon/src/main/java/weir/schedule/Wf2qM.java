@@ -18,7 +18,7 @@ final class Wf2qM extends CappedScheduler {
   private static final int BURST_FRAMES = 2;
 
   /** A slow group is seldom visited, and its parent would go on using a stale demand. */
-  private static final int FRAMES_PER_REFRESH = 4;
+  private static final int FRAMES_PER_REFRESH = 8;
 
   private final FluidTree fluid;
   private final FluidNode[] nodes;
