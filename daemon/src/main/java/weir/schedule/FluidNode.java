@@ -66,6 +66,11 @@ final class FluidNode extends Node {
     return ByteClock.spanNanos(Math.min(backlogBytes, HORIZON_BYTES), tagBps);
   }
 
+  /** When the fluid would finish a full frame, or all that is queued if that is less. */
+  long finishTag() {
+    return startTag + (backlogBytes < server.frameBytes() ? backlogTicks() : frameTicks);
+  }
+
   boolean canSend() {
     return children == null ? backlogBytes > 0 : children.hasReadyChild();
   }

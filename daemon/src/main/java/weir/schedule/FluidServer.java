@@ -41,6 +41,7 @@ final class FluidServer {
 
   /** The rate for which the level is right; NaN once a child has changed. */
   private double filledBps = Double.NaN;
+
   private long busyDemandBps;
   private long busyShareBps;
   private int crossingsLeft;
@@ -68,7 +69,10 @@ final class FluidServer {
     this.tree = tree;
     nodes = tree.nodes;
     this.highestLevel = highestLevel;
-    ready = isTier() ? new TierLineup(tree, childCount) : new MixedLineup(tree, childCount, saturableCount);
+    ready =
+        isTier()
+            ? new TierLineup(tree, childCount)
+            : new MixedLineup(tree, childCount, saturableCount);
     unsaturated = new Band(childCount, saturableCount, tree);
     saturated = new Band(saturableCount, saturableCount, tree);
   }

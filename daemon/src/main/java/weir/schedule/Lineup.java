@@ -2,7 +2,7 @@ package weir.schedule;
 
 /**
  * The children of a {@link FluidServer} that could send, in the order in which the fluid would
- * finish a full frame of theirs. Taking every frame as full means that no head need be read.
+ * finish their next frames. See {@link FluidNode#finishTag}: no head need be read.
  */
 interface Lineup {
   boolean isEmpty();

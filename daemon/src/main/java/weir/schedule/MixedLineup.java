@@ -32,7 +32,7 @@ final class MixedLineup implements Lineup {
       child.park(timers, opensNanos);
     } else {
       child.become(Node.READY, timers);
-      long deadline = child.startTag + child.frameTicks;
+      long deadline = child.finishTag();
       if (child.isSaturated) {
         saturated.put(child.id, deadline);
       } else {
@@ -54,7 +54,8 @@ final class MixedLineup implements Lineup {
   @Override
   public int first(long virtualTime, double level, long nowNanos) {
     boolean hasStarted = unsaturated.hasEligible() || !saturated.isEmpty();
-    long reached = hasStarted ? virtualTime : VirtualTime.later(virtualTime, unsaturated.nextStart());
+    long reached =
+        hasStarted ? virtualTime : VirtualTime.later(virtualTime, unsaturated.nextStart());
     if (!unsaturated.admit(reached)) {
       return Scheduler.NONE;
     }
@@ -68,6 +69,7 @@ final class MixedLineup implements Lineup {
 
   @Override
   public boolean waitsOnVirtualTime(long virtualTime) {
-    return unsaturated.hasEligible() && virtualTime - unsaturated.firstDeadline() < LONG_OVERDUE_TICKS;
+    return unsaturated.hasEligible()
+        && virtualTime - unsaturated.firstDeadline() < LONG_OVERDUE_TICKS;
   }
 }

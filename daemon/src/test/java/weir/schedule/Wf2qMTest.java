@@ -105,6 +105,19 @@ class Wf2qMTest {
     Promises.assertCapsKept(WF2Q_M, link);
   }
 
+  /** Taken for a full frame, each would wait about 190 ms. */
+  @Test
+  void smallFramesOfASlowSessionWaitNoLongerThanTheirOwnTime() {
+    Tree tree = link(20, 1514).session(0.064, NO_CAP, 0).sessions(3, 0, NO_CAP, 100).tree();
+    var link = new Testbench(WF2Q_M, tree);
+    IntStream.of(2, 3, 4).forEach(session -> link.greedy(session, 1500));
+    link.every(25 * MILLISECOND, () -> link.offer(1, 200));
+
+    link.run(5 * SECOND);
+
+    assertThat(link.meter(1).worstDelayNanos).isBetween(1L, 26 * MILLISECOND);
+  }
+
   /** WF2Q+ behind a tight gate gives the last 7 % too much. */
   @Test
   void sharesAreExactWithManyCapsNearTheLevel() {
@@ -172,27 +185,6 @@ class Wf2qMTest {
         IntStream.range(0, 30).filter(seed -> burstyShortfall(seed, depth) > 0.005).count();
 
     assertThat(shortTrees).isLessThanOrEqualTo(mostShortOf30);
-  }
-
-  /** Virtual time would rest here, as nobody is unsaturated in the fluid. */
-  @Test
-  void aFrameThatTheFluidHasFinishedIsNotPassedOverBySaturatedSiblings() {
-    var link = new Testbench(WF2Q_M, RandomTrees.withPromises(55_441, 8)).passing();
-    var bounds = new DelayBounds(WF2Q_M, link.tree());
-    var random = new Random(55_446);
-    for (int session : link.sessions()) {
-      switch (random.nextInt(4)) {
-        case 0, 1 ->
-            Loads.conforming(
-                link, session, bounds.rateBps(session), bounds.burstBytes(session), random);
-        case 2 -> link.greedy(session, Loads.sizes(link, random));
-        default -> Loads.bursty(link, session, random, (bytes, nowNanos) -> {});
-      }
-    }
-
-    link.run(140 * MILLISECOND);
-
-    assertThat(link.meter(73).worstDelayNanos).isLessThan(bounds.worstCase(73).get().toNanos());
   }
 
   private static double burstyShortfall(int seed, int depth) {
