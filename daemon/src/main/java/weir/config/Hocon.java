@@ -39,7 +39,7 @@ public final class Hocon {
   private final Map<String, Origin> lists = new HashMap<>();
   private final Deque<Path> including = new ArrayDeque<>();
   private int includes;
-  private int appends;
+
   private long chars;
 
   private Hocon(String name, Problems problems) {
@@ -94,7 +94,7 @@ public final class Hocon {
       if (root.toConfig().isResolved()) {
         return new Section(this, root, "", top, Set.of());
       }
-      var substitutions = new Substitutions(root, appends);
+      var substitutions = new Substitutions(root);
       substitutions.requireBounded(Math.min(maxChars(), 16 * chars + (1 << 22)));
       root = root.toConfig().resolve(ConfigResolveOptions.noSystem()).root();
       return new Section(this, root, "", top, substitutions.variables());
@@ -118,7 +118,7 @@ public final class Hocon {
     }
     var source = new HoconSource(name, text);
     sources.put(name, source);
-    appends = source.screen(appends, problems);
+    source.screen(problems);
     source.forEachTopLevelList(this::warnIfReplacing);
     ConfigParseOptions options =
         ConfigParseOptions.defaults()

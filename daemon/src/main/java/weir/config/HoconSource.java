@@ -10,9 +10,6 @@ import weir.policy.Origin;
 final class HoconSource {
   private static final int MAX_NESTING = 32;
 
-  /** The library's time to resolve {@code +=} grows much faster than their number. */
-  private static final int MAX_APPENDS = 100;
-
   private static final int KEY_SEARCH_LINES = 20;
   private static final String FOREIGN_QUOTES = "'‘“„";
   private static final String TRIPLE_QUOTE = "\"\"\"";
@@ -66,12 +63,12 @@ final class HoconSource {
 
   /**
    * Refuses brackets that do not pair or that nest too deeply, and quotes that the parser would
-   * take for letters. Returns the count of {@code +=}, carried on from the files before.
+   * take for letters.
    */
-  int screen(int earlierAppends, Problems problems) {
-    int appends = earlierAppends;
+  void screen(Problems problems) {
     int[] open = new int[MAX_NESTING];
     int depth = 0;
+    int appends = 0;
     for (int i = 0; i < text.length(); i = next(i)) {
       char c = text.charAt(i);
       if (c == '{' || c == '[') {
@@ -90,9 +87,8 @@ final class HoconSource {
               "the %c opened here is still open at the %c on line %d; close it"
                   .formatted(text.charAt(opener), c, of(i).line()));
         }
-      } else if (c == '+' && text.startsWith("+=", i) && ++appends > MAX_APPENDS) {
-        throw problems.fatal(
-            of(i), "more than the limit of " + MAX_APPENDS + " uses of +=; write one list");
+      } else if (c == '+' && text.startsWith("+=", i) && ++appends > Substitutions.MAX_APPENDS) {
+        throw problems.fatal(of(i), Substitutions.TOO_MANY_APPENDS); // Even parsing them is slow.
       } else if (c == '"' && next(i) > text.length()) {
         throw problems.fatal(of(i), "the quote opened here is never closed");
       } else if (FOREIGN_QUOTES.indexOf(c) >= 0 && startsValue(i)) {
@@ -105,7 +101,6 @@ final class HoconSource {
           of(opener),
           "the " + text.charAt(opener) + " opened here is never closed; is the file cut off?");
     }
-    return appends;
   }
 
   /** Steps over a character, a comment or a string. Passes the end if the string is not closed. */

@@ -23,24 +23,28 @@ import org.jspecify.annotations.Nullable;
  */
 final class Substitutions {
   private static final int MAX_DEPTH = 64;
+
+  /** The library's time to resolve appends grows much faster than their number. */
+  static final int MAX_APPENDS = 100;
+
+  static final String TOO_MANY_APPENDS =
+      "more than the limit of " + MAX_APPENDS + " appends; write one list";
+
   private static final double IN_PROGRESS = -1;
   private static final String QUOTED = "\"(?:[^\"\\\\]++|\\\\.)*+\"";
-  private static final Pattern QUOTED_OR_REFERENCE =
-      Pattern.compile(QUOTED + "|\\$\\{\\??((?:[^\"}]++|" + QUOTED + ")++)}");
+  private static final Pattern TOKEN =
+      Pattern.compile(QUOTED + "|[\\[\\]{}]|\\$\\{\\??((?:[^\"}]++|" + QUOTED + ")++)}");
 
   private final ConfigObject root;
   private final IdentityHashMap<ConfigValue, Double> sizes = new IdentityHashMap<>();
   private final Map<String, ConfigValue> targets = new HashMap<>();
   private final Set<String> variables = new HashSet<>();
 
-  /**
-   * A value that refers to its own earlier value may double it, unless it does so by {@code +=}.
-   */
+  private int appends;
   private int doublings;
 
-  Substitutions(ConfigObject root, int appends) {
+  Substitutions(ConfigObject root) {
     this.root = root;
-    doublings = -appends;
   }
 
   /** The top-level keys that something refers to. They are the operator's own, and not misspelt. */
@@ -50,7 +54,7 @@ final class Substitutions {
 
   void requireBounded(long maxChars) {
     double chars = size(root, 0);
-    if (Math.scalb(chars, Math.max(0, doublings)) > maxChars) {
+    if (Math.scalb(chars, doublings) > maxChars) {
       ConfigValue largest =
           Collections.max(children(root), Comparator.comparingDouble(value -> size(value, 0)));
       throw new ConfigException.Parse(
@@ -80,16 +84,25 @@ final class Substitutions {
     return chars;
   }
 
+  /**
+   * A key that is set several times renders as its values, with commas between. One that starts
+   * with the key's earlier value appends to it. Any other use of the earlier value may double it.
+   */
   private double expandedSize(ConfigValue value, int depth) {
     String text = value.render(ConfigRenderOptions.concise());
     double chars = text.length();
-    for (Matcher token = QUOTED_OR_REFERENCE.matcher(text); token.find(); ) {
+    int brackets = 0;
+    for (Matcher token = TOKEN.matcher(text); token.find(); ) {
+      char first = text.charAt(token.start());
+      brackets += first == '[' || first == '{' ? 1 : first == ']' || first == '}' ? -1 : 0;
       ConfigValue target =
-          token.group(1) == null ? null : targets.computeIfAbsent(token.group(1), this::find);
-      if (target != null && target == value) {
+          first == '$' ? targets.computeIfAbsent(token.group(1), this::find) : null;
+      if (target != value) {
+        chars += target == null ? 0 : size(target, depth + 1);
+      } else if (brackets > 0 || (token.start() > 0 && text.charAt(token.start() - 1) != ',')) {
         doublings++;
-      } else if (target != null) {
-        chars += size(target, depth + 1);
+      } else if (++appends > MAX_APPENDS) {
+        throw new ConfigException.Parse(value.origin(), TOO_MANY_APPENDS);
       }
     }
     return chars;

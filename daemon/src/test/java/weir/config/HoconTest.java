@@ -103,6 +103,7 @@ class HoconTest {
             "a0 {}\n" + lines(25, i -> "a%d { x = ${a%d}, y = ${a%d} }".formatted(i + 1, i, i)),
             "a = xx\n" + "a = ${a}${a}\n".repeat(40),
             "a = xx\n" + ("a = " + "${a}".repeat(7) + "\n").repeat(12),
+            "a = [1]\n" + "a = [1, ${a}, ${a}]\n".repeat(40),
             "a = [1]\n" + "a += ${a}\n".repeat(40));
     for (String text : doublings) {
       assertThat(refusal(() -> read(text))).contains("substitutions", "the limit");
@@ -110,11 +111,15 @@ class HoconTest {
     assertThat(refusal(() -> read("a = ${b}\nb = ${a}"))).contains("loop");
     assertThat(refusal(() -> read(lines(5_000, i -> "a%d = ${a%d}".formatted(i, i + 1)))))
         .contains("limit of 64");
-    assertThat(refusal(() -> read("exempt += \"192.0.2.1\"\n".repeat(101)))).contains("uses of +=");
+    assertThat(refusal(() -> read("exempt += \"192.0.2.1\"\n".repeat(50_000))))
+        .contains("100 appends");
   }
 
   @Test
   void theMostAppendsAllowedAreRead() {
+    String joined = "exempt = []\n" + lines(100, i -> "exempt = ${exempt} [192.0.2." + i + "]");
+
+    assertThat(read(joined).policy().exempt()).hasSize(100);
     assertThat(read(lines(100, i -> "exempt += 192.0.2." + i)).policy().exempt()).hasSize(100);
   }
 
