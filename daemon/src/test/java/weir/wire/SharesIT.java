@@ -9,6 +9,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import weir.lab.Flow;
 import weir.policy.Direction;
 
@@ -16,9 +18,10 @@ import weir.policy.Direction;
 class SharesIT {
   private static final Duration WINDOW = Duration.ofSeconds(2);
 
-  @Test
-  void weightsDivideTheLinkAndACapHoldsWhenOthersLeave() {
-    try (Testbed bed = Testbed.wired()) {
+  @ParameterizedTest(name = "over XDP: {0}")
+  @ValueSource(booleans = {false, true})
+  void weightsDivideTheLinkAndACapHoldsWhenOthersLeave(boolean isXdp) {
+    try (Testbed bed = isXdp ? Testbed.xdp() : Testbed.wired()) {
       bed.start(
           """
           link.rate = 10mbit

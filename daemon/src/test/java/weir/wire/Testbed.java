@@ -58,6 +58,10 @@ public final class Testbed implements AutoCloseable {
     return new Testbed(Network.wired(), TAP_PORTS);
   }
 
+  public static Testbed xdp() {
+    return new Testbed(Network.wired(), "link { lan = \"xdp:lan0\", wan = \"xdp:wan0\" }");
+  }
+
   /** Starts the daemon and waits until it is ready. */
   public Daemon start(String configuration) {
     Daemon daemon = launch(configuration).awaitReady();
