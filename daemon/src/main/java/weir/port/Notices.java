@@ -118,7 +118,7 @@ final class Notices {
     };
   }
 
-  private synchronized void warnOnce(String message) {
+  synchronized void warnOnce(String message) {
     if (said.add(message)) {
       LOG.warn("{}", PlainText.of(message));
     }

@@ -137,9 +137,9 @@ public final class Ports implements AutoCloseable {
   /** Returns once the forwarders have their last frames, or a loop has been found hung. */
   public void stopReading() {
     try {
-      Switchboard.await(up.stopReading(), down.stopReading());
-    } catch (CompletionException e) {
-      notices.failed(e);
+      Switchboard.await(up.stopReading(), down.stopReading(), Switchboard.TO_LEAVE);
+    } catch (PortException e) {
+      notices.warnOnce("cannot stop reading: " + e.getMessage());
     }
   }
 

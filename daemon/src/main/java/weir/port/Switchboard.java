@@ -1,5 +1,8 @@
 package weir.port;
 
+import java.util.concurrent.TimeoutException;
+import java.util.concurrent.CompletionException;
+import java.time.Duration;
 import static weir.policy.Direction.DOWN;
 import static weir.policy.Direction.UP;
 
@@ -15,7 +18,11 @@ import weir.port.PortState.Status;
 
 /** Keeps the loops connected to a circuit that suits the interfaces as they are now. */
 final class Switchboard {
-  private static final long LOOP_ANSWER_SECONDS = 2;
+  /** To let go of its ports. Closing waits behind this, so it is short. */
+  static final Duration TO_LEAVE = Duration.ofSeconds(2);
+
+  /** To take new ones, which the first time means loading classes on a machine that is booting. */
+  private static final Duration TO_JOIN = Duration.ofSeconds(20);
 
   /** What other threads may know. The frame length stays as it was while a port is missing. */
   record View(List<PortState> states, boolean isConnected, boolean failsOpen, int frameBytes) {}
@@ -75,8 +82,16 @@ final class Switchboard {
     }
   }
 
-  static void await(CompletableFuture<Void> first, CompletableFuture<Void> second) {
-    CompletableFuture.allOf(first, second).orTimeout(LOOP_ANSWER_SECONDS, TimeUnit.SECONDS).join();
+  static void await(CompletableFuture<Void> first, CompletableFuture<Void> second, Duration limit) {
+    try {
+      CompletableFuture.allOf(first, second).orTimeout(limit.toMillis(), TimeUnit.MILLISECONDS).join();
+    } catch (CompletionException e) {
+      throw new PortException(
+          e.getCause() instanceof TimeoutException
+              ? "a packet loop did not answer in " + limit.toSeconds() + " s"
+              : "a packet loop could not take its ports: " + e.getCause(),
+          e);
+    }
   }
 
   private boolean fits(Circuit current) {
@@ -106,7 +121,7 @@ final class Switchboard {
     if (circuit != null) {
       publish();
       takeover.use(List.of());
-      await(loops.apply(UP).follow(Route.NONE), loops.apply(DOWN).follow(Route.NONE));
+      await(loops.apply(UP).follow(Route.NONE), loops.apply(DOWN).follow(Route.NONE), TO_LEAVE);
       close();
     }
   }
@@ -123,7 +138,7 @@ final class Switchboard {
     Circuit built = new Circuit(layout, sides, readers, devices);
     circuit = built;
     setEgressesUp(true);
-    await(loops.apply(UP).follow(built.route(UP)), loops.apply(DOWN).follow(built.route(DOWN)));
+    await(loops.apply(UP).follow(built.route(UP)), loops.apply(DOWN).follow(built.route(DOWN)), TO_JOIN);
     takeover.use(built.hooks());
     isConnected = true;
     notices.built(layout, sides, devices);
