@@ -4,6 +4,7 @@ import static weir.port.PortState.Status.UP;
 
 import java.util.HashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -26,7 +27,16 @@ final class Notices {
   }
 
   void built(Layout layout, List<Side> sides, Devices devices) {
-    placement(layout, sides, devices);
+    Optional<Device> bridge = devices.find(layout.bridgeIndex());
+    String placement = placement(layout, sides, bridge);
+    if (!placement.equals(lastPlacement)) {
+      LOG.info("{}", PlainText.of(placement));
+      lastPlacement = placement;
+    }
+    if (bridge.isPresent() && !bridge.get().isUp()) {
+      warnOnce(
+          "nothing crosses until the bridge is up: ip link set " + bridge.get().name() + " up");
+    }
     if (sides.stream().map(side -> side.device().mtuBytes()).distinct().count() > 1) {
       warnOnce(
           "the MTUs differ (%s %d, %s %d): frames that fit only one port are dropped as too_long"
@@ -76,21 +86,19 @@ final class Notices {
     warnOnce("cannot follow a change of the ports, and will keep trying: " + failure.getMessage());
   }
 
-  private void placement(Layout layout, List<Side> sides, Devices devices) {
-    String bridge = devices.find(layout.bridgeIndex()).map(Device::name).orElse("");
-    String placement =
-        layout.isRouter()
-            ? "router mode: if Weir stops, the kernel forwards unshaped"
-            : layout.isBridged()
-                ? "both ports are in the bridge " + bridge + ": if Weir stops, it forwards unshaped"
-                : sides.stream().anyMatch(side -> side.kind() == Port.Kind.TAP)
-                    ? "a TAP port has no bridge to fall back on: traffic stops if Weir does"
-                    : "the ports are not in one bridge, so traffic stops if Weir does. To fail"
-                        + " open, put both in a kernel bridge";
-    if (!placement.equals(lastPlacement)) {
-      LOG.info("{}", PlainText.of(placement));
-      lastPlacement = placement;
+  private static String placement(Layout layout, List<Side> sides, Optional<Device> bridge) {
+    if (layout.isRouter()) {
+      return "router mode: if Weir stops, the kernel forwards unshaped";
     }
+    if (bridge.isPresent()) {
+      return "both ports are in the bridge %s: if Weir stops, it forwards unshaped"
+          .formatted(bridge.get().name());
+    }
+    if (sides.stream().anyMatch(side -> side.kind() == Port.Kind.TAP)) {
+      return "a TAP port has no bridge to fall back on: traffic stops if Weir does";
+    }
+    return "the ports are not in one bridge, so traffic stops if Weir does. To fail open, put both"
+        + " in a kernel bridge";
   }
 
   private void sharedWithTheHost(Side side, Devices devices) {

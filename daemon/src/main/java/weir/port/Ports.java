@@ -5,7 +5,6 @@ import static weir.policy.Direction.UP;
 
 import java.time.Duration;
 import java.util.List;
-import java.util.concurrent.CompletionException;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.IntConsumer;
 import weir.linux.DeviceEvents;
@@ -45,7 +44,7 @@ public final class Ports implements AutoCloseable {
   private final DeviceEvents events = new DeviceEvents(LOOK_INTERVAL);
   private final Switchboard switchboard;
   private volatile IntConsumer frameLengthListener = bytes -> {};
-  private boolean isClosed;
+  private volatile boolean isClosed;
 
   private Ports(Link link, int readers) {
     Side lan = parts.add(new Side("lan", link.lan()));
@@ -195,7 +194,11 @@ public final class Ports implements AutoCloseable {
   private void watch() {
     try (events) {
       int toldBytes = frameLengthBytes();
-      while (refresh(awaitChange())) {
+      while (!isClosed) {
+        if (!refresh(awaitChange())) {
+          // A failed attempt changes interfaces too, and must not set off the next one.
+          LockSupport.parkNanos(LOOK_INTERVAL.toNanos());
+        }
         if (frameLengthBytes() != toldBytes) {
           toldBytes = frameLengthBytes();
           tell(toldBytes);
@@ -209,16 +212,17 @@ public final class Ports implements AutoCloseable {
     return events.await();
   }
 
-  /** Returns false once the ports are closed. */
+  /** Returns false if a change could not be followed. */
   private synchronized boolean refresh(boolean hasChanged) {
-    if (!isClosed) {
-      try {
+    try {
+      if (!isClosed) {
         switchboard.refresh(hasChanged);
-      } catch (RuntimeException e) {
-        notices.failed(e);
       }
+      return true;
+    } catch (RuntimeException e) {
+      notices.failed(e);
+      return false;
     }
-    return !isClosed;
   }
 
   private void tell(int frameLengthBytes) {

@@ -1,14 +1,14 @@
 package weir.port;
 
-import java.util.concurrent.TimeoutException;
-import java.util.concurrent.CompletionException;
-import java.time.Duration;
 import static weir.policy.Direction.DOWN;
 import static weir.policy.Direction.UP;
 
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import weir.linux.Devices;
@@ -84,7 +84,9 @@ final class Switchboard {
 
   static void await(CompletableFuture<Void> first, CompletableFuture<Void> second, Duration limit) {
     try {
-      CompletableFuture.allOf(first, second).orTimeout(limit.toMillis(), TimeUnit.MILLISECONDS).join();
+      CompletableFuture.allOf(first, second)
+          .orTimeout(limit.toMillis(), TimeUnit.MILLISECONDS)
+          .join();
     } catch (CompletionException e) {
       throw new PortException(
           e.getCause() instanceof TimeoutException
@@ -138,7 +140,10 @@ final class Switchboard {
     Circuit built = new Circuit(layout, sides, readers, devices);
     circuit = built;
     setEgressesUp(true);
-    await(loops.apply(UP).follow(built.route(UP)), loops.apply(DOWN).follow(built.route(DOWN)), TO_JOIN);
+    await(
+        loops.apply(UP).follow(built.route(UP)),
+        loops.apply(DOWN).follow(built.route(DOWN)),
+        TO_JOIN);
     takeover.use(built.hooks());
     isConnected = true;
     notices.built(layout, sides, devices);

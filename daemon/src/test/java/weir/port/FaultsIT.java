@@ -79,6 +79,23 @@ class FaultsIT {
   }
 
   @Test
+  void anMtuPastWhatXdpCarriesIsWaitedOut() {
+    try (Rig rig = new Rig(Setup.XDP).start(Setup.XDP)) {
+      assertThat(rig.run("ethtool -k lan0")).contains("rx-vlan-offload: off");
+
+      rig.run("ip link set lan0 down"); // A veth refuses this MTU while it has an XDP program.
+      awaitLan(rig, Status.DOWN);
+      Rig.await("the hooks to go", () -> !rig.run("ip link").contains("xdp"));
+      rig.run("ip link set lan0 mtu 4000");
+      rig.run("ip link set lan0 up");
+      awaitLan(rig, Status.UP);
+
+      rig.run("ip link set lan0 mtu 1500");
+      assertForwards(rig);
+    }
+  }
+
+  @Test
   void aDeletedTapIsMadeAgainAndOneThatMovesAwayIsKept() {
     try (Rig rig = new Rig(Setup.TAP).start(Setup.TAP)) {
       rig.run("ip link del lantap");

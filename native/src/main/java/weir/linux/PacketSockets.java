@@ -38,7 +38,8 @@ public final class PacketSockets {
 
   /**
    * A socket for {@link SendBatch#sendOn}. It goes through the device's qdisc, because the bypass
-   * drops super-frames that the device cannot split and hides frames from tcpdump.
+   * drops super-frames that the device cannot split, hides frames from tcpdump, and on veth saves
+   * nothing.
    */
   public static Descriptor sender(Device device) {
     return open()
