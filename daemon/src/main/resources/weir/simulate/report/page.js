@@ -5,6 +5,7 @@ const COLOURS = [
   "#8a6a3b", "#d1499b", "#5d6877", "#8f9a0c", "#1aa7c9",
 ];
 const PLOT_HEIGHT = 170;
+const TIME_STEPS = [...Array(14).keys()].flatMap((n) => [1, 2, 5].map((m) => +`${m}e${n - 8}`));
 
 const report = JSON.parse(document.getElementById("report").textContent);
 const names = report.cards[0].table.rows.slice(1).map((row) => row[0]);
@@ -99,7 +100,8 @@ function addPlot(section, card, kind) {
         {
           ...axis,
           size: 26,
-          space: 64,
+          space: (_, axisIndex, from, to) => (to - from < 2 ? 70 : 42),
+          incrs: TIME_STEPS,
           values: (_, ticks) => ticks.map((seconds) => `${+seconds.toPrecision(6)} s`),
         },
         {
