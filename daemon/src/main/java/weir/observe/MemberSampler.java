@@ -5,6 +5,11 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 import static weir.policy.Direction.DOWN;
 import static weir.policy.Direction.UP;
 
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.LongBuffer;
+import java.util.ArrayDeque;
+import java.util.Queue;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -12,14 +17,18 @@ import weir.policy.Direction;
 
 /**
  * Measures the members' rates, but only while somebody is looking: from one question to the next,
- * or over a short wait for the first. Otherwise it takes no time and holds no memory.
+ * or over a short wait for the first. Otherwise it takes no time.
  */
 final class MemberSampler {
   private static final long FIRST_WAIT_NANOS = MILLISECONDS.toNanos(500);
   private static final long SHORTEST_NANOS = MILLISECONDS.toNanos(900);
   private static final long LONGEST_NANOS = SECONDS.toNanos(6);
 
+  /** Both ends of an interval, in both directions. */
+  private static final int LIVE_SNAPSHOTS = 4;
+
   private final Observed daemon;
+  private final Queue<LongBuffer> buffers = new ArrayDeque<>();
   private @Nullable Roster roster;
 
   MemberSampler(Observed daemon) {
@@ -51,19 +60,29 @@ final class MemberSampler {
   }
 
   private @Nullable Roster measure(long waitNanos) {
-    Snapshot down = take(DOWN, null);
-    Snapshot up = take(UP, null);
+    Snapshot down = take(DOWN);
+    Snapshot up = take(UP);
     LockSupport.parkNanos(waitNanos);
-    return join(new Interval(DOWN, down, take(DOWN, null)), new Interval(UP, up, take(UP, null)));
+    return join(new Interval(DOWN, down, take(DOWN)), new Interval(UP, up, take(UP)));
   }
 
   private Interval next(Roster last, Direction direction) {
-    Interval interval = last.interval(direction);
-    return new Interval(direction, interval.after, take(direction, interval.before));
+    return new Interval(direction, last.interval(direction).after, take(direction));
   }
 
-  private Snapshot take(Direction direction, @Nullable Snapshot spent) {
-    return new Snapshot(daemon, direction, spent, System.nanoTime());
+  private Snapshot take(Direction direction) {
+    return new Snapshot(daemon, direction, this::oldestBuffer, System.nanoTime());
+  }
+
+  /** Off the heap, where this much would bring on a full collection and pause the packet loops. */
+  private LongBuffer oldestBuffer(int numbers) {
+    LongBuffer buffer = buffers.size() == LIVE_SNAPSHOTS ? buffers.remove() : null;
+    if (buffer == null || buffer.capacity() < numbers) {
+      int withRoomToGrow = numbers + numbers / 8;
+      buffer = ByteBuffer.allocateDirect(Long.BYTES * withRoomToGrow).order(ByteOrder.nativeOrder()).asLongBuffer();
+    }
+    buffers.add(buffer);
+    return buffer;
   }
 
   private static @Nullable Roster join(Interval down, Interval up) {

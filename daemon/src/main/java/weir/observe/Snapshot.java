@@ -1,6 +1,7 @@
 package weir.observe;
 
-import org.jspecify.annotations.Nullable;
+import java.nio.LongBuffer;
+import java.util.function.IntFunction;
 import weir.frame.DropReason;
 import weir.policy.Direction;
 import weir.shape.SessionCounts;
@@ -11,7 +12,7 @@ final class Snapshot {
 
   final SessionCounts counts;
   final LinkReading link;
-  private final long[] totals;
+  private final LongBuffer totals;
 
   /** What is copied. */
   enum Total {
@@ -23,15 +24,13 @@ final class Snapshot {
     POLICED
   }
 
-  /** Reuses the memory of a spent snapshot: megabytes of garbage would pause the packet loops. */
-  Snapshot(Observed daemon, Direction direction, @Nullable Snapshot spent, long nowNanos) {
+  /** Asks {@code memory} for room for so many numbers. */
+  Snapshot(Observed daemon, Direction direction, IntFunction<LongBuffer> memory, long nowNanos) {
     counts = daemon.shaper(direction).sessions();
     link = LinkReading.take(daemon, direction, nowNanos);
     int nodes = counts.plan().outline().size();
     totals =
-        spent != null && spent.totals.length == FIELDS * nodes
-            ? spent.totals
-            : new long[FIELDS * nodes];
+        memory.apply(FIELDS * nodes);
     for (int node = 0; node < nodes; node++) {
       set(Total.BYTES, node, counts.sentBytes(node));
       set(Total.FRAMES, node, counts.sentFrames(node));
@@ -43,10 +42,10 @@ final class Snapshot {
   }
 
   long get(Total total, int node) {
-    return totals[FIELDS * node + total.ordinal()];
+    return totals.get(FIELDS * node + total.ordinal());
   }
 
   private void set(Total total, int node, long value) {
-    totals[FIELDS * node + total.ordinal()] = value;
+    totals.put(FIELDS * node + total.ordinal(), value);
   }
 }

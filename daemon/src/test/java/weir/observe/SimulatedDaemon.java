@@ -6,6 +6,7 @@ import static weir.policy.Direction.UP;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
+import java.nio.LongBuffer;
 import java.util.List;
 import weir.config.Config;
 import weir.config.ConfigReader;
@@ -87,7 +88,7 @@ final class SimulatedDaemon implements Observed {
   }
 
   private Snapshot snapshot(Direction direction) {
-    return new Snapshot(this, direction, null, down.nowNanos());
+    return new Snapshot(this, direction, LongBuffer::allocate, down.nowNanos());
   }
 
   private static Config read(String configuration) {
