@@ -103,7 +103,10 @@ final class Interval {
       return Outline.NO_NODE;
     }
     int full = nearestFilledTo(FULL_RATIO, node);
-    return full != Outline.NO_NODE ? full : nearestFilledTo(MOSTLY_RATIO, node);
+    // A group's frames may be waiting for its members' own caps, which proves nothing above it.
+    return full != Outline.NO_NODE || !tree.isSession(node)
+        ? full
+        : nearestFilledTo(MOSTLY_RATIO, node);
   }
 
   /** Below its guarantee, a member's frames wait only for their turn. */

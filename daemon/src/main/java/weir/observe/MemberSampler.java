@@ -79,7 +79,10 @@ final class MemberSampler {
     LongBuffer buffer = buffers.size() == LIVE_SNAPSHOTS ? buffers.remove() : null;
     if (buffer == null || buffer.capacity() < numbers) {
       int withRoomToGrow = numbers + numbers / 8;
-      buffer = ByteBuffer.allocateDirect(Long.BYTES * withRoomToGrow).order(ByteOrder.nativeOrder()).asLongBuffer();
+      buffer =
+          ByteBuffer.allocateDirect(Long.BYTES * withRoomToGrow)
+              .order(ByteOrder.nativeOrder())
+              .asLongBuffer();
     }
     buffers.add(buffer);
     return buffer;

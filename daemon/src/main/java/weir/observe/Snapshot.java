@@ -29,8 +29,7 @@ final class Snapshot {
     counts = daemon.shaper(direction).sessions();
     link = LinkReading.take(daemon, direction, nowNanos);
     int nodes = counts.plan().outline().size();
-    totals =
-        memory.apply(FIELDS * nodes);
+    totals = memory.apply(FIELDS * nodes);
     for (int node = 0; node < nodes; node++) {
       set(Total.BYTES, node, counts.sentBytes(node));
       set(Total.FRAMES, node, counts.sentFrames(node));

@@ -59,6 +59,14 @@ class RosterTest {
   }
 
   @Test
+  void aLinkWithRoomIsNotBlamedForAGroupOfCappedSessions() {
+    var daemon = new SimulatedDaemon(TOWN.replace("max = 5mbit", "max = 2mbit"));
+    daemon.down.send("192.0.2.17", 3_000_000, 1_000);
+    daemon.down.send("203.0.113.9", 6_000_000, 1_000);
+    assertThat(down(daemon.measure(), "tower").limitedBy()).isEqualTo(Limit.NOTHING);
+  }
+
+  @Test
   void aRateIncludesOverheadAndSoMeetsItsCap() {
     var daemon = new SimulatedDaemon(TOWN + "link.overhead = ethernet");
     daemon.down.send("192.0.2.1", 2_000_000, 100);
