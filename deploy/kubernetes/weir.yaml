@@ -66,7 +66,8 @@ spec:
             seccompProfile: {type: RuntimeDefault}
             capabilities:
               drop: [ALL]
-              add: [NET_RAW, NET_ADMIN, BPF]
+              # SYS_NICE lets the packet loops take real-time priority, which keeps caps exact.
+              add: [NET_RAW, NET_ADMIN, BPF, IPC_LOCK, SYS_NICE]
           volumeMounts:
             - {name: config, mountPath: /etc/weir, readOnly: true}
             - {name: state, mountPath: /var/lib/weir}

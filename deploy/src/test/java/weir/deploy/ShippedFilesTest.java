@@ -38,7 +38,7 @@ class ShippedFilesTest {
         Unit.read("weir@.service").settings().stream()
             .map(
                 line ->
-                    line.replace("@%i", "").replace("%i.conf", "weir.conf").replace(" for %i", ""))
+                    line.replace("-%i", "").replace("%i.conf", "weir.conf").replace(" for %i", ""))
             .toList();
 
     assertThat(instance).isEqualTo(Unit.read("weir.service").settings());
