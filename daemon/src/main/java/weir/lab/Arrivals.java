@@ -1,6 +1,7 @@
 package weir.lab;
 
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 
@@ -36,6 +37,19 @@ public record Arrivals(List<Arrival> frames) {
     }
     Arrival last = frames.get(count() - 1);
     return (bytes() - last.lengthBytes()) * 8e9 / (last.epochNanos() - frames.get(0).epochNanos());
+  }
+
+  /** The median rate of the last windows, which one stall of the machine does not move. */
+  public double medianRateBps(Duration window, int windows) {
+    long endNanos = frames.get(frames.size() - 1).epochNanos();
+    double[] ratesBps = new double[windows];
+    for (int i = 0; i < windows; i++) {
+      long toNanos = endNanos - i * window.toNanos();
+      Arrivals within = between(toNanos - window.toNanos(), toNanos);
+      ratesBps[i] = within.count() < 2 ? 0 : within.rateBps();
+    }
+    Arrays.sort(ratesBps);
+    return ratesBps[windows / 2];
   }
 
   /** The most bytes that arrived within any window of this length. */

@@ -8,7 +8,6 @@ import static weir.policy.Direction.UP;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import weir.lab.Arrivals;
 import weir.lab.Flow;
@@ -20,8 +19,8 @@ import weir.policy.Direction;
 /** The kernel's HTB on a bridge's two ports, and then Weir with what it imported from them. */
 class TcImportIT {
   /**
-   * Down, the rates fill the link, so each customer gets just its minimum. Up, the first is held by
-   * its ceil and the others split the rest by quantum. The bursts let HTB ride out a busy machine.
+   * Down, the rates fill the link, so each customer gets just its minimum. Up, each is held by its
+   * ceil. The bursts let HTB ride out a busy machine.
    */
   private static final String SCRIPT =
       """
@@ -43,14 +42,14 @@ class TcImportIT {
       tc qdisc add dev wan0 root handle 1: htb default c r2q 200
       class wan0 0 1 20mbit 20mbit
       class wan0 1 a 2mbit 3mbit
-      class wan0 1 b 2mbit 20mbit
-      class wan0 1 c 6mbit 20mbit
-      tc filter add dev wan0 protocol ip prio 1 u32 match ip src 100.64.0.0/31 flowid 1:a
+      class wan0 1 b 2mbit 5mbit
+      class wan0 1 c 6mbit 8mbit
+      tc filter add dev wan0 protocol ip prio 1 u32 match ip src 100.64.0.1 flowid 1:a
       tc filter add dev wan0 protocol ip prio 1 u32 match ip src 100.64.0.1 flowid 1:c
       tc filter add dev wan0 protocol ip prio 1 u32 match ip src 100.64.0.2 flowid 1:b
       """;
 
-  private static final double[] EXPECTED_BPS = {4e6, 10e6, 6e6, 3e6, 4.25e6, 12.75e6};
+  private static final double[] EXPECTED_BPS = {4e6, 10e6, 6e6, 3e6, 5e6, 8e6};
   private static final Duration SETTLING = Duration.ofMillis(1_500);
   private static final Duration WINDOW = Duration.ofMillis(500);
   private static final int WINDOWS = 5;
@@ -117,17 +116,6 @@ class TcImportIT {
     Wait.sleep(SETTLING.plus(WINDOW.multipliedBy(WINDOWS)));
     List<Arrivals> arrivals = flows.stream().map(bed.capture()::of).toList();
     bed.traffic().stopAll();
-    return arrivals.stream().map(TcImportIT::medianBps).toList();
-  }
-
-  /** Of the last windows, so that one stall of the machine does not count against either shaper. */
-  private static double medianBps(Arrivals arrivals) {
-    long endNanos = arrivals.frames().get(arrivals.count() - 1).epochNanos();
-    long windowNanos = WINDOW.toNanos();
-    return IntStream.range(0, WINDOWS)
-        .mapToLong(back -> endNanos - back * windowNanos)
-        .mapToDouble(toNanos -> arrivals.between(toNanos - windowNanos, toNanos).rateBps())
-        .sorted()
-        .toArray()[WINDOWS / 2];
+    return arrivals.stream().map(flow -> flow.medianRateBps(WINDOW, WINDOWS)).toList();
   }
 }

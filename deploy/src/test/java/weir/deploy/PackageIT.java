@@ -107,9 +107,11 @@ class PackageIT {
       Capture capture = network.own(new Capture(network));
       Traffic traffic = network.own(new Traffic(network));
       Flow flow = traffic.udp(Direction.DOWN, Network.customer(1), 15_000_000, 1_000);
-      Wait.until("1,000 frames", Duration.ofSeconds(20), () -> capture.of(flow).count() > 1_000);
+      Wait.until("2,000 frames", Duration.ofSeconds(20), () -> capture.of(flow).count() > 2_000);
 
-      assertThat(capture.of(flow).rateBps()).as(weir.log()).isCloseTo(10e6, withinPercentage(10));
+      assertThat(capture.of(flow).medianRateBps(Duration.ofMillis(200), 5))
+          .as(weir.log())
+          .isCloseTo(10e6, withinPercentage(10));
       traffic.stopAll();
       assertThat(weir.stop()).as(weir.log()).isZero();
     }

@@ -162,10 +162,7 @@ final class Join {
       List<Node> below = membersOf(limit.name(), members);
       Node node = nodeAbove(below, direction);
       if (node == null) {
-        notes.add(
-            limit.origin(),
-            "the up class %s is left out: its members lie in different down classes, and Weir has one tree"
-                .formatted(limit.name()));
+        approximate(limit, below);
       } else {
         node.limits.put(direction, limit);
         if (node.name.isEmpty()) {
@@ -176,6 +173,20 @@ final class Join {
         membersOf(limit.parent(), members).addAll(node == null ? below : List.of(node));
       }
     }
+  }
+
+  /** A customer must not end up with no cap at all, so each part of a leaf gets the whole of it. */
+  private void approximate(Limit up, List<Node> members) {
+    if (up.isLeaf()) {
+      long minBps = up.minBps() / members.size();
+      var part =
+          new Limit(up.name(), up.parent(), minBps, up.maxBps(), up.quantumBytes(), up.origin());
+      members.forEach(session -> session.limits.put(UP, part));
+    }
+    notes.add(
+        up.origin(),
+        "the up class %s %s: its members lie in different down classes, and Weir has one tree"
+            .formatted(up.name(), up.isLeaf() ? "now caps each member on its own" : "is left out"));
   }
 
   private static List<Node> membersOf(String name, Map<String, List<Node>> members) {

@@ -148,6 +148,9 @@ final class Script {
     List<String> raw = command.words();
     boolean declares =
         !raw.isEmpty() && raw.get(0).matches("export|local|readonly|declare|typeset");
+    if (declares && raw.get(0).matches("local|declare|typeset")) {
+      raw.forEach(word -> variables.makeLocal(word.replaceFirst("(?s)=.*", "")));
+    }
     int first = 0;
     while (first < raw.size() && (assign(raw.get(first)) || declares)) {
       first++;
@@ -181,10 +184,7 @@ final class Script {
     List<String> arguments = words.subList(1, words.size());
     Shell function = functions.get(name);
     if (function != null) {
-      List<String> outer = variables.arguments;
-      variables.arguments = arguments;
-      enter(function, command.origin());
-      variables.arguments = outer;
+      variables.call(arguments, () -> enter(function, command.origin()));
       return Truth.MAYBE;
     }
     switch (name.startsWith("((") ? "let" : name) {
@@ -247,14 +247,20 @@ final class Script {
             path ->
                 enter(
                     ShellParser.parse(TextFile.read(path), new Origin(path.toString(), 1)), origin),
-            () -> notes.add(origin, "this file is not beside the script, so it was not read"));
+            () -> notes.add(origin, "the file that this line sources was not read"));
   }
 
-  /** Only the script's own folder is searched: it may have been copied from another machine. */
+  /** Beside the script first, since it may have been copied from another machine. */
   private Optional<Path> find(String name) {
     try {
-      return Optional.of(file.resolveSibling(name.substring(name.lastIndexOf('/') + 1)))
-          .filter(Files::isRegularFile);
+      Path beside = file.resolveSibling(name.substring(name.lastIndexOf('/') + 1));
+      if (!beside.equals(file) && Files.isRegularFile(beside)) {
+        return Optional.of(beside);
+      }
+      // The helpers of init scripts hold no settings, and much that cannot be followed.
+      boolean isLibrary = name.endsWith("functions");
+      return Optional.of(file.resolveSibling(name))
+          .filter(path -> !isLibrary && Files.isRegularFile(path));
     } catch (InvalidPathException unknown) {
       return Optional.empty();
     }

@@ -27,6 +27,9 @@ final class ShowText {
   private static final Pattern PROMPT = Pattern.compile("(?:^|[\\s/])tc\\s.*?\\bdev\\s+(\\S+)");
   private static final Pattern JSON = Pattern.compile("\\[\\s*(?:[{\\]].*)?");
 
+  /** Other text may stand between entries, but a piece of one must not be passed over. */
+  private static final Pattern STRAY = Pattern.compile("(?:flowid|htb) \\p{XDigit}+:|ceil \\d");
+
   private final Setup setup;
   private final Notes notes;
   private final Set<String> seenIds = new HashSet<>();
@@ -72,6 +75,12 @@ final class ShowText {
         end++;
       }
       List<String> block = lines.subList(at, end);
+      for (int i = isEntry(line) ? at + 1 : at; i < end && !isJson(line); i++) {
+        if (STRAY.matcher(lines.get(i)).find()) {
+          notes.error(
+              new Origin(file, i + 1), "cannot read this line. Has it been wrapped or edited?");
+        }
+      }
       notes.attempt(origin, () -> readBlock(line, block, origin));
       at = end;
     }

@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import weir.config.TextFile;
 import weir.policy.BadInputException;
@@ -18,6 +19,9 @@ import weir.policy.Selector;
 
 /** Reads an HTB set-up from any number of sources, and then gives the policy that does the same. */
 public final class TcImport {
+  /** What tc -c, or a saved terminal, adds to the text. */
+  private static final Pattern COLOUR = Pattern.compile("\\e\\[[\\d;?]*[a-zA-Z]");
+
   private final Notes notes = new Notes();
   private final Setup setup = new Setup(notes);
   private final ShowText shown = new ShowText(setup, notes);
@@ -38,7 +42,8 @@ public final class TcImport {
     return this;
   }
 
-  TcImport read(Path file, String text) {
+  TcImport read(Path file, String saved) {
+    String text = COLOUR.matcher(saved).replaceAll("");
     sources.add(file.toString());
     if (ShowText.isShown(text)) {
       shown.read(text, file.toString());

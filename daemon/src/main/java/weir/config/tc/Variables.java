@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -25,6 +26,7 @@ final class Variables {
       Pattern.compile("(\\w+)(:?)([-=?])(.*)", Pattern.DOTALL);
 
   private final Map<String, String> values = new HashMap<>();
+  private Map<String, Optional<String>> shadowed = new HashMap<>();
 
   /** Null outside a function: the script's own arguments are not known. */
   @Nullable List<String> arguments;
@@ -50,6 +52,22 @@ final class Variables {
 
   void set(String name, String value) {
     values.put(name, value);
+  }
+
+  /** Follows a function's body with its arguments, and then undoes its local variables. */
+  void call(List<String> callArguments, Runnable body) {
+    List<String> outerArguments = arguments;
+    Map<String, Optional<String>> outerShadowed = shadowed;
+    arguments = callArguments;
+    shadowed = new HashMap<>();
+    body.run();
+    shadowed.forEach((name, old) -> values.compute(name, (key, local) -> old.orElse(null)));
+    arguments = outerArguments;
+    shadowed = outerShadowed;
+  }
+
+  void makeLocal(String name) {
+    shadowed.putIfAbsent(name, Optional.ofNullable(values.get(name)));
   }
 
   /** The word as one value, as in an assignment. */

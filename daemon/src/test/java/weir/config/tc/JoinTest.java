@@ -53,6 +53,22 @@ class JoinTest {
   }
 
   @Test
+  void anUpLeafThatCrossesTheDownTreeStillCapsEachPart() {
+    Imported imported =
+        Imported.text(
+            START
+                + """
+                htb lan 1 2 30mbit; down 2 10 10mbit 10.0.0.0; down 2 11 11mbit 10.0.0.2
+                down 1 12 12mbit 10.0.0.1
+                up 1 10 4mbit 10.0.0.0/31
+                """);
+
+    assertThat(imported.line("1:10")).contains("max { down = 10mbit, up = 4mbit }");
+    assertThat(imported.line("1:12")).contains("max { down = 12mbit, up = 4mbit }");
+    assertThat(imported.notes()).contains("the up class 1:10 now caps each member on its own");
+  }
+
+  @Test
   void anIfbDeviceShapesWhatEntersThePortThatFeedsIt() {
     Imported imported =
         Imported.text(

@@ -18,6 +18,7 @@ class ScriptTest {
   @ParameterizedTest
   @ValueSource(
       strings = {
+        "R=9; f() { local R=1; }; f; $ADD ${R}mbit",
         "$ADD 9mbit # a customer's line",
         "R=9; $ADD ${R}mbit 2>/dev/null || exit 1",
         "export UP=10000\n$ADD $((UP*9/10))kbit",
@@ -75,6 +76,16 @@ class ScriptTest {
     Path script = folder.resolve("shape.sh");
     String body = "[ -f /etc/default/rates ] && . /etc/default/rates\n$ADD $RATE";
     Files.writeString(script, Imported.ROOT + ADD + body);
+
+    assertThat(Imported.file(script).line("1:30")).contains("max { down = 9mbit }");
+  }
+
+  @Test
+  void settingsMayHaveTheScriptsOwnName() throws Exception {
+    Path settings = Files.createDirectory(folder.resolve("default")).resolve("shaper");
+    Files.writeString(settings, "RATE=9mbit");
+    Path script = folder.resolve("shaper");
+    Files.writeString(script, Imported.ROOT + ADD + ". '" + settings + "'\n$ADD $RATE");
 
     assertThat(Imported.file(script).line("1:30")).contains("max { down = 9mbit }");
   }

@@ -73,6 +73,15 @@ class TcImportTest {
   }
 
   @Test
+  void coloursAreIgnoredAndAWrappedLineIsRefused() throws Exception {
+    String shown = Files.readString(Imported.sample("isp.plain.txt"));
+
+    assertThat(Imported.text(shown.replace("filter", "\033[1;32mfilter\033[0m")).config())
+        .isEqualTo(ISP);
+    assertRefused(shown.replace(" *flowid", "\n*flowid"), "in:13: cannot read this line");
+  }
+
+  @Test
   void classesInJsonCountBytesAndFlowerIsReadInBothForms() {
     String classes =
         """
