@@ -36,7 +36,7 @@ final class Ledger {
     this.workload = workload;
     this.contender = contender;
     tallies = new Tally[nodes.length];
-    Arrays.setAll(tallies, sender -> new Tally(sender >= MOST_SERIES));
+    Arrays.setAll(tallies, sender -> new Tally());
     yardstick = new Yardstick(tree, contender, nodes, tallies);
     isGreedy = new boolean[nodes.length];
     workload.sources().stream().filter(Source::isGreedy).forEach(s -> isGreedy[s.sender()] = true);

@@ -1,14 +1,10 @@
 package weir.simulate;
 
-import org.HdrHistogram.Histogram;
-import org.HdrHistogram.PackedHistogram;
 import org.jspecify.annotations.Nullable;
 import weir.simulate.report.Report;
 
 /** What became of one sender's frames. Sizes are costs. */
 final class Tally {
-  private static final int DELAY_DIGITS = 2;
-
   long offeredFrames;
   long offeredBytes;
   long sentFrames;
@@ -16,16 +12,11 @@ final class Tally {
   long droppedFrames;
   long droppedBytes;
 
-  private final Histogram delays;
+  private final Percentiles delays = new Percentiles();
   private double delaySumNanos;
   private long worstDelayNanos;
   private long recentWorstNanos = -1;
   private long lastSentNanos;
-
-  /** A compact tally is slower, and takes hundreds of bytes rather than tens of thousands. */
-  Tally(boolean isCompact) {
-    delays = isCompact ? new PackedHistogram(DELAY_DIGITS) : new Histogram(DELAY_DIGITS);
-  }
 
   long queuedFrames() {
     return offeredFrames - sentFrames - droppedFrames;
@@ -41,7 +32,7 @@ final class Tally {
     lastSentNanos = nowNanos;
     sentFrames++;
     sentBytes += costBytes;
-    delays.recordValue(Math.max(0, delayNanos));
+    delays.add(Math.max(0, delayNanos));
     delaySumNanos += (double) delayNanos;
     worstDelayNanos = Math.max(worstDelayNanos, delayNanos);
     recentWorstNanos = Math.max(recentWorstNanos, delayNanos);
@@ -62,7 +53,7 @@ final class Tally {
     return new Report.Delay(meanSeconds, secondsAt(50), secondsAt(99), secondsAt(100));
   }
 
-  private double secondsAt(double percentile) {
-    return (double) Math.min(delays.getValueAtPercentile(percentile), worstDelayNanos) / 1e9;
+  private double secondsAt(int percent) {
+    return (double) Math.min(delays.at(percent), worstDelayNanos) / 1e9;
   }
 }
