@@ -41,10 +41,7 @@ final class CheckCommand implements Runnable {
     }
     new CheckSheet(config, promises, isAll).lines().forEach(line -> out.append(line).append('\n'));
     out.flush();
-    config
-        .warnings()
-        .forEach(
-            warning -> spec.commandLine().getErr().println(PlainText.of("warning: " + warning)));
+    Warnings.print(spec, config.warnings());
     out.println(PlainText.of(file + " is valid: " + CheckSheet.summary(config)));
   }
 }

@@ -43,8 +43,7 @@ abstract class DaemonCommand implements Callable<Integer> {
   /** JSON carries its warnings itself. */
   final void warn(List<String> warnings) {
     if (!isJson) {
-      warnings.forEach(
-          line -> spec.commandLine().getErr().println("warning: " + PlainText.of(line)));
+      Warnings.print(spec, warnings);
     }
   }
 }

@@ -2,7 +2,6 @@ package weir.cli;
 
 import java.io.IOException;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
@@ -126,7 +125,7 @@ final class ExplainCommand extends DaemonCommand {
         .formatted(
             RateText.format(usage.rateBps()),
             limit,
-            DurationText.format(Duration.ofNanos(Math.round(usage.delaySeconds() * 1e9))),
+            DurationText.formatSeconds(usage.delaySeconds()),
             Wording.number(Math.round(usage.dropsPerSecond())));
   }
 }

@@ -3,7 +3,6 @@ package weir.cli;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import org.jline.utils.WCWidth;
 import weir.policy.PlainText;
 
 /** Rows of a name, right-aligned figures in equal blocks of columns, and a remark. */
@@ -25,7 +24,7 @@ final class Grid {
     int[] widths = new int[rows.get(0).figures().size()];
     for (Row row : rows) {
       for (int i = 0; i < row.figures().size(); i++) {
-        nameWidth = Math.max(nameWidth, Math.min(WIDEST_NAME, width(row.name())));
+        nameWidth = Math.max(nameWidth, Math.min(WIDEST_NAME, PlainText.columns(row.name())));
         widths[i] = Math.max(widths[i], GAP + row.figures().get(i).length());
       }
     }
@@ -41,7 +40,7 @@ final class Grid {
     List<String> lines = new ArrayList<>(List.of(titles.toString()));
     for (Row row : rows) {
       var line = new StringBuilder(row.name());
-      line.append(" ".repeat(Math.max(0, nameWidth - width(row.name()))));
+      line.append(" ".repeat(Math.max(0, nameWidth - PlainText.columns(row.name()))));
       for (int i = 0; i < row.figures().size(); i++) {
         String figure = row.figures().get(i);
         line.append(" ".repeat(widths[i] - figure.length())).append(figure);
@@ -49,9 +48,5 @@ final class Grid {
       lines.add(line.append("   ").append(row.remark()).toString().stripTrailing());
     }
     return lines;
-  }
-
-  private static int width(String text) {
-    return text.codePoints().map(c -> Math.max(0, WCWidth.wcwidth(c))).sum();
   }
 }

@@ -14,7 +14,6 @@ import weir.config.LibreQosImport;
 import weir.config.LinkKeys;
 import weir.policy.BadInputException;
 import weir.policy.Link;
-import weir.policy.PlainText;
 import weir.policy.RateText;
 
 @Command(
@@ -68,10 +67,7 @@ final class ImportLibreQosCommand implements Runnable {
       out.print(ConfigWriter.write(config.policy()));
     }
     out.flush();
-    PrintWriter err = spec.commandLine().getErr();
-    config
-        .warnings()
-        .forEach(warning -> err.println("warning: " + PlainText.of(warning.toString())));
+    Warnings.print(spec, config.warnings());
   }
 
   private static @Nullable Long rate(@Nullable String text) {

@@ -13,7 +13,6 @@ import picocli.CommandLine.Spec;
 import weir.config.ConfigWriter;
 import weir.config.tc.TcImport;
 import weir.policy.BadInputException;
-import weir.policy.PlainText;
 
 @Command(
     name = "tc",
@@ -63,7 +62,6 @@ final class ImportTcCommand implements Runnable {
       out.print("\n" + ConfigWriter.write(result.policy()));
     }
     out.flush();
-    PrintWriter err = spec.commandLine().getErr();
-    result.notes().forEach(note -> err.println("warning: " + PlainText.of(note.toString())));
+    Warnings.print(spec, result.notes());
   }
 }

@@ -15,6 +15,7 @@ import weir.control.Request.DaemonStatus;
 import weir.control.override.OverrideText;
 import weir.observe.Status;
 import weir.observe.Vitals;
+import weir.policy.DurationText;
 import weir.policy.RateText;
 import weir.policy.Wording;
 
@@ -33,7 +34,7 @@ final class StatusCommand extends DaemonCommand {
         "%s, up %s, version %s, process %d"
             .formatted(
                 status.ready() ? "ready" : "NOT READY",
-                OverrideText.roughly(Duration.ofSeconds(status.uptimeSeconds())),
+                DurationText.roughly(Duration.ofSeconds(status.uptimeSeconds())),
                 status.version(),
                 daemon.pid()));
     facts.add("config", daemon.config());

@@ -228,9 +228,8 @@ final class LibreQosNetwork {
   }
 
   private String unknownNode(String parent) {
-    String nearest = Wording.nearest(parent, places.keySet());
+
     return "there is no node %s in %s, so the circuit has no parent%s"
-        .formatted(
-            quote(parent), file, nearest == null ? "" : "; did you mean " + quote(nearest) + "?");
+        .formatted(quote(parent), file, Wording.hint(parent, places.keySet()));
   }
 }

@@ -100,7 +100,7 @@ public final class Section {
     return listWithOrigins(key, (text, origin) -> parser.apply(text));
   }
 
-  public <T> List<T> listWithOrigins(String key, BiFunction<String, Origin, T> parser) {
+  <T> List<T> listWithOrigins(String key, BiFunction<String, Origin, T> parser) {
     List<T> items = new ArrayList<>();
     for (ConfigValue value : elements(key)) {
       T item = parse(key, value, text -> parser.apply(text, originOf(value)));

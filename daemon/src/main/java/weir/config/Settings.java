@@ -22,7 +22,9 @@ public record Settings(
     int readers) {
 
   /** Stands for {@code metrics.sessions = all}. */
-  public static final int ALL_SESSIONS = Integer.MAX_VALUE;
+  static final int ALL_SESSIONS = Integer.MAX_VALUE;
+
+  public static final int MAX_SOCKET_PATH_BYTES = 107;
 
   public static final Settings DEFAULT =
       new Settings(

@@ -15,7 +15,7 @@ import weir.policy.Wording;
 
 /** The keys that are about the daemon: where it listens, what it keeps and what it exports. */
 final class SettingsKeys {
-  private static final int MAX_SOCKET_PATH_BYTES = 107;
+
   private static final Pattern LISTEN = Pattern.compile("(\\[.+]|[^:]*):(\\d{1,5})");
 
   private record Metrics(int sessions, boolean hosts) {}
@@ -46,7 +46,7 @@ final class SettingsKeys {
 
   private static Path socket(Section control, Path unset) {
     Path socket = requireNonNullElse(control.path("socket"), unset);
-    if (socket.toString().getBytes(UTF_8).length > MAX_SOCKET_PATH_BYTES) {
+    if (socket.toString().getBytes(UTF_8).length > Settings.MAX_SOCKET_PATH_BYTES) {
       control.refuse(
           "socket", socket + " is longer than the 107 bytes that Linux allows a socket's path");
     }

@@ -111,10 +111,8 @@ final class StructureCheck {
       return "the parent %s is a session (%s); only a group can be a parent"
           .formatted(quote(parent), names.get(parent));
     }
-    String nearest = Wording.nearest(parent, groups.keySet());
-    return "there is no group "
-        + quote(parent)
-        + (nearest == null ? "; add it to groups" : "; did you mean " + quote(nearest) + "?");
+    String hint = Wording.hint(parent, groups.keySet());
+    return "there is no group " + quote(parent) + (hint.isEmpty() ? "; add it to groups" : hint);
   }
 
   /** Climbs no further than the limit, so a long cycle counts as too deep. */

@@ -49,18 +49,25 @@ public final class TextFile {
       try (InputStream in = Files.newInputStream(file)) {
         return decode(readBytes(in, origin), file.toString(), problems);
       }
-    } catch (NoSuchFileException e) {
-      throw new BadInputException(origin, "no such file");
-    } catch (AccessDeniedException e) {
-      throw new BadInputException(origin, "permission denied; let this user read the file");
     } catch (IOException e) {
-      throw new BadInputException(origin, "cannot be read: " + e.getMessage());
+      throw unreadable(origin, e);
     }
   }
 
   /** Reads a stream to its end. The name is for errors. */
   public static String read(InputStream in, String name) throws IOException {
     return decode(readBytes(in, new Origin(name, 0)), name, new Problems());
+  }
+
+  /** The refusal of any file of the user's, text or not, that could not be read. */
+  public static BadInputException unreadable(Origin origin, IOException failure) {
+    if (failure instanceof NoSuchFileException) {
+      return new BadInputException(origin, "no such file");
+    }
+    if (failure instanceof AccessDeniedException) {
+      return new BadInputException(origin, "permission denied; let this user read the file");
+    }
+    return new BadInputException(origin, "cannot be read: " + failure.getMessage());
   }
 
   private static byte[] readBytes(InputStream in, Origin origin) throws IOException {

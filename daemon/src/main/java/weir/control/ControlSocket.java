@@ -40,6 +40,7 @@ import java.util.concurrent.SynchronousQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
+import weir.config.Settings;
 
 /**
  * Listens on a Unix socket that only its owner and group can reach. A connection carries one line
@@ -49,7 +50,6 @@ final class ControlSocket implements AutoCloseable {
   static final int MAX_REQUEST_BYTES = 16_384;
   static final int MAX_CONNECTIONS = 32;
 
-  private static final int MAX_PATH_BYTES = 107;
   private static final Set<PosixFilePermission> MODE = PosixFilePermissions.fromString("rw-rw----");
 
   private final Function<Request<?>, Object> answers;
@@ -71,8 +71,9 @@ final class ControlSocket implements AutoCloseable {
   /** Takes the place of a socket that a dead daemon left. {@code answers} may block. */
   static ControlSocket open(Path path, Function<Request<?>, Object> answers) throws IOException {
     Path absolute = path.toAbsolutePath();
-    if (path.toString().getBytes(UTF_8).length > MAX_PATH_BYTES) {
-      throw new IOException("a socket's path has at most " + MAX_PATH_BYTES + " bytes");
+    if (path.toString().getBytes(UTF_8).length > Settings.MAX_SOCKET_PATH_BYTES) {
+      throw new IOException(
+          "a socket's path has at most " + Settings.MAX_SOCKET_PATH_BYTES + " bytes");
     }
     if (absolute.getParent() != null && !Files.isDirectory(absolute.getParent())) {
       Files.createDirectories(absolute.getParent());

@@ -1,15 +1,12 @@
 package weir.control;
 
-import static java.util.stream.Collectors.joining;
-
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import weir.classify.Classifier;
-import weir.config.CodeNames;
+import weir.config.ConfigWriter;
 import weir.control.Explanation.Promise;
 import weir.control.Explanation.Rule;
 import weir.control.Explanation.Step;
@@ -109,7 +106,7 @@ public final class Explainer {
     if (perHost != null && !perHost.byMac()) {
       int bits = address.isIpv6() ? perHost.ipv6PrefixBits() : address.addressBits();
       if (address.lengthBits() >= bits) {
-        host = new Prefix(address.isIpv6(), address.high(), address.low(), bits).toString();
+        host = address.withLength(bits).toString();
       }
     }
     return new Landing(found.node(), found.selector(), host, false);
@@ -175,24 +172,8 @@ public final class Explainer {
   }
 
   private static String text(Selector selector) {
-    if (selector instanceof Selector.Ip ip) {
-      return "ip " + ip.prefix();
-    }
-    if (selector instanceof Selector.Mac mac) {
-      return "mac " + AddressText.formatMac(mac.address());
-    }
-    var match = (Selector.Match) selector;
-    return "match"
-        + term("protocol", match.protocols(), CodeNames::protocolName)
-        + term("port", match.ports(), p -> p.first() + (p.last() > p.first() ? "-" + p.last() : ""))
-        + term("dscp", match.dscps(), CodeNames::dscpName)
-        + term("remote", match.remotes(), Prefix::toString)
-        + term("vlan", match.vlans(), Selector.VlanId::toString);
-  }
-
-  private static <T> String term(String key, List<T> values, Function<T, String> wording) {
-    return values.isEmpty()
-        ? ""
-        : " " + key + " " + values.stream().map(wording).collect(joining(","));
+    String key =
+        selector instanceof Selector.Ip ? "ip" : selector instanceof Selector.Mac ? "mac" : "match";
+    return key + " " + ConfigWriter.describe(selector);
   }
 }

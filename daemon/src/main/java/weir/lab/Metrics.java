@@ -2,7 +2,6 @@ package weir.lab;
 
 import java.util.Arrays;
 import java.util.List;
-import java.util.Locale;
 import weir.policy.Direction;
 
 /** One scrape of {@code /metrics}. */
@@ -38,7 +37,7 @@ public final class Metrics {
   }
 
   public Account account(Direction direction) {
-    String label = "direction=" + direction.name().toLowerCase(Locale.ROOT);
+    String label = "direction=" + direction.key();
     return new Account(
         (long) sum("weir_link_received_packets_total", label),
         (long) sum("weir_link_sent_packets_total", label),

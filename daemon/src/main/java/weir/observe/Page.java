@@ -2,20 +2,16 @@ package weir.observe;
 
 import static io.netty.handler.codec.http.HttpResponseStatus.OK;
 
-import java.io.IOException;
-import java.io.InputStream;
-import java.io.UncheckedIOException;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.concurrent.Executor;
 import weir.observe.http.Response;
 import weir.observe.http.Route;
 
 /** The files of the status page. Only those listed here can be asked for. */
 final class Page {
-  private static final String UPLOT = "/META-INF/resources/webjars/uplot/1.6.30/dist/";
+
   private static final List<String> FILES =
       List.of(
           "icon.svg",
@@ -38,22 +34,16 @@ final class Page {
   static Map<String, Route> routes(Executor executor) {
     Map<String, Route> routes = new HashMap<>();
     routes.put("/", route(executor, "page/index.html"));
-    routes.put("/page/uplot.js", route(executor, UPLOT + "uPlot.iife.min.js"));
-    routes.put("/page/uplot.css", route(executor, UPLOT + "uPlot.min.css"));
+    routes.put("/page/uplot.js", route(executor, Assets.UPLOT_SCRIPT));
+    routes.put("/page/uplot.css", route(executor, Assets.UPLOT_STYLE));
     FILES.forEach(file -> routes.put("/page/" + file, route(executor, "page/" + file)));
     return routes;
   }
 
   private static Route route(Executor executor, String resource) {
     String type = TYPES_BY_EXTENSION.get(resource.substring(resource.lastIndexOf('.') + 1));
-    return new Route(executor, query -> Response.of(OK, type + "; charset=utf-8", read(resource)));
-  }
-
-  private static byte[] read(String resource) {
-    try (InputStream file = Page.class.getResourceAsStream(resource)) {
-      return Objects.requireNonNull(file, resource).readAllBytes();
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
+    return new Route(
+        executor,
+        query -> Response.of(OK, type + "; charset=utf-8", Assets.read(Page.class, resource)));
   }
 }

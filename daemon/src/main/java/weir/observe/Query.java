@@ -10,7 +10,7 @@ import weir.policy.BadInputException;
  * @param within a group or per-host session that they must be below
  */
 public record Query(String text, @Nullable String within, Sort sort, int limit) {
-  public static final int MAX_LIMIT = 1_000;
+  static final int MAX_LIMIT = 1_000;
 
   public Query {
     if (limit < 1 || limit > MAX_LIMIT) {

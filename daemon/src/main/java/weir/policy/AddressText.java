@@ -67,7 +67,7 @@ public final class AddressText {
       throw new BadInputException(
           quote(text) + " needs a prefix length from 0 to " + address.addressBits());
     }
-    var prefix = new Prefix(address.isIpv6(), address.high(), address.low(), lengthBits);
+    Prefix prefix = address.withLength(lengthBits);
     if (prefix.high() != address.high() || prefix.low() != address.low()) {
       throw new BadInputException(
           "%s has bits set past its prefix length; write %s for the network or %s for the one host"

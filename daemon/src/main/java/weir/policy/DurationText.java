@@ -50,6 +50,23 @@ public final class DurationText {
     return Quantity.digits(count, 0) + " " + UNITS[unit];
   }
 
+  public static String formatSeconds(double seconds) {
+    return format(Duration.ofNanos(Math.round(seconds * 1e9)));
+  }
+
+  /** A span in its two largest units, to the nearest second. */
+  public static String roughly(Duration span) {
+    Duration rounded = span.isNegative() ? Duration.ZERO : span.plusMillis(500);
+    if (rounded.toDays() > 0) {
+      return rounded.toDays() + " d " + rounded.toHoursPart() + " h";
+    }
+    if (rounded.toHours() > 0) {
+      return rounded.toHours() + " h " + rounded.toMinutesPart() + " min";
+    }
+    String seconds = rounded.toSecondsPart() + " s";
+    return rounded.toMinutes() > 0 ? rounded.toMinutes() + " min " + seconds : seconds;
+  }
+
   /** For files, in the largest unit that divides it: {@code 1500us}. */
   public static String exact(Duration time) {
     int unit = 0;

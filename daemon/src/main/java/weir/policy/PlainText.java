@@ -1,5 +1,7 @@
 package weir.policy;
 
+import org.jline.utils.WCWidth;
+
 /**
  * Makes users' text safe for a terminal or a log, where it must stay on its line and stay inert.
  */
@@ -19,6 +21,11 @@ public final class PlainText {
       }
     }
     return plain.toString();
+  }
+
+  /** The columns that the text takes in a terminal once it is plain. Some letters take two. */
+  public static int columns(String text) {
+    return of(text).codePoints().map(c -> Math.max(0, WCWidth.wcwidth(c))).sum();
   }
 
   /** Whether {@link #of} spells this character out. */

@@ -29,6 +29,10 @@ public record Prefix(boolean isIpv6, long high, long low, int lengthBits) {
     return lengthBits <= 64 ? 0 : -1L << (128 - lengthBits);
   }
 
+  public Prefix withLength(int newLengthBits) {
+    return new Prefix(isIpv6, high, low, newLengthBits);
+  }
+
   public int addressBits() {
     return isIpv6 ? 128 : 32;
   }

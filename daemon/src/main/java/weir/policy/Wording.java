@@ -26,6 +26,12 @@ public final class Wording {
     return String.format(Locale.ROOT, "%,d", number);
   }
 
+  /** Ends a message with "; did you mean ...?" if a known word is close, and else with nothing. */
+  public static String hint(String typed, Collection<String> known) {
+    String nearest = nearest(typed, known);
+    return nearest == null ? "" : "; did you mean " + quote(nearest) + "?";
+  }
+
   /** The known word that the typed one is most likely a slip for, if any is close. */
   public static @Nullable String nearest(String typed, Collection<String> known) {
     String nearest = null;

@@ -1,2 +1,2 @@
-/** The immutable model of what Weir enforces, and its validation. No I/O. */
+/** The immutable model of what Weir enforces, and the text forms of its values. No I/O. */
 package weir.policy;

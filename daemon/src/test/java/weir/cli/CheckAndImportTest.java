@@ -1,6 +1,7 @@
 package weir.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static weir.cli.Invocation.weir;
 import static weir.config.Configs.LINK;
 import static weir.config.Configs.sample;
 import static weir.config.Configs.write;
@@ -8,8 +9,6 @@ import static weir.config.Configs.write;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import java.io.IOException;
-import java.io.PrintWriter;
-import java.io.StringWriter;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
@@ -27,8 +26,6 @@ class CheckAndImportTest {
       """;
 
   @TempDir Path folder;
-
-  private record Result(int status, String out, String err) {}
 
   @Test
   void checkDrawsTheTree() {
@@ -72,8 +69,8 @@ class CheckAndImportTest {
 
   @Test
   void badInputIsStatusTwoAndAWarningIsNot() {
-    Result refused = check(LINK + "default.max = 5");
-    Result warned = check(LINK + "sessions = [{ name = \"a\\u001b[2J\" }]");
+    Invocation refused = check(LINK + "default.max = 5");
+    Invocation warned = check(LINK + "sessions = [{ name = \"a\\u001b[2J\" }]");
 
     assertThat(refused.status()).isEqualTo(2);
     assertThat(refused.err()).startsWith(folder + "/w.conf:2: ").hasLineCount(1);
@@ -89,7 +86,8 @@ class CheckAndImportTest {
     JsonNode direct = json(check(LINK + "customers = ShapedDevices.csv", "--json"));
 
     for (String form : List.of("--json", "--lan=eth1")) {
-      Result imported = weir("import", "libreqos", folder.toString(), "--down=1G", "--up=1G", form);
+      Invocation imported =
+          weir("import", "libreqos", folder.toString(), "--down=1G", "--up=1G", form);
       JsonNode report = json(check(imported.out(), "--json"));
 
       assertThat(report.get("sessions")).hasSize(3).isEqualTo(direct.get("sessions"));
@@ -97,25 +95,14 @@ class CheckAndImportTest {
     }
   }
 
-  private Result check(String text, String... flags) {
+  private Invocation check(String text, String... flags) {
     Path file = write(folder.resolve("w.conf"), text);
     return weir(
         Stream.concat(Stream.of("check", "-c", file.toString()), Stream.of(flags))
             .toArray(String[]::new));
   }
 
-  private static Result weir(String... arguments) {
-    var out = new StringWriter();
-    var err = new StringWriter();
-    int status =
-        Main.commandLine()
-            .setOut(new PrintWriter(out))
-            .setErr(new PrintWriter(err))
-            .execute(arguments);
-    return new Result(status, out.toString(), err.toString());
-  }
-
-  private static JsonNode json(Result result) throws IOException {
+  private static JsonNode json(Invocation result) throws IOException {
     return new ObjectMapper().readTree(result.out());
   }
 }

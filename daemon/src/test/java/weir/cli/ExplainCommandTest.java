@@ -1,10 +1,9 @@
 package weir.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static weir.cli.Invocation.weir;
 
 import java.io.IOException;
-import java.io.PrintWriter;
-import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import org.junit.jupiter.api.BeforeEach;
@@ -59,15 +58,8 @@ class ExplainCommandTest {
   }
 
   private String explain(String target, int status) {
-    var text = new StringWriter();
-    var writer = new PrintWriter(text);
-    assertThat(
-            Main.commandLine()
-                .setOut(writer)
-                .setErr(writer)
-                .execute("explain", target, "-c", file.toString()))
-        .as(text::toString)
-        .isEqualTo(status);
-    return text.toString().replace(folder + "/", "");
+    Invocation run = weir("explain", target, "-c", file.toString());
+    assertThat(run.status()).as(run::toString).isEqualTo(status);
+    return (run.out() + run.err()).replace(folder + "/", "");
   }
 }

@@ -1,9 +1,8 @@
 package weir.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static weir.cli.Invocation.weir;
 
-import java.io.PrintWriter;
-import java.io.StringWriter;
 import java.nio.file.Path;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -23,12 +22,12 @@ class SetCommandTest {
     "--max 5mbit --for 2h, 1, no daemon listens at"
   })
   void argumentsAreCheckedBeforeTheDaemonIsSought(String options, int status, String message) {
-    var errors = new StringWriter();
+
     String line = "set alice " + options + " --socket";
     String[] arguments = (line.replace(' ', '\0') + "\0" + folder.resolve("none")).split("\0", -1);
 
-    assertThat(Main.commandLine().setErr(new PrintWriter(errors)).execute(arguments))
-        .isEqualTo(status);
-    assertThat(errors.toString()).contains(message);
+    Invocation run = weir(arguments);
+    assertThat(run.status()).isEqualTo(status);
+    assertThat(run.err()).contains(message);
   }
 }

@@ -2,6 +2,7 @@ package weir.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
+import static weir.cli.Invocation.weir;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
@@ -23,15 +24,13 @@ class SimulateCommandTest {
       sessions = [{ name = "a\\u001b[2J", weight = 3 }, { name = b }]
       """;
 
-  private final StringWriter out = new StringWriter();
-  private final StringWriter err = new StringWriter();
-
   @TempDir Path folder;
 
   @Test
   void withNoWorkloadEverySessionIsGreedy() throws IOException {
-    assertThat(simulate("-c", config(), "--scheduler", "dual-rate,a-peq", "--json")).isZero();
-    JsonNode report = new ObjectMapper().readTree(out.toString());
+    Invocation run = simulate("-c", config(), "--scheduler", "dual-rate,a-peq", "--json");
+    assertThat(run.status()).isZero();
+    JsonNode report = new ObjectMapper().readTree(run.out());
     assertThat(report.findValuesAsText("scheduler")).containsExactly("dual-rate", "a-peq");
     assertThat(report.at("/runs/0/sessions/0/rate_bps").asLong())
         .isCloseTo(15_000_000, withinPercentage(0.1));
@@ -42,22 +41,23 @@ class SimulateCommandTest {
 
   @Test
   void theTableKeepsANameFromTheTerminal() throws IOException {
-    assertThat(simulate("-c", config(), "--direction", "up", "--duration", "5s")).isZero();
-    assertThat(out.toString())
-        .contains("2 Mbit/s up for 5 s", "a\\u001b[2J")
-        .doesNotContain("\u001b");
+    Invocation run = simulate("-c", config(), "--direction", "up", "--duration", "5s");
+    assertThat(run.status()).isZero();
+    assertThat(run.out()).contains("2 Mbit/s up for 5 s", "a\\u001b[2J").doesNotContain("\u001b");
   }
 
   @Test
   void aScenarioPrintsThePapersFigureBesideTheSimulatedOne() {
-    assertThat(simulate("--scenario", "dual-rate-shaped", "--scheduler", "single-rate")).isZero();
-    assertThat(out.toString()).containsPattern("rate of s1, 1 to 5 s +1.6 Mbit/s +1.6 Mbit/s");
+    Invocation run = simulate("--scenario", "dual-rate-shaped", "--scheduler", "single-rate");
+    assertThat(run.status()).isZero();
+    assertThat(run.out()).containsPattern("rate of s1, 1 to 5 s +1.6 Mbit/s +1.6 Mbit/s");
   }
 
   @Test
   void theListNamesScenariosAndSchedulers() {
-    assertThat(simulate("--list")).isZero();
-    assertThat(out.toString()).contains("mk-wfq-loose", "wf2q+", "wf2q-m-paper");
+    Invocation run = simulate("--list");
+    assertThat(run.status()).isZero();
+    assertThat(run.out()).contains("mk-wfq-loose", "wf2q+", "wf2q-m-paper");
   }
 
   @ParameterizedTest
@@ -73,13 +73,15 @@ class SimulateCommandTest {
           --html missing/report.html       | a folder that exists
           """)
   void badArgumentsAreRefusedBeforeAnyRun(String arguments, String cause) throws IOException {
-    assertThat(simulate(("-c " + config() + " " + arguments).split(" "))).isEqualTo(2);
-    assertThat(err.toString()).contains(cause);
-    assertThat(out.toString()).isEmpty();
+    Invocation run = simulate(("-c " + config() + " " + arguments).split(" "));
+    assertThat(run.status()).isEqualTo(2);
+    assertThat(run.err()).contains(cause);
+    assertThat(run.out()).isEmpty();
   }
 
   @Test
   void progressShowsOnlyOnceAJobHasProvedSlow() {
+    var err = new StringWriter();
     var progress = new Progress(new PrintWriter(err), 0);
     for (int second = 0; second < 8; second++) {
       progress.show("wfq", second / 8.0, second * 1_000_000_000L);
@@ -91,10 +93,7 @@ class SimulateCommandTest {
     return Files.writeString(folder.resolve("weir.conf"), CONFIG).toString();
   }
 
-  private int simulate(String... arguments) {
-    return Main.commandLine()
-        .setOut(new PrintWriter(out, true))
-        .setErr(new PrintWriter(err, true))
-        .execute(Stream.concat(Stream.of("simulate"), Stream.of(arguments)).toArray(String[]::new));
+  private static Invocation simulate(String... arguments) {
+    return weir(Stream.concat(Stream.of("simulate"), Stream.of(arguments)).toArray(String[]::new));
   }
 }

@@ -1,5 +1,7 @@
 package weir.config.tc;
 
+import static weir.policy.Wording.quote;
+
 import inet.ipaddr.IPAddress;
 import inet.ipaddr.IPAddressString;
 import java.math.BigInteger;
@@ -43,14 +45,14 @@ record Bits(int lengthBytes, BigInteger value, BigInteger mask) {
       return new Bits(lengthBytes, isIpv6 ? ipv6(address) : ipv4(address), mask);
     } catch (Refusal refusal) {
       throw new Refusal(
-          Refusal.quote(text) + " is not an " + (isIpv6 ? "IPv6" : "IPv4") + " address or prefix");
+          quote(text) + " is not an " + (isIpv6 ? "IPv6" : "IPv4") + " address or prefix");
     }
   }
 
   static Bits mac(String text) {
     List<String> octets = List.of(text.split(":", -1));
     if (octets.size() != 6) {
-      throw new Refusal(Refusal.quote(text) + " is not a MAC address");
+      throw new Refusal(quote(text) + " is not a MAC address");
     }
     long address = 0;
     for (String octet : octets) {

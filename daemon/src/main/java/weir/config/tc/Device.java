@@ -21,10 +21,6 @@ final class Device {
   /** A qdisc of any kind. Only HTB has a default class and an r2q. */
   record Qdisc(int id, int parent, String kind, int defaultMinor, int r2q, Origin origin) {
     static final int USUAL_R2Q = 10;
-
-    boolean isHtb() {
-      return kind.equals("htb");
-    }
   }
 
   Device(String name) {

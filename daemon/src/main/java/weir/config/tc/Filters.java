@@ -1,5 +1,7 @@
 package weir.config.tc;
 
+import static weir.policy.Wording.quote;
+
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -143,7 +145,7 @@ final class Filters {
       filter.requireForeign(
           kind.equals("fw") ? "firewall mark " + handle : "a " + kind + " filter");
       if (!filter.isFinal()) {
-        notes.add(words.origin(), "a " + Refusal.quote(kind) + " filter has no equivalent");
+        notes.add(words.origin(), "a " + quote(kind) + " filter has no equivalent");
       }
     }
   }

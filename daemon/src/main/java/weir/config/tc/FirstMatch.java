@@ -113,8 +113,7 @@ final class FirstMatch {
     }
     Prefix prefix = ip.prefix();
     for (int length : prefixLengths.headSet(prefix.lengthBits(), true).descendingSet()) {
-      Rule rule =
-          rules.get(Selectors.ip(new Prefix(prefix.isIpv6(), prefix.high(), prefix.low(), length)));
+      Rule rule = rules.get(Selectors.ip(prefix.withLength(length)));
       if (rule != null) {
         return rule;
       }

@@ -12,6 +12,7 @@ import static weir.config.tc.Condition.PORT_RANGE;
 import static weir.config.tc.Condition.SOURCE_MAC;
 import static weir.config.tc.Condition.TRANSPORT;
 import static weir.config.tc.Condition.VLANS;
+import static weir.policy.Wording.quote;
 
 import java.util.List;
 import java.util.Locale;
@@ -90,7 +91,7 @@ final class Flower {
     } else if (filter.condition.field(PORT_RANGE, 4).isFree()) {
       long last = TcText.decimal(ends.get(1), 0xffff);
       if (last < first) {
-        throw new Refusal("the ports " + Refusal.quote(value) + " run backwards");
+        throw new Refusal("the ports " + quote(value) + " run backwards");
       }
       filter.require(PORT_RANGE, Bits.exactly(4, first << 16 | last));
     } else {

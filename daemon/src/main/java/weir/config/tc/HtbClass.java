@@ -1,5 +1,7 @@
 package weir.config.tc;
 
+import static weir.policy.Wording.quote;
+
 import weir.policy.Origin;
 
 /**
@@ -36,7 +38,7 @@ record HtbClass(
             noteBurst(words.next(), words, notes);
         case "overhead", "mpu", "linklayer" -> noteOverhead(option, words.next(), words, notes);
         case "mtu" -> words.next();
-        default -> throw new Refusal("an HTB class has no option " + Refusal.quote(option));
+        default -> throw new Refusal("an HTB class has no option " + quote(option));
       }
     }
     if (rateBps == 0) {
@@ -76,7 +78,7 @@ record HtbClass(
     if (!value.matches("0b?|ethernet")) {
       notes.add(
           words.origin(),
-          Refusal.quote(option + " " + value)
+          quote(option + " " + value)
               + " is not carried over: Weir has one link.overhead for all frames");
     }
   }

@@ -2,6 +2,7 @@ package weir.config.tc;
 
 import static weir.config.tc.Shaping.Limit.LEAST_QUANTUM_BYTES;
 import static weir.config.tc.Shaping.Limit.MOST_QUANTUM_BYTES;
+import static weir.policy.Wording.quote;
 
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -193,7 +194,7 @@ final class HtbTree {
           "the leaf qdisc " + qdisc.kind() + " gives way to Weir's own queue, fq-codel");
     } else if (!qdisc.kind().matches("htb|mq|noqueue|noop")
         && !PLAIN_QUEUES.contains(qdisc.kind())) {
-      notes.add(qdisc.origin(), "the qdisc " + Refusal.quote(qdisc.kind()) + " has no equivalent");
+      notes.add(qdisc.origin(), "the qdisc " + quote(qdisc.kind()) + " has no equivalent");
     } else if (qdisc.kind().equals("cake")) {
       notes.add(qdisc.origin(), "cake outside HTB is not read: set link.rate to its bandwidth");
     }

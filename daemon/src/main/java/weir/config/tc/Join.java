@@ -136,9 +136,7 @@ final class Join {
   private Leaves leavesAround(Prefix prefix) {
     return prefix.lengthBits() == 0
         ? leaves(FirstMatch::fallback)
-        : leavesOf(
-            Selectors.ip(
-                new Prefix(prefix.isIpv6(), prefix.high(), prefix.low(), prefix.lengthBits() - 1)));
+        : leavesOf(Selectors.ip(prefix.withLength(prefix.lengthBits() - 1)));
   }
 
   private Leaves leaves(Function<FirstMatch, String> leaf) {

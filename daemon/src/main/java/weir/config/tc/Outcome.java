@@ -1,5 +1,7 @@
 package weir.config.tc;
 
+import static weir.policy.Wording.quote;
+
 import java.util.Set;
 import weir.policy.RateText;
 
@@ -69,7 +71,7 @@ final class Outcome {
       }
     }
     if (!redirects) {
-      notes.add(words.origin(), "the action " + Refusal.quote(kind) + " has no equivalent");
+      notes.add(words.origin(), "the action " + quote(kind) + " has no equivalent");
     }
   }
 

@@ -11,9 +11,4 @@ final class Refusal extends RuntimeException {
   String reason() {
     return String.valueOf(getMessage());
   }
-
-  /** The user's text in quotes, cut to a length that suits a message. */
-  static String quote(String text) {
-    return "\"" + (text.length() > 60 ? text.substring(0, 60) + "..." : text) + "\"";
-  }
 }

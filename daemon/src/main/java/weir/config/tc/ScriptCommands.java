@@ -1,5 +1,7 @@
 package weir.config.tc;
 
+import static weir.policy.Wording.quote;
+
 import java.util.List;
 import java.util.Set;
 import java.util.function.Consumer;
@@ -130,7 +132,7 @@ final class ScriptCommands {
         origin,
         marks
             ? "firewall rules pick the class here, and they are not read: give those sessions an ip"
-            : Refusal.quote(program.replace(Variables.UNKNOWN, "???"))
+            : quote(program.replace(Variables.UNKNOWN, "???"))
                 + " was not run, and whatever it does is left out");
   }
 }

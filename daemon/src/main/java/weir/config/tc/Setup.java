@@ -1,5 +1,7 @@
 package weir.config.tc;
 
+import static weir.policy.Wording.quote;
+
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -40,7 +42,7 @@ final class Setup {
   private void command(Words words) {
     String object = words.nextOf("qdisc", "class", "filter");
     if (!object.matches("qdisc|class|filter")) {
-      notes.add(words.origin(), Refusal.quote("tc " + object) + " has no equivalent");
+      notes.add(words.origin(), quote("tc " + object) + " has no equivalent");
       return;
     }
     String verb =
@@ -51,7 +53,7 @@ final class Setup {
       return;
     }
     if (!verb.matches("add|change|replace|delete")) {
-      throw new Refusal("tc " + object + " has no command " + Refusal.quote(verb));
+      throw new Refusal("tc " + object + " has no command " + quote(verb));
     }
     Head head = head(words);
     Device device = devices.computeIfAbsent(head.device, Device::new);
@@ -143,7 +145,7 @@ final class Setup {
         case "r2q" -> r2q = (int) Math.max(1, TcText.decimal(words.next(), Integer.MAX_VALUE));
         case "direct_qlen" -> words.next();
         case "offload" -> {}
-        default -> throw new Refusal("an HTB qdisc has no option " + Refusal.quote(option));
+        default -> throw new Refusal("an HTB qdisc has no option " + quote(option));
       }
     }
     return new Qdisc(id, parent, kind, defaultMinor, r2q, words.origin());
@@ -169,7 +171,7 @@ final class Setup {
     } else if (head.kind.isEmpty()) {
       throw new Refusal("the command does not say which kind of class. Is the file cut off?");
     } else {
-      notes.add(words.origin(), "a class of the kind " + Refusal.quote(head.kind) + " is not read");
+      notes.add(words.origin(), "a class of the kind " + quote(head.kind) + " is not read");
     }
   }
 

@@ -1,5 +1,7 @@
 package weir.config.tc;
 
+import static weir.policy.Wording.quote;
+
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
@@ -194,7 +196,7 @@ final class ShellParser {
   }
 
   private BadInputException unexpected(String wanted) {
-    String found = peek().kind() == Kind.END ? peek().text() : Refusal.quote(peek().text());
+    String found = peek().kind() == Kind.END ? peek().text() : quote(peek().text());
     return new BadInputException(
         origin(), "cannot read this as a shell script: expected " + wanted + ", found " + found);
   }

@@ -1,5 +1,7 @@
 package weir.config.tc;
 
+import static weir.policy.Wording.quote;
+
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -107,7 +109,7 @@ record ShownEntry(String object, String device, String id, List<String> words, O
     }
     if (detail.startsWith("match")) {
       throw new Refusal(
-          "cannot read " + Refusal.quote(detail) + ". Save the whole output, and without tc -p");
+          "cannot read " + quote(detail) + ". Save the whole output, and without tc -p");
     }
     if (detail.startsWith("hash mask ")) {
       return "hashkey" + detail.substring("hash".length());

@@ -1,5 +1,7 @@
 package weir.config.tc;
 
+import static weir.policy.Wording.quote;
+
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.util.Locale;
@@ -22,14 +24,14 @@ final class TcText {
   static long rateBps(String text) {
     if (text.endsWith("%")) {
       throw new Refusal(
-          Refusal.quote(text)
+          quote(text)
               + " is a part of the speed that the interface reported, which the text does not"
               + " give. Write the rate, or import from the live interface with --dev");
     }
     Matcher rate = RATE.matcher(text.toLowerCase(Locale.ROOT));
     if (!rate.matches()) {
       throw new Refusal(
-          Refusal.quote(text) + " is not a rate that tc accepts. Write it like 512kbit or 10mbit");
+          quote(text) + " is not a rate that tc accepts. Write it like 512kbit or 10mbit");
     }
     BigDecimal bps =
         rate.group("hex") != null
@@ -54,8 +56,7 @@ final class TcText {
     Matcher handle = HANDLE.matcher(text);
     if (text.isEmpty() || !handle.matches()) {
       throw new Refusal(
-          Refusal.quote(text)
-              + " is not a tc id, which is two hexadecimal numbers up to ffff:ffff");
+          quote(text) + " is not a tc id, which is two hexadecimal numbers up to ffff:ffff");
     }
     int major = handle.group(1) == null ? 0 : Integer.parseInt("0" + handle.group(1), 16);
     return major << 16 | Integer.parseInt("0" + handle.group(2), 16);
@@ -103,6 +104,6 @@ final class TcText {
       }
     }
     String limit = radix == 16 ? "0x" + Long.toHexString(most) : Long.toString(most);
-    throw new Refusal(Refusal.quote(text) + " is not a number from 0 to " + limit);
+    throw new Refusal(quote(text) + " is not a number from 0 to " + limit);
   }
 }

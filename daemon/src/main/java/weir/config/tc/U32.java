@@ -12,6 +12,7 @@ import static weir.config.tc.Condition.IPV6_PROTOCOL;
 import static weir.config.tc.Condition.IPV6_SOURCE;
 import static weir.config.tc.Condition.SOURCE_MAC;
 import static weir.config.tc.Condition.TRANSPORT;
+import static weir.policy.Wording.quote;
 
 import java.util.List;
 import java.util.Set;
@@ -72,7 +73,7 @@ final class U32 {
         case "indev" -> filter.requireForeign("indev " + words.next());
         default -> {
           if (!Outcome.read(word, words, filter, notes)) {
-            throw new Refusal("u32 has no option " + Refusal.quote(word));
+            throw new Refusal("u32 has no option " + quote(word));
           }
         }
       }
@@ -162,7 +163,7 @@ final class U32 {
           "icmp type",
           "icmp code" ->
           foreign(field + " " + words.next() + " " + words.next());
-      default -> throw new Refusal("u32 cannot match " + Refusal.quote(field));
+      default -> throw new Refusal("u32 cannot match " + quote(field));
     };
   }
 

@@ -1,5 +1,7 @@
 package weir.config.tc;
 
+import static weir.policy.Wording.quote;
+
 import java.util.List;
 import weir.policy.Origin;
 
@@ -51,7 +53,7 @@ final class Words {
   String next() {
     if (!hasNext()) {
       String last = at == 0 ? "tc" : words.get(at - 1);
-      throw new Refusal("the command ends too early, after " + Refusal.quote(last));
+      throw new Refusal("the command ends too early, after " + quote(last));
     }
     return words.get(at++);
   }

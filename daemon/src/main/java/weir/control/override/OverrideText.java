@@ -14,9 +14,10 @@ import java.util.Objects;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import weir.control.override.ShareOverride.Part;
+import weir.policy.DurationText;
 import weir.policy.RateText;
 
-/** Words overrides for people: "library: max 5 Mbit/s down, until TIME (2 h from now)". */
+/** Words overrides for people: "library: max 5 Mbit/s down, until TIME (2 h 0 min left)". */
 public final class OverrideText {
   private OverrideText() {}
 
@@ -85,19 +86,8 @@ public final class OverrideText {
       return ", until unset";
     }
     return ", until %s (%s left)"
-        .formatted(until.truncatedTo(ChronoUnit.SECONDS), roughly(Duration.between(now, until)));
-  }
-
-  /** A span in its two largest units, to the nearest second. */
-  public static String roughly(Duration span) {
-    Duration rounded = span.isNegative() ? Duration.ZERO : span.plusMillis(500);
-    if (rounded.toDays() > 0) {
-      return rounded.toDays() + " d " + rounded.toHoursPart() + " h";
-    }
-    if (rounded.toHours() > 0) {
-      return rounded.toHours() + " h " + rounded.toMinutesPart() + " min";
-    }
-    String seconds = rounded.toSecondsPart() + " s";
-    return rounded.toMinutes() > 0 ? rounded.toMinutes() + " min " + seconds : seconds;
+        .formatted(
+            until.truncatedTo(ChronoUnit.SECONDS),
+            DurationText.roughly(Duration.between(now, until)));
   }
 }

@@ -55,7 +55,7 @@ public record ShareOverride(
     }
   }
 
-  public ShareOverride withTarget(String newTarget) {
+  ShareOverride withTarget(String newTarget) {
     return new ShareOverride(newTarget, key, value, until);
   }
 
@@ -63,7 +63,7 @@ public record ShareOverride(
     return until != null && !now.isBefore(until);
   }
 
-  public boolean replaces(ShareOverride older) {
+  boolean replaces(ShareOverride older) {
     return target.equals(older.target) && key == older.key;
   }
 

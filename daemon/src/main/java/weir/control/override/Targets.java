@@ -57,7 +57,7 @@ final class Targets {
     }
     Prefix address = asPrefix(text).orElseThrow(() -> unknown(text));
     for (int bits = address.lengthBits(); bits >= 0; bits--) {
-      Session owner = owners.get(shortened(address, bits));
+      Session owner = owners.get(address.withLength(bits));
       if (owner != null) {
         boolean isAlone =
             bits == address.lengthBits()
@@ -70,11 +70,9 @@ final class Targets {
   }
 
   private BadInputException unknown(String text) {
-    String nearest = names.size() <= MOST_NAMES_FOR_A_HINT ? Wording.nearest(text, names) : null;
+    String hint = names.size() <= MOST_NAMES_FOR_A_HINT ? Wording.hint(text, names) : "";
     return new BadInputException(
-        Wording.quote(text)
-            + " is neither a group, a session nor an IP address"
-            + (nearest == null ? "" : "; did you mean " + Wording.quote(nearest) + "?"));
+        Wording.quote(text) + " is neither a group, a session nor an IP address" + hint);
   }
 
   static Optional<Prefix> asPrefix(String text) {
@@ -96,10 +94,6 @@ final class Targets {
       throw new BadInputException(
           address + " is neither one host nor a session; give one address, or a name");
     }
-    return new Host(shortened(address, hostBits), owner);
-  }
-
-  private static Prefix shortened(Prefix prefix, int lengthBits) {
-    return new Prefix(prefix.isIpv6(), prefix.high(), prefix.low(), lengthBits);
+    return new Host(address.withLength(hostBits), owner);
   }
 }

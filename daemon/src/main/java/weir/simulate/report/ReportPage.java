@@ -2,17 +2,13 @@ package weir.simulate.report;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import java.io.IOException;
-import java.io.InputStream;
-import java.io.UncheckedIOException;
 import java.util.List;
-import java.util.Objects;
 import org.jspecify.annotations.Nullable;
+import weir.observe.Assets;
 import weir.observe.Json;
 
 /** A report as one HTML file that needs nothing else. Users' text is in it only as JSON data. */
 public final class ReportPage {
-  private static final String UPLOT = "/META-INF/resources/webjars/uplot/1.6.30/dist/";
 
   private record Page(
       String title,
@@ -37,9 +33,9 @@ public final class ReportPage {
             outcomes.stream().map(ReportPage::card).toList());
     return resource("page.html")
         .formatted(
-            resource(UPLOT + "uPlot.min.css") + resource("page.css"),
+            resource(Assets.UPLOT_STYLE) + resource("page.css"),
             Json.write(page).replace("<", "\\u003c"),
-            resource(UPLOT + "uPlot.iife.min.js"),
+            resource(Assets.UPLOT_SCRIPT),
             resource("page.js"));
   }
 
@@ -57,10 +53,6 @@ public final class ReportPage {
   }
 
   private static String resource(String name) {
-    try (InputStream in = Objects.requireNonNull(ReportPage.class.getResourceAsStream(name))) {
-      return new String(in.readAllBytes(), UTF_8);
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
+    return new String(Assets.read(ReportPage.class, name), UTF_8);
   }
 }

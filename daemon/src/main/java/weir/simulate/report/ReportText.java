@@ -25,14 +25,14 @@ public final class ReportText {
     int[] widths = new int[table.rows().get(0).size()];
     for (List<String> row : table.rows()) {
       for (int column = 0; column < widths.length; column++) {
-        widths[column] = Math.max(widths[column], width(row.get(column)));
+        widths[column] = Math.max(widths[column], PlainText.columns(row.get(column)));
       }
     }
     for (List<String> row : table.rows()) {
       var line = new StringBuilder();
       for (int column = 0; column < widths.length; column++) {
         String cell = row.get(column);
-        String padding = " ".repeat(widths[column] - width(cell));
+        String padding = " ".repeat(widths[column] - PlainText.columns(cell));
         line.append("  ").append(isNumeric.test(column) ? padding + cell : cell + padding);
       }
       lines.add(line.toString().stripTrailing());
@@ -40,9 +40,5 @@ public final class ReportText {
     if (!table.footnote().isEmpty()) {
       lines.add("  " + table.footnote());
     }
-  }
-
-  private static int width(String cell) {
-    return (int) PlainText.of(cell).codePoints().count();
   }
 }

@@ -2,7 +2,6 @@ package weir.simulate.report;
 
 import java.math.BigDecimal;
 import java.math.MathContext;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.ToDoubleFunction;
@@ -29,7 +28,7 @@ final class Tables {
         .formatted(
             RateText.format(report.linkBps()),
             report.direction(),
-            time(report.durationSeconds()),
+            DurationText.formatSeconds(report.durationSeconds()),
             report.seed());
   }
 
@@ -84,20 +83,18 @@ final class Tables {
   }
 
   private static String delay(Report.Session session, ToDoubleFunction<Report.Delay> seconds) {
-    return session.delay() == null ? "-" : time(seconds.applyAsDouble(session.delay()));
+    return session.delay() == null
+        ? "-"
+        : DurationText.formatSeconds(seconds.applyAsDouble(session.delay()));
   }
 
   private static String amount(Report.Unit unit, double value) {
     return switch (unit) {
       case BPS -> RateText.format(Math.round(value));
-      case SECONDS -> time(value);
+      case SECONDS -> DurationText.formatSeconds(value);
       case RATIO -> threeDigits(100 * value) + " %";
       case PACKETS -> threeDigits(value);
     };
-  }
-
-  private static String time(double seconds) {
-    return DurationText.format(Duration.ofNanos(Math.round(seconds * 1e9)));
   }
 
   private static String threeDigits(double value) {

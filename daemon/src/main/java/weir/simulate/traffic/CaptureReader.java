@@ -3,9 +3,7 @@ package weir.simulate.traffic;
 import java.io.BufferedInputStream;
 import java.io.IOException;
 import java.io.InputStream;
-import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
-import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -16,6 +14,7 @@ import java.util.Map;
 import java.util.Objects;
 import weir.classify.Classifier;
 import weir.classify.HostTable;
+import weir.config.TextFile;
 import weir.frame.ControlTraffic;
 import weir.frame.Frame;
 import weir.frame.Headers;
@@ -78,12 +77,8 @@ public final class CaptureReader implements HostTable.Tenancy {
         throw CaptureFile.tooLarge(origin);
       }
       new CaptureFile(in, origin, reader::add).read();
-    } catch (NoSuchFileException e) {
-      throw new BadInputException(origin, "no such file");
-    } catch (AccessDeniedException e) {
-      throw new BadInputException(origin, "permission denied; let this user read the file");
     } catch (IOException e) {
-      throw new BadInputException(origin, "cannot be read: " + e.getMessage());
+      throw TextFile.unreadable(origin, e);
     }
     return reader.workload();
   }

@@ -194,10 +194,8 @@ public final class WorkloadReader {
         IntStream.range(outline.firstSessionNode(), outline.namedSize())
             .mapToObj(outline::name)
             .toList();
-    String nearest = Wording.nearest(name, names);
+
     throw new BadInputException(
-        "the configuration has no session "
-            + quote(name)
-            + (nearest == null ? "" : "; did you mean " + quote(nearest) + "?"));
+        "the configuration has no session " + quote(name) + Wording.hint(name, names));
   }
 }
