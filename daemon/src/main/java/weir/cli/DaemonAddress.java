@@ -76,13 +76,11 @@ final class DaemonAddress {
     return Files.exists(running) && Files.isSameFile(running, file);
   }
 
-  /** The unit weir@NAME runs NAME.conf, and has its socket in a folder of its own. */
   private static Path socketOf(Path file, Settings settings) {
     Path socket = ServiceFolders.socket(settings);
-    String name = String.valueOf(file.getFileName()).replaceFirst("\\.conf$", "");
-    Path instance = Path.of("/run/weir@" + name);
-    return socket.equals(Settings.DEFAULT.controlSocket()) && Files.exists(instance)
-        ? instance.resolve(socket.getFileName())
+    Path instance = ServiceFolders.instanceSocket(file);
+    return socket.equals(Settings.DEFAULT.controlSocket()) && Files.exists(instance.getParent())
+        ? instance
         : socket;
   }
 

@@ -15,6 +15,12 @@ public final class ServiceFolders {
         : settings.controlSocket();
   }
 
+  /** The unit weir@NAME runs NAME.conf, and has its socket in a folder of its own. */
+  public static Path instanceSocket(Path configuration) {
+    String name = String.valueOf(configuration.getFileName()).replaceFirst("\\.conf$", "");
+    return Path.of("/run/weir-" + name).resolve(Settings.DEFAULT.controlSocket().getFileName());
+  }
+
   static Path stateDir(Settings settings) {
     Path given = Path.of(System.getenv().getOrDefault("STATE_DIRECTORY", ""));
     return settings.stateDir().equals(Settings.DEFAULT.stateDir()) && isOurs(given)

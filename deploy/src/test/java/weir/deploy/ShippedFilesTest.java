@@ -11,6 +11,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import weir.config.ConfigReader;
+import weir.control.ServiceFolders;
 import weir.policy.BadInputException;
 
 class ShippedFilesTest {
@@ -42,5 +43,13 @@ class ShippedFilesTest {
             .toList();
 
     assertThat(instance).isEqualTo(Unit.read("weir.service").settings());
+  }
+
+  @Test
+  void commandsSeekAnInstanceWhereItsUnitPutsIt() throws IOException {
+    Path folder = ServiceFolders.instanceSocket(Path.of("/etc/weir/%i.conf")).getParent();
+
+    assertThat(Unit.read("weir@.service").settings())
+        .contains("RuntimeDirectory=" + Path.of("/run").relativize(folder));
   }
 }
