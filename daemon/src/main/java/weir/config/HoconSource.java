@@ -62,8 +62,8 @@ final class HoconSource {
   }
 
   /**
-   * Refuses brackets that do not pair or that nest too deeply, and quotes that the parser would
-   * take for letters.
+   * Refuses brackets that do not pair or that nest too deeply, quotes that the parser would take
+   * for letters, and entries of a list that it would merge.
    */
   void screen(Problems problems) {
     int[] open = new int[MAX_NESTING];
@@ -86,6 +86,9 @@ final class HoconSource {
               of(opener),
               "the %c opened here is still open at the %c on line %d; close it"
                   .formatted(text.charAt(opener), c, of(i).line()));
+        }
+        if (depth > 0 && text.charAt(open[depth - 1]) == '[' && runsIntoAnother(opener, i)) {
+          throw problems.fatal(of(i), "entries on one line need a comma between } and {");
         }
       } else if (c == '+' && text.startsWith("+=", i) && ++appends > Substitutions.MAX_APPENDS) {
         throw problems.fatal(of(i), Substitutions.TOO_MANY_APPENDS); // Even parsing them is slow.
@@ -125,6 +128,18 @@ final class HoconSource {
       end += text.charAt(end) == '\\' ? 2 : 1;
     }
     return text.startsWith("\"", end) ? end + 1 : Integer.MAX_VALUE;
+  }
+
+  /** HOCON merges two objects that stand side by side, so one session would replace the other. */
+  private boolean runsIntoAnother(int opener, int closer) {
+    int after = closer + 1;
+    while (after < text.length()
+        && (text.charAt(after) == '\t' || Character.isSpaceChar(text.charAt(after)))) {
+      after++;
+    }
+    return text.charAt(opener) == '{'
+        && !text.startsWith("${", opener - 1)
+        && text.startsWith("{", after);
   }
 
   private boolean startsValue(int i) {

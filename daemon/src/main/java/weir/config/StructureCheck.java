@@ -108,7 +108,7 @@ final class StructureCheck {
 
   private String unknownParent(String parent) {
     if (names.containsKey(parent)) {
-      return "the parent %s is a session (%s); only a group can be a parent"
+      return "the parent %s is a session (%s); name a group or, for a plain session, a per-host session written before it"
           .formatted(quote(parent), names.get(parent));
     }
     String hint = Wording.hint(parent, groups.keySet());

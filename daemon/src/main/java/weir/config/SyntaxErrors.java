@@ -2,6 +2,7 @@ package weir.config;
 
 import com.typesafe.config.ConfigException;
 import com.typesafe.config.ConfigOrigin;
+import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import weir.policy.Wording;
@@ -16,6 +17,30 @@ final class SyntaxErrors {
           "[=\\[,]\\h*+([^\\s=,\\[\\]{}]*?(?:[+@&*!?^]|:(?![\\s\\[{]))[^\\s=,\\[\\]{}]*)");
   private static final Pattern TWO_KEYS_ON_A_LINE = Pattern.compile("=[^=,{}\\[\\]]+=");
   private static final Pattern SUBSTITUTION = Pattern.compile("\\$\\{[^}]*}");
+
+  /** The library's messages, by the part that tells them apart, and what to say in their place. */
+  private static final List<Rewording> REWORDINGS =
+      List.of(
+          new Rewording(
+              "^Cannot concatenate.*(?:Unquoted|Quoted|Config(?:Int|Long|Double|Boolean))\\(\"?(.{1,60}?)\"?\\) (?:and|are)",
+              "\"$1\" stands outside the brackets beside it; move it inside, or remove it"),
+          new Rewording(
+              "^Key '(.{1,60}?)' may not be followed",
+              "\"$1\" needs an = between the key and its value"),
+          new Rewording(
+              "^Expecting a value but got wrong token: (?:'[]},]'|end of file)",
+              "a value is missing after ="),
+          new Rewording(
+              "^List should have had new element after a comma", "this list has a comma too many"),
+          new Rewording(
+              "^Expecting (?:end of input|close brace }) or a comma, got '(.{1,60}?)'",
+              "\"$1\" is out of place; write key = value, with a comma or a new line between keys"));
+
+  private record Rewording(Pattern message, String replacement) {
+    Rewording(String message, String replacement) {
+      this(Pattern.compile(message + ".*", Pattern.DOTALL), replacement);
+    }
+  }
 
   private SyntaxErrors() {}
 
@@ -36,7 +61,18 @@ final class SyntaxErrors {
         return "keys on one line need a comma between them";
       }
     }
-    return message;
+    return reworded(message);
+  }
+
+  private static String reworded(String message) {
+    for (Rewording rewording : REWORDINGS) {
+      Matcher known = rewording.message().matcher(message);
+      if (known.matches()) {
+        return known.replaceFirst(rewording.replacement());
+      }
+    }
+    int advice = message.indexOf(" (if you");
+    return message.substring(0, Math.min(advice < 0 ? message.length() : advice, LONGEST_MESSAGE));
   }
 
   private static String withoutPlace(ConfigException error) {
@@ -45,8 +81,6 @@ final class SyntaxErrors {
     if (origin != null && message.startsWith(origin.description() + ": ")) {
       message = message.substring(origin.description().length() + 2);
     }
-    int advice = message.indexOf(" (if you");
-    int end = Math.min(advice < 0 ? message.length() : advice, LONGEST_MESSAGE);
-    return message.substring(0, end);
+    return message;
   }
 }

@@ -19,6 +19,8 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class HoconTest {
   @TempDir Path folder;
@@ -130,6 +132,30 @@ class HoconTest {
     assertThat(refusal(() -> read("sessions = [\n  { name = a\n  { name = b }\n]")))
         .startsWith("w.conf:3: the { opened here is still open at the ] on line 5");
     assertThat(refusal(() -> read("customers = \"pla"))).startsWith("w.conf:2: the quote");
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+          groups = [{ name = a } oops]          | "oops" stands outside the brackets
+          groups = [oops { name = a }]          | "oops" stands outside the brackets
+          groups = [{ name = "a" } 7]           | "7" stands outside the brackets
+          groups = [{ name = a } { name = b }]  | entries on one line need a comma
+          groups = [{ name = a },, ]            | this list has a comma too many
+          default { max 5mbit }                 | "max 5mbit" needs an =
+          default { max = }                     | a value is missing
+          default { max = 5mbit } oops          | "oops" is out of place
+          """)
+  void aSlipOfSyntaxIsPutInPlainWords(String text, String message) {
+    assertThat(refusal(() -> read(text))).startsWith("w.conf:2: " + message);
+  }
+
+  @Test
+  void anEntryMayBuildOnAVariable() {
+    assertThat(members(read("gold { weight = 3 }\ngroups = [${gold} { name = a }]")))
+        .containsExactly("name = a, weight = 3");
   }
 
   private static String lines(int count, IntFunction<String> line) {
