@@ -29,7 +29,6 @@ import weir.shape.Plan;
     header = "Shows which session an address lands in, and what limits it now.",
     description = "With -c, the file alone answers if no daemon is running it.")
 final class ExplainCommand extends DaemonCommand {
-  private static final double LONG_WAIT_SECONDS = 0.05;
 
   @Parameters(paramLabel = "ADDRESS", description = "A customer's IP or MAC address, or a name.")
   private String target = "";
@@ -109,10 +108,8 @@ final class ExplainCommand extends DaemonCommand {
   private static String usage(Usage usage) {
     String limit =
         switch (usage.limitedBy()) {
-          case NOTHING ->
-              usage.delaySeconds() < LONG_WAIT_SECONDS
-                  ? "nothing"
-                  : "no cap, yet frames wait (bursts, or a host short of CPU)";
+          case NOTHING -> "nothing";
+          case BACKLOG -> "a backlog under no cap (bursts, or a host short of CPU)";
           case CAP -> "its own cap";
           case POLICER -> "its policer";
           case GROUP -> "group " + usage.limitingGroup();

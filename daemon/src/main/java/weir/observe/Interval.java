@@ -17,6 +17,9 @@ final class Interval {
   /** A member whose queue holds fewer frames than this on average is getting all that it asks. */
   private static final double LEAST_STANDING_FRAMES = 0.5;
 
+  /** A wait that users notice. */
+  private static final double LONG_WAIT_SECONDS = 0.05;
+
   final Snapshot before;
   final Snapshot after;
   private final Outline outline;
@@ -91,7 +94,15 @@ final class Interval {
     if (limiter != Outline.NO_NODE) {
       return limiter == Tree.ROOT ? Limit.LINK : Limit.GROUP;
     }
-    return tree.isSession(node) && growth(Total.POLICED, node) > 0 ? Limit.POLICER : Limit.NOTHING;
+    if (!tree.isSession(node)) {
+      return Limit.NOTHING;
+    }
+    if (growth(Total.POLICED, node) > 0) {
+      return Limit.POLICER;
+    }
+    boolean isStalled =
+        growth(Total.FRAMES, node) == 0 && after.counts.queuedBytes(node) > tree.frameBytes();
+    return isStalled || delaySeconds(node) >= LONG_WAIT_SECONDS ? Limit.BACKLOG : Limit.NOTHING;
   }
 
   /** The node itself if it is at its cap; else, if it wants more, the nearest full one above it. */

@@ -35,7 +35,9 @@ public record Usage(
     CAP,
     POLICER,
     GROUP,
-    LINK;
+    LINK,
+    /** No cap is reached, yet its frames wait long: bursts, or a host that is short of CPU. */
+    BACKLOG;
 
     @JsonValue
     public String key() {

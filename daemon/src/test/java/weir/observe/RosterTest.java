@@ -3,6 +3,7 @@ package weir.observe;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import java.time.Duration;
 import java.util.EnumSet;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -64,6 +65,21 @@ class RosterTest {
     daemon.down.send("192.0.2.17", 3_000_000, 1_000);
     daemon.down.send("203.0.113.9", 6_000_000, 1_000);
     assertThat(down(daemon.measure(), "tower").limitedBy()).isEqualTo(Limit.NOTHING);
+  }
+
+  @Test
+  void aLongQueueUnderAStarvedLoopIsABacklog() {
+    var daemon = new SimulatedDaemon(TOWN);
+    daemon.down.send("203.0.113.9", 5_000_000, 1_000);
+    Roster roster =
+        daemon.measure(
+            () -> {
+              for (int turn = 0; turn < 5; turn++) {
+                daemon.down.stall(Duration.ofMillis(190));
+                daemon.down.runFor(0.01);
+              }
+            });
+    assertThat(down(roster, "default").limitedBy()).isEqualTo(Limit.BACKLOG);
   }
 
   @Test

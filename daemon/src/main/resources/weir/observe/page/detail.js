@@ -16,6 +16,7 @@ function verdict(usage) {
     case "policer": return "Held by its policer";
     case "group": return `Held by the cap of ${plain(usage.limiting_group)}`;
     case "link": return "Sharing a full link";
+    case "backlog": return "Queueing below its caps: bursts, or a host short of CPU";
     default: return usage.rate_bps ? "Not held back" : "Idle";
   }
 }

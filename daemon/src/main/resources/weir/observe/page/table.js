@@ -4,7 +4,7 @@ import { identity } from "./api.js";
 import { DIRECTIONS } from "./card.js";
 import { delay, element, loss, plain, rate, setText, title } from "./text.js";
 
-const LIMIT_TAGS = { nothing: "", cap: "cap", policer: "policed", group: "group", link: "link" };
+const LIMIT_TAGS = { nothing: "", cap: "cap", policer: "policed", group: "group", link: "link", backlog: "backlog" };
 
 export const worstDelay = (member) => Math.max(member.down.delay_seconds, member.up.delay_seconds);
 
