@@ -30,10 +30,16 @@ final class ImportLibreQosCommand implements Runnable {
           "ShapedDevices.csv, or its folder. The network.json beside it gives the groups.")
   private Path source = Path.of("");
 
-  @Option(names = "--lan", paramLabel = "PORT", description = "The port that faces the customers.")
+  @Option(
+      names = "--lan",
+      paramLabel = "PORT",
+      description = "The port that faces the customers (default: ${DEFAULT-VALUE}).")
   private String lan = "eth1";
 
-  @Option(names = "--wan", paramLabel = "PORT", description = "The port that faces the uplink.")
+  @Option(
+      names = "--wan",
+      paramLabel = "PORT",
+      description = "The port that faces the uplink (default: ${DEFAULT-VALUE}).")
   private String wan = "eth2";
 
   @Option(names = "--down", paramLabel = "RATE", description = "The link's rate to the customers.")

@@ -7,15 +7,21 @@ import java.util.Objects;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.ParseResult;
 import picocli.CommandLine.ScopeType;
+import picocli.CommandLine.TypeConversionException;
+import picocli.CommandLine.UnmatchedArgumentException;
+import weir.config.Keywords;
+import weir.observe.Query;
 import weir.policy.BadInputException;
+import weir.policy.Direction;
 import weir.policy.PlainText;
 
 /** The {@code weir} command. It exits with 0 when done, 1 on a failure and 2 on bad input. */
 @Command(
     name = "weir",
-    description = "Shapes a link: minimums, caps and fair shares for every session on it.",
+    header = "Shapes a link: minimums, caps and fair shares for every session on it.",
     mixinStandardHelpOptions = true,
     versionProvider = Main.Version.class,
     scope = ScopeType.INHERIT,
@@ -47,8 +53,33 @@ public final class Main {
   static CommandLine commandLine() {
     return new CommandLine(new Main())
         .setExpandAtFiles(false)
-        .setCaseInsensitiveEnumValuesAllowed(true)
+        .registerConverter(Direction.class, text -> keyword(Direction.class, text))
+        .registerConverter(Query.Sort.class, text -> keyword(Query.Sort.class, text))
+        .setParameterExceptionHandler(Main::reportMisuse)
         .setExecutionExceptionHandler(Main::report);
+  }
+
+  private static <E extends Enum<E>> E keyword(Class<E> type, String text) {
+    try {
+      return Keywords.parse(type, text);
+    } catch (BadInputException unknown) {
+      throw new TypeConversionException(unknown.getMessage());
+    }
+  }
+
+  /** The whole help would push the cause off the screen, so only a list of commands is given. */
+  private static int reportMisuse(ParameterException misuse, String[] arguments) {
+    CommandLine command = misuse.getCommandLine();
+    PrintWriter err = command.getErr();
+    err.println(PlainText.of(String.valueOf(misuse.getMessage())));
+    if (!UnmatchedArgumentException.printSuggestions(misuse, err)) {
+      err.print(
+          command.getSubcommands().isEmpty()
+              ? "Usage: " + command.getHelp().synopsis("Usage: ".length())
+              : command.getUsageMessage());
+    }
+    err.flush();
+    return ExitCode.USAGE;
   }
 
   private static int report(Exception failure, CommandLine command, ParseResult parsed) {

@@ -57,14 +57,14 @@ final class SimulateCommand implements Callable<Integer> {
   @Option(
       names = "--scenario",
       paramLabel = "NAME",
-      description = "One of the papers' experiments.")
+      description = "A paper's experiment; --list names them.")
   private @Nullable String scenarioName;
 
   @Option(
       names = "--scheduler",
       paramLabel = "NAME",
       split = ",",
-      description = "Those to compare, or all of the daemon's: all. Default: the configured one.")
+      description = "Schedulers to compare; \"all\" is the daemon's. Default: the configured one.")
   private List<String> schedulers = new ArrayList<>();
 
   @Option(names = "--direction", paramLabel = "down|up", description = "Default: down.")

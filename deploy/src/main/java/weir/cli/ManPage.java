@@ -58,9 +58,7 @@ final class ManPage {
   static String of(CommandSpec weir, String version, LocalDate date) {
     var page = new ManPage();
     page.addCommandsOf(weir);
-    return START.formatted(date, version, text(weir.usageMessage().description()))
-        + page.roff
-        + END;
+    return START.formatted(date, version, text(weir.usageMessage().header())) + page.roff + END;
   }
 
   private void addCommandsOf(CommandSpec parent) {
@@ -78,7 +76,6 @@ final class ManPage {
     Stream.of(command.usageMessage().header(), command.usageMessage().description())
         .map(ManPage::text)
         .filter(paragraph -> !paragraph.isEmpty())
-        .filter(paragraph -> !paragraph.equals(text(command.root().usageMessage().description())))
         .forEach(paragraph -> line(".PP\n" + paragraph));
     command.positionalParameters().forEach(operand -> item(italic(operand), operand));
     for (OptionSpec option : command.options()) {
