@@ -3,34 +3,31 @@ package weir.config.tc;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import com.code_intelligence.jazzer.junit.FuzzTest;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.condition.EnabledIfEnvironmentVariable;
-import org.junit.jupiter.params.provider.Arguments;
-import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.api.io.TempDir;
+import weir.Fuzzing;
 import weir.policy.BadInputException;
 
 /** Any text is either refused with a message or gives a configuration that loads. */
-class TcFuzzTest {
+public final class TcFuzzTest {
   private static final List<String> SAMPLES =
       List.of(
           "office.sh", "isp.batch", "isp.plain.txt", "isp.json.txt", "isp.graph.txt", "init.sh");
 
-  static Stream<Arguments> samples() throws Exception {
-    return texts().stream().map(text -> Arguments.of((Object) text.getBytes(UTF_8)));
+  @Test
+  void noBytesEndInAStackTrace(@TempDir Path scratch) throws Exception {
+    List<byte[]> corpus = texts().stream().map(text -> text.getBytes(UTF_8)).toList();
+
+    Fuzzing.run(TcFuzzTest.class, "weir.config.tc.**", corpus, 500, scratch);
   }
 
-  /** Only on request, since Jazzer rewrites the classes that the other tests then run. */
-  @EnabledIfEnvironmentVariable(named = "JAZZER_FUZZ", matches = "1")
-  @MethodSource("samples")
-  @FuzzTest(maxDuration = "60s")
-  void anyBytes(byte[] bytes) {
-    imports(new String(bytes, UTF_8));
+  public static void fuzzerTestOneInput(byte[] input) {
+    imports(new String(input, UTF_8));
   }
 
   @Test
