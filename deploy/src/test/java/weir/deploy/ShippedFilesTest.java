@@ -7,6 +7,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -51,5 +52,15 @@ class ShippedFilesTest {
 
     assertThat(Unit.read("weir@.service").settings())
         .contains("RuntimeDirectory=" + Path.of("/run").relativize(folder));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"Containerfile", "kubernetes/weir.yaml", "../docs/installing.md"})
+  void aVersionThatIsWrittenOutIsTheBuilds(String file) throws IOException {
+    Pattern version = Pattern.compile("weir[-_:](\\d+(?:\\.\\d+)+)");
+
+    assertThat(
+            version.matcher(Files.readString(Path.of(file))).results().map(found -> found.group(1)))
+        .containsOnly(System.getProperty("weir.version"));
   }
 }
