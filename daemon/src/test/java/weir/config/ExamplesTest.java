@@ -11,15 +11,19 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Named;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import weir.policy.Outline;
+import weir.simulate.traffic.WorkloadReader;
 
 /** What the manual shows must load. */
 class ExamplesTest {
   private static final Path PROJECT = Path.of("..");
   private static final Pattern BLOCK = Pattern.compile("(?ms)^ *```hocon\n(.*?)^ *```");
+  private static final String WORKLOAD_MARK = "# load.conf";
   private static final Pattern TABLE = Pattern.compile("[\\w/.-]+\\.csv");
 
   @ParameterizedTest
@@ -40,6 +44,9 @@ class ExamplesTest {
                 ? Files.readString(page)
                 : "";
         for (Matcher block = BLOCK.matcher(text); block.find(); ) {
+          if (block.group(1).startsWith(WORKLOAD_MARK)) {
+            continue;
+          }
           blocks.add(
               Named.of(
                   page.getFileName() + ":" + TextFile.lineAt(text, block.start()), block.group(1)));
@@ -63,5 +70,20 @@ class ExamplesTest {
     table.appendTail(text);
 
     assertThat(ConfigReader.read(folder + "/block.conf", text.toString()).warnings()).isEmpty();
+  }
+
+  @Test
+  void theManualsWorkloadFitsTheConfigurationAboveIt(@TempDir Path folder) throws IOException {
+    List<String> blocks =
+        BLOCK
+            .matcher(Files.readString(PROJECT.resolve("docs/simulator.md")))
+            .results()
+            .map(block -> block.group(1))
+            .toList();
+    var outline = new Outline(ConfigReader.read("weir.conf", blocks.get(0)).policy());
+    Path workload = Configs.write(folder.resolve("load.conf"), blocks.get(1));
+
+    assertThat(blocks.get(1)).startsWith(WORKLOAD_MARK);
+    assertThat(WorkloadReader.read(workload, outline).sources()).hasSize(4);
   }
 }
