@@ -25,8 +25,11 @@ import weir.queue.FramePool;
  * #sessions}.
  */
 public final class Shaper implements Forwarder {
-  /** The lateness that a real clock's shaper makes up. It is part of every cap's allowance. */
-  public static final long CATCH_UP_NANOS = 2_000_000;
+  /**
+   * The lateness that a real clock's shaper makes up. A cap's allowance has 2 ms for it, and the
+   * rest of those is for the time that a burst takes to leave.
+   */
+  public static final long CATCH_UP_NANOS = 1_700_000;
 
   private static final long LEAST_POOL_BYTES = 64 << 20;
   private static final long MOST_POOL_BYTES = 1 << 30;

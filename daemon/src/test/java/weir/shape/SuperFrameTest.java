@@ -45,7 +45,7 @@ class SuperFrameTest {
       link.offer(superFrame());
     }
 
-    assertThat(link.shaper().linkCounts().sentBytes()).isBetween(240_000L, 250_000L + 3 * 1514);
+    assertThat(link.shaper().linkCounts().sentBytes()).isBetween(200_000L, 212_500L + 3 * 1514);
   }
 
   private static SimulatedLink idleLink(double capMbps) {
