@@ -55,6 +55,9 @@ final class Sessions implements HostTable.Tenancy, QueueEvents {
   private final @Nullable HostTable[] hostTables;
   private final @Nullable Policer[] policers;
 
+  /** Keeps the compiler from dropping loads that only warm the cache. */
+  long fetched;
+
   Sessions(
       Plan plan,
       Direction direction,
@@ -86,6 +89,17 @@ final class Sessions implements HostTable.Tenancy, QueueEvents {
 
   boolean isExempt(Headers headers) {
     return classifier.isExempt(headers, direction);
+  }
+
+  /** Finds the configured session of each of a burst's frames, and fetches its caps. */
+  void classify(Headers[] frames, int[] sessions, int count) {
+    for (int i = 0; i < count; i++) {
+      sessions[i] = classifier.session(frames[i], direction);
+    }
+    long linkNanos = pacer.eventNanos();
+    for (int i = 0; i < count; i++) {
+      fetched ^= scheduler.capsOpenNanos(sessions[i], linkNanos);
+    }
   }
 
   /** The node whose queue the frame belongs in. */

@@ -2,6 +2,7 @@ package weir.shape;
 
 import java.nio.ByteBuffer;
 import java.util.function.IntConsumer;
+import java.util.stream.Stream;
 import weir.frame.Burst;
 import weir.frame.ControlTraffic;
 import weir.frame.DropReason;
@@ -42,7 +43,8 @@ public final class Shaper implements Forwarder {
   private final Pacer pacer;
   private final Outbox outbox;
   private final Dispatcher dispatcher;
-  private final Headers headers = new Headers();
+  private final Headers[] parsed = Stream.generate(Headers::new).limit(Burst.CAPACITY).toArray(Headers[]::new);
+  private final int[] matched = new int[Burst.CAPACITY];
   private final Segmenter segmenter = new Segmenter();
   private final Frame moving = new Frame();
   private final IntConsumer rehome = this::rehome;
@@ -50,6 +52,9 @@ public final class Shaper implements Forwarder {
   private Sessions sessions;
   private volatile Sessions published;
   private long reloadNanos;
+
+  /** Of the frame in hand. */
+  private Headers headers = parsed[0];
 
   /** A new plan, ready to be put in force. */
   public static final class Change {
@@ -100,10 +105,15 @@ public final class Shaper implements Forwarder {
   @Override
   public void receive(Burst burst, long nowNanos) {
     dispatcher.advance(nowNanos);
-    for (int i = 0; i < burst.size(); i++) {
-      Frame frame = burst.get(i);
-      headers.parse(frame);
-      admit(route(frame, nowNanos), frame, nowNanos);
+    // Step by step over the whole burst, so that the cache misses of a large policy overlap.
+    int size = burst.size();
+    for (int i = 0; i < size; i++) {
+      parsed[i].parse(burst.get(i));
+    }
+    sessions.classify(parsed, matched, size);
+    for (int i = 0; i < size; i++) {
+      headers = parsed[i];
+      admit(route(burst.get(i), matched[i], nowNanos), burst.get(i), nowNanos);
     }
   }
 
@@ -165,7 +175,7 @@ public final class Shaper implements Forwarder {
     return published.counts;
   }
 
-  private int route(Frame frame, long nowNanos) {
+  private int route(Frame frame, int session, long nowNanos) {
     if (sessions.isExempt(headers)) {
       return sessions.counts.exemptNode();
     }
@@ -174,7 +184,7 @@ public final class Shaper implements Forwarder {
         && sessions.controlPolicer.admits(costBytes(frame), nowNanos)) {
       return sessions.counts.controlNode();
     }
-    return sessions.classify(headers, nowNanos);
+    return sessions.queueNode(session, headers, nowNanos);
   }
 
   private void admit(int node, Frame frame, long nowNanos) {
