@@ -31,7 +31,7 @@ final class Daemon {
   private static final Duration DRAIN_LIMIT = Duration.ofSeconds(3);
 
   /** Overrides end by the wall clock, which may be stepped, so it is read rather than slept on. */
-  private static final Duration EXPIRY_INTERVAL = Duration.ofMillis(200);
+  private static final Duration EXPIRY_INTERVAL = Duration.ofMillis(500);
 
   private final CompletableFuture<Ending> ending;
   private final Systemd systemd = new Systemd(System.getenv());
@@ -72,6 +72,7 @@ final class Daemon {
     monitor = new Monitor(ports, shaping, keeper, watchdog);
     http = new HttpService(settings.httpListen(), monitor);
     warmUp.join();
+    System.gc(); // Gives back what loading took, before any frame can wait for it.
   }
 
   void start() {

@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
+import weir.policy.Policy;
 import org.slf4j.LoggerFactory;
 import weir.config.Config;
 import weir.config.ConfigReader;
@@ -41,7 +42,7 @@ final class PolicyKeeper {
       OverrideStore store,
       Systemd systemd) {
     this.file = file;
-    this.started = config;
+    this.started = withoutMembers(config);
     this.config = config;
     this.inForce = inForce;
     this.shaping = shaping;
@@ -137,6 +138,13 @@ final class PolicyKeeper {
   synchronized void refit() {
     shaping.prepare(inForce.policy()).run();
     LOG.info("now scheduling frames of up to {} bytes", shaping.plan().frameLengthBytes());
+  }
+
+  /** Only its link and settings are compared later, and a large policy should not be kept twice. */
+  private static Config withoutMembers(Config config) {
+    Policy policy = config.policy();
+    var bare = new Policy(policy.link(), policy.discipline(), List.of(), List.of(), policy.fallback(), List.of());
+    return new Config(bare, config.settings(), List.of(), List.of());
   }
 
   private Edit commit(Edit edit) {

@@ -12,9 +12,9 @@ import java.util.function.LongSupplier;
  * or a paused virtual machine, no looks were taken, so the loops are not blamed for it.
  */
 final class Watchdog {
-  static final Duration LOOK_INTERVAL = Duration.ofMillis(250);
-  static final int LOOKS_UNTIL_UNHEALTHY = 4;
-  static final int LOOKS_UNTIL_HUNG = 12;
+  static final Duration LOOK_INTERVAL = Duration.ofMillis(500);
+  static final int LOOKS_UNTIL_UNHEALTHY = 2;
+  static final int LOOKS_UNTIL_HUNG = 6;
 
   private final List<Watched> loops;
   private volatile boolean isHealthy = true;

@@ -29,7 +29,7 @@ final class Loop implements Executor {
   private static final long NAP_NANOS = 100_000;
 
   /** An idle loop still turns this often, to collect the kernel's counts and to show it lives. */
-  private static final long CHORES_NANOS = 200_000_000;
+  private static final long CHORES_NANOS = 400_000_000;
 
   /** Enough to empty a full ring. */
   private static final int LAST_TURNS = 256;

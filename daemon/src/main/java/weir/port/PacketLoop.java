@@ -78,7 +78,7 @@ public final class PacketLoop implements Executor {
 
   /**
    * When the last turn ended, by {@link System#nanoTime}; with readers, the longest ago. An idle
-   * loop turns five times a second. One that hangs or keeps failing does not turn.
+   * loop turns every 400 ms. One that hangs or keeps failing does not turn.
    */
   public long lastTurnNanos() {
     long nowNanos = System.nanoTime();

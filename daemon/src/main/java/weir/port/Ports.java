@@ -29,7 +29,9 @@ public final class Ports implements AutoCloseable {
   private static final Duration WAIT_FOR_PORTS = Duration.ofSeconds(10);
 
   /** Changes announce themselves. This is for the devices' counters, and for another try. */
-  private static final Duration LOOK_INTERVAL = Duration.ofMillis(500);
+  private static final Duration LOOK_INTERVAL = Duration.ofSeconds(1);
+
+  private static final Duration PAUSE_AFTER_FAILURE = Duration.ofMillis(500);
 
   /** A host with thousands of interfaces may never stop announcing changes. */
   private static final Duration PAUSE_AFTER_CHANGE = Duration.ofMillis(20);
@@ -197,7 +199,7 @@ public final class Ports implements AutoCloseable {
       while (!isClosed) {
         if (!refresh(awaitChange())) {
           // A failed attempt changes interfaces too, and must not set off the next one.
-          LockSupport.parkNanos(LOOK_INTERVAL.toNanos());
+          LockSupport.parkNanos(PAUSE_AFTER_FAILURE.toNanos());
         }
         if (frameLengthBytes() != toldBytes) {
           toldBytes = frameLengthBytes();

@@ -43,7 +43,8 @@ public final class Shaper implements Forwarder {
   private final Pacer pacer;
   private final Outbox outbox;
   private final Dispatcher dispatcher;
-  private final Headers[] parsed = Stream.generate(Headers::new).limit(Burst.CAPACITY).toArray(Headers[]::new);
+  private final Headers[] parsed =
+      Stream.generate(Headers::new).limit(Burst.CAPACITY).toArray(Headers[]::new);
   private final int[] matched = new int[Burst.CAPACITY];
   private final Segmenter segmenter = new Segmenter();
   private final Frame moving = new Frame();
@@ -86,7 +87,7 @@ public final class Shaper implements Forwarder {
     long seed = Hash.of(nowNanos, direction.ordinal(), 1);
     pool = new FramePool(poolMemory);
     flows =
-        new FlowTable(Math.max(Math.min(pool.cells(), LEAST_LENT_FLOWS), pool.cells() / 8), seed);
+        new FlowTable(Math.max(Math.min(pool.cells(), LEAST_LENT_FLOWS), pool.cells() / 16), seed);
     link = new LinkTally(pool);
     pacer = new Pacer(plan.tree(direction).linkBps(), catchUpNanos, nowNanos);
     sessions = new Sessions(plan, direction, pool, flows, pacer, link);
