@@ -14,6 +14,7 @@ class FifoQueue extends SessionQueue {
 
   @Override
   @Nullable DropReason admit(int costBytes, Headers headers, long nowNanos) {
+    trim();
     return fits(costBytes, limitBytes) ? null : DropReason.QUEUE_FULL;
   }
 
@@ -41,6 +42,13 @@ class FifoQueue extends SessionQueue {
   @Override
   final boolean knowsHead() {
     return true;
+  }
+
+  /** A reload may lower the limit. New frames must not then be shut out while old ones drain. */
+  final void trim() {
+    while (backlogBytes() > limitBytes && peek() != ring.newest()) {
+      drop(shed(), DropReason.QUEUE_FULL);
+    }
   }
 
   final boolean isEmpty() {

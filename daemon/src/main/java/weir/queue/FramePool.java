@@ -14,16 +14,18 @@ public final class FramePool {
   public static final int NO_FRAME = -1;
 
   /** An odd number of cache lines, so that the heads of cells spread over the cache's sets. */
-  public static final int CELL_BYTES = 25 * 64;
+  private static final int PAYLOAD_BYTES = 25 * 64;
 
+  // What is known of each cell lies apart from the frames, so that scheduling stays in the cache.
   private static final int ARRIVAL = 0;
   private static final int OFFLOAD = 8;
-  private static final int NOTE = 16;
-  private static final int LENGTH = 24;
-  private static final int COST = 28;
-  private static final int NEXT_CELL = 32;
-  private static final int PAYLOAD = 36;
-  private static final int PAYLOAD_BYTES = CELL_BYTES - PAYLOAD;
+  private static final int LENGTH = 16;
+  private static final int COST = 20;
+  private static final int NOTE = 24;
+  private static final int NEXT_CELL = 28;
+  private static final int FIELD_BYTES = 32;
+
+  public static final int CELL_BYTES = PAYLOAD_BYTES + FIELD_BYTES;
 
   private final ByteBuffer bytes;
   private final ByteBuffer fields;
@@ -38,8 +40,8 @@ public final class FramePool {
 
   public FramePool(ByteBuffer memory) {
     bytes = memory.duplicate().order(ByteOrder.BIG_ENDIAN);
-    fields = memory.duplicate().order(ByteOrder.nativeOrder());
     links = new int[memory.capacity() / CELL_BYTES];
+    fields = memory.slice(cells() * PAYLOAD_BYTES, cells() * FIELD_BYTES).order(ByteOrder.nativeOrder());
   }
 
   public int cells() {
@@ -51,15 +53,15 @@ public final class FramePool {
   }
 
   public int lengthBytes(int frame) {
-    return fields.getInt(frame * CELL_BYTES + LENGTH);
+    return fields.getInt(frame * FIELD_BYTES + LENGTH);
   }
 
   public int costBytes(int frame) {
-    return fields.getInt(frame * CELL_BYTES + COST);
+    return fields.getInt(frame * FIELD_BYTES + COST);
   }
 
   public long arrivalNanos(int frame) {
-    return fields.getLong(frame * CELL_BYTES + ARRIVAL);
+    return fields.getLong(frame * FIELD_BYTES + ARRIVAL);
   }
 
   /** Points a view at a whole frame. It is valid until the next call that stores or reads. */
@@ -71,10 +73,15 @@ public final class FramePool {
     int cell = frame;
     for (int done = 0; done < lengthBytes; done += PAYLOAD_BYTES) {
       int partBytes = Math.min(PAYLOAD_BYTES, lengthBytes - done);
-      gathered.put(done, bytes, cell * CELL_BYTES + PAYLOAD, partBytes);
+      gathered.put(done, bytes, cell * PAYLOAD_BYTES, partBytes);
       cell = nextCell(cell);
     }
     return view.wrap(gathered, 0, lengthBytes, offload(frame));
+  }
+
+  /** Reads a frame's first byte, which brings its start into the cache. */
+  public byte fetch(int frame) {
+    return bytes.get(frame * PAYLOAD_BYTES);
   }
 
   public void release(int frame) {
@@ -98,20 +105,20 @@ public final class FramePool {
   int store(Frame source, int costBytes, long nowNanos) {
     int lengthBytes = source.lengthBytes();
     int frame = takeCell();
-    int at = frame * CELL_BYTES;
+    int at = frame * FIELD_BYTES;
     fields.putLong(at + ARRIVAL, nowNanos);
     fields.putLong(at + OFFLOAD, source.offload());
-    fields.putLong(at + NOTE, 0);
+    fields.putInt(at + NOTE, 0);
     fields.putInt(at + LENGTH, lengthBytes);
     fields.putInt(at + COST, costBytes);
     int done = 0;
     int cell = frame;
     while (cell != NO_FRAME) {
       int partBytes = Math.min(PAYLOAD_BYTES, lengthBytes - done);
-      bytes.put(cell * CELL_BYTES + PAYLOAD, source.buffer(), source.offset() + done, partBytes);
+      bytes.put(cell * PAYLOAD_BYTES, source.buffer(), source.offset() + done, partBytes);
       done += partBytes;
       int next = done < lengthBytes ? takeCell() : NO_FRAME;
-      fields.putInt(cell * CELL_BYTES + NEXT_CELL, next);
+      fields.putInt(cell * FIELD_BYTES + NEXT_CELL, next);
       cell = next;
     }
     return frame;
@@ -120,20 +127,20 @@ public final class FramePool {
   /** The start of a frame in place, so that its headers can be altered. */
   Frame firstCell(int frame, Frame view) {
     int lengthBytes = Math.min(lengthBytes(frame), PAYLOAD_BYTES);
-    return view.wrap(bytes, frame * CELL_BYTES + PAYLOAD, lengthBytes, offload(frame));
+    return view.wrap(bytes, frame * PAYLOAD_BYTES, lengthBytes, offload(frame));
   }
 
   void setCostBytes(int frame, int costBytes) {
-    fields.putInt(frame * CELL_BYTES + COST, costBytes);
+    fields.putInt(frame * FIELD_BYTES + COST, costBytes);
   }
 
   /** A word for the frame's queue to use. It starts as zero. */
-  long note(int frame) {
-    return fields.getLong(frame * CELL_BYTES + NOTE);
+  int note(int frame) {
+    return fields.getInt(frame * FIELD_BYTES + NOTE);
   }
 
-  void setNote(int frame, long note) {
-    fields.putLong(frame * CELL_BYTES + NOTE, note);
+  void setNote(int frame, int note) {
+    fields.putInt(frame * FIELD_BYTES + NOTE, note);
   }
 
   int link(int frame) {
@@ -145,11 +152,11 @@ public final class FramePool {
   }
 
   private long offload(int frame) {
-    return fields.getLong(frame * CELL_BYTES + OFFLOAD);
+    return fields.getLong(frame * FIELD_BYTES + OFFLOAD);
   }
 
   private int nextCell(int cell) {
-    return fields.getInt(cell * CELL_BYTES + NEXT_CELL);
+    return fields.getInt(cell * FIELD_BYTES + NEXT_CELL);
   }
 
   private int takeCell() {

@@ -15,6 +15,10 @@ class FrameRing {
     return newest == NO_FRAME;
   }
 
+  final int newest() {
+    return newest;
+  }
+
   final int oldest(FramePool pool) {
     return pool.link(newest);
   }

@@ -16,7 +16,7 @@ import weir.policy.Treatment.Mk;
  * arrival, so a frame's note holds its mark and how many arrivals were refused just before it.
  */
 final class MkQueue extends FifoQueue {
-  private static final long OPTIONAL = 1;
+  private static final int OPTIONAL = 1;
 
   private final int m;
   private final int k;
@@ -28,7 +28,7 @@ final class MkQueue extends FifoQueue {
 
   private int position;
   private int mandatoryFrames;
-  private long refusedSinceNewest;
+  private int refusedSinceNewest;
   private boolean isArrivalOptional;
 
   /** One bit for each of the last frames, set if it was on time. */
@@ -67,7 +67,7 @@ final class MkQueue extends FifoQueue {
 
   @Override
   void append(int frame, Headers headers) {
-    long mark = isArrivalOptional ? OPTIONAL : pool.note(frame) & OPTIONAL;
+    int mark = isArrivalOptional ? OPTIONAL : pool.note(frame) & OPTIONAL;
     pool.setNote(frame, refusedSinceNewest << 1 | mark);
     isArrivalOptional = false;
     refusedSinceNewest = 0;
@@ -143,8 +143,8 @@ final class MkQueue extends FifoQueue {
     }
   }
 
-  private void recordMisses(long count) {
-    for (long i = 0; i < count; i++) {
+  private void recordMisses(int count) {
+    for (int i = 0; i < count; i++) {
       recordFate(false);
     }
   }

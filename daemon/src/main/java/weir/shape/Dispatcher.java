@@ -27,7 +27,6 @@ final class Dispatcher {
   private final FramePool pool;
   private final Pacer pacer;
   private final Outbox outbox;
-  private final Frame leaving = new Frame();
   private Sessions sessions;
   private int queuedSinceDrain;
 
@@ -61,7 +60,7 @@ final class Dispatcher {
       long startNanos = sessions.scheduler.capsOpenNanos(session, pacer.cursorNanos());
       if (isFreeAt(startNanos) && outbox.makeRoom(nowNanos)) {
         pass(session, costBytes, startNanos);
-        outbox.send(session, frame, 0);
+        outbox.send(session, frame);
         return;
       }
     }
@@ -100,13 +99,19 @@ final class Dispatcher {
 
   /** Sends what is due. Returns what {@link Forwarder#drain} does. */
   long drain(long nowNanos) {
+    long waitNanos = takeDue(nowNanos);
+    outbox.flush(nowNanos);
+    return outbox.pendingFrames() > 0 ? Math.min(waitNanos, Outbox.RETRY_NANOS) : waitNanos;
+  }
+
+  private long takeDue(long nowNanos) {
     int steps = STEPS_PER_TURN + queuedSinceDrain;
     queuedSinceDrain = 0;
     while (hasBacklog() && pacer.hasCome(pacer.cursorNanos())) {
       if (steps-- == 0) {
         return 0;
       }
-      if (!outbox.makeRoom(nowNanos)) {
+      if (!outbox.makeRoomForQueued(nowNanos)) {
         return Outbox.RETRY_NANOS;
       }
       int session = sessions.scheduler.next(pacer.cursorNanos());
@@ -158,7 +163,6 @@ final class Dispatcher {
     sessions.counts.addQueued(session, -costBytes);
     sessions.scheduler.onSent(session, costBytes, pacer.cursorNanos());
     pacer.charge(costBytes);
-    outbox.send(session, pool.read(frame, leaving), nowNanos - pool.arrivalNanos(frame));
-    pool.release(frame);
+    outbox.sendQueued(session, frame);
   }
 }

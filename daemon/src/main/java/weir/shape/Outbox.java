@@ -3,6 +3,7 @@ package weir.shape;
 import weir.frame.DropReason;
 import weir.frame.Egress;
 import weir.frame.Frame;
+import weir.queue.FramePool;
 
 /**
  * Gives frames to the egress and remembers whose they are until it says what became of them. A
@@ -14,45 +15,94 @@ final class Outbox implements Egress.Receipts {
 
   private static final int CAPACITY = Egress.MAX_PENDING_FRAMES;
 
+  /** Queued frames have left the cache. Fetched this many at a time, their misses overlap. */
+  private static final int GATHERED_FRAMES = 16;
+
   private final Egress egress;
+  private final FramePool pool;
   private final LinkTally link;
   private final int[] nodes = new int[CAPACITY];
   private final int[] segments = new int[CAPACITY];
   private final int[] wireBytes = new int[CAPACITY];
   private final long[] delaysNanos = new long[CAPACITY];
+  private final int[] gatheredNodes = new int[GATHERED_FRAMES];
+  private final int[] gatheredFrames = new int[GATHERED_FRAMES];
+  private final Frame leaving = new Frame();
   private Sessions sessions;
+  private int gathered;
+  private int offered;
   private int oldest;
   private int size;
   private long pendingSegments;
 
-  Outbox(Egress egress, LinkTally link, Sessions sessions) {
+  /** Keeps the compiler from dropping loads that only warm the cache. */
+  int fetched;
+
+  Outbox(Egress egress, FramePool pool, LinkTally link, Sessions sessions) {
+    this.pool = pool;
     this.egress = egress;
     this.link = link;
     this.sessions = sessions;
   }
 
   long pendingFrames() {
-    return pendingSegments;
+    return pendingSegments + gathered - offered;
   }
 
   /** Whether a frame fits, if need be after a flush. */
   boolean makeRoom(long nowNanos) {
-    if (hasRoom()) {
-      return true;
-    }
-    flush(nowNanos);
-    return hasRoom();
+    return (gathered == 0 || offerGathered(nowNanos)) && makeRoomInEgress(nowNanos);
+  }
+
+  /** The same for {@link #sendQueued}. */
+  boolean makeRoomForQueued(long nowNanos) {
+    return gathered < GATHERED_FRAMES || offerGathered(nowNanos);
   }
 
   boolean takesWhole(Frame superFrame) {
     return egress.takesWhole(superFrame);
   }
 
-  void send(int node, Frame frame, long delayNanos) {
-    send(node, frame, 1, frame.lengthBytes(), delayNanos);
+  void send(int node, Frame frame) {
+    send(node, frame, 1, frame.lengthBytes());
   }
 
-  void send(int node, Frame frame, int segmentCount, int bytesOnWire, long delayNanos) {
+  void send(int node, Frame superFrame, int segmentCount, int bytesOnWire) {
+    offer(node, superFrame, segmentCount, bytesOnWire, 0);
+  }
+
+  /** Takes ownership of a frame in the pool. */
+  void sendQueued(int node, int frame) {
+    gatheredNodes[gathered] = node;
+    gatheredFrames[gathered++] = frame;
+  }
+
+  private boolean offerGathered(long nowNanos) {
+    for (int i = offered; i < gathered; i++) {
+      fetched += pool.fetch(gatheredFrames[i]);
+    }
+    for (; offered < gathered; offered++) {
+      if (!makeRoomInEgress(nowNanos)) {
+        return false;
+      }
+      int frame = gatheredFrames[offered];
+      long delayNanos = nowNanos - pool.arrivalNanos(frame);
+      offer(gatheredNodes[offered], pool.read(frame, leaving), 1, leaving.lengthBytes(), delayNanos);
+      pool.release(frame);
+    }
+    gathered = 0;
+    offered = 0;
+    return true;
+  }
+
+  private boolean makeRoomInEgress(long nowNanos) {
+    if (!hasRoom()) {
+      egress.flush(this, nowNanos);
+    }
+    return hasRoom();
+  }
+
+  private void offer(int node, Frame frame, int segmentCount, int bytesOnWire, long delayNanos) {
     DropReason refusal = egress.offer(frame);
     if (refusal != null) {
       sessions.drop(node, segmentCount, refusal);
@@ -67,12 +117,16 @@ final class Outbox implements Egress.Receipts {
   }
 
   void flush(long nowNanos) {
+    offerGathered(nowNanos);
     egress.flush(this, nowNanos);
   }
 
   /** Goes over to a new plan's counters. A removed session's frames count for the link alone. */
   void renumber(Sessions newSessions, NodeMap map) {
     sessions = newSessions;
+    for (int i = offered; i < gathered; i++) {
+      gatheredNodes[i] = map.nextNode(gatheredNodes[i]);
+    }
     for (int i = 0; i < size; i++) {
       int slot = (oldest + i) % CAPACITY;
       nodes[slot] = map.nextNode(nodes[slot]);

@@ -32,6 +32,10 @@ final class Pacer {
 
   void setRate(long newRateBps) {
     if (newRateBps != rateBps) {
+      if (!hasCome(cursorNanos)) { // The frame on the link ends at the new rate.
+        double leftNanos = (double) (cursorNanos - presentNanos) * rateBps / newRateBps;
+        cursorNanos = presentNanos + (long) Math.ceil(leftNanos);
+      }
       rateBps = newRateBps;
       remainder = 0;
     }

@@ -92,7 +92,7 @@ public final class Shaper implements Forwarder {
     pacer = new Pacer(plan.tree(direction).linkBps(), catchUpNanos, nowNanos);
     sessions = new Sessions(plan, direction, pool, flows, pacer, link);
     published = sessions;
-    outbox = new Outbox(egress, link, sessions);
+    outbox = new Outbox(egress, pool, link, sessions);
     dispatcher = new Dispatcher(sessions, pool, pacer, outbox);
   }
 
@@ -135,9 +135,8 @@ public final class Shaper implements Forwarder {
   public long drain(long nowNanos) {
     dispatcher.advance(nowNanos);
     long waitNanos = dispatcher.drain(nowNanos);
-    outbox.flush(nowNanos);
     publish();
-    return outbox.pendingFrames() > 0 ? Math.min(waitNanos, Outbox.RETRY_NANOS) : waitNanos;
+    return waitNanos;
   }
 
   /** Does the slow part of a reload, off the loop. Apply one change before preparing the next. */
@@ -217,7 +216,7 @@ public final class Shaper implements Forwarder {
       if (node == sessions.counts.controlNode()) {
         pacer.charge(costBytes);
       }
-      outbox.send(node, frame, 0);
+      outbox.send(node, frame);
     } else {
       sessions.drop(node, 1, DropReason.SEND_REFUSED);
     }
@@ -240,14 +239,14 @@ public final class Shaper implements Forwarder {
       }
       dispatcher.chargeWhole(node, costBytes);
     }
-    outbox.send(node, frame, last + 1, last * fullBytes + lastBytes, 0);
+    outbox.send(node, frame, last + 1, last * fullBytes + lastBytes);
     return true;
   }
 
   private void rehome(int frame) {
     headers.parse(pool.read(frame, moving));
     if (sessions.isExempt(headers) && outbox.makeRoom(reloadNanos)) {
-      outbox.send(sessions.counts.exemptNode(), moving, 0);
+      outbox.send(sessions.counts.exemptNode(), moving);
       pool.release(frame);
     } else {
       dispatcher.restore(
