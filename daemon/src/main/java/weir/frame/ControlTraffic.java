@@ -42,7 +42,7 @@ public final class ControlTraffic {
   private static boolean isNetworkControl(Headers headers) {
     return switch (headers.protocol()) {
       case Headers.UDP -> isUdpControl(headers);
-      case Headers.ICMPV6 -> isNeighbourOrListenerDiscovery(headers.icmpType());
+      case Headers.ICMPV6 -> isNeighbourOrListenerDiscovery(headers);
       case IGMP, EIGRP, OSPF, PIM, VRRP -> isToLinkLocalGroup(headers);
       default -> false;
     };
@@ -52,15 +52,24 @@ public final class ControlTraffic {
     int from = headers.sourcePort();
     return switch (headers.destinationPort()) {
       case 67, 68 -> from == 67 || from == 68; // DHCP
-      case 546, 547 -> headers.isIpv6(); // DHCPv6
-      case 3784 -> true; // BFD over one hop
+      case 546, 547 -> headers.isIpv6() && (from == 546 || from == 547); // DHCPv6
+      case 3784 -> isFromNeighbour(headers); // BFD
       case 520, 521, 646, 1985, 2029, 6696 -> isToLinkLocalGroup(headers); // RIP, LDP, HSRP, Babel
       default -> false;
     };
   }
 
-  private static boolean isNeighbourOrListenerDiscovery(int icmpType) {
-    return (icmpType >= 130 && icmpType <= 137) || icmpType == 143;
+  private static boolean isNeighbourOrListenerDiscovery(Headers headers) {
+    return switch (headers.icmpType()) {
+      case 130, 131, 132, 143 -> headers.hopLimit() == 1;
+      case 133, 134, 135, 136, 137 -> isFromNeighbour(headers);
+      default -> false;
+    };
+  }
+
+  /** No frame that has crossed a router can claim this (RFC 5082). */
+  private static boolean isFromNeighbour(Headers headers) {
+    return headers.hopLimit() == 255;
   }
 
   /** ff02::/16 or 224.0.0.0/24. */

@@ -54,6 +54,7 @@ public final class Headers {
   private long destinationLow;
   private int dscp;
   private int protocol;
+  private int hopLimit;
   private int transportOffset;
   private int sourcePort;
   private int destinationPort;
@@ -156,6 +157,10 @@ public final class Headers {
     return isIp() && (etherType == TYPE_IPV4 || etherType == TYPE_IPV6);
   }
 
+  int hopLimit() {
+    return hopLimit;
+  }
+
   int transportOffset() {
     return transportOffset;
   }
@@ -168,7 +173,7 @@ public final class Headers {
     sourceMac = destinationMac = 0;
     sourceHigh = sourceLow = destinationHigh = destinationLow = 0;
     outerVlan = innerVlan = etherType = pppoeOffset = pppProtocol = ABSENT;
-    ipOffset = dscp = protocol = transportOffset = ABSENT;
+    ipOffset = dscp = hopLimit = protocol = transportOffset = ABSENT;
     sourcePort = destinationPort = icmpType = ABSENT;
     isIpv6 = false;
   }
@@ -253,6 +258,7 @@ public final class Headers {
     }
     ipOffset = at;
     dscp = (int) (first >>> 50) & 0x3f;
+    hopLimit = frame.u8(at + 8);
     protocol = frame.u8(at + 9);
     long addresses = frame.i64(at + 12);
     sourceHigh = addresses & -1L << 32;
@@ -271,6 +277,7 @@ public final class Headers {
     isIpv6 = true;
     dscp = frame.u16(at) >>> 6 & 0x3f;
     protocol = frame.u8(at + 6);
+    hopLimit = frame.u8(at + 7);
     sourceHigh = frame.i64(at + 8);
     sourceLow = frame.i64(at + 16);
     destinationHigh = frame.i64(at + 24);

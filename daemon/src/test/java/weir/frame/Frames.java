@@ -18,6 +18,7 @@ public final class Frames {
   private int destinationPort = 5_001;
   private int trafficClass;
   private int id = 7;
+  private int hopLimit = 64;
   private int sequence = 1_000;
   private int tcpFlags = 0x10;
   private int labels;
@@ -114,6 +115,11 @@ public final class Frames {
     return this;
   }
 
+  public Frames hopLimit(int hops) {
+    hopLimit = hops;
+    return this;
+  }
+
   public Frames id(int ipv4Id) {
     id = ipv4Id;
     return this;
@@ -179,7 +185,12 @@ public final class Frames {
     ByteBuffer header = ByteBuffer.allocate(20).putShort((short) (0x4500 | trafficClass));
     header.putShort((short) (20 + transportBytes)).putShort((short) id);
     header.putShort((short) (fragmentOffset < 0 ? 0x4000 : 0x2000 | fragmentOffset / 8));
-    header.put((byte) 64).put((byte) protocol).putShort((short) 0).put(source).put(destination);
+    header
+        .put((byte) hopLimit)
+        .put((byte) protocol)
+        .putShort((short) 0)
+        .put(source)
+        .put(destination);
     return header.putShort(10, (short) ~sum(header.array(), 0)).array();
   }
 
@@ -187,7 +198,7 @@ public final class Frames {
     ByteBuffer header = ByteBuffer.allocate(40 + 8 * extensions.length);
     header.putInt(6 << 28 | trafficClass << 20);
     header.putShort((short) (8 * extensions.length + transportBytes));
-    header.put(nextHeader(0)).put((byte) 64).put(source).put(destination);
+    header.put(nextHeader(0)).put((byte) hopLimit).put(source).put(destination);
     for (int i = 0; i < extensions.length; i++) {
       header.put(nextHeader(i + 1)).put((byte) 0);
       header.putShort((short) (extensions[i] == 44 ? fragmentOffset | 1 : 0)).putInt(0);

@@ -112,7 +112,9 @@ class HeadersTest {
                 Frames.ethernet(anyone, 0x8864, 0x11, 0, 0, 1, 0, 10, 0xc0, 0x21),
                 Frames.udp("0.0.0.0", "255.255.255.255").ports(68, 67).tag(0x8100, 5).bytes(),
                 Frames.udp("fe80::1", "ff02::1:2").ports(546, 547).bytes(),
+                udp().ports(50_000, 3784).hopLimit(255).bytes(),
                 Frames.ip(58, "fe80::1", "ff02::1:ff00:2")
+                    .hopLimit(255)
                     .payload(new byte[] {(byte) 135, 0, 0, 0})
                     .bytes(),
                 Frames.ip(89, "192.0.2.1", "224.0.0.5").bytes(),
@@ -127,6 +129,11 @@ class HeadersTest {
                 new byte[5],
                 udp().pppoe().bytes(),
                 udp().ports(40_000, 67).bytes(),
+                udp().ports(443, 3784).bytes(),
+                Frames.udp("fd00::1", "fd00::2").ports(443, 546).bytes(),
+                Frames.ip(58, "fd00::1", "fd00::2")
+                    .payload(new byte[] {(byte) 135, 0, 0, 0})
+                    .bytes(),
                 Frames.udp("192.0.2.1", "224.0.0.251").ports(5353, 5353).bytes(),
                 Frames.ip(58, "fd00::1", "fd00::2")
                     .payload(new byte[] {(byte) 128, 0, 0, 0})
