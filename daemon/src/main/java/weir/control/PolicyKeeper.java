@@ -7,7 +7,6 @@ import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
-import weir.policy.Policy;
 import org.slf4j.LoggerFactory;
 import weir.config.Config;
 import weir.config.ConfigReader;
@@ -16,6 +15,7 @@ import weir.control.override.Overridden;
 import weir.control.override.OverrideText;
 import weir.control.override.ShareOverride;
 import weir.observe.Vitals.Reloads;
+import weir.policy.Policy;
 import weir.policy.Wording;
 
 /**
@@ -143,7 +143,9 @@ final class PolicyKeeper {
   /** Only its link and settings are compared later, and a large policy should not be kept twice. */
   private static Config withoutMembers(Config config) {
     Policy policy = config.policy();
-    var bare = new Policy(policy.link(), policy.discipline(), List.of(), List.of(), policy.fallback(), List.of());
+    var bare =
+        new Policy(
+            policy.link(), policy.discipline(), List.of(), List.of(), policy.fallback(), List.of());
     return new Config(bare, config.settings(), List.of(), List.of());
   }
 

@@ -20,8 +20,9 @@ import weir.policy.Share;
  * A copy of a policy that takes overrides.
  *
  * <p>A host that has no session gets one, named after its address, under every cap that held it
- * before. In a per-host session it stands beside the other hosts. Any other session first moves
- * into a new group, "NAME (all)", which takes over its share and holds the two of them.
+ * before. In a per-host session it stands beside the other hosts, unless it is given a minimum.
+ * Otherwise the session first moves into a new group, "NAME (all)", which takes over its share and
+ * holds the two of them.
  */
 final class Overlay {
   private static final Origin ORIGIN = new Origin("weir set", 0);
@@ -41,7 +42,7 @@ final class Overlay {
   /** Named targets must come before hosts, which inherit from them. Returns the new share. */
   Share apply(Targets.Target target, List<ShareOverride> overrides) {
     if (target instanceof Targets.Host host && !sessions.containsKey(host.name())) {
-      addSession(host);
+      addSession(host, overrides);
     }
     Group group = groups.get(target.name());
     Share share = group != null ? group.share() : session(target.name()).share();
@@ -69,11 +70,16 @@ final class Overlay {
         configured.exempt());
   }
 
-  private void addSession(Targets.Host host) {
+  private void addSession(Targets.Host host, List<ShareOverride> overrides) {
     Session owner = session(host.owner().name());
     PerHost perHost = owner.perHost();
-    String parent = perHost == null ? groupAround(owner) : owner.name();
     Share share = perHost == null ? capOnly(owner.share()) : perHost.share();
+    // Spare capacity goes by guaranteed rates, so a minimum beside thousands of places would win
+    // all.
+    boolean joinsHosts =
+        perHost != null
+            && overrides.stream().allMatch(o -> o.applyTo(share).min().equals(share.min()));
+    String parent = joinsHosts ? owner.name() : groupAround(owner);
     List<Selector> kept = new ArrayList<>(owner.selectors());
     kept.removeIf(
         selector -> selector instanceof Selector.Ip ip && ip.prefix().equals(host.address()));
@@ -82,8 +88,8 @@ final class Overlay {
         new Session(
             owner.name(),
             owner.label(),
-            perHost == null ? parent : owner.parent(),
-            perHost == null ? share : owner.share(),
+            joinsHosts ? owner.parent() : parent,
+            joinsHosts ? owner.share() : capOnly(owner.share()),
             kept,
             perHost,
             owner.treatment(),

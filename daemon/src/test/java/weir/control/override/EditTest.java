@@ -58,6 +58,13 @@ class EditTest {
   }
 
   @Test
+  void aHostGivenAMinimumDoesNotCrowdOutTheOtherHosts() {
+    set("203.0.113.7", MIN_DOWN_BPS, MBIT);
+
+    assertThat(path("203.0.113.7", DOWN)).last().asString().startsWith("default (all)");
+  }
+
+  @Test
   void oneHostOfAPerHostSessionStaysBesideTheOthers() {
     set("198.51.100.7", MAX_DOWN_BPS, MBIT);
 
