@@ -126,6 +126,7 @@ final class Circuit implements AutoCloseable {
 
     Lease upLease = parts.add(new Lease());
     Device up = siding(UP);
+    parts.add(parts.add(Hooks.unmark(lan)).attach());
     parts.add(parts.add(Hooks.returnTo(lan, up)).attach());
     hooks.add(parts.add(Hooks.routedUp(lan, up, ownAddresses(), upLease)));
     routes.put(UP, new Route(rings(up, readers, RING_BYTES), sender(up), upLease));

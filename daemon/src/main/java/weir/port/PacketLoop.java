@@ -26,7 +26,8 @@ public final class PacketLoop implements Executor {
   /** Once a loop has not turned for this long, its hooks leave the frames to the kernel. */
   private static final long LEASE_NANOS = 3_000_000_000L;
 
-  private static final int HAND_OFF_BYTES = 2 << 20;
+  /** More than a ring holds, so that with readers a pause of the loop loses frames no sooner. */
+  private static final int HAND_OFF_BYTES = 16 << 20;
 
   private final PortEgress egress = new PortEgress();
   private final Parts parts = new Parts();

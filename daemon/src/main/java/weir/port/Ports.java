@@ -193,17 +193,23 @@ public final class Ports implements AutoCloseable {
     return sides.stream().filter(s -> !s.isPresent() && s.kind() != Port.Kind.TAP).toList();
   }
 
+  /** It must outlive any failure: a port that it last saw down would never carry frames again. */
   private void watch() {
     try (events) {
       int toldBytes = frameLengthBytes();
       while (!isClosed) {
-        if (!refresh(awaitChange())) {
+        try {
+          refresh(awaitChange());
+          if (frameLengthBytes() != toldBytes) {
+            toldBytes = frameLengthBytes();
+            frameLengthListener.accept(toldBytes);
+          }
+        } catch (RuntimeException e) {
+          notices.failed(e);
           // A failed attempt changes interfaces too, and must not set off the next one.
           LockSupport.parkNanos(PAUSE_AFTER_FAILURE.toNanos());
-        }
-        if (frameLengthBytes() != toldBytes) {
-          toldBytes = frameLengthBytes();
-          tell(toldBytes);
+        } catch (OutOfMemoryError aReloadIsTooLarge) {
+          LockSupport.parkNanos(PAUSE_AFTER_FAILURE.toNanos());
         }
       }
     }
@@ -214,24 +220,9 @@ public final class Ports implements AutoCloseable {
     return events.await();
   }
 
-  /** Returns false if a change could not be followed. */
-  private synchronized boolean refresh(boolean hasChanged) {
-    try {
-      if (!isClosed) {
-        switchboard.refresh(hasChanged);
-      }
-      return true;
-    } catch (RuntimeException e) {
-      notices.failed(e);
-      return false;
-    }
-  }
-
-  private void tell(int frameLengthBytes) {
-    try {
-      frameLengthListener.accept(frameLengthBytes);
-    } catch (RuntimeException e) {
-      notices.failed(e);
+  private synchronized void refresh(boolean hasChanged) {
+    if (!isClosed) {
+      switchboard.refresh(hasChanged);
     }
   }
 }

@@ -5,6 +5,7 @@ import weir.linux.Bpf.Point;
 /** A loaded program, and the place on a device where it belongs. {@link Hooks} makes them. */
 public final class Hook implements AutoCloseable {
   private static final int XDP_GENERIC = 2;
+  private static final int BEFORE_ALL = 1 << 3;
   private static final int F_DUPFD_CLOEXEC = 1030;
   private static final int HIGH_DESCRIPTOR = 1_000;
 
@@ -18,10 +19,10 @@ public final class Hook implements AutoCloseable {
     program = Bpf.load(point, name, code.assemble());
   }
 
-  /** Runs the program until the result is closed or the process dies. */
+  /** Runs the program until the result is closed or the process dies. On ingress it runs first. */
   public Descriptor attach() {
     try {
-      return Bpf.link(program, device, point, 0);
+      return Bpf.link(program, device, point, point == Point.TCX_INGRESS ? BEFORE_ALL : 0);
     } catch (LinuxException e) {
       if (point != Point.XDP) {
         throw e;

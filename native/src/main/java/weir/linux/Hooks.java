@@ -67,10 +67,8 @@ public final class Hooks {
   /** Takes the unicast that a router hears on its lan, unless it is shaped or for the router. */
   public static Hook routedUp(Device lan, Device siding, OwnAddresses own, Lease lease) {
     BpfCode code = new BpfCode().set(R6, R1);
-    code.load32(R2, R6, MARK).ifNotEqual(R2, SHAPED, "new");
-    code.set(R2, 0).store32(R6, MARK, R2).goTo(PASS);
-
-    code.label("new").load32(R2, R6, PACKET_TYPE);
+    code.load32(R2, R6, MARK).ifEqual(R2, SHAPED, PASS);
+    code.load32(R2, R6, PACKET_TYPE);
     code.ifEqual(R2, BROADCAST, PASS).ifEqual(R2, MULTICAST, PASS);
     code.load32(R0, R6, PROTOCOL).ifEqual(R0, ARP, PASS);
     code.set(R2, 14 + 16).set(R4, 4).ifEqual(R0, IPV4, "ip");
@@ -84,6 +82,13 @@ public final class Hooks {
   public static Hook returnTo(Device lan, Device siding) {
     BpfCode code = new BpfCode().set(R2, SHAPED).store32(R1, MARK, R2);
     return new Hook(siding, Point.TCX_EGRESS, "weir_return", redirect(code, lan));
+  }
+
+  /** Clears that mark. It stays while the queues drain, after {@link #routedUp} has let go. */
+  public static Hook unmark(Device lan) {
+    BpfCode code = new BpfCode().load32(R2, R1, MARK).ifNotEqual(R2, SHAPED, PASS);
+    code.set(R2, 0).store32(R1, MARK, R2).label(PASS).set(R0, TCX_NEXT).exit();
+    return new Hook(lan, Point.TCX_INGRESS, "weir_unmark", code);
   }
 
   /** Keeps a siding's frames from the host's stack. Packet sockets have heard them by then. */
