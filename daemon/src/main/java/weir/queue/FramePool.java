@@ -41,7 +41,8 @@ public final class FramePool {
   public FramePool(ByteBuffer memory) {
     bytes = memory.duplicate().order(ByteOrder.BIG_ENDIAN);
     links = new int[memory.capacity() / CELL_BYTES];
-    fields = memory.slice(cells() * PAYLOAD_BYTES, cells() * FIELD_BYTES).order(ByteOrder.nativeOrder());
+    fields =
+        memory.slice(cells() * PAYLOAD_BYTES, cells() * FIELD_BYTES).order(ByteOrder.nativeOrder());
   }
 
   public int cells() {

@@ -50,6 +50,7 @@ final class MkQueue extends FifoQueue {
   @Nullable DropReason admit(int costBytes, Headers headers, long nowNanos) {
     isArrivalOptional = !markNext(headers.dscp());
     dropStale(nowNanos);
+    trim();
     if (isArrivalOptional && optionalDeadlineNanos == 0) {
       return DropReason.STALE;
     }

@@ -87,7 +87,8 @@ final class Outbox implements Egress.Receipts {
       }
       int frame = gatheredFrames[offered];
       long delayNanos = nowNanos - pool.arrivalNanos(frame);
-      offer(gatheredNodes[offered], pool.read(frame, leaving), 1, leaving.lengthBytes(), delayNanos);
+      offer(
+          gatheredNodes[offered], pool.read(frame, leaving), 1, leaving.lengthBytes(), delayNanos);
       pool.release(frame);
     }
     gathered = 0;

@@ -86,6 +86,33 @@ class ReloadTest {
   }
 
   @Test
+  void aFifoWhoseCapIsLoweredGoesOnTakingNewFrames() {
+    SimulatedLink link =
+        lateLink(policy(100, session("a", ADDRESS, cap(80))).withDiscipline(Discipline.FIFO));
+    Source flood = link.send(ADDRESS, 200_000_000, 1514);
+    link.runFor(0.2);
+    flood.stop();
+
+    link.reload(policy(100, SLOW).withDiscipline(Discipline.FIFO));
+    Source thin = link.send(ADDRESS, 100_000, 200);
+    link.runFor(1);
+
+    assertThat(thin.departures()).hasSizeGreaterThan(thin.sentFrames() - 5);
+  }
+
+  @Test
+  void aMistakenLinkRateIsGoneAsSoonAsItIsCorrected() {
+    SimulatedLink link = lateLink(policy(0.001));
+    Source source = link.send(ADDRESS, 10_000_000, 1514);
+    link.runFor(0.01);
+
+    link.reload(policy(1_000));
+    link.runFor(0.01);
+
+    assertThat(source.departures()).hasSize(source.sentFrames());
+  }
+
+  @Test
   void newRatesApplyUnderBacklogAndCountersFollowTheName() {
     SimulatedLink link = lateLink(policy(100, SLOW));
     Source capped = link.send(ADDRESS, 30_000_000, 1000);
