@@ -83,10 +83,6 @@ final class BpfCode {
     return jump(0x2d, left, right.ordinal(), 0, label);
   }
 
-  BpfCode goTo(String label) {
-    return jump(0x05, Register.R0, 0, 0, label);
-  }
-
   BpfCode call(int helper) {
     return emit(0x85, Register.R0, 0, 0, helper);
   }
