@@ -78,14 +78,15 @@ class SharesIT {
     }
   }
 
-  @Test
-  void nestedCapsAndSharesHoldAtOnce() {
+  @ParameterizedTest(name = "with {0} readers")
+  @ValueSource(ints = {1, 3})
+  void nestedCapsAndSharesHoldAtOnce(int readers) {
     // Of 30, the campus is held to 18 and the town gets the other 12. In the campus, the dorms are
     // held to 6, of which a minimum takes 4. The lab leaves all but 3 of 12 to the library.
     try (Testbed bed = Testbed.wired()) {
       bed.start(
           """
-          link.rate = 30mbit
+          link { rate = 30mbit, readers = %s }
           groups = [
             { name = campus, max = 18mbit, weight = 20 }
             { name = dorms, parent = campus, max = 6mbit, weight = 20 }
@@ -99,7 +100,8 @@ class SharesIT {
             { name = shop, parent = town, ip = ["100.64.0.5"], weight = 1 }
             { name = school, parent = town, ip = ["100.64.0.6"], weight = 3 }
           ]
-          """);
+          """
+              .formatted(readers));
       String[] names = {"warden", "hall", "lab", "library", "shop", "school"};
       long[] ratesBps = {4_000_000, 2_000_000, 3_000_000, 9_000_000, 3_000_000, 9_000_000};
       Promises promises = new Promises(bed.capture());
