@@ -13,7 +13,10 @@ import weir.lab.UdpFlow;
 import weir.lab.Wait;
 import weir.policy.Direction;
 
-/** What a customer table costs Weir to load, to hold and to reload with every cap changed. */
+/**
+ * What a customer table costs Weir to load, to hold, to reload with every cap changed, and to
+ * scrape.
+ */
 final class Scale {
   /** Above this, one sample takes so long that one has to do. */
   private static final int MOST_CUSTOMERS_REPEATED = 100_000;
@@ -56,6 +59,7 @@ final class Scale {
       }
       measureReload(daemon);
       add("most resident, reload included, MB", Machine.peakResidentMegabytes(daemon.pid()));
+      measureScrapes(daemon);
     } finally {
       daemon.stop();
     }
@@ -70,23 +74,32 @@ final class Scale {
     add("resident when idle, MB", Machine.residentMegabytes(daemon.pid()));
   }
 
+  private void measureScrapes(Daemon daemon) {
+    measureBesideProbe("first scrape", () -> daemon.body("/metrics"));
+    measureBesideProbe("next scrape", () -> daemon.body("/metrics"));
+  }
+
   private void measureReload(Daemon daemon) {
     arena.configure(
         Contender.WEIR,
         Plans.capped(Direction.DOWN, plans.sessions(), n -> 2 * plans.capBps().applyAsLong(n)));
+    measureBesideProbe("reload", daemon::reload);
+  }
+
+  private void measureBesideProbe(String name, Runnable work) {
     try (Capture capture = new Capture(arena.network());
         Traffic traffic = new Traffic(arena.network())) {
       UdpFlow probe = traffic.udp(Direction.DOWN, Network.customer(1), 4_000_000, 500);
       Wait.sleep(DRAINING);
       long startNanos = System.nanoTime();
-      daemon.reload();
-      add("reload, s", (System.nanoTime() - startNanos) / 1e9);
+      work.run();
+      add(name + ", s", (System.nanoTime() - startNanos) / 1e9);
       Wait.sleep(DRAINING);
       probe.stop();
       Wait.sleep(DRAINING);
       Arrivals arrivals = capture.of(probe);
-      add("frames lost in the reload", (double) (probe.sentFrames() - arrivals.count()));
-      add("longest delay in the reload, ms", arrivals.delay(1).toNanos() / 1e6);
+      add("frames lost in the " + name, (double) (probe.sentFrames() - arrivals.count()));
+      add("longest delay in the " + name + ", ms", arrivals.delay(1).toNanos() / 1e6);
     }
   }
 

@@ -132,7 +132,7 @@ public final class Daemon {
     Wait.until("\"" + text + "\" in the log", PATIENCE, () -> log().contains(text));
   }
 
-  private String body(String path) {
+  public String body(String path) {
     Response response = get(path);
     if (response.status() != HttpURLConnection.HTTP_OK) {
       throw new IllegalStateException(path + " gave " + response + "\n" + log());
