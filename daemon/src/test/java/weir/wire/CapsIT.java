@@ -61,7 +61,8 @@ class CapsIT {
           promises.rate("host " + host + " " + direction, flow, (double) capBps, 1.5);
         }
       }
-      promises.assertKept("200 hosts", Duration.ofSeconds(3));
+      // Long enough that one frame at an edge of the window is inside the tolerance.
+      promises.assertKept("200 hosts", Duration.ofSeconds(7));
     }
   }
 }
