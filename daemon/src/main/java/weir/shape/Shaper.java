@@ -245,9 +245,8 @@ public final class Shaper implements Forwarder {
 
   private void rehome(int frame) {
     headers.parse(pool.read(frame, moving));
-    if (sessions.isExempt(headers) && outbox.makeRoom(reloadNanos)) {
-      outbox.send(sessions.counts.exemptNode(), moving);
-      pool.release(frame);
+    if (sessions.isExempt(headers) && outbox.makeRoomForQueued(reloadNanos)) {
+      outbox.sendQueued(sessions.counts.exemptNode(), frame);
     } else {
       dispatcher.restore(
           sessions.classify(headers, reloadNanos), frame, headers, costBytes(moving));
