@@ -96,7 +96,7 @@ public final class PacketLoop implements Executor {
   }
 
   /** Exceptions that escaped a turn. Each one is a bug. */
-  public long faults() {
+  long faults() {
     return all().mapToLong(Loop::faults).sum();
   }
 

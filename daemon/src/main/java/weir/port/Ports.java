@@ -113,7 +113,7 @@ public final class Ports implements AutoCloseable {
   }
 
   /** Whether the kernel carries the traffic when Weir does not. */
-  public boolean failsOpen() {
+  boolean failsOpen() {
     return switchboard.view().failsOpen();
   }
 
