@@ -57,7 +57,7 @@ final class Daemon {
     Config config = ConfigReader.read(file);
     Settings settings = config.settings();
     config.warnings().forEach(warning -> LOG.warn("{}", warning));
-    var warmUp = CompletableFuture.runAsync(() -> WarmUp.run(config.policy()));
+    var warmUp = CompletableFuture.runAsync(() -> WarmUp.run(config.policy(), Ports.sink()));
     ports = Ports.open(config.policy().link(), settings.readers());
     OverrideStore store = OverrideStore.open(ServiceFolders.stateDir(settings), Instant.now());
     Overridden inForce = Overridden.of(config.policy(), store.found());

@@ -14,7 +14,8 @@ public interface Egress {
   boolean takesWhole(Frame superFrame);
 
   /**
-   * Copies a frame for sending. There must be room.
+   * Takes a frame for sending. There must be room. An ordinary frame is copied, but a super-frame
+   * must stay as it is until the next flush has returned.
    *
    * @return null if the frame was taken and will get a receipt, or else why it can never leave
    */

@@ -40,6 +40,11 @@ public final class Offload {
     return gsoType(offload) != GSO_NONE;
   }
 
+  public static boolean isTcpSuperFrame(long offload) {
+    int type = gsoType(offload) & ~GSO_ECN;
+    return type == GSO_TCP_IPV4 || type == GSO_TCP_IPV6;
+  }
+
   public static int gsoType(long offload) {
     return (int) (offload >>> 8) & 0xff;
   }

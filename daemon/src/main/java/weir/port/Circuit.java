@@ -205,14 +205,17 @@ final class Circuit implements AutoCloseable {
     int ringBytes = Math.max(totalBytes / count, LEAST_RING_BYTES);
     List<PacketRing> rings = new ArrayList<>();
     for (int i = 0; i < count; i++) {
-      rings.add(parts.add(new PacketRing(device, layout.frameLengthBytes(), ringBytes)));
+      rings.add(parts.add(PacketRing.of(device, layout.frameLengthBytes(), ringBytes)));
     }
     if (count > 1) {
       int group = rings.get(0).startGroup();
       rings.subList(1, count).forEach(ring -> ring.joinGroup(group));
     }
+    // Readers already take the copying off the loop, and a small ring is for group frames alone.
+    boolean isSole = count == 1 && totalBytes == RING_BYTES;
+    SuperFrameRing superFrames = isSole ? parts.add(new SuperFrameRing(device)) : null;
     rings.forEach(PacketRing::listen);
-    return rings.stream().<Inlet>map(RingInlet::new).toList();
+    return rings.stream().<Inlet>map(ring -> new RingInlet(ring, superFrames)).toList();
   }
 
   private Outlet sender(Device device) {

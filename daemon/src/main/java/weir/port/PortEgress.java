@@ -21,7 +21,7 @@ final class PortEgress implements Egress {
   private static final int UDP_HEADER_BYTES = 8;
   private static final int TCP_DATA_OFFSET = 12;
 
-  private final SendBatch batch = new SendBatch(BATCH_FRAMES, 3 * MAX_MESSAGE_BYTES);
+  private final SendBatch batch = new SendBatch(BATCH_FRAMES, 9 * MAX_MESSAGE_BYTES);
   private Outlet outlet = Outlet.NOWHERE;
   private int mtuBytes = Outlet.NO_MTU;
   private int next;
@@ -71,7 +71,12 @@ final class PortEgress implements Egress {
     }
     int offset = batch.add(OffloadHeader.BYTES + frame.lengthBytes());
     OffloadHeader.write(batch.bytes(), offset, frame.offload());
-    frame.copyTo(batch.bytes(), offset + OffloadHeader.BYTES);
+    if (Offload.isSuperFrame(frame.offload())
+        && frame.lengthBytes() >= SendBatch.LEAST_BORROWED_BYTES) {
+      batch.borrow(frame.buffer(), frame.offset(), frame.lengthBytes());
+    } else {
+      frame.copyTo(batch.bytes(), offset + OffloadHeader.BYTES);
+    }
     return null;
   }
 
@@ -84,6 +89,7 @@ final class PortEgress implements Egress {
         next += result;
         receipts.onSent(result);
       } else if (result == -Errno.EAGAIN && isPatient(nowNanos)) {
+        batch.copyBorrowed(next);
         return;
       } else {
         next++;

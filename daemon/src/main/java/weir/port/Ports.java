@@ -7,6 +7,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.IntConsumer;
+import weir.frame.Egress;
 import weir.linux.DeviceEvents;
 import weir.linux.Devices;
 import weir.linux.Errno;
@@ -52,8 +53,9 @@ public final class Ports implements AutoCloseable {
     Side lan = parts.add(new Side("lan", link.lan()));
     sides =
         link.wan() == null ? List.of(lan) : List.of(lan, parts.add(new Side("wan", link.wan())));
-    up = new PacketLoop(UP, readers);
-    down = new PacketLoop(DOWN, readers);
+    var load = new LoadGauge.Link(System.nanoTime());
+    up = new PacketLoop(UP, readers, load);
+    down = new PacketLoop(DOWN, readers, load);
     switchboard = new Switchboard(sides, readers, devices, this::loop, takeover, notices);
   }
 
@@ -86,6 +88,14 @@ public final class Ports implements AutoCloseable {
     watch.setDaemon(true);
     watch.start();
     return ports;
+  }
+
+  /** An egress of the class that ports have, which takes every frame and sends none. */
+  public static Egress sink() {
+    var egress = new PortEgress();
+    egress.use((batch, first) -> batch.size() - first);
+    egress.setUp(true);
+    return egress;
   }
 
   public PacketLoop loop(Direction direction) {

@@ -1,6 +1,9 @@
 package weir.port;
 
+import static weir.port.SuperFrameRing.MISSING;
+
 import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
 import weir.frame.Burst;
 import weir.frame.DropReason;
 import weir.frame.Forwarder;
@@ -11,13 +14,19 @@ final class RingInlet implements Inlet {
   private static final int TAG_BYTES = 4;
   private static final int MACS_BYTES = 12;
 
+  /** A burst holds its slots until it ends, and the kernel needs some meanwhile. */
+  private static final int FOUND_PER_BURST = SuperFrameRing.SLOTS / 4;
+
   private final PacketRing ring;
+  private final @Nullable SuperFrameRing superFrames;
   private final Landing landing = new Landing();
+  private int found;
   private long uncopied;
   private long unreadable;
 
-  RingInlet(PacketRing ring) {
+  RingInlet(PacketRing ring, @Nullable SuperFrameRing superFrames) {
     this.ring = ring;
+    this.superFrames = superFrames;
   }
 
   @Override
@@ -30,20 +39,39 @@ final class RingInlet implements Inlet {
     landing.clear();
     int filled = ring.filled(Burst.CAPACITY);
     int taken = 0;
-    for (; taken < filled && landing.hasRoom(); taken++) {
+    found = 0;
+    for (; taken < filled && landing.hasRoom() && found < FOUND_PER_BURST; taken++) {
       int slot = ring.take();
-      if (ring.hasCopy(slot)) {
-        addCopy(burst, slot);
-      } else if (ring.isCut(slot)) {
-        uncopied++;
-      } else {
+      if (!ring.isCut(slot) && !ring.hasCopy(slot)) {
         add(burst, slot, ring.frames(), ring.frameOffset(slot));
+      } else if (!addFound(burst, slot)) {
+        addCopy(burst, slot);
       }
+    }
+    if (superFrames != null && filled == 0) {
+      superFrames.clear();
     }
     return taken < filled || filled == Burst.CAPACITY;
   }
 
+  private boolean addFound(Burst burst, int slot) {
+    int offset = superFrames == null ? MISSING : superFrames.find(ring, slot);
+    if (superFrames == null || offset == MISSING) {
+      return false;
+    }
+    if (ring.hasCopy(slot)) {
+      ring.skipCopy();
+    }
+    found++;
+    add(burst, slot, superFrames.frames(), offset);
+    return true;
+  }
+
   private void addCopy(Burst burst, int slot) {
+    if (!ring.hasCopy(slot)) {
+      uncopied++;
+      return;
+    }
     int readBytes = ring.fetchCopy(landing.buffer, landing.offset(), Landing.READ_BYTES);
     boolean isWhole = readBytes == OffloadHeader.BYTES + ring.lengthBytes(slot);
     if (isWhole && readBytes + (ring.hasTag(slot) ? TAG_BYTES : 0) < Landing.READ_BYTES) {
@@ -71,6 +99,9 @@ final class RingInlet implements Inlet {
   @Override
   public void release() {
     ring.release();
+    if (superFrames != null) {
+      superFrames.release();
+    }
   }
 
   @Override

@@ -34,6 +34,7 @@ final class Outbox implements Egress.Receipts {
   private int oldest;
   private int size;
   private long pendingSegments;
+  private boolean hasLent;
 
   /** Keeps the compiler from dropping loads that only warm the cache. */
   int fetched;
@@ -64,11 +65,20 @@ final class Outbox implements Egress.Receipts {
   }
 
   void send(int node, Frame frame) {
-    send(node, frame, 1, frame.lengthBytes());
+    offer(node, frame, 1, frame.lengthBytes(), 0);
   }
 
-  void send(int node, Frame superFrame, int segmentCount, int bytesOnWire) {
+  /** The super-frame is only lent, and its bytes must last until {@link #recallLent}. */
+  void sendWhole(int node, Frame superFrame, int segmentCount, int bytesOnWire) {
+    hasLent = true;
     offer(node, superFrame, segmentCount, bytesOnWire, 0);
+  }
+
+  void recallLent(long nowNanos) {
+    if (hasLent) {
+      hasLent = false;
+      egress.flush(this, nowNanos);
+    }
   }
 
   /** Takes ownership of a frame in the pool. */

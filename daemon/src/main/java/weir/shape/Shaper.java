@@ -116,12 +116,14 @@ public final class Shaper implements Forwarder {
       headers = parsed[i];
       admit(route(burst.get(i), matched[i], nowNanos), burst.get(i), nowNanos);
     }
+    outbox.recallLent(nowNanos);
   }
 
   /** Takes a frame for a given session, as a simulation does. */
   public void receive(Frame frame, int session, long nowNanos) {
     dispatcher.advance(nowNanos);
     admit(sessions.queueNode(session, headers.parse(frame), nowNanos), frame, nowNanos);
+    outbox.recallLent(nowNanos);
   }
 
   @Override
@@ -239,7 +241,7 @@ public final class Shaper implements Forwarder {
       }
       dispatcher.chargeWhole(node, costBytes);
     }
-    outbox.send(node, frame, last + 1, last * fullBytes + lastBytes);
+    outbox.sendWhole(node, frame, last + 1, last * fullBytes + lastBytes);
     return true;
   }
 

@@ -3,9 +3,7 @@ package weir.shape;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 import weir.frame.Burst;
-import weir.frame.DropReason;
 import weir.frame.Egress;
 import weir.frame.Frame;
 import weir.frame.Offload;
@@ -38,15 +36,15 @@ public final class WarmUp {
 
   private WarmUp() {}
 
-  /** Warms the path that this policy's frames will take. */
-  public static void run(Policy policy) {
+  /** Warms the path that this policy's frames will take, into an egress that sends nothing. */
+  public static void run(Policy policy, Egress sink) {
     Plan plan = Plan.compile(scratchPolicy(policy), Tree.USUAL_FRAME_BYTES);
     var shaper =
         new Shaper(
             plan,
             Direction.DOWN,
             ByteBuffer.allocateDirect(POOL_BYTES),
-            new Sink(),
+            sink,
             Shaper.CATCH_UP_NANOS,
             0);
     ByteBuffer frames = ByteBuffer.allocateDirect(Burst.CAPACITY * SLOT_BYTES);
@@ -107,32 +105,6 @@ public final class WarmUp {
       view.wrap(frames, at, SLOT_BYTES, offload);
     } else {
       view.wrap(frames, at, serial % 2 == 0 ? 80 : Tree.USUAL_FRAME_BYTES, Offload.NONE);
-    }
-  }
-
-  private static final class Sink implements Egress {
-    private int taken;
-
-    @Override
-    public boolean hasRoom() {
-      return true;
-    }
-
-    @Override
-    public boolean takesWhole(Frame superFrame) {
-      return true;
-    }
-
-    @Override
-    public @Nullable DropReason offer(Frame frame) {
-      taken++;
-      return null;
-    }
-
-    @Override
-    public void flush(Receipts receipts, long nowNanos) {
-      receipts.onSent(taken);
-      taken = 0;
     }
   }
 }

@@ -6,6 +6,7 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -77,6 +78,35 @@ class FramesIT {
           .containsExactlyElementsOf(sent.stream().map(Frames::bytesOf).toList());
       assertThat(wan.heard().stream().map(Frame::offload))
           .containsExactlyElementsOf(sent.stream().map(Frame::offload).toList());
+    }
+  }
+
+  /** More wait than the ring of super-frames holds, so some come from it and some do not. */
+  @Test
+  void superFramesThatPileUpKeepTheirOrderAndTheirBytes() {
+    try (Rig rig = new Rig(Setup.PACKET).start(Setup.PACKET)) {
+      Probe lan = rig.probe(rig.network.lan());
+      Probe wan = rig.probe(rig.network.wan());
+      var random = new Random(1);
+      List<byte[]> sent = new ArrayList<>();
+
+      for (int round = 0; round < 3; round++) {
+        var mayGo = new CompletableFuture<Void>();
+        rig.up.onBurst = mayGo::join;
+        for (int i = 0; i < 3 * SuperFrameRing.SLOTS; i++) {
+          byte[] payload = new byte[List.of(20_000, 20_000, 20_000, 5_000, 1_401).get(i % 5)];
+          random.nextBytes(payload);
+          // UDP's headers are the same for all, and are never taken for the same frame.
+          Frames frame = i % 7 == 0 ? udp() : tcp().sequence(sent.size(), 0x10);
+          Frame superFrame = frame.payload(payload).superFrame(1_400);
+          lan.send(superFrame);
+          sent.add(Frames.bytesOf(superFrame));
+        }
+        mayGo.complete(null);
+        wan.await(sent.size());
+      }
+
+      assertThat(wan.await(sent.size())).containsExactlyElementsOf(sent);
     }
   }
 

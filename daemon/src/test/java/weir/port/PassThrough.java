@@ -60,6 +60,7 @@ final class PassThrough implements Forwarder, Egress.Receipts {
         countUnread(1, DropReason.UNREADABLE);
       }
     }
+    egress.flush(this, nowNanos);
   }
 
   private void pass(Frame frame, long nowNanos) {

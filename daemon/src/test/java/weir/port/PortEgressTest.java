@@ -7,6 +7,7 @@ import static weir.linux.Errno.ENETDOWN;
 import static weir.linux.Errno.ENOBUFS;
 import static weir.port.PortEgress.PATIENCE_NANOS;
 
+import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
@@ -14,6 +15,7 @@ import java.util.Queue;
 import org.junit.jupiter.api.Test;
 import weir.frame.DropReason;
 import weir.frame.Egress;
+import weir.frame.Frame;
 import weir.frame.Frames;
 
 /** Plays the answers that a real device gives and a veth cannot. */
@@ -70,6 +72,26 @@ class PortEgressTest implements Egress.Receipts {
     flush(0, frames);
 
     assertThat(egress.hasRoom()).isTrue();
+  }
+
+  @Test
+  void aSuperFrameThatMustWaitNoLongerNeedsItsLender() {
+    Frame made = Frames.tcp("192.0.2.1", "192.0.2.2").payload(new byte[20_000]).superFrame(1_400);
+    ByteBuffer lender = ByteBuffer.allocateDirect(made.lengthBytes());
+    made.copyTo(lender, 0);
+    egress.offer(new Frame().wrap(lender, 0, made.lengthBytes(), made.offload()));
+    flush(0, -EAGAIN);
+    lender.putLong(0, -1);
+
+    byte[] sent = new byte[made.lengthBytes()];
+    egress.use(
+        (batch, first) -> {
+          batch.bytes().get(batch.offset(first) + OffloadHeader.BYTES, sent);
+          return 1;
+        });
+    flush(1);
+
+    assertThat(sent).isEqualTo(Frames.bytesOf(made));
   }
 
   private void offer(int frames) {

@@ -30,9 +30,9 @@ final class Probe implements AutoCloseable {
   Probe(Namespace host) {
     Device device = host.call(Probe::port);
     sender = host.call(() -> PacketSockets.sender(device));
-    ring = host.call(() -> new PacketRing(device, 1_522, 8 << 20));
+    ring = host.call(() -> PacketRing.of(device, 1_522, 8 << 20));
     ring.listen();
-    inlet = new RingInlet(ring);
+    inlet = new RingInlet(ring, null);
   }
 
   void send(byte[] frame) {

@@ -50,7 +50,7 @@ class AllocationTest {
                 session("hosts", "10.0.0.0/8", cap(50))
                     .withPerHost(new PerHost(cap(20), false, 128, 500, Duration.ofMillis(1))))
             .withDiscipline(discipline);
-    WarmUp.run(policy);
+    WarmUp.run(policy, new RecordingEgress(frame -> {}));
     var shaper =
         new Shaper(
             Plan.compile(policy, 1514),

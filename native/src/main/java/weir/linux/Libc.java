@@ -37,6 +37,8 @@ public interface Libc {
 
   long write(int fd, long address, long lengthBytes);
 
+  long writev(int fd, long vectorsAddress, int count);
+
   int ioctl(int fd, long request, ByteBuffer argument);
 
   int ioctl(int fd, long request, long argument);
@@ -63,11 +65,17 @@ public interface Libc {
 
   long recv(int fd, @Out ByteBuffer bytes, long lengthBytes, int flags);
 
+  int recvmmsg(int fd, long messagesAddress, int count, int flags, long timeoutAddress);
+
   int sendmmsg(int fd, long messagesAddress, int count, int flags);
 
   int timerfd_create(int clock, int flags);
 
   int timerfd_settime(int fd, int flags, long valueAddress, long oldValueAddress);
+
+  int sched_getscheduler(int thread);
+
+  int sched_setscheduler(int thread, int policy, long priorityAddress);
 
   long syscall(long number, long first, long second, long third);
 

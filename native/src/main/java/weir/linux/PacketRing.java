@@ -3,7 +3,6 @@ package weir.linux;
 import static weir.linux.PacketSockets.BLOCK_BYTES;
 import static weir.linux.PacketSockets.SOL_PACKET;
 
-import java.lang.ref.Reference;
 import java.nio.ByteBuffer;
 import java.util.stream.IntStream;
 
@@ -22,8 +21,6 @@ public final class PacketRing implements AutoCloseable {
   private static final int PACKET_IGNORE_OUTGOING = 23;
   private static final int FANOUT_BY_HASH_IGNORING_OUTGOING = 0x4000 << 16;
   private static final int FANOUT_PICK_AN_ID = 0x2000 << 16;
-  private static final int SO_ATTACH_FILTER = 26;
-  private static final int SO_DETACH_FILTER = 27;
   private static final int PACKET_OUTGOING = 4;
 
   private static final int STATUS_KERNEL = 0;
@@ -41,6 +38,9 @@ public final class PacketRing implements AutoCloseable {
   private static final int PACKET_TYPE = 42;
   private static final int SLOT_OVERHEAD_BYTES = 76;
 
+  /** With room to spare, since a frame that did not fit would stay in the socket for good. */
+  private static final int LONG_SLOT_OVERHEAD_BYTES = 128;
+
   private static final int MAX_SLOT_BYTES = BLOCK_BYTES / 4;
   private static final int CACHE_LINE_BYTES = 64;
 
@@ -48,6 +48,7 @@ public final class PacketRing implements AutoCloseable {
   private static final int QUEUE_BYTES = 8 << 20;
 
   private final Descriptor socket = PacketSockets.open();
+  private final CopyQueue copies = new CopyQueue(socket);
   private final ByteBuffer frames;
   private final ByteBuffer fields;
   private final int[] slots;
@@ -58,9 +59,24 @@ public final class PacketRing implements AutoCloseable {
   int fetched;
 
   /** Makes a ring that hears nothing until {@link #listen}. */
-  public PacketRing(Device device, int frameBytes, int ringBytes) {
+  public static PacketRing of(Device device, int frameBytes, int ringBytes) {
     int lines = (SLOT_OVERHEAD_BYTES + frameBytes + CACHE_LINE_BYTES - 1) / CACHE_LINE_BYTES;
-    int slotBytes = Math.min(lines * CACHE_LINE_BYTES, MAX_SLOT_BYTES);
+    return new PacketRing(device, Math.min(lines * CACHE_LINE_BYTES, MAX_SLOT_BYTES), ringBytes);
+  }
+
+  /** Makes a ring of the largest slots, which hears just the long frames that fit them whole. */
+  public static PacketRing ofLongFrames(Device device, int leastBytes, int slots) {
+    var ring = new PacketRing(device, BLOCK_BYTES, slots * BLOCK_BYTES);
+    try {
+      SocketFilter.hearLengths(ring.socket, leastBytes, BLOCK_BYTES - LONG_SLOT_OVERHEAD_BYTES);
+    } catch (LinuxException e) {
+      ring.close();
+      throw e;
+    }
+    return ring;
+  }
+
+  private PacketRing(Device device, int slotBytes, int ringBytes) {
     int perBlock = BLOCK_BYTES / slotBytes;
     int blocks = ringBytes / BLOCK_BYTES;
     slots =
@@ -73,7 +89,8 @@ public final class PacketRing implements AutoCloseable {
       socket.set(SOL_PACKET, PACKET_IGNORE_OUTGOING, 1, "ignore outgoing frames (Linux 4.20)");
       socket.growReceiveBuffer(QUEUE_BYTES);
       PacketSockets.makeRing(socket, PACKET_RX_RING, ringBytes, slotBytes);
-      deafen();
+      // Between binding and joining a group, a socket would hear the others' frames as well.
+      SocketFilter.hearNothing(socket);
       PacketSockets.bind(socket, device, PacketSockets.EVERY_PROTOCOL);
       frames = Memory.mapShared(socket.number(), 0, blocks * BLOCK_BYTES);
     } catch (LinuxException e) {
@@ -94,19 +111,7 @@ public final class PacketRing implements AutoCloseable {
   }
 
   public void listen() {
-    socket.set(Descriptor.SOL_SOCKET, SO_DETACH_FILTER, 0, "remove a socket filter");
-  }
-
-  /** Between binding and joining a group, a socket would hear the others' frames as well. */
-  private void deafen() {
-    ByteBuffer returnZero = Memory.struct(8).putShort(0, (short) 0x06);
-    ByteBuffer filter = Memory.struct(16).putShort(0, (short) 1);
-    filter.putLong(8, Memory.address(returnZero));
-    try {
-      socket.set(Descriptor.SOL_SOCKET, SO_ATTACH_FILTER, filter, "set a socket filter");
-    } finally {
-      Reference.reachabilityFence(returnZero);
-    }
+    SocketFilter.hearAll(socket);
   }
 
   public int fd() {
@@ -125,7 +130,7 @@ public final class PacketRing implements AutoCloseable {
    */
   public int filled(int limit) {
     int count = 0;
-    for (int i = next; count < limit && isFilled(slots[i]); i = following(i)) {
+    for (int i = next; count < limit && isUsers(slots[i]); i = following(i)) {
       count++;
     }
     int sum = 0;
@@ -136,7 +141,7 @@ public final class PacketRing implements AutoCloseable {
     return count;
   }
 
-  private boolean isFilled(int slot) {
+  private boolean isUsers(int slot) {
     return (Memory.getAcquire(fields, slot) & STATUS_USER) != 0;
   }
 
@@ -147,7 +152,22 @@ public final class PacketRing implements AutoCloseable {
     return slot;
   }
 
+  /** Whether the slot so many after the next waits to be taken. */
+  public boolean isFilled(int ahead) {
+    int taken = Math.floorMod(next - released, slots.length);
+    return taken + ahead + 1 < slots.length && isUsers(peek(ahead));
+  }
+
+  public int peek(int ahead) {
+    return slots[(next + ahead) % slots.length];
+  }
+
+  public void skip(int count) {
+    next = (next + count) % slots.length;
+  }
+
   public void release() {
+    copies.discardSkipped();
     for (; released != next; released = following(released)) {
       Memory.setRelease(fields, slots[released], STATUS_KERNEL);
     }
@@ -166,11 +186,16 @@ public final class PacketRing implements AutoCloseable {
     return fields.getInt(slot + LENGTH);
   }
 
-  public boolean isCut(int slot) {
-    return fields.getInt(slot + SNAP_LENGTH) != lengthBytes(slot);
+  /** How much of the frame is in the slot. */
+  public int heldBytes(int slot) {
+    return fields.getInt(slot + SNAP_LENGTH);
   }
 
-  /** Whether the whole frame waits in the socket, from where it must be fetched exactly once. */
+  public boolean isCut(int slot) {
+    return heldBytes(slot) != lengthBytes(slot);
+  }
+
+  /** Whether the whole frame waits in the socket, where it must be fetched or skipped. */
   public boolean hasCopy(int slot) {
     return (fields.getInt(slot) & STATUS_COPY) != 0;
   }
@@ -193,12 +218,11 @@ public final class PacketRing implements AutoCloseable {
 
   /** Fetches the next copy behind its offload header. Returns their length, even if it is more. */
   public int fetchCopy(FrameBuffer buffer, int offset, int maxBytes) {
-    int flags = Descriptor.MSG_DONTWAIT | Descriptor.MSG_TRUNC;
-    int result;
-    do { // A link that went down has left its error ahead of the copy.
-      result = Errno.orNegated(Libc.C.recv(fd(), buffer.address(offset), maxBytes, flags));
-    } while (result == -Errno.ENETDOWN);
-    return result;
+    return copies.fetch(buffer.address(offset), maxBytes);
+  }
+
+  public void skipCopy() {
+    copies.skip();
   }
 
   /** The frames that found the ring full since the last call. */

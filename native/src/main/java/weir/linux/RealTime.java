@@ -7,14 +7,13 @@ public final class RealTime {
   private static final int SCHED_OTHER = 0;
   private static final int SCHED_FIFO = 1;
   private static final int SCHED_RESET_ON_FORK = 0x40000000;
-  private static final Calls C = Libc.load(Calls.class);
 
   /** Two of {@code struct sched_param}: priority 1, and priority 0. */
   private final ByteBuffer priorities = Memory.struct(8).putInt(0, 1);
 
   /** Whether nobody has given this thread another class, as chrt does. */
   public boolean isOrdinary() {
-    return (C.sched_getscheduler(0) & ~SCHED_RESET_ON_FORK) == SCHED_OTHER;
+    return (Libc.C.sched_getscheduler(0) & ~SCHED_RESET_ON_FORK) == SCHED_OTHER;
   }
 
   /**
@@ -24,13 +23,7 @@ public final class RealTime {
    */
   public boolean set(boolean isRealTime) {
     int policy = (isRealTime ? SCHED_FIFO : SCHED_OTHER) | SCHED_RESET_ON_FORK;
-    return C.sched_setscheduler(0, policy, Memory.address(priorities) + (isRealTime ? 0 : 4)) == 0;
-  }
-
-  /** Public only because JNR must implement it. */
-  public interface Calls {
-    int sched_getscheduler(int thread);
-
-    int sched_setscheduler(int thread, int policy, long priorityAddress);
+    return Libc.C.sched_setscheduler(0, policy, Memory.address(priorities) + (isRealTime ? 0 : 4))
+        == 0;
   }
 }

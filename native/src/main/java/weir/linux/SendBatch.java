@@ -1,29 +1,45 @@
 package weir.linux;
 
 import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
 
 /** Messages, each an offload header and a frame, laid out for one {@code sendmmsg}. */
 public final class SendBatch {
-  private static final int MMSGHDR_BYTES = 64;
-  private static final int IOVEC_BYTES = 16;
+  /** A shorter frame is as quickly copied, and may have to be, into a {@link SendRing}. */
+  public static final int LEAST_BORROWED_BYTES = 8_192;
+
+  // struct mmsghdr, and struct iovec
+  private static final int MESSAGE_BYTES = 64;
+  private static final int MESSAGE_VECTORS = 16;
+  private static final int MESSAGE_VECTOR_COUNT = 24;
+  private static final int VECTOR_BYTES = 16;
+  private static final int VECTOR_LENGTH = 8;
 
   private final FrameBuffer content;
   private final ByteBuffer headers;
   private final long headersAddress;
+
+  /** Two for each message: its part in {@link #content}, and its borrowed part. */
   private final ByteBuffer vectors;
+
+  private final long vectorsAddress;
   private final int[] offsets;
+  private final @Nullable ByteBuffer[] lenders;
+  private final int[] lenderOffsets;
   private int size;
 
   public SendBatch(int messages, int capacityBytes) {
     content = new FrameBuffer(capacityBytes);
-    headers = Memory.struct(messages * MMSGHDR_BYTES);
+    headers = Memory.struct(messages * MESSAGE_BYTES);
     headersAddress = Memory.address(headers);
-    vectors = Memory.struct(messages * IOVEC_BYTES);
+    vectors = Memory.struct(vector(messages));
+    vectorsAddress = Memory.address(vectors);
     offsets = new int[messages + 1];
-    long vectorsAddress = Memory.address(vectors);
+    lenders = new ByteBuffer[messages];
+    lenderOffsets = new int[messages];
     for (int i = 0; i < messages; i++) {
-      headers.putLong(i * MMSGHDR_BYTES + 16, vectorsAddress + (long) i * IOVEC_BYTES);
-      headers.putLong(i * MMSGHDR_BYTES + 24, 1);
+      headers.putLong(i * MESSAGE_BYTES + MESSAGE_VECTORS, vectorsAddress + vector(i));
+      headers.putLong(i * MESSAGE_BYTES + MESSAGE_VECTOR_COUNT, 2);
     }
   }
 
@@ -38,10 +54,33 @@ public final class SendBatch {
   /** Adds a message, and returns the offset at which the caller must write it. */
   public int add(int lengthBytes) {
     int offset = offsets[size];
-    vectors.putLong(size * IOVEC_BYTES, content.address(offset));
-    vectors.putLong(size * IOVEC_BYTES + 8, lengthBytes);
-    offsets[++size] = offset + lengthBytes;
+    vectors.putLong(vector(size), content.address(offset));
+    offsets[size + 1] = offset + lengthBytes;
+    setBorrowedBytes(size++, 0);
     return offset;
+  }
+
+  /**
+   * Has the end of the last message sent from where it lies, in a direct buffer. It must stay there
+   * until it is sent, or until {@link #copyBorrowed}.
+   */
+  public void borrow(ByteBuffer lender, int offset, int lengthBytes) {
+    int message = size - 1;
+    lenders[message] = lender;
+    lenderOffsets[message] = offset;
+    vectors.putLong(vector(message) + VECTOR_BYTES, Memory.address(lender) + offset);
+    setBorrowedBytes(message, lengthBytes);
+  }
+
+  /** Makes the batch independent of its lenders, from one message on. */
+  public void copyBorrowed(int first) {
+    for (int i = first; i < size; i++) {
+      int borrowedBytes = (int) vectors.getLong(vector(i) + VECTOR_BYTES + VECTOR_LENGTH);
+      if (borrowedBytes > 0) {
+        bytes().put(offsets[i + 1] - borrowedBytes, lenders[i], lenderOffsets[i], borrowedBytes);
+        setBorrowedBytes(i, 0);
+      }
+    }
   }
 
   public int size() {
@@ -62,14 +101,23 @@ public final class SendBatch {
 
   /** Sends from one message on. Returns how many went, or that message's negated error. */
   public int sendOn(Descriptor socket, int first) {
-    long address = headersAddress + (long) first * MMSGHDR_BYTES;
+    long address = headersAddress + (long) first * MESSAGE_BYTES;
     return Errno.orNegated(
         Libc.C.sendmmsg(socket.number(), address, size - first, Descriptor.MSG_DONTWAIT));
   }
 
   /** Writes one message. Returns 1, or the negated error. */
   public int writeTo(Tap tap, int message) {
-    long address = content.address(offsets[message]);
-    return Math.min(1, Errno.orNegated(Libc.C.write(tap.fd(), address, lengthBytes(message))));
+    return Math.min(
+        1, Errno.orNegated(Libc.C.writev(tap.fd(), vectorsAddress + vector(message), 2)));
+  }
+
+  private void setBorrowedBytes(int message, int borrowedBytes) {
+    vectors.putLong(vector(message) + VECTOR_LENGTH, lengthBytes(message) - borrowedBytes);
+    vectors.putLong(vector(message) + VECTOR_BYTES + VECTOR_LENGTH, borrowedBytes);
+  }
+
+  private static int vector(int message) {
+    return 2 * message * VECTOR_BYTES;
   }
 }
