@@ -59,6 +59,12 @@ public final class Classifier {
     return Side.remote(direction).lookUp(exempt, headers) != PrefixTable.NO_MATCH;
   }
 
+  /** Brings into the cache what {@link #session} is about to read of a large table. */
+  public long fetch(Headers headers, Direction direction) {
+    Side customer = Side.customer(direction);
+    return prefixes.fetch(headers.isIpv6(), customer.high(headers), customer.low(headers));
+  }
+
   /** The node of a configured session. If that is per-host, its {@link HostTable} goes on. */
   public int session(Headers headers, Direction direction) {
     for (Rule rule : rules) {

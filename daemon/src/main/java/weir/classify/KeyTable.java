@@ -31,6 +31,12 @@ final class KeyTable {
     return entry == 0 ? MISSING : (int) entry;
   }
 
+  /** Reads where a search for the key begins, which brings it into the cache. */
+  long fetch(long high, long low, int tag) {
+    int at = SLOT_LONGS * home(high, low, tag);
+    return slots[at] + slots[at + 2];
+  }
+
   /** Of two values for one key, the first stays. */
   void putIfAbsent(long high, long low, int tag, int value) {
     int at = SLOT_LONGS * find(high, low, tag);

@@ -29,6 +29,11 @@ final class PrefixTable {
     return (isIpv6 ? ipv6 : ipv4).longestMatch(high, low);
   }
 
+  /** Fetches what {@link #longestMatch} reads first. */
+  long fetch(boolean isIpv6, long high, long low) {
+    return (isIpv6 ? ipv6 : ipv4).fetch(high, low);
+  }
+
   private static final class Family {
     private final int[] lengths;
     private final KeyTable table;
@@ -59,6 +64,14 @@ final class PrefixTable {
         }
       }
       return best;
+    }
+
+    long fetch(long high, long low) {
+      if (lengths.length == 0) {
+        return 0;
+      }
+      int length = lengths[middle(0, lengths.length - 1)];
+      return table.fetch(high & Prefix.highMask(length), low & Prefix.lowMask(length), length);
     }
 
     private void addMarkers(Prefix prefix) {

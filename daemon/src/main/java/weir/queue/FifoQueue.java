@@ -44,6 +44,11 @@ class FifoQueue extends SessionQueue {
     return true;
   }
 
+  @Override
+  final int fetchRing() {
+    return ring.newest();
+  }
+
   /** A reload may lower the limit. New frames must not then be shut out while old ones drain. */
   final void trim() {
     while (backlogBytes() > limitBytes && peek() != ring.newest()) {

@@ -106,6 +106,17 @@ final class FqCodelQueue extends SessionQueue {
     return false;
   }
 
+  @Override
+  long fetch() {
+    return super.fetch() + lastTakeNanos + (oldFlows == null ? 0 : 1);
+  }
+
+  @Override
+  int fetchRing() {
+    Flow list = newFlows != null ? newFlows : oldFlows;
+    return list == null ? NO_FRAME : FlowLists.first(list).newest();
+  }
+
   /**
    * A target below the time of a frame could never be met. That time is known from the caps, and
    * measured as well, because a session on a crowded link is slower than its caps.

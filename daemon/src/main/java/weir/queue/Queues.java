@@ -1,6 +1,7 @@
 package weir.queue;
 
 import static java.util.Objects.requireNonNull;
+import static weir.queue.FramePool.NO_FRAME;
 
 import java.util.function.IntConsumer;
 import org.jspecify.annotations.Nullable;
@@ -13,6 +14,7 @@ import weir.policy.Treatment;
 import weir.policy.Treatment.QueueKind;
 import weir.policy.Tree;
 import weir.schedule.Heads;
+import weir.schedule.Scheduler;
 
 /**
  * The queues of all the sessions of one tree. They share a pool: when it runs short, the longest
@@ -31,6 +33,7 @@ public final class Queues implements Heads {
   private final long[] backlogged;
 
   private final long[] marksEveryFrame;
+  private final int[] fetchedFrames = new int[Scheduler.MOST_FORESEEN];
   private int frames;
 
   /** Touches neither the pool nor the flows, which may be in use on another thread. */
@@ -85,6 +88,30 @@ public final class Queues implements Heads {
    */
   public int take(int session, long nowNanos) {
     return queue(session).take(nowNanos);
+  }
+
+  /**
+   * Brings what {@link #take} will read of these nodes into the cache. Each step needs the one
+   * before, so it is taken for all of them at once.
+   */
+  public long fetch(int[] nodes, int count) {
+    long sum = 0;
+    for (int i = 0; i < count; i++) {
+      SessionQueue queue = bySession[nodes[i]];
+      sum += queue == null ? 0 : queue.fetch();
+    }
+    for (int i = 0; i < count; i++) {
+      SessionQueue queue = bySession[nodes[i]];
+      fetchedFrames[i] = queue == null ? NO_FRAME : queue.fetchRing();
+    }
+    for (int i = 0; i < count; i++) {
+      fetchedFrames[i] = fetchedFrames[i] == NO_FRAME ? NO_FRAME : pool.link(fetchedFrames[i]);
+    }
+    for (int i = 0; i < count; i++) {
+      int frame = fetchedFrames[i];
+      sum += frame == NO_FRAME ? 0 : pool.link(frame) + pool.costBytes(frame) + pool.fetch(frame);
+    }
+    return sum;
   }
 
   /** Hands over every frame, those of a flow in their order. The queues are of no use after. */

@@ -46,6 +46,14 @@ abstract class SessionQueue {
   /** Whether {@link #peek} is sure. */
   abstract boolean knowsHead();
 
+  /** Reads a field in each of its cache lines. */
+  long fetch() {
+    return session + cells;
+  }
+
+  /** Reads the ring that is likely to be served next, and returns its newest frame if it has any. */
+  abstract int fetchRing();
+
   boolean isUrgent() {
     return false;
   }

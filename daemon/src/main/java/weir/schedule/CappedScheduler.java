@@ -18,6 +18,7 @@ abstract class CappedScheduler implements Scheduler {
   private static final long LONGEST_SLEEP_NANOS = 1L << 61;
 
   final int frameBytes;
+  final Lookahead lookahead;
 
   /** For each node its own gate, or else the first one above it. */
   private final @Nullable Gate[] nearestGates;
@@ -27,6 +28,9 @@ abstract class CappedScheduler implements Scheduler {
   private long originNanos;
   private long wakeNanos;
 
+  /** Keeps the compiler from dropping loads that only warm the cache. */
+  long fetched;
+
   /**
    * Sets up the gates.
    *
@@ -34,6 +38,7 @@ abstract class CappedScheduler implements Scheduler {
    */
   CappedScheduler(Tree tree, IntToLongFunction burstNanos) {
     frameBytes = tree.frameBytes();
+ lookahead = new Lookahead(tree.size());
     nearestGates = new Gate[tree.size()];
     hasGate = new boolean[tree.size()];
     for (int node = Tree.ROOT + 1; node < tree.size(); node++) {
@@ -61,6 +66,24 @@ abstract class CappedScheduler implements Scheduler {
   @Override
   public final long wakeNanos() {
     return wakeNanos;
+  }
+
+  @Override
+  public final int foresee(int[] ids) {
+    int count = lookahead.size();
+    for (int i = 0; i < count; i++) {
+      ids[i] = lookahead.get(i);
+    }
+    fetchForeseenNodes();
+    return count;
+  }
+
+  final void fetchForeseenNodes() {
+    for (int i = 0; i < lookahead.size(); i++) {
+      Gate gate = nearestGates[lookahead.get(i)];
+      fetched += node(lookahead.get(i)).fetch() + (gate == null ? 0 : gate.fetch());
+    }
+    lookahead.clear();
   }
 
   @Override

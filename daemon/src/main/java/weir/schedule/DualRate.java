@@ -24,6 +24,8 @@ final class DualRate extends TreeWalk<DualRate.Slotted> {
   /** For each group, its classes from the fastest to the slowest. */
   private final SlotRing[][] classes;
 
+  private final int[] childCounts;
+
   static final class Slotted extends Child {
     private final long ticksPerByte;
     private final byte rateClass;
@@ -32,6 +34,11 @@ final class DualRate extends TreeWalk<DualRate.Slotted> {
       super(tree, id, gate, ticksPerByte * tree.frameBytes());
       this.ticksPerByte = ticksPerByte;
       this.rateClass = (byte) rateClass;
+    }
+
+    @Override
+    long fetch() {
+      return super.fetch() + ticksPerByte;
     }
   }
 
@@ -43,6 +50,7 @@ final class DualRate extends TreeWalk<DualRate.Slotted> {
         Trees.burstOfFramesPerLevel(tree, BURST_FRAMES_PER_LEVEL));
     times = new ServiceTime[tree.size()];
     classes = new SlotRing[tree.size()][];
+    childCounts = Trees.countChildren(tree);
     long[] widthsInUse = new long[tree.size()];
     for (int id = Tree.ROOT + 1; id < tree.size(); id++) {
       widthsInUse[tree.parent(id)] |= slotTicks(tree, id);
@@ -90,6 +98,7 @@ final class DualRate extends TreeWalk<DualRate.Slotted> {
       requeue(child); // It was filed early, after a frame far above the usual size.
       return NONE;
     }
+    ring.foresee(lookahead, childCounts[group]);
     return child.id;
   }
 

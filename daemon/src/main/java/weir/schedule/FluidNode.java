@@ -58,6 +58,11 @@ final class FluidNode extends Node {
     tagBps = shareBps;
   }
 
+  @Override
+  long fetch() {
+    return super.fetch() + backlogBytes + (children == null ? tagBps : 0);
+  }
+
   long clock() {
     return server.clock(isSaturated);
   }

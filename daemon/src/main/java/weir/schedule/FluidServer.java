@@ -51,7 +51,7 @@ final class FluidServer {
 
   /** The flowing children on one of the two clocks. */
   private static final class Band {
-    final Heap ends;
+    final SortedLine ends;
 
     /** The child that the level would cross first is on top. */
     final Heap crossings;
@@ -60,7 +60,7 @@ final class FluidServer {
     long rateBps;
 
     Band(int capacity, int crossingCapacity, FluidTree tree) {
-      ends = new Heap(capacity, tree.endPositions);
+      ends = new SortedLine(capacity, tree.endPositions);
       crossings = new Heap(crossingCapacity, tree.crossingPositions);
     }
   }

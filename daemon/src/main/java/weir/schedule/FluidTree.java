@@ -18,6 +18,7 @@ final class FluidTree {
 
   final FluidServer link;
   final Timers timers;
+  final Lookahead lookahead;
   final DeadlineQueue.Index unsaturatedIndex;
   final int[] lineupPositions;
   final int[] endPositions;
@@ -26,7 +27,8 @@ final class FluidTree {
   private final int[] childCounts;
   private final int[] saturableCounts;
 
-  FluidTree(Tree tree, IntFunction<@Nullable Gate> gates) {
+  FluidTree(Tree tree, IntFunction<@Nullable Gate> gates, Lookahead lookahead) {
+ this.lookahead = lookahead;
     frameBytes = tree.frameBytes();
     linkBps = tree.linkBps();
     tiers = new Tiers(tree);

@@ -28,6 +28,11 @@ final class Gate extends ByteClock {
     return nanos + Long.signum(remainder);
   }
 
+  /** Reads both its ends, which brings it into the cache. */
+  long fetch() {
+    return nanos + burstNanos;
+  }
+
   /** Charges a frame, keeping credit up to the burst or to {@code owedNanos} if that is more. */
   void charge(int costBytes, long nowNanos, long owedNanos) {
     raiseTo(nowNanos - Math.max(burstNanos, owedNanos));

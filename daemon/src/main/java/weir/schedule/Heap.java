@@ -112,8 +112,12 @@ final class Heap {
     return order(key, node, position) < 0;
   }
 
-  /** Negative if the key is less than that at the position, or equal with a lower node number. */
   private long order(long key, int node, int position) {
-    return key - keys[position] + ((node - nodes[position]) >> 31);
+    return order(key, node, keys[position], nodes[position]);
+  }
+
+  /** Negative if the key is less than the other, or equal with a lower node number. */
+  static long order(long key, int node, long otherKey, int otherNode) {
+    return key - otherKey + ((node - otherNode) >> 31);
   }
 }

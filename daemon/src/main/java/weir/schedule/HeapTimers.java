@@ -19,7 +19,7 @@ final class HeapTimers implements Timers {
   }
 
   @Override
-  public int takeDue(long nowNanos) {
+  public int takeDue(long nowNanos, Lookahead lookahead) {
     return parked.isDue(nowNanos) ? parked.pop() : Scheduler.NONE;
   }
 

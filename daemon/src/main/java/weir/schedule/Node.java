@@ -44,6 +44,11 @@ class Node {
     return gate == null ? 0 : gate.opensNanos();
   }
 
+  /** Reads a field in each of its cache lines. */
+  long fetch() {
+    return id + partingLeadTicks;
+  }
+
   /** The most lead that the node takes over from a predecessor. */
   long maxLeadTicks() {
     return DRIFT_FRAMES * frameTicks;

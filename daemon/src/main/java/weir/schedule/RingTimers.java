@@ -53,10 +53,11 @@ final class RingTimers implements Timers {
   }
 
   @Override
-  public int takeDue(long nowNanos) {
+  public int takeDue(long nowNanos, Lookahead lookahead) {
     if (earliestNanos > nowNanos) {
       return Scheduler.NONE;
     }
+    ringsByWidthBits[earliestRing].foresee(lookahead, widthBits.length);
     int node = ringsByWidthBits[earliestRing].first();
     cancel(node);
     return node;

@@ -13,6 +13,7 @@ package weir.schedule;
  */
 public interface Scheduler {
   int NONE = -1;
+  int MOST_FORESEEN = 32;
 
   /** A frame has joined the session's queue. */
   void onArrival(int session, int costBytes, long nowNanos);
@@ -32,6 +33,14 @@ public interface Scheduler {
    * before the time of that call, and equals it only when the call stopped early to bound its work.
    */
   long wakeNanos();
+
+  /**
+   * After {@link #next}: now and then names nodes whose turn is near, so that the caller can fetch
+   * their queues into the cache. Returns how many, {@link #MOST_FORESEEN} at most.
+   */
+  default int foresee(int[] nodes) {
+    return 0;
+  }
 
   /** A frame of the session just named has left its queue and starts on the link. */
   void onSent(int session, int costBytes, long nowNanos);

@@ -17,6 +17,7 @@ final class SlotRing {
   private final byte[] slots;
   private long occupied;
   private long firstSlotStart;
+  private int foreseen;
 
   /** The circular lists of any number of rings. A node is in at most one of them. */
   static final class Links {
@@ -67,6 +68,7 @@ final class SlotRing {
     long slotsAhead = Math.min((start - firstSlotStart) >> widthBits, SLOTS - 1);
     int slot = (slotOf(firstSlotStart) + (int) slotsAhead) & (SLOTS - 1);
     slots[node] = (byte) slot;
+
     if ((occupied & (1L << slot)) == 0) {
       occupied |= 1L << slot;
       heads[slot] = node;
@@ -79,6 +81,7 @@ final class SlotRing {
 
   void remove(int node) {
     int slot = slots[node];
+
     if (next[node] != node) {
       link(previous[node], next[node]);
       if (heads[slot] == node) {
@@ -88,6 +91,19 @@ final class SlotRing {
       occupied &= ~(1L << slot);
       long fromFirst = Long.rotateRight(occupied, slotOf(firstSlotStart));
       firstSlotStart += (long) Long.numberOfTrailingZeros(fromFirst) << widthBits;
+    }
+  }
+
+  /** For each turn of the first node: tells of those behind it, once the last told of have gone. */
+  void foresee(Lookahead lookahead, int lineNodes) {
+    if (foreseen > 1) {
+      foreseen--;
+    } else if (lookahead.isFor(lineNodes)) {
+      int first = first();
+      for (int node = next[first]; node != first && lookahead.hasRoom(); node = next[node]) {
+        lookahead.add(node);
+      }
+      foreseen = lookahead.size();
     }
   }
 

@@ -2,21 +2,23 @@ package weir.schedule;
 
 /**
  * A lineup of a tier's members. Their rates are equal, so the first to start is the first to
- * finish, and one heap does for both.
+ * finish, and one line does for both.
  *
  * <p>The fluid already paces a tier at its members' caps. So a member whose gate is closed stays in
  * line behind the others, and is parked only if the gate is still closed at its turn. A frame then
- * costs one move in one heap, whether or not the cap binds.
+ * costs one move in that line, whether or not the cap binds.
  */
 final class TierLineup implements Lineup {
   private final FluidNode[] nodes;
   private final Timers timers;
-  private final Heap byStart;
+  private final Lookahead lookahead;
+  private final SortedLine byStart;
 
   TierLineup(FluidTree tree, int memberCount) {
     nodes = tree.nodes;
     timers = tree.timers;
-    byStart = new Heap(memberCount, tree.lineupPositions);
+    lookahead = tree.lookahead;
+ byStart = new SortedLine(memberCount, tree.lineupPositions);
   }
 
   @Override
@@ -48,6 +50,7 @@ final class TierLineup implements Lineup {
     for (int moves = 0; moves < CappedScheduler.MOVES_PER_CALL && !isEmpty(); moves++) {
       FluidNode member = nodes[byStart.top()];
       if (member.gateOpensNanos() <= nowNanos) {
+        byStart.foresee(lookahead);
         return member.id;
       }
       park(member);

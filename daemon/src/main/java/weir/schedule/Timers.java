@@ -10,8 +10,8 @@ interface Timers {
   /** The node must be parked. */
   void cancel(int node);
 
-  /** Takes a node whose time has come, or returns {@link Scheduler#NONE}. */
-  int takeDue(long nowNanos);
+  /** Takes a node whose time has come, and may tell of the next. Or returns {@link Scheduler#NONE}. */
+  int takeDue(long nowNanos, Lookahead lookahead);
 
   /** When to ask again, or {@link #NEVER}. */
   long earliestNanos();

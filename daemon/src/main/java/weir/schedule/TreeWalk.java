@@ -108,8 +108,9 @@ abstract class TreeWalk<N extends TreeWalk.Child> extends CappedScheduler {
       named = NONE;
     }
     for (int moves = 0; moves < MOVES_PER_CALL; moves++) {
-      int due = timers.takeDue(nowNanos);
+      int due = timers.takeDue(nowNanos, lookahead);
       if (due != NONE) {
+        fetchForeseenNodes();
         if (joinOrPark(nodes[due], nowNanos)) {
           propagate(nodes[nodes[due].parent], nowNanos);
         }

@@ -32,7 +32,7 @@ final class Wf2qM extends CappedScheduler {
   Wf2qM(Tree tree) {
     super(
         tree, id -> ByteClock.spanNanos((long) BURST_FRAMES * tree.frameBytes(), tree.capBps(id)));
-    fluid = new FluidTree(tree, this::gateOf);
+    fluid = new FluidTree(tree, this::gateOf, lookahead);
     nodes = fluid.nodes;
     innerNodes = fluid.innerNodes();
   }
@@ -77,7 +77,7 @@ final class Wf2qM extends CappedScheduler {
     refreshOneGroup(nowNanos);
     fluid.link.fill((double) fluid.linkBps, 1, nowNanos);
     for (int moves = 0; moves < MOVES_PER_CALL; moves++) {
-      int due = fluid.timers.takeDue(nowNanos);
+      int due = fluid.timers.takeDue(nowNanos, lookahead);
       if (due != NONE) {
         release(nodes[due], nowNanos);
       } else if (!fluid.link.hasReadyChild()) {

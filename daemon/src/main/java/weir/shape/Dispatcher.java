@@ -117,6 +117,7 @@ final class Dispatcher {
       int session = sessions.scheduler.next(pacer.cursorNanos());
       if (session != Scheduler.NONE) {
         readyNanos = pacer.cursorNanos();
+        sessions.fetchForeseen();
         sendNext(session, nowNanos);
       } else {
         readyNanos = sessions.scheduler.wakeNanos();

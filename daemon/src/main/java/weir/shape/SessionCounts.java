@@ -112,6 +112,15 @@ public final class SessionCounts {
     return rare[RARE_FIELDS * node + MANDATORY_LATE];
   }
 
+  /** Reads the counters that these nodes' frames will touch, which brings them into the cache. */
+  long fetch(int[] nodes, int count) {
+    long sum = 0;
+    for (int i = 0; i < count; i++) {
+      sum += sentFrames(nodes[i]) + queuedBytes(nodes[i]);
+    }
+    return sum;
+  }
+
   void addSent(int session, int frames, int bytes, long delayNanos) {
     for (int node = session; node > Tree.ROOT; node = parent(node)) {
       busy[BUSY_FIELDS * node + SENT_FRAMES] += frames;

@@ -55,6 +55,8 @@ final class Sessions implements HostTable.Tenancy, QueueEvents {
   private final @Nullable HostTable[] hostTables;
   private final @Nullable Policer[] policers;
 
+  private final int[] foreseen = new int[Scheduler.MOST_FORESEEN];
+
   /** Keeps the compiler from dropping loads that only warm the cache. */
   long fetched;
 
@@ -93,12 +95,25 @@ final class Sessions implements HostTable.Tenancy, QueueEvents {
 
   /** Finds the configured session of each of a burst's frames, and fetches its caps. */
   void classify(Headers[] frames, int[] sessions, int count) {
+    long sum = 0;
+    for (int i = 0; i < count; i++) {
+      sum += classifier.fetch(frames[i], direction);
+    }
     for (int i = 0; i < count; i++) {
       sessions[i] = classifier.session(frames[i], direction);
     }
     long linkNanos = pacer.eventNanos();
     for (int i = 0; i < count; i++) {
-      fetched ^= scheduler.capsOpenNanos(sessions[i], linkNanos);
+      sum += scheduler.capsOpenNanos(sessions[i], linkNanos);
+    }
+    fetched = sum;
+  }
+
+  /** Brings the sessions that are about to send into the cache, all at once. */
+  void fetchForeseen() {
+    int count = scheduler.foresee(foreseen);
+    if (count > 0) {
+      fetched = counts.fetch(foreseen, count) + queues.fetch(foreseen, count);
     }
   }
 
