@@ -131,8 +131,12 @@ public final class Headers {
     if (!isIp()) {
       return (int) Hash.of(Hash.of(seed, sourceMac, destinationMac), etherType, outerVlan);
     }
+    long transport = (long) protocol << 48 ^ (long) sourcePort << 24 ^ destinationPort;
+    if (!isIpv6) {
+      return (int) Hash.of(seed, sourceHigh | destinationHigh >>> 32, transport);
+    }
     long addresses = Hash.of(Hash.of(seed, sourceHigh, sourceLow), destinationHigh, destinationLow);
-    return (int) Hash.of(addresses, (long) sourcePort << 32 ^ destinationPort, protocol);
+    return (int) Hash.of(seed, addresses, transport);
   }
 
   /** The type after the tags. Below 0x600 it is the length of an LLC frame. */

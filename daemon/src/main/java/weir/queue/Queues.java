@@ -90,16 +90,19 @@ public final class Queues implements Heads {
     return queue(session).take(nowNanos);
   }
 
-  /**
-   * Brings what {@link #take} will read of these nodes into the cache. Each step needs the one
-   * before, so it is taken for all of them at once.
-   */
+  /** Brings these nodes' queues into the cache. */
   public long fetch(int[] nodes, int count) {
     long sum = 0;
     for (int i = 0; i < count; i++) {
       SessionQueue queue = bySession[nodes[i]];
       sum += queue == null ? 0 : queue.fetch();
     }
+    return sum;
+  }
+
+  /** Their next frames too. Each step needs the one before, so it is taken for all at once. */
+  public long fetchWithHeads(int[] nodes, int count) {
+    long sum = fetch(nodes, count);
     for (int i = 0; i < count; i++) {
       SessionQueue queue = bySession[nodes[i]];
       fetchedFrames[i] = queue == null ? NO_FRAME : queue.fetchRing();
@@ -109,7 +112,7 @@ public final class Queues implements Heads {
     }
     for (int i = 0; i < count; i++) {
       int frame = fetchedFrames[i];
-      sum += frame == NO_FRAME ? 0 : pool.link(frame) + pool.costBytes(frame) + pool.fetch(frame);
+      sum += frame == NO_FRAME ? 0 : pool.link(frame) + pool.fetch(frame);
     }
     return sum;
   }

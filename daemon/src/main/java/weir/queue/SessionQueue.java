@@ -51,7 +51,9 @@ abstract class SessionQueue {
     return session + cells;
   }
 
-  /** Reads the ring that is likely to be served next, and returns its newest frame if it has any. */
+  /**
+   * Reads the ring that is likely to be served next, and returns its newest frame if it has any.
+   */
   abstract int fetchRing();
 
   boolean isUrgent() {

@@ -38,7 +38,7 @@ abstract class CappedScheduler implements Scheduler {
    */
   CappedScheduler(Tree tree, IntToLongFunction burstNanos) {
     frameBytes = tree.frameBytes();
- lookahead = new Lookahead(tree.size());
+    lookahead = new Lookahead(tree.size());
     nearestGates = new Gate[tree.size()];
     hasGate = new boolean[tree.size()];
     for (int node = Tree.ROOT + 1; node < tree.size(); node++) {

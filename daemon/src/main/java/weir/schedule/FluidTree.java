@@ -28,7 +28,7 @@ final class FluidTree {
   private final int[] saturableCounts;
 
   FluidTree(Tree tree, IntFunction<@Nullable Gate> gates, Lookahead lookahead) {
- this.lookahead = lookahead;
+    this.lookahead = lookahead;
     frameBytes = tree.frameBytes();
     linkBps = tree.linkBps();
     tiers = new Tiers(tree);

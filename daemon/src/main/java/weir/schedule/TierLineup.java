@@ -18,7 +18,7 @@ final class TierLineup implements Lineup {
     nodes = tree.nodes;
     timers = tree.timers;
     lookahead = tree.lookahead;
- byStart = new SortedLine(memberCount, tree.lineupPositions);
+    byStart = new SortedLine(memberCount, tree.lineupPositions);
   }
 
   @Override

@@ -10,7 +10,9 @@ interface Timers {
   /** The node must be parked. */
   void cancel(int node);
 
-  /** Takes a node whose time has come, and may tell of the next. Or returns {@link Scheduler#NONE}. */
+  /**
+   * Takes a node whose time has come, and may tell of the next. Or returns {@link Scheduler#NONE}.
+   */
   int takeDue(long nowNanos, Lookahead lookahead);
 
   /** When to ask again, or {@link #NEVER}. */

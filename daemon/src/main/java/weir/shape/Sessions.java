@@ -40,6 +40,11 @@ final class Sessions implements HostTable.Tenancy, QueueEvents {
   /** More than any scheduler lets a cap save up. */
   private static final int MOST_CAP_BURST_FRAMES = 64;
 
+  /**
+   * With more frames waiting, an arrival is likely to queue, and its queue to be out of the cache.
+   */
+  private static final int CACHED_FRAMES = 1_024;
+
   final Plan plan;
   final Tree tree;
   final Overhead overhead;
@@ -93,7 +98,7 @@ final class Sessions implements HostTable.Tenancy, QueueEvents {
     return classifier.isExempt(headers, direction);
   }
 
-  /** Finds the configured session of each of a burst's frames, and fetches its caps. */
+  /** Finds the configured session of each of a burst's frames, and fetches what it will need. */
   void classify(Headers[] frames, int[] sessions, int count) {
     long sum = 0;
     for (int i = 0; i < count; i++) {
@@ -106,14 +111,14 @@ final class Sessions implements HostTable.Tenancy, QueueEvents {
     for (int i = 0; i < count; i++) {
       sum += scheduler.capsOpenNanos(sessions[i], linkNanos);
     }
-    fetched = sum;
+    fetched = queues.frames() < CACHED_FRAMES ? sum : sum + queues.fetch(sessions, count);
   }
 
   /** Brings the sessions that are about to send into the cache, all at once. */
   void fetchForeseen() {
     int count = scheduler.foresee(foreseen);
     if (count > 0) {
-      fetched = counts.fetch(foreseen, count) + queues.fetch(foreseen, count);
+      fetched = counts.fetch(foreseen, count) + queues.fetchWithHeads(foreseen, count);
     }
   }
 

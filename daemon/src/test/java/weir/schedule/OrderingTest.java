@@ -64,4 +64,35 @@ class OrderingTest {
   private static int first(Map<Integer, Long> members, Comparator<Integer> order) {
     return members.keySet().stream().sorted(order).findFirst().orElseThrow();
   }
+
+  @Property(seed = "1", tries = 10)
+  void aSortedLineKeepsExactlyTheOrderOfAHeap(@ForAll long seed) {
+    var random = new Random(seed);
+    var heap = new Heap(NODES, new int[NODES]);
+    var line = new SortedLine(NODES, new int[NODES]);
+    var lookahead = new Lookahead(1_024);
+    long clock = Long.MAX_VALUE - 10_000;
+    for (int step = 0; step < 20_000; step++) {
+      boolean isInOrder = step / 1_000 % 2 == 0;
+      int node = heap.isEmpty() || random.nextInt(4) == 0 ? random.nextInt(NODES) : heap.top();
+      clock += random.nextInt(3);
+      if (random.nextInt(8) == 0) {
+        heap.remove(node);
+        line.remove(node);
+      } else {
+        long key = clock + (isInOrder ? 50 : random.nextInt(200));
+        heap.put(node, key);
+        line.put(node, key);
+      }
+      line.foresee(lookahead);
+      lookahead.clear();
+
+      assertThat(line.size()).isEqualTo(heap.size());
+      assertThat(line.isDue(clock)).isEqualTo(heap.isDue(clock));
+      if (!heap.isEmpty()) {
+        assertThat(line.top()).isEqualTo(heap.top());
+        assertThat(line.topKey()).isEqualTo(heap.topKey());
+      }
+    }
+  }
 }
