@@ -1,7 +1,6 @@
 package weir.config;
 
 import java.text.Normalizer;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
@@ -62,11 +61,10 @@ final class Cells {
   }
 
   static List<Selector.Ip> addresses(String entry, Origin origin) {
-    List<Selector.Ip> addresses = new ArrayList<>(1);
-    for (Prefix prefix : AddressText.prefixes(entry)) {
-      addresses.add(new Selector.Ip(prefix, origin));
-    }
-    return addresses;
+    List<Prefix> prefixes = AddressText.prefixes(entry);
+    return prefixes.size() == 1
+        ? List.of(new Selector.Ip(prefixes.get(0), origin))
+        : prefixes.stream().map(prefix -> new Selector.Ip(prefix, origin)).toList();
   }
 
   private static boolean hasListMark(String text) {

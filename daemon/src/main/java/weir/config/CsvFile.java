@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.io.StringReader;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Consumer;
@@ -208,11 +209,11 @@ final class CsvFile {
   }
 
   private static List<String> cells(CSVRecord record) {
-    List<String> cells = new ArrayList<>(record.size());
-    for (String cell : record.values()) {
-      cells.add(Cells.text(cell));
+    String[] cells = record.values();
+    for (int i = 0; i < cells.length; i++) {
+      cells[i] = Cells.text(cells[i]);
     }
-    return cells;
+    return Arrays.asList(cells);
   }
 
   private static int lineBreaksIn(CSVRecord record) {

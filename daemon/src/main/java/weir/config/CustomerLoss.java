@@ -17,10 +17,7 @@ public final class CustomerLoss {
   private CustomerLoss() {}
 
   /** What to tell the operator if the new policy lacks more than half of the old one's sessions. */
-  public static Optional<String> between(Policy before, Policy after) {
-    Set<String> kept = after.sessions().stream().map(Session::name).collect(Collectors.toSet());
-    int total = before.sessions().size();
-    long lost = before.sessions().stream().filter(old -> !kept.contains(old.name())).count();
+  public static Optional<String> of(long lost, int total) {
     if (2 * lost <= total || lost < FEWEST_WORTH_AN_ALARM) {
       return Optional.empty();
     }

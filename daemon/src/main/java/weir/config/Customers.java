@@ -105,6 +105,6 @@ final class Customers {
       Set<AddressKey> seen = new HashSet<>();
       selectors.removeIf(selector -> !seen.add(AddressKey.of(selector)));
     }
-    return List.copyOf(selectors);
+    return selectors.size() == 1 ? List.of(selectors.get(0)) : List.copyOf(selectors);
   }
 }

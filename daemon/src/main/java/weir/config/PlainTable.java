@@ -2,7 +2,9 @@ package weir.config;
 
 import static weir.policy.Wording.quote;
 
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import weir.config.Column.Heading;
 import weir.config.CsvFile.Row;
@@ -27,6 +29,7 @@ final class PlainTable {
   private final TableShape shape;
   private final RateCells rates;
   private final Customers customers;
+  private final Map<String, Integer> weights = new HashMap<>();
   private final long[] unitsBps;
 
   private boolean hasRows;
@@ -64,10 +67,8 @@ final class PlainTable {
   private void readRow(Row row) {
     boolean isFirst = !hasRows;
     hasRows = true;
-    if (!hasSelector(row) && isFirst && takeUnits(row)) {
-      return;
-    }
-    if ((!hasSelector(row) && row.isTotals()) || !shape.accepts(row)) {
+    boolean isNoCustomer = !hasSelector(row) && ((isFirst && takeUnits(row)) || row.isTotals());
+    if (isNoCustomer || !shape.accepts(row)) {
       return;
     }
     String name;
@@ -149,7 +150,9 @@ final class PlainTable {
 
   private long value(Column column, Heading heading, String cell) {
     if (column == Column.WEIGHT) {
-      return Cells.saysNothing(cell) ? 1 : ShareKeys.WEIGHT.apply(Cells.plain(cell));
+      return Cells.saysNothing(cell)
+          ? 1
+          : weights.computeIfAbsent(Cells.plain(cell), ShareKeys.WEIGHT);
     }
     if (column.isMin() && Cells.saysNothing(cell)) {
       return 0;

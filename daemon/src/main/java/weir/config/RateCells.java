@@ -38,11 +38,11 @@ final class RateCells {
   private static final Pattern GROUPED =
       Pattern.compile("[1-9]\\d{0,2}([.,' ])\\d{3}(?:\\1\\d{3})*(?:(?!\\1)([.,])\\d+)?");
 
-  private record Cell(String text, long unitBps) {}
+  private record Known(long unitBps, long rateBps) {}
 
   private final CsvFile file;
   private final List<Heading> columns;
-  private final Map<Cell, Long> known = new HashMap<>();
+  private final Map<String, Known> known = new HashMap<>();
   private @Nullable Set<Character> decimalMarksSeen;
 
   RateCells(CsvFile file, List<Heading> columns) {
@@ -52,15 +52,14 @@ final class RateCells {
 
   /** The rate of a cell that is not empty: zero for 0, and {@link Rates#UNLIMITED_BPS} for none. */
   long bps(String cell, long headerUnitBps) {
-    var key = new Cell(cell, headerUnitBps);
-    Long rateBps = known.get(key);
-    if (rateBps == null) {
-      rateBps = parse(cell, headerUnitBps);
+    Known rate = known.get(cell);
+    if (rate == null || rate.unitBps() != headerUnitBps) {
+      rate = new Known(headerUnitBps, parse(cell, headerUnitBps));
       if (known.size() < REMEMBERED_CELLS) {
-        known.put(key, rateBps);
+        known.put(cell, rate);
       }
     }
-    return rateBps;
+    return rate.rateBps();
   }
 
   private long parse(String cell, long headerUnitBps) {

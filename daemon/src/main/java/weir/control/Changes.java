@@ -2,11 +2,11 @@ package weir.control;
 
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.BiPredicate;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import weir.config.Config;
@@ -43,15 +43,15 @@ public record Changes(
   static Changes between(Config started, Config before, Config after) {
     Policy was = before.policy();
     Policy is = after.policy();
-    Members sessions = compare(was.sessions(), is.sessions(), Session::name, Changes::unplaced);
+    Members sessions = compare(was.sessions(), is.sessions(), Session::name, Changes::isSame);
     List<String> needsRestart = needsRestart(started, after);
     List<String> warnings = new ArrayList<>();
-    CustomerLoss.between(was, is).ifPresent(warnings::add);
+    CustomerLoss.of(sessions.removed().size(), was.sessions().size()).ifPresent(warnings::add);
     needsRestart.stream().map(Changes::restartWarning).forEach(warnings::add);
     after.warnings().stream().map(Problem::toString).forEach(warnings::add);
     return new Changes(
         sessions,
-        compare(was.groups(), is.groups(), Group::name, Changes::unplaced),
+        compare(was.groups(), is.groups(), Group::name, Changes::isSame),
         keys(before, after),
         needsRestart,
         warnings);
@@ -76,26 +76,37 @@ public record Changes(
   }
 
   private static List<String> keys(Config before, Config after) {
-    Set<String> inBoth = new HashSet<>(ruleOwners(before));
-    inBoth.retainAll(ruleOwners(after));
     var keys = new Differences<>(before, after);
     keys.note("link.rate", config -> config.policy().link().rate());
     keys.note("link.overhead", config -> config.policy().link().overhead());
     keys.note("scheduler", config -> config.policy().discipline());
-    keys.note("default", config -> unplaced(config.policy().fallback()));
+    keys.noteUnless("default", isSame(before.policy().fallback(), after.policy().fallback()));
     keys.note("exempt", c -> c.policy().exempt().stream().map(Selector.Ip::prefix).toList());
     keys.note("metrics.sessions", config -> config.settings().metricsSessions());
     keys.note("metrics.hosts", config -> config.settings().metricsHosts());
-    keys.note(
-        "the order of match rules", c -> ruleOwners(c).stream().filter(inBoth::contains).toList());
+    keys.noteUnless("the order of match rules", isSameOrder(ruleOwners(before), ruleOwners(after)));
     return keys.names;
   }
 
   private static List<String> ruleOwners(Config config) {
-    return config.policy().sessions().stream()
-        .filter(session -> session.selectors().stream().anyMatch(Selector.Match.class::isInstance))
-        .map(Session::name)
-        .toList();
+    return config.policy().sessions().stream().filter(Changes::hasRule).map(Session::name).toList();
+  }
+
+  private static boolean hasRule(Session session) {
+    for (int i = 0; i < session.selectors().size(); i++) {
+      if (session.selectors().get(i) instanceof Selector.Match) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Of the names that both have. */
+  private static boolean isSameOrder(List<String> before, List<String> after) {
+    return before.stream()
+        .filter(Set.copyOf(after)::contains)
+        .toList()
+        .equals(after.stream().filter(Set.copyOf(before)::contains).toList());
   }
 
   static List<String> needsRestart(Config started, Config after) {
@@ -123,22 +134,26 @@ public record Changes(
     }
 
     void note(String name, Function<T, Object> value) {
-      if (!Objects.equals(value.apply(before), value.apply(after))) {
+      noteUnless(name, Objects.equals(value.apply(before), value.apply(after)));
+    }
+
+    void noteUnless(String name, boolean isSame) {
+      if (!isSame) {
         names.add(name);
       }
     }
   }
 
   private static <T> Members compare(
-      List<T> before, List<T> after, Function<T, String> name, Function<T, T> unplaced) {
-    Map<String, T> left = new HashMap<>();
+      List<T> before, List<T> after, Function<T, String> name, BiPredicate<T, T> isSame) {
+    Map<String, T> left = new HashMap<>(2 * before.size());
     before.forEach(member -> left.put(name.apply(member), member));
     var members = new Members(new ArrayList<>(), new ArrayList<>(), new ArrayList<>());
     for (T member : after) {
       T former = left.remove(name.apply(member));
       if (former == null) {
         members.added().add(name.apply(member));
-      } else if (!unplaced.apply(former).equals(unplaced.apply(member))) {
+      } else if (!isSame.test(former, member)) {
         members.changed().add(name.apply(member));
       }
     }
@@ -146,17 +161,28 @@ public record Changes(
     return members;
   }
 
+  private static boolean isSame(Group was, Group is) {
+    return unplaced(was).equals(unplaced(is));
+  }
+
+  /** A new rate is the usual change, and the quickest to see. */
+  private static boolean isSame(Session was, Session is) {
+    return was.share().equals(is.share()) && unplaced(was).equals(unplaced(is));
+  }
+
   private static Group unplaced(Group group) {
     return new Group(group.name(), group.parent(), group.share(), Origin.BUILT_IN);
   }
 
   private static Session unplaced(Session session) {
+    List<Selector> selectors = new ArrayList<>(session.selectors());
+    selectors.replaceAll(Changes::unplaced);
     return new Session(
         session.name(),
         session.label(),
         session.parent(),
         session.share(),
-        session.selectors().stream().map(Changes::unplaced).toList(),
+        selectors,
         session.perHost(),
         session.treatment(),
         Origin.BUILT_IN);

@@ -31,7 +31,7 @@ final class Daemon {
   private static final Duration DRAIN_LIMIT = Duration.ofSeconds(3);
 
   /** Overrides end by the wall clock, which may be stepped, so it is read rather than slept on. */
-  private static final Duration EXPIRY_INTERVAL = Duration.ofMillis(500);
+  private static final Duration EXPIRY_INTERVAL = Duration.ofSeconds(1);
 
   private final CompletableFuture<Ending> ending;
   private final Systemd systemd = new Systemd(System.getenv());

@@ -34,14 +34,19 @@ public final class Tree {
 
   private Tree(List<Entry> entries, int frameBytes) {
     this.frameBytes = frameBytes;
-    parent = entries.stream().mapToInt(Entry::parent).toArray();
-    weight = entries.stream().mapToInt(Entry::weight).toArray();
-    askedMinBps = entries.stream().mapToLong(Entry::minBps).toArray();
-    capBps = entries.stream().mapToLong(Entry::capBps).toArray();
+    parent = new int[entries.size()];
+    weight = new int[size()];
+    askedMinBps = new long[size()];
+    capBps = new long[size()];
     treatment = new Treatment[size()];
     isSession = new boolean[size()];
     for (int node = 0; node < size(); node++) {
-      Treatment given = entries.get(node).treatment();
+      Entry entry = entries.get(node);
+      Treatment given = entry.treatment();
+      parent[node] = entry.parent();
+      weight[node] = entry.weight();
+      askedMinBps[node] = entry.minBps();
+      capBps[node] = entry.capBps();
       isSession[node] = given != null;
       treatment[node] = given == null ? Treatment.DEFAULT : given;
     }

@@ -29,10 +29,10 @@ public final class Ports implements AutoCloseable {
   /** Long enough for a driver that loads late at boot, and short enough for a misspelt name. */
   private static final Duration WAIT_FOR_PORTS = Duration.ofSeconds(10);
 
-  /** Changes announce themselves. This is for the devices' counters, and for another try. */
-  private static final Duration LOOK_INTERVAL = Duration.ofSeconds(1);
+  /** Changes announce themselves. This is for the devices' counters. */
+  private static final Duration LOOK_INTERVAL = Duration.ofSeconds(3);
 
-  private static final Duration PAUSE_AFTER_FAILURE = Duration.ofMillis(500);
+  private static final Duration PAUSE_AFTER_FAILURE = Duration.ofSeconds(1);
 
   /** A host with thousands of interfaces may never stop announcing changes. */
   private static final Duration PAUSE_AFTER_CHANGE = Duration.ofMillis(20);
@@ -207,9 +207,13 @@ public final class Ports implements AutoCloseable {
   private void watch() {
     try (events) {
       int toldBytes = frameLengthBytes();
+      boolean isRetry = false;
       while (!isClosed) {
         try {
-          refresh(awaitChange());
+          boolean hasChanged = isRetry || awaitChange();
+          isRetry = true;
+          refresh(hasChanged);
+          isRetry = false;
           if (frameLengthBytes() != toldBytes) {
             toldBytes = frameLengthBytes();
             frameLengthListener.accept(toldBytes);

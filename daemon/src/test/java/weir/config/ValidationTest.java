@@ -180,11 +180,9 @@ class ValidationTest {
 
   @Test
   void losingMostCustomersRaisesTheAlarm() {
-    Policy ten = sessions(10);
-
-    assertThat(CustomerLoss.between(ten, sessions(4)).orElseThrow()).contains("6 of 10 sessions");
-    assertThat(CustomerLoss.between(ten, sessions(5))).isEmpty();
-    assertThat(CustomerLoss.between(sessions(0), ten)).isEmpty();
+    assertThat(CustomerLoss.of(6, 10).orElseThrow()).contains("6 of 10 sessions");
+    assertThat(CustomerLoss.of(5, 10)).isEmpty();
+    assertThat(CustomerLoss.of(0, 0)).isEmpty();
   }
 
   private static Policy sessions(int count) {
