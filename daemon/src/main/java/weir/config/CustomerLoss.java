@@ -4,10 +4,6 @@ import static weir.policy.Wording.count;
 import static weir.policy.Wording.number;
 
 import java.util.Optional;
-import java.util.Set;
-import java.util.stream.Collectors;
-import weir.policy.Policy;
-import weir.policy.Session;
 
 /** A table that was cut off between two rows is valid. Only the policy before it can tell. */
 public final class CustomerLoss {

@@ -96,6 +96,8 @@ final class Daemon {
         RateText.format(rate.upBps()),
         keeper.summary(),
         NetUtil.toSocketAddressString(http.address()));
+    Runnable rehearse = () -> WarmUp.rehearseReloads(shaping.plan().policy(), Ports.sink());
+    chores.onDemand("rehearse a reload", rehearse).run();
   }
 
   void reloadSoon() {

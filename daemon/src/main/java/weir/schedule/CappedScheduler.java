@@ -112,16 +112,19 @@ abstract class CappedScheduler implements Scheduler {
     hasStarted = true;
     previous.prepareHandover(nowNanos);
     for (int id = Tree.ROOT + 1; id < hasGate.length; id++) {
-      int previousId = previousNodes[id];
-      Gate gate = gateOf(id);
-      if (gate != null) {
-        gate.inherit(previousId > Tree.ROOT ? previous.gateOf(previousId) : null, nowNanos);
-      }
-      if (previousId > Tree.ROOT) {
-        inheritLead(id, previous, previousId);
-      }
+      inherit(id, previous, previousNodes[id], nowNanos);
     }
     adoptOwnKind(previous, previousNodes, nowNanos);
+  }
+
+  private void inherit(int id, CappedScheduler previous, int previousId, long nowNanos) {
+    Gate gate = gateOf(id);
+    if (gate != null) {
+      gate.inherit(previousId > Tree.ROOT ? previous.gateOf(previousId) : null, nowNanos);
+    }
+    if (previousId > Tree.ROOT) {
+      inheritLead(id, previous, previousId);
+    }
   }
 
   final void inheritLead(int id, CappedScheduler previous, int previousId) {

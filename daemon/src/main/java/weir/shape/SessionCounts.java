@@ -32,14 +32,16 @@ public final class SessionCounts {
   private final Tree tree;
   private final List<HostTable> hostTables;
   private final long[] busy;
-  private final long[] rare;
+
+  /** By field, since every thread may have to wait while one huge array is cleared. */
+  private final long[][] rare = new long[RARE_FIELDS][];
 
   SessionCounts(Plan plan, Tree tree, List<HostTable> hostTables) {
     this.plan = plan;
     this.tree = tree;
     this.hostTables = hostTables;
     busy = new long[BUSY_FIELDS * (controlNode() + 1)];
-    rare = new long[RARE_FIELDS * (controlNode() + 1)];
+    Arrays.setAll(rare, field -> new long[controlNode() + 1]);
   }
 
   /** The plan whose node numbers these counters go by. The root has none: see the link's. */
@@ -82,34 +84,34 @@ public final class SessionCounts {
   }
 
   public long droppedFrames(int node, DropReason reason) {
-    return rare[RARE_FIELDS * node + reason.ordinal()];
+    return rare[reason.ordinal()][node];
   }
 
   public long droppedFrames(int node) {
     long frames = 0;
     for (int field = 0; field < MARKED; field++) {
-      frames += rare[RARE_FIELDS * node + field];
+      frames += rare[field][node];
     }
     return frames;
   }
 
   /** Frames given an ECN mark. */
   public long markedFrames(int node) {
-    return rare[RARE_FIELDS * node + MARKED];
+    return rare[MARKED][node];
   }
 
   /** Under mk-wfq: windows of k frames, one for each frame. */
   public long windows(int node) {
-    return rare[RARE_FIELDS * node + WINDOWS];
+    return rare[WINDOWS][node];
   }
 
   /** Under mk-wfq: windows with fewer than m frames on time. */
   public long violatedWindows(int node) {
-    return rare[RARE_FIELDS * node + VIOLATED_WINDOWS];
+    return rare[VIOLATED_WINDOWS][node];
   }
 
   public long mandatoryLateFrames(int node) {
-    return rare[RARE_FIELDS * node + MANDATORY_LATE];
+    return rare[MANDATORY_LATE][node];
   }
 
   /** Reads the counters that these nodes' frames will touch, which brings them into the cache. */
@@ -154,15 +156,18 @@ public final class SessionCounts {
 
   void clear(int node) {
     Arrays.fill(busy, BUSY_FIELDS * node, BUSY_FIELDS * (node + 1), 0);
-    Arrays.fill(rare, RARE_FIELDS * node, RARE_FIELDS * (node + 1), 0);
+    for (long[] field : rare) {
+      field[node] = 0;
+    }
   }
 
   /** Copies a run of nodes' totals. What is queued is counted again as it is moved. */
   void adopt(SessionCounts previous, int previousNode, int node, int count) {
     System.arraycopy(
         previous.busy, BUSY_FIELDS * previousNode, busy, BUSY_FIELDS * node, BUSY_FIELDS * count);
-    System.arraycopy(
-        previous.rare, RARE_FIELDS * previousNode, rare, RARE_FIELDS * node, RARE_FIELDS * count);
+    for (int field = 0; field < RARE_FIELDS; field++) {
+      System.arraycopy(previous.rare[field], previousNode, rare[field], node, count);
+    }
     for (int i = node; i < node + count; i++) {
       busy[BUSY_FIELDS * i + QUEUED_BYTES] = 0;
     }
@@ -170,7 +175,7 @@ public final class SessionCounts {
 
   private void addRare(int session, int field, int amount) {
     for (int node = session; node > Tree.ROOT; node = parent(node)) {
-      rare[RARE_FIELDS * node + field] += amount;
+      rare[field][node] += amount;
     }
   }
 

@@ -34,53 +34,78 @@ public final class WarmUp {
   private static final int SLOT_BYTES = 4_096;
   private static final int SEGMENT_BYTES = 1_448;
 
-  private WarmUp() {}
+  /** Even cold, the reload of a smaller policy holds its loops for only a few milliseconds. */
+  private static final int LEAST_SESSIONS_TO_REHEARSE = 5_000;
+
+  private static final int REHEARSED_SESSIONS = 200;
+  private static final int REHEARSALS = 700;
+
+  private final Shaper shaper;
+  private final ByteBuffer frames = ByteBuffer.allocateDirect(Burst.CAPACITY * SLOT_BYTES);
+  private final Burst burst = new Burst();
+  private long nowNanos;
+  private int serial;
+
+  private WarmUp(Plan plan, Egress sink) {
+    ByteBuffer pool = ByteBuffer.allocateDirect(POOL_BYTES);
+    shaper = new Shaper(plan, Direction.DOWN, pool, sink, Shaper.CATCH_UP_NANOS, nowNanos);
+  }
 
   /** Warms the path that this policy's frames will take, into an egress that sends nothing. */
   public static void run(Policy policy, Egress sink) {
-    Plan plan = Plan.compile(scratchPolicy(policy), Tree.USUAL_FRAME_BYTES);
-    var shaper =
-        new Shaper(
-            plan,
-            Direction.DOWN,
-            ByteBuffer.allocateDirect(POOL_BYTES),
-            sink,
-            Shaper.CATCH_UP_NANOS,
-            0);
-    ByteBuffer frames = ByteBuffer.allocateDirect(Burst.CAPACITY * SLOT_BYTES);
-    var burst = new Burst();
-    long nowNanos = 0;
-    int serial = 0;
+    var warmUp = new WarmUp(scratchPlan(policy, SESSIONS, LINK_BPS), sink);
     for (int turn = 0; turn < TURNS; turn++) {
       boolean isBusy = turn / TURNS_PER_SWING % 3 == 1;
-      burst.clear();
-      while (burst.size() < (isBusy ? 16 : 1 + turn % 4)) {
-        write(frames, burst.size() * SLOT_BYTES, serial++, burst.add());
-      }
-      nowNanos += isBusy ? 50_000 : 1_000_000;
-      shaper.receive(burst, nowNanos);
-      shaper.drain(nowNanos);
+      warmUp.turn(isBusy ? 16 : 1 + turn % 4, isBusy ? 50_000 : 1_000_000);
     }
   }
 
-  private static Policy scratchPolicy(Policy real) {
+  /** Warms the part of a reload that holds the loops, which is twenty times slower when cold. */
+  public static void rehearseReloads(Policy policy, Egress sink) {
+    if (policy.sessions().size() < LEAST_SESSIONS_TO_REHEARSE) {
+      return;
+    }
+    List<Plan> plans =
+        List.of(
+            scratchPlan(policy, REHEARSED_SESSIONS, LINK_BPS),
+            scratchPlan(policy, REHEARSED_SESSIONS - 1, LINK_BPS / 2));
+    var warmUp = new WarmUp(plans.get(0), sink);
+    for (int i = 0; i < REHEARSALS; i++) {
+      warmUp.turn(16, i % 50 == 0 ? 1_000_000_000 : 50_000);
+      warmUp.shaper.apply(warmUp.shaper.prepare(plans.get(i / 2 % 2)), warmUp.nowNanos);
+    }
+  }
+
+  private void turn(int frameCount, long afterNanos) {
+    burst.clear();
+    while (burst.size() < frameCount) {
+      write(frames, burst.size() * SLOT_BYTES, serial++, burst.add());
+    }
+    nowNanos += afterNanos;
+    shaper.receive(burst, nowNanos);
+    shaper.drain(nowNanos);
+  }
+
+  private static Plan scratchPlan(Policy real, int sessionCount, long capsBps) {
     List<Session> sessions = new ArrayList<>();
-    for (int i = 0; i < SESSIONS; i++) {
-      Rates cap = i % 4 == 0 ? Rates.UNLIMITED : Rates.both(LINK_BPS / (10L * (i % 4)));
+    for (int i = 0; i < sessionCount; i++) {
+      Rates cap = i % 4 == 0 ? Rates.UNLIMITED : Rates.both(capsBps / (10L * (i % 4)));
       var address = new Selector.Ip(Prefix.ipv4(NETWORK + i, 32), Origin.BUILT_IN);
       var share = new Share(Rates.ZERO, cap, 1);
       sessions.add(Session.of("s" + i, i % 2 == 0 ? null : "g", share, List.of(address)));
     }
     var capped = new Share(Rates.ZERO, Rates.both(LINK_BPS / 4), 1);
     Link link = real.link();
-    return new Policy(
-        new Link(link.mode(), link.lan(), link.wan(), Rates.both(LINK_BPS), link.overhead()),
-        real.discipline(),
-        List.of(new Group("g", null, capped, Origin.BUILT_IN)),
-        sessions,
-        Session.DEFAULT.withPerHost(
-            new PerHost(capped, false, 128, SESSIONS, PerHost.DEFAULT_IDLE_TIMEOUT)),
-        List.of());
+    var policy =
+        new Policy(
+            new Link(link.mode(), link.lan(), link.wan(), Rates.both(LINK_BPS), link.overhead()),
+            real.discipline(),
+            List.of(new Group("g", null, capped, Origin.BUILT_IN)),
+            sessions,
+            Session.DEFAULT.withPerHost(
+                new PerHost(capped, false, 128, SESSIONS, PerHost.DEFAULT_IDLE_TIMEOUT)),
+            List.of());
+    return Plan.compile(policy, Tree.USUAL_FRAME_BYTES);
   }
 
   /** Writes just the fields that the shaper reads: TCP or UDP, over IPv4 and now and then IPv6. */

@@ -185,10 +185,6 @@ class ValidationTest {
     assertThat(CustomerLoss.of(0, 0)).isEmpty();
   }
 
-  private static Policy sessions(int count) {
-    return read(list("sessions", count, i -> "{ name = s" + i + " }")).policy();
-  }
-
   private static String list(String key, int count, IntFunction<String> item) {
     return IntStream.range(0, count)
         .mapToObj(item)
