@@ -26,6 +26,11 @@ final class Chores {
             () -> attempt(what, chore), 0, pause.toMillis(), TimeUnit.MILLISECONDS);
   }
 
+  void once(Duration delay, String what, Runnable chore) {
+    Future<?> unused =
+        thread.schedule(() -> attempt(what, chore), delay.toMillis(), TimeUnit.MILLISECONDS);
+  }
+
   /** Returns a way to ask for the chore. Those who ask before it has begun share one run. */
   Runnable onDemand(String what, Runnable chore) {
     var isWaiting = new AtomicBoolean();

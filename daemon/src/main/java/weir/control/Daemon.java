@@ -33,6 +33,9 @@ final class Daemon {
   /** Overrides end by the wall clock, which may be stepped, so it is read rather than slept on. */
   private static final Duration EXPIRY_INTERVAL = Duration.ofSeconds(1);
 
+  /** For whoever changed the policy to let go of the old one. */
+  private static final Duration COLLECT_DELAY = Duration.ofMillis(100);
+
   private final CompletableFuture<Ending> ending;
   private final Systemd systemd = new Systemd(System.getenv());
   private final Chores chores = new Chores("weir-control");
@@ -61,7 +64,9 @@ final class Daemon {
     ports = Ports.open(config.policy().link(), settings.readers());
     OverrideStore store = OverrideStore.open(ServiceFolders.stateDir(settings), Instant.now());
     Overridden inForce = Overridden.of(config.policy(), store.found());
-    shaping = new Shaping(ports, inForce.policy(), settings.bufferBytes(), this::onShaperFault);
+    shaping =
+        new Shaping(
+            ports, inForce.policy(), settings.bufferBytes(), this::onSwapped, this::onShaperFault);
     keeper = new PolicyKeeper(file, config, inForce, shaping, store, systemd);
     keeper.warnings().forEach(warning -> LOG.warn("{}", warning));
     watchdog =
@@ -96,8 +101,10 @@ final class Daemon {
         RateText.format(rate.upBps()),
         keeper.summary(),
         NetUtil.toSocketAddressString(http.address()));
-    Runnable rehearse = () -> WarmUp.rehearseReloads(shaping.plan().policy(), Ports.sink());
-    chores.onDemand("rehearse a reload", rehearse).run();
+    chores.once(
+        Duration.ZERO,
+        "rehearse a reload",
+        () -> WarmUp.rehearseReloads(shaping.plan().policy(), Ports.sink()));
   }
 
   void reloadSoon() {
@@ -140,6 +147,13 @@ final class Daemon {
       keeper.reload();
     } catch (BadInputException alreadyLogged) {
       // A signal has nobody to answer.
+    }
+  }
+
+  /** A policy that is no longer in force would otherwise stay resident, beside the next two. */
+  private void onSwapped() {
+    if (Boolean.getBoolean("weir.gc.concurrent")) {
+      chores.once(COLLECT_DELAY, "collect the old policy", System::gc);
     }
   }
 

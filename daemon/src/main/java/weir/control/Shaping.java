@@ -23,13 +23,16 @@ final class Shaping {
   private static final long DRAIN_POLL_MILLIS = 20;
 
   private final Ports ports;
+  private final Runnable onSwapped;
   private final Consumer<Throwable> onFault;
   private final Map<Direction, Shaper> shapers = new EnumMap<>(Direction.class);
   private volatile Plan plan;
 
   /** A pool of zero bytes is derived. {@code onFault} hears of a shaper left half changed. */
-  Shaping(Ports ports, Policy policy, long poolBytes, Consumer<Throwable> onFault) {
+  Shaping(
+      Ports ports, Policy policy, long poolBytes, Runnable onSwapped, Consumer<Throwable> onFault) {
     this.ports = ports;
+    this.onSwapped = onSwapped;
     this.onFault = onFault;
     plan = Plan.compile(policy, ports.frameLengthBytes());
     for (Direction direction : Direction.values()) {
@@ -74,6 +77,7 @@ final class Shaping {
     return () -> {
       swaps.forEach(Runnable::run);
       plan = next;
+      onSwapped.run();
     };
   }
 

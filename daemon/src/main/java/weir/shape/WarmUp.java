@@ -38,7 +38,7 @@ public final class WarmUp {
   private static final int LEAST_SESSIONS_TO_REHEARSE = 5_000;
 
   private static final int REHEARSED_SESSIONS = 200;
-  private static final int REHEARSALS = 700;
+  private static final int REHEARSALS = 300;
 
   private final Shaper shaper;
   private final ByteBuffer frames = ByteBuffer.allocateDirect(Burst.CAPACITY * SLOT_BYTES);
