@@ -60,6 +60,7 @@ final class Scale {
       measureReload(daemon);
       add("most resident, reload included, MB", Machine.peakResidentMegabytes(daemon.pid()));
       measureScrapes(daemon);
+      add("resident after all that, MB", Machine.residentMegabytes(daemon.pid()));
     } finally {
       daemon.stop();
     }
@@ -83,6 +84,7 @@ final class Scale {
     arena.configure(
         Contender.WEIR,
         Plans.capped(Direction.DOWN, plans.sessions(), n -> 2 * plans.capBps().applyAsLong(n)));
+    daemon.status(); // The first request loads the JSON classes, which is no part of a reload.
     measureBesideProbe("reload", daemon::reload);
   }
 
