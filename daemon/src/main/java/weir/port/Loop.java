@@ -16,7 +16,6 @@ import org.jspecify.annotations.Nullable;
 import weir.frame.Burst;
 import weir.frame.DropReason;
 import weir.frame.Forwarder;
-import weir.port.LoadGauge.Load;
 
 /**
  * A thread that drives one forwarder. A turn reads a burst from each inlet and drains what is due.
@@ -29,11 +28,6 @@ final class Loop implements Executor {
   /** The shortest sleep. A wake-up costs as much as several frames, so it should serve many. */
   private static final long NAP_NANOS = 100_000;
 
-  /**
-   * In bulk traffic a wake-up also costs the sender its core. Frames that wait still cut it short.
-   */
-  private static final long BULK_NAP_NANOS = 300_000;
-
   /** An idle loop still turns this often, to collect the kernel's counts and to show it lives. */
   private static final long CHORES_NANOS = 400_000_000;
 
@@ -45,7 +39,7 @@ final class Loop implements Executor {
   private final Thread thread;
   private final ManualIoEventLoop events;
   private final Alarm alarm = new Alarm();
-  private final LoadGauge gauge;
+  private final LoadGauge load = new LoadGauge(System.nanoTime());
   private final Precedence precedence = new Precedence();
   private final Faults faults;
   private final LongConsumer chores;
@@ -60,8 +54,8 @@ final class Loop implements Executor {
   private long nextChoresNanos = nowNanos;
 
   /** The chores are given the time, after a turn that went well. */
-  Loop(String name, LoadGauge.Link link, LongConsumer chores) {
-    gauge = new LoadGauge(link, nowNanos);
+  Loop(String name, LongConsumer chores) {
+
     this.chores = chores;
     faults = new Faults(name);
     thread = new FastThreadLocalThread(this::run, name);
@@ -188,23 +182,16 @@ final class Loop implements Executor {
     turns.setRelease(turns.getPlain() + 1);
     lastTurnNanos.setRelease(endNanos);
 
-    Load load = gauge.load(endNanos);
-    wakeOnArrival(load == Load.QUIET);
+    boolean isBusy = load.isBusy(endNanos);
+    wakeOnArrival(!isBusy);
     precedence.claim();
     if (hasMore || waitNanos <= 0) {
       events.runNonBlockingTasks(0);
     } else {
-      long dueNanos = nowNanos + Math.min(waitNanos, longestSleepNanos(load));
+      long dueNanos = nowNanos + (isBusy ? 0 : Math.min(waitNanos, nextChoresNanos - nowNanos));
       alarm.ringBetween(dueNanos, endNanos + Math.max(dueNanos - endNanos, NAP_NANOS), endNanos);
       events.run(0);
     }
-  }
-
-  private long longestSleepNanos(Load load) {
-    if (load == Load.QUIET) {
-      return nextChoresNanos - nowNanos;
-    }
-    return load == Load.BULK ? BULK_NAP_NANOS : 0;
   }
 
   private boolean read() {
@@ -243,7 +230,7 @@ final class Loop implements Executor {
     @Override
     public void channelRead(ChannelHandlerContext context, Object message) {
       Burst burst = (Burst) message;
-      gauge.add(burst);
+      load.add(burst.size());
       if (forwarder != null) {
         forwarder.receive(burst, nowNanos);
       }

@@ -38,11 +38,11 @@ public final class PacketLoop implements Executor {
   /** Belongs to the loop's thread. */
   private Route route = Route.NONE;
 
-  PacketLoop(Direction direction, int readerCount, LoadGauge.Link link) {
+  PacketLoop(Direction direction, int readerCount) {
     String name = "weir-" + direction.key();
-    loop = new Loop(name, link, this::doChores);
+    loop = new Loop(name, this::doChores);
     for (int i = 0; readerCount > 1 && i < readerCount; i++) {
-      readers.add(new Loop(name + "-" + i, link, nowNanos -> {}));
+      readers.add(new Loop(name + "-" + i, nowNanos -> {}));
       var records = Memory.map(HAND_OFF_BYTES);
       parts.add(() -> Memory.unmap(records));
       handOffs.add(new HandOff(records, parts.add(new Doorbell())));

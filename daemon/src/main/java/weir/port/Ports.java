@@ -53,9 +53,9 @@ public final class Ports implements AutoCloseable {
     Side lan = parts.add(new Side("lan", link.lan()));
     sides =
         link.wan() == null ? List.of(lan) : List.of(lan, parts.add(new Side("wan", link.wan())));
-    var load = new LoadGauge.Link(System.nanoTime());
-    up = new PacketLoop(UP, readers, load);
-    down = new PacketLoop(DOWN, readers, load);
+
+    up = new PacketLoop(UP, readers);
+    down = new PacketLoop(DOWN, readers);
     switchboard = new Switchboard(sides, readers, devices, this::loop, takeover, notices);
   }
 

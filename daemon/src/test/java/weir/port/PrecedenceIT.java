@@ -38,11 +38,8 @@ class PrecedenceIT {
   void aLoopsTasksMayAllocateAndSoNeverRunInRealTime() {
     assumeTrue(thread.set(true) && thread.set(false), "this machine allows real time");
     var wasOrdinaryInTurn = new AtomicBoolean(true);
-    var loop =
-        new Loop(
-            "loop",
-            new LoadGauge.Link(System.nanoTime()),
-            nowNanos -> wasOrdinaryInTurn.set(thread.isOrdinary()));
+    var loop = new Loop("loop", nowNanos -> wasOrdinaryInTurn.set(thread.isOrdinary()));
+
     try {
       loop.execute(() -> loop.drive(new PassThrough(new PortEgress())));
       Rig.await("a turn in real time", () -> !wasOrdinaryInTurn.get());
