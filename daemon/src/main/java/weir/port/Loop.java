@@ -55,7 +55,6 @@ final class Loop implements Executor {
 
   /** The chores are given the time, after a turn that went well. */
   Loop(String name, LongConsumer chores) {
-
     this.chores = chores;
     faults = new Faults(name);
     thread = new FastThreadLocalThread(this::run, name);
@@ -66,11 +65,7 @@ final class Loop implements Executor {
 
   @Override
   public void execute(Runnable task) {
-    events.execute(
-        () -> {
-          precedence.stepAside();
-          task.run();
-        });
+    events.execute(task);
   }
 
   long lastTurnNanos() {
@@ -142,7 +137,7 @@ final class Loop implements Executor {
 
   private void run() {
     try (alarm) {
-      precedence.begin(System.nanoTime());
+      precedence.claim(System.nanoTime());
       new Wakeup(events, alarm.fd()).set(true);
       while (!events.isShuttingDown()) {
         try {
@@ -152,7 +147,6 @@ final class Loop implements Executor {
           events.run(NAP_NANOS);
         }
       }
-      precedence.stepAside();
       while (!events.isTerminated()) {
         events.runNow();
       }
@@ -184,7 +178,6 @@ final class Loop implements Executor {
 
     boolean isBusy = load.isBusy(endNanos);
     wakeOnArrival(!isBusy);
-    precedence.claim();
     if (hasMore || waitNanos <= 0) {
       events.runNonBlockingTasks(0);
     } else {
@@ -219,7 +212,6 @@ final class Loop implements Executor {
 
   /** A loop without a forwarder stops turning, which the lease and the watchdog both notice. */
   private void onFault(Throwable fault) {
-    precedence.stepAside();
     if (!faults.survives(fault, nowNanos)) {
       forwarder = null;
     }

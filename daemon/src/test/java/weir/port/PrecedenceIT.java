@@ -3,9 +3,12 @@ package weir.port;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.atomic.AtomicBoolean;
+import java.io.IOException;
+import java.math.BigInteger;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import weir.linux.RealTime;
 
@@ -15,48 +18,51 @@ class PrecedenceIT {
   private final RealTime thread = new RealTime();
   private final Precedence precedence = new Precedence();
 
+  @BeforeEach
+  void needRealTime() {
+    assumeTrue(thread.enter(), "this machine allows real time");
+    thread.leave();
+  }
+
   @AfterEach
   void beOrdinaryAgain() {
-    thread.set(false);
+    thread.leave();
   }
 
   @Test
   void aLoopIsRealTimeOnlyWhileItIsMostlyIdle() {
-    assumeTrue(thread.set(true) && thread.set(false), "this machine allows real time");
-    precedence.begin(0);
-    precedence.claim();
+    precedence.claim(0);
     assertThat(thread.isOrdinary()).isFalse();
     precedence.review(SECOND, SECOND * 6 / 10);
-    precedence.claim();
     assertThat(thread.isOrdinary()).isTrue();
     precedence.review(2 * SECOND, SECOND);
-    precedence.claim();
     assertThat(thread.isOrdinary()).isFalse();
   }
 
   @Test
-  void aLoopsTasksMayAllocateAndSoNeverRunInRealTime() {
-    assumeTrue(thread.set(true) && thread.set(false), "this machine allows real time");
-    var wasOrdinaryInTurn = new AtomicBoolean(true);
-    var loop = new Loop("loop", nowNanos -> wasOrdinaryInTurn.set(thread.isOrdinary()));
+  void realTimeLeavesOneCoreToTheJvmsOwnThreads() throws IOException {
+    BigInteger all = cores();
 
-    try {
-      loop.execute(() -> loop.drive(new PassThrough(new PortEgress())));
-      Rig.await("a turn in real time", () -> !wasOrdinaryInTurn.get());
-
-      assertThat(CompletableFuture.supplyAsync(thread::isOrdinary, loop).join()).isTrue();
-    } finally {
-      loop.close();
-    }
+    precedence.claim(0);
+    assertThat(cores()).isEqualTo(all.clearBit(all.getLowestSetBit()));
+    precedence.review(SECOND, SECOND);
+    assertThat(cores()).isEqualTo(all);
   }
 
   @Test
   void aClassThatTheOperatorChoseIsLeftAlone() {
-    assumeTrue(thread.set(true), "this machine allows real time");
-    precedence.begin(0);
+    thread.enter();
+
+    precedence.claim(0);
     precedence.review(SECOND, SECOND);
-    precedence.claim();
-    precedence.stepAside();
     assertThat(thread.isOrdinary()).isFalse();
+  }
+
+  private static BigInteger cores() throws IOException {
+    return Files.readAllLines(Path.of("/proc/thread-self/status")).stream()
+        .filter(line -> line.startsWith("Cpus_allowed:"))
+        .map(line -> new BigInteger(line.substring(line.indexOf(':')).replaceAll("\\W", ""), 16))
+        .findFirst()
+        .orElseThrow();
   }
 }

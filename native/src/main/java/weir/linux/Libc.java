@@ -77,6 +77,10 @@ public interface Libc {
 
   int sched_setscheduler(int thread, int policy, long priorityAddress);
 
+  int sched_getaffinity(int thread, long bytes, long coresAddress);
+
+  int sched_setaffinity(int thread, long bytes, long coresAddress);
+
   long syscall(long number, long first, long second, long third);
 
   String strerror(int errno);
