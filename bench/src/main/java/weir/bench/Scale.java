@@ -23,6 +23,8 @@ final class Scale {
 
   private static final Duration DRAINING = Duration.ofMillis(200);
 
+  private static final Duration RELOAD_LIMIT = Duration.ofMinutes(2);
+
   private final Arena arena;
   private final Table table;
   private final Plans plans;
@@ -84,8 +86,12 @@ final class Scale {
     arena.configure(
         Contender.WEIR,
         Plans.capped(Direction.DOWN, plans.sessions(), n -> 2 * plans.capBps().applyAsLong(n)));
-    daemon.status(); // The first request loads the JSON classes, which is no part of a reload.
-    measureBesideProbe("reload", daemon::reload);
+    measureBesideProbe(
+        "reload",
+        () -> {
+          daemon.signal("HUP");
+          Wait.until("the reload", RELOAD_LIMIT, () -> daemon.log().contains("INFO reloaded"));
+        });
   }
 
   private void measureBesideProbe(String name, Runnable work) {

@@ -2,6 +2,7 @@ package weir.bench;
 
 import java.time.Duration;
 import weir.lab.Iperf;
+import weir.lab.Namespace;
 import weir.policy.Direction;
 
 /** One iperf3 download with the offloads that the interfaces came with. */
@@ -10,6 +11,8 @@ final class Tcp {
 
   static Table throughput(Arena arena) {
     Options options = arena.options();
+    startWithCubic(arena.network().lan());
+    startWithCubic(arena.network().wan());
     Table table = new Table("TCP with offloads, cap out of reach", options.contenders);
     arena.compare(
         table,
@@ -21,6 +24,13 @@ final class Tcp {
           }
         });
     return table;
+  }
+
+  /** iperf3 switches only after connecting, and a socket that began with BBR stays paced. */
+  private static void startWithCubic(Namespace host) {
+    for (String route : host.run("ip", "route").lines().toList()) {
+      host.run(("ip route change " + route.strip() + " congctl cubic").split(" ", -1));
+    }
   }
 
   private static double rateBps(Arena arena, Duration time) {

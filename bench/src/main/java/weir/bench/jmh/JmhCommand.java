@@ -1,11 +1,15 @@
 package weir.bench.jmh;
 
+import java.io.BufferedReader;
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.concurrent.Callable;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.openjdk.jmh.infra.BenchmarkParams;
 import org.openjdk.jmh.profile.GCProfiler;
@@ -19,6 +23,7 @@ import org.openjdk.jmh.runner.options.OptionsBuilder;
 import org.openjdk.jmh.util.Statistics;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Unmatched;
+import weir.lab.Daemon;
 
 /** Runs JMH with its allocation profiler, and ends with one line for each result. */
 @Command(
@@ -29,13 +34,16 @@ import picocli.CommandLine.Unmatched;
     },
     mixinStandardHelpOptions = true)
 public final class JmhCommand implements Callable<Integer> {
+  private static final Pattern VM_OPTION = Pattern.compile("VM option '(?!.PrintVMOptions)(.*)'");
+
   @Unmatched List<String> arguments = new ArrayList<>();
 
   @Override
-  public Integer call() throws CommandLineOptionException, RunnerException {
+  public Integer call() throws CommandLineOptionException, IOException, RunnerException {
     Options options =
         new OptionsBuilder()
             .parent(new CommandLineOptions(arguments.toArray(String[]::new)))
+            .jvmArgs(daemonFlags())
             .addProfiler(GCProfiler.class)
             .shouldFailOnError(true)
             .build();
@@ -43,6 +51,20 @@ public final class JmhCommand implements Callable<Integer> {
     System.out.println("\n| benchmark | ns/frame | bytes/frame |\n| --- | --- | --- |");
     results.forEach(JmhCommand::print);
     return 0;
+  }
+
+  /** The collector's barriers and the limits on inlining are part of what a frame costs. */
+  private static String[] daemonFlags() throws IOException {
+    var launcher = new ProcessBuilder(Daemon.launcher(), "run", "--version");
+    launcher.environment().merge("WEIR_JAVA_OPTS", " -XX:+PrintVMOptions", String::concat);
+    try (BufferedReader output = launcher.start().inputReader()) {
+      return output
+          .lines()
+          .map(VM_OPTION::matcher)
+          .filter(Matcher::matches)
+          .map(option -> "-XX:" + option.group(1))
+          .toArray(String[]::new);
+    }
   }
 
   private static void print(RunResult result) {
