@@ -48,7 +48,7 @@ abstract class SessionQueue {
 
   /** Reads a field in each of its cache lines. */
   long fetch() {
-    return session + cells;
+    return (long) session + cells;
   }
 
   /**
