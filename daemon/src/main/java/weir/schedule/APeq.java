@@ -82,7 +82,7 @@ final class APeq extends TreeWalk<APeq.Counted> {
       if (!tree.isSession(id)) {
         levels[id] =
             new Level(
-                new DeadlineQueue(reservingCounts[id], index),
+                DeadlineQueue.of(reservingCounts[id], index),
                 new Heap(childCounts[id], positions),
                 booked.latenessNanos(id));
       }

@@ -1,19 +1,14 @@
 package weir.schedule;
 
 /**
- * Of the nodes whose start a clock has reached, offers the one with the earliest deadline.
- *
- * <p>A member is in exactly one heap: {@code waiting} until its start, {@code eligible} after that.
+ * Of the nodes whose start a clock has reached, offers the one with the earliest deadline, and of
+ * equals the lowest number. A member waits until it is admitted, and is eligible after that.
  */
-final class DeadlineQueue {
-  private final Heap waiting;
-  private final Heap eligible;
-  private final long[] deadlines;
-
+interface DeadlineQueue {
   /** What the queues of one scheduler know of each node, which is in at most one of them. */
-  static final class Index {
-    private final int[] positions;
-    private final long[] deadlines;
+  final class Index {
+    final int[] positions;
+    final long[] deadlines;
 
     Index(int nodeCount) {
       positions = new int[nodeCount];
@@ -21,64 +16,31 @@ final class DeadlineQueue {
     }
   }
 
-  DeadlineQueue(int capacity, Index index) {
-    waiting = new Heap(capacity, index.positions);
-    eligible = new Heap(capacity, index.positions);
-    deadlines = index.deadlines;
+  static DeadlineQueue of(int capacity, Index index) {
+    return capacity <= FewDeadlines.MOST
+        ? new FewDeadlines(capacity, index)
+        : new HeapDeadlines(capacity, index);
   }
 
-  boolean isEmpty() {
-    return waiting.isEmpty() && eligible.isEmpty();
-  }
+  boolean isEmpty();
 
-  boolean hasEligible() {
-    return !eligible.isEmpty();
-  }
+  boolean hasEligible();
 
-  boolean hasWaiting() {
-    return !waiting.isEmpty();
-  }
+  boolean hasWaiting();
 
   /** The eligible node with the earliest deadline. */
-  int first() {
-    return eligible.top();
-  }
+  int first();
 
-  long firstDeadline() {
-    return eligible.topKey();
-  }
+  long firstDeadline();
 
   /** The earliest start among those that wait. */
-  long nextStart() {
-    return waiting.topKey();
-  }
+  long nextStart();
 
   /** Adds the node, or moves it. */
-  void put(int node, long start, long deadline, long clock) {
-    if (start - clock <= 0) {
-      waiting.remove(node);
-      eligible.put(node, deadline);
-    } else {
-      eligible.remove(node);
-      waiting.put(node, start);
-      deadlines[node] = deadline;
-    }
-  }
+  void put(int node, long start, long deadline, long clock);
 
-  void remove(int node) {
-    eligible.remove(node);
-    waiting.remove(node);
-  }
+  void remove(int node);
 
   /** Makes eligible those that have started. Returns false if that takes another call. */
-  boolean admit(long clock) {
-    for (int moves = 0; waiting.isDue(clock); moves++) {
-      if (moves == CappedScheduler.MOVES_PER_CALL) {
-        return false;
-      }
-      int node = waiting.pop();
-      eligible.put(node, deadlines[node]);
-    }
-    return true;
-  }
+  boolean admit(long clock);
 }

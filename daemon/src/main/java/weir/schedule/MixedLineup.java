@@ -13,7 +13,7 @@ final class MixedLineup implements Lineup {
 
   MixedLineup(FluidTree tree, int childCount, int saturableCount) {
     timers = tree.timers;
-    unsaturated = new DeadlineQueue(childCount, tree.unsaturatedIndex);
+    unsaturated = DeadlineQueue.of(childCount, tree.unsaturatedIndex);
     saturated = new Heap(saturableCount, tree.lineupPositions);
   }
 

@@ -42,7 +42,7 @@ final class QosFq extends TreeWalk<QosFq.Deferred> {
     final DeadlineQueue queue;
 
     Lane(int capacity, DeadlineQueue.Index index) {
-      queue = new DeadlineQueue(capacity, index);
+      queue = DeadlineQueue.of(capacity, index);
     }
 
     long ticksToDeadline() {

@@ -39,7 +39,7 @@ final class Wf2qPlus extends TreeWalk<Wf2qPlus.Tagged> {
       nodes[id] = new Tagged(tree, id, gateOf(id), ServiceTime.ticksPerByte(tree, id));
       if (!tree.isSession(id)) {
         times[id] = new ServiceTime(frameBytes);
-        queues[id] = new DeadlineQueue(childCounts[id], index);
+        queues[id] = DeadlineQueue.of(childCounts[id], index);
       }
     }
   }

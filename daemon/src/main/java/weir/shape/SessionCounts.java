@@ -118,7 +118,7 @@ public final class SessionCounts {
   long fetch(int[] nodes, int count) {
     long sum = 0;
     for (int i = 0; i < count; i++) {
-      sum += sentFrames(nodes[i]) + queuedBytes(nodes[i]);
+      sum += sentFrames(nodes[i]) + queuedBytes(nodes[i]) + parent(nodes[i]);
     }
     return sum;
   }

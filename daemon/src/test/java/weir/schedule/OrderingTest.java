@@ -4,12 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.Comparator;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 
-/** The heap and the ring against a plain map, with keys on both sides of the wrap. */
+/** Each ordered structure against a plainer one, with keys on both sides of the wrap. */
 class OrderingTest {
   private static final int NODES = 90;
   private static final long ORIGIN = Long.MAX_VALUE - 255;
@@ -94,5 +95,35 @@ class OrderingTest {
         assertThat(line.topKey()).isEqualTo(heap.topKey());
       }
     }
+  }
+
+  @Property(seed = "1", tries = 10)
+  void aFewDeadlinesComeInTheOrderOfTheHeaps(@ForAll long seed) {
+    var random = new Random(seed);
+    int count = 1 + random.nextInt(FewDeadlines.MOST);
+    var heaps = new HeapDeadlines(count, new DeadlineQueue.Index(NODES));
+    var few = new FewDeadlines(count, new DeadlineQueue.Index(NODES));
+    long clock = ORIGIN;
+    for (int step = 0; step < 5_000; step++) {
+      int node = 5 * random.nextInt(count);
+      long start = clock + random.nextInt(20) - 5;
+      long deadline = start + random.nextInt(10);
+      int action = random.nextInt(4);
+      clock += random.nextInt(2);
+      for (DeadlineQueue queue : List.of(heaps, few)) {
+        switch (action) {
+          case 0 -> queue.remove(node);
+          case 1 -> queue.admit(clock);
+          default -> queue.put(node, start, deadline, clock);
+        }
+      }
+      assertThat(describe(few)).isEqualTo(describe(heaps));
+    }
+  }
+
+  private static String describe(DeadlineQueue queue) {
+    return queue.isEmpty()
+        + (queue.hasEligible() ? " first " + queue.first() + " by " + queue.firstDeadline() : "")
+        + (queue.hasWaiting() ? " next at " + queue.nextStart() : "");
   }
 }
