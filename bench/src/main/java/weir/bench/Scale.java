@@ -69,8 +69,8 @@ final class Scale {
   }
 
   private void measureIdle(Daemon daemon) {
-    Duration time = arena.options().time.multipliedBy(5);
-    Wait.sleep(time); // The compilers are still at work just after the start.
+    Duration time = arena.options().time.multipliedBy(20); // CPU time comes in steps of 10 ms.
+    Wait.sleep(time.dividedBy(4)); // The compilers are still at work just after the start.
     long cpuNanos = Machine.cpuNanos(daemon.pid());
     Wait.sleep(time);
     add("idle, % of a core", 100.0 * (Machine.cpuNanos(daemon.pid()) - cpuNanos) / time.toNanos());

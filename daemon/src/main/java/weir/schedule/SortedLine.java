@@ -4,8 +4,8 @@ import java.util.Arrays;
 
 /**
  * A {@link Heap} for keys that mostly come in order, as those of equal siblings do. A key that is
- * not below the last one joins a plain queue at constant cost, and only the others are sorted. The
- * order is exactly the heap's.
+ * not below the last one joins a plain queue at constant amortised cost, and only the others are
+ * sorted. The order is exactly the heap's.
  *
  * <p>It shares its array of positions as heaps do.
  */
