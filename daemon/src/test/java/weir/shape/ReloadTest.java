@@ -62,6 +62,21 @@ class ReloadTest {
   }
 
   @Test
+  void jumboFramesThatBecomeExemptLeaveWithTheirOwnBytes() {
+    SimulatedLink link = lateLink(policy(100, SLOW));
+    Source source = link.send(ADDRESS, 20_000_000, 3_000);
+    link.runFor(0.02);
+    assertThat(link.shaper().linkCounts().queuedFrames()).isGreaterThan(10);
+
+    link.reload(withExempt(policy(100, SLOW), "203.0.113.0/24"));
+    source.stop();
+    link.runFor(1);
+
+    assertThat(source.departures().stream().map(Departure::number))
+        .containsExactlyElementsOf(IntStream.range(0, source.sentFrames()).boxed().toList());
+  }
+
+  @Test
   void reloadsWinACapNoBurstAndStarveNobody() {
     Policy policy =
         policy(

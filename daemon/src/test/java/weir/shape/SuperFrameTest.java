@@ -6,6 +6,7 @@ import static weir.policy.Policies.policy;
 import static weir.policy.Policies.session;
 
 import org.junit.jupiter.api.Test;
+import weir.frame.Burst;
 import weir.frame.Frame;
 import weir.frame.Frames;
 import weir.frame.Offload;
@@ -23,6 +24,18 @@ class SuperFrameTest {
     assertThat(link.shaper().linkCounts().receivedFrames()).isEqualTo(SEGMENTS);
     assertThat(link.shaper().linkCounts().sentFrames()).isEqualTo(SEGMENTS);
     assertThat(link.shaper().sessions().sentBytes(link.node("a"))).isEqualTo(SEGMENTS * 1514);
+  }
+
+  @Test
+  void aLentSuperFrameIsFlushedWhileItsBurstStillLasts() {
+    SimulatedLink link = idleLink(5_000);
+    Frame frame = superFrame();
+    var burst = new Burst();
+    burst.add().wrap(frame.buffer(), frame.offset(), frame.lengthBytes(), frame.offload());
+
+    link.shaper().receive(burst, link.nowNanos());
+
+    assertThat(link.delivered()).hasSize(1);
   }
 
   @Test
