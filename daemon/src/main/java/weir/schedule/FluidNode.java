@@ -25,6 +25,9 @@ final class FluidNode extends Node {
   /** Everything queued at or below it. */
   long backlogBytes;
 
+  /** The longest frame that has come since nothing was queued. No head can be longer. */
+  int longestBytes;
+
   /** A tier's is the sum over its busy members. */
   long shareBps;
 
@@ -71,9 +74,16 @@ final class FluidNode extends Node {
     return ByteClock.spanNanos(Math.min(backlogBytes, HORIZON_BYTES), tagBps);
   }
 
-  /** When the fluid would finish a full frame, or all that is queued if that is less. */
+  void enqueue(int costBytes) {
+    longestBytes = backlogBytes == 0 ? costBytes : Math.max(longestBytes, costBytes);
+    backlogBytes += costBytes;
+  }
+
+  /** The latest that the fluid could finish the next frame, whichever the queue picks. */
   long finishTag() {
-    return startTag + (backlogBytes < server.frameBytes() ? backlogTicks() : frameTicks);
+    long bytes = Math.min(backlogBytes, longestBytes);
+    return startTag
+        + (bytes < server.frameBytes() ? ByteClock.spanNanos(bytes, tagBps) : frameTicks);
   }
 
   boolean canSend() {

@@ -40,7 +40,7 @@ final class Wf2qM extends CappedScheduler {
   @Override
   public void onArrival(int session, int costBytes, long linkNanos) {
     FluidNode leaf = nodes[session];
-    if (leaf.backlogBytes > 0 && flowsToLink(leaf)) {
+    if (leaf.backlogBytes > 0 && costBytes <= leaf.longestBytes && flowsToLink(leaf)) {
       for (FluidNode node = leaf; node != null; node = node.parent) {
         node.backlogBytes += costBytes;
       }
@@ -54,7 +54,7 @@ final class Wf2qM extends CappedScheduler {
       } else if (nowNanos != adoptedNanos) {
         node.limitLag(0); // Time that the fluid spent with nothing to serve earns nothing.
       }
-      node.backlogBytes += costBytes;
+      node.enqueue(costBytes);
       node.server.update(node, nowNanos);
     }
   }

@@ -152,7 +152,8 @@ class DisciplinePropertiesTest {
         link.reload(next, RandomTrees.withOtherRates(seed, depth, random.nextLong()));
         widen(allowancesBytes, next, link.tree());
       }
-      link.run(link.frameNanos(4_000));
+      // Members may have saved up their caps' allowances, which a tight group lets out slowly.
+      link.run(link.frameNanos(12_000));
 
       assertSteadyShares(last, link, link.frameNanos(6_000));
       for (int node = Tree.ROOT + 1; node < allowancesBytes.length; node++) {

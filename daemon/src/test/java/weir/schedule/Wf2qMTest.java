@@ -1,6 +1,7 @@
 package weir.schedule;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 import static weir.policy.Discipline.WF2Q_M;
 import static weir.schedule.Examples.NO_CAP;
@@ -116,6 +117,30 @@ class Wf2qMTest {
     link.run(5 * SECOND);
 
     assertThat(link.meter(1).worstDelayNanos).isBetween(1L, 26 * MILLISECOND);
+  }
+
+  /** A full pool takes frames from the longest queues, which must not move their turns. */
+  @Test
+  void dropsDoNotUnsettleACrowdOfSmallFrames() {
+    Tree tree = link(7.2, 1514).sessions(500, 0, NO_CAP, 1).sessions(500, 0, NO_CAP, 2).tree();
+    var link = new Testbench(WF2Q_M, tree);
+    var random = new Random(1);
+    link.every(
+        MILLISECOND / 50,
+        () -> {
+          int session = random.nextInt(1, tree.size());
+          link.offer(session, 60);
+          if (link.queuedBytes(session) > 60L * random.nextInt(8, 24)) {
+            link.dropHead(session);
+          }
+        });
+    link.run(2 * SECOND);
+
+    double[] ratesBps = link.measureBps(SECOND);
+
+    for (int session : link.sessions()) {
+      assertThat(ratesBps[session] / 480).isCloseTo(10.0 * tree.weight(session), within(1.0));
+    }
   }
 
   /** WF2Q+ behind a tight gate gives the last 7 % too much. */
