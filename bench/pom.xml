@@ -18,7 +18,7 @@
   <dependencies>
     <dependency>
       <groupId>weir</groupId>
-      <artifactId>weir-daemon</artifactId>
+      <artifactId>weir-tools</artifactId>
       <version>${project.version}</version>
     </dependency>
     <dependency>

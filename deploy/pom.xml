@@ -13,7 +13,6 @@
 
   <properties>
     <root>${project.basedir}/..</root>
-    <dist>${root}/daemon/target/dist</dist>
     <generated>${project.build.directory}/share</generated>
     <deb>${project.build.directory}/weir_${project.version}_all.deb</deb>
   </properties>
@@ -21,7 +20,7 @@
   <dependencies>
     <dependency>
       <groupId>weir</groupId>
-      <artifactId>weir-daemon</artifactId>
+      <artifactId>weir-tools</artifactId>
       <version>${project.version}</version>
     </dependency>
     <dependency>
@@ -102,12 +101,12 @@
               <dataSet>
                 <data>
                   <type>file</type>
-                  <src>${dist}/bin/weir</src>
+                  <src>${weir.dist}/bin/weir</src>
                   <mapper><type>perm</type><prefix>/usr/bin</prefix><filemode>755</filemode></mapper>
                 </data>
                 <data>
                   <type>directory</type>
-                  <src>${dist}/share</src>
+                  <src>${weir.dist}/share</src>
                   <mapper><type>perm</type><prefix>/usr/share</prefix></mapper>
                 </data>
                 <data>

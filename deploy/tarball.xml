@@ -7,12 +7,12 @@
   </formats>
   <fileSets>
     <fileSet>
-      <directory>${dist}/bin</directory>
+      <directory>${weir.dist}/bin</directory>
       <outputDirectory>bin</outputDirectory>
       <fileMode>0755</fileMode>
     </fileSet>
     <fileSet>
-      <directory>${dist}/share</directory>
+      <directory>${weir.dist}/share</directory>
       <outputDirectory>share</outputDirectory>
       <fileMode>0644</fileMode>
     </fileSet>

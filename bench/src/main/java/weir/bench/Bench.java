@@ -23,7 +23,7 @@ import weir.policy.DurationText;
     sortOptions = false,
     subcommands = {Soak.class, JmhCommand.class})
 public final class Bench implements Callable<Integer> {
-  enum Part {
+  enum Suite {
     FRAMES,
     TCP,
     DELAY,
@@ -46,7 +46,7 @@ public final class Bench implements Callable<Integer> {
         "shares  the highest frame rate with fair shares",
         "scale   start-up, reload, memory and idle CPU"
       })
-  List<Part> parts = List.of(Part.values());
+  List<Suite> parts = List.of(Suite.values());
 
   @Mixin Options options = new Options();
 
@@ -68,15 +68,15 @@ public final class Bench implements Callable<Integer> {
     System.out.println(Machine.describe());
     boolean hasFailed = false;
     try (Network network = Network.wired()) {
-      Arena arena = new Arena(network, options);
-      for (Part part : parts) {
-        Table table =
+      BenchNetwork arena = new BenchNetwork(network, options);
+      for (Suite part : parts) {
+        ResultTable table =
             switch (part) {
               case FRAMES -> FrameRate.measure(arena);
               case TCP -> Tcp.throughput(arena);
-              case DELAY -> Delay.idle(arena);
+              case DELAY -> OneWayDelay.idle(arena);
               case CAPS -> CapAccuracy.measure(arena);
-              case THIN -> Delay.thinFlow(arena);
+              case THIN -> OneWayDelay.thinFlow(arena);
               case SHARES -> FairRate.measure(arena);
               case SCALE -> Scale.measure(arena);
             };

@@ -18,14 +18,16 @@ final class CapAccuracy {
 
   private CapAccuracy() {}
 
-  static Table measure(Arena arena) {
-    Table table = new Table("Distance of the measured rate from the cap, in %", arena.shapers());
-    Plans plans = Plans.capped(Direction.DOWN, CAPS_BPS.length, n -> CAPS_BPS[n - 1]);
+  static ResultTable measure(BenchNetwork arena) {
+    ResultTable table =
+        new ResultTable("Distance of the measured rate from the cap, in %", arena.shapers());
+    BenchPolicies plans =
+        BenchPolicies.capped(Direction.DOWN, CAPS_BPS.length, n -> CAPS_BPS[n - 1]);
     arena.compare(table, plans, contender -> sample(arena, table, contender));
     return table;
   }
 
-  private static void sample(Arena arena, Table table, Contender contender) {
+  private static void sample(BenchNetwork arena, ResultTable table, DeviceUnderTest contender) {
     Options options = arena.options();
     try (Capture capture = new Capture(arena.network());
         Traffic traffic = new Traffic(arena.network())) {

@@ -4,7 +4,7 @@ import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
-import weir.bench.FrameSource.Sizes;
+import weir.bench.FrameSource.FrameSizes;
 import weir.lab.Namespace;
 import weir.lab.Network;
 import weir.lab.Wait;
@@ -26,18 +26,18 @@ final class FairRate {
   private static final double OVERLOAD = 1.5;
   private static final Duration DRAIN_INTERVAL = Duration.ofMillis(10);
 
-  private final Arena arena;
+  private final BenchNetwork arena;
   private final Options options;
   private final long framesPerSecond;
-  private final Plans plans;
+  private final BenchPolicies plans;
   private boolean isFair;
 
-  private FairRate(Arena arena, long framesPerSecond) {
+  private FairRate(BenchNetwork arena, long framesPerSecond) {
     this.arena = arena;
     this.framesPerSecond = framesPerSecond;
     options = arena.options();
     plans =
-        new Plans(
+        new BenchPolicies(
             Direction.DOWN,
             framesPerSecond * Packets.SMALL_BYTES * 8,
             options.busySessions,
@@ -45,14 +45,14 @@ final class FairRate {
             n -> 1 + n % 2);
   }
 
-  static Table measure(Arena arena) {
+  static ResultTable measure(BenchNetwork arena) {
     String title =
         String.format(
             Locale.ROOT,
             "A full link of 60-byte frames, with %,d busy sessions' shares within 2 %%",
             arena.options().busySessions);
-    Table table = new Table(title, arena.shapers());
-    for (Contender contender : arena.shapers()) {
+    ResultTable table = new ResultTable(title, arena.shapers());
+    for (DeviceUnderTest contender : arena.shapers()) {
       table.attempt(
           contender.toString(),
           () -> table.add("highest rate, kframes/s", contender, bisect(arena, contender)));
@@ -61,7 +61,7 @@ final class FairRate {
   }
 
   /** The highest of the given rates that passes, or 0. */
-  private static int bisect(Arena arena, Contender contender) {
+  private static int bisect(BenchNetwork arena, DeviceUnderTest contender) {
     List<Integer> rates = arena.options().kiloFrameRates;
     int passed = -1;
     for (int failed = rates.size(); failed - passed > 1; ) {
@@ -79,7 +79,8 @@ final class FairRate {
 
   private void run() {
     FrameSource source =
-        new FrameSource(arena.network(), plans.sessions(), Sizes.SMALL, OVERLOAD * framesPerSecond);
+        new FrameSource(
+            arena.network(), plans.sessions(), FrameSizes.SMALL, OVERLOAD * framesPerSecond);
     try (source) {
       Wait.sleep(Collections.max(List.of(options.warmUp, timeToBacklog())));
       double totalError = 0;

@@ -3,36 +3,38 @@ package weir.bench;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.Stream;
-import weir.bench.FrameSource.Sizes;
+import weir.bench.FrameSource.FrameSizes;
 import weir.lab.Network;
 import weir.lab.Wait;
 
 /** How many frames get through when the sender goes flat out and no cap binds. */
 final class FrameRate {
-  private final Arena arena;
+  private final BenchNetwork arena;
   private final Options options;
-  private final Table table;
+  private final ResultTable table;
 
-  private FrameRate(Arena arena) {
+  private FrameRate(BenchNetwork arena) {
     this.arena = arena;
     options = arena.options();
     table =
-        new Table(
+        new ResultTable(
             "Frames delivered and the whole machine's CPU time, by sessions and frame sizes",
             options.contenders);
   }
 
-  static Table measure(Arena arena) {
+  static ResultTable measure(BenchNetwork arena) {
     FrameRate run = new FrameRate(arena);
     for (int sessions : arena.options().sessions) {
       arena.compare(
-          run.table, Plans.outOfReach(sessions), contender -> run.load(contender, sessions));
+          run.table,
+          BenchPolicies.outOfReach(sessions),
+          contender -> run.load(contender, sessions));
     }
     return run.table;
   }
 
-  private void load(Contender contender, int sessions) {
-    for (Sizes sizes : options.sizes) {
+  private void load(DeviceUnderTest contender, int sessions) {
+    for (FrameSizes sizes : options.sizes) {
       String name = String.format(Locale.ROOT, "%,d, %s", sessions, sizes);
       List<FrameSource> sources =
           Stream.generate(
@@ -50,19 +52,19 @@ final class FrameRate {
     }
   }
 
-  private void sample(String name, Contender contender) {
-    Reading start = read();
+  private void sample(String name, DeviceUnderTest contender) {
+    FrameRateSample start = read();
     Wait.sleep(options.time);
-    Reading end = read();
+    FrameRateSample end = read();
     double frames = (double) (end.frames() - start.frames());
     table.add(name + ", kframes/s", contender, frames * 1e6 / (end.nanos() - start.nanos()));
     table.add(name + ", CPU ns/frame", contender, (end.busyNanos() - start.busyNanos()) / frames);
   }
 
-  private Reading read() {
+  private FrameRateSample read() {
     long frames = arena.network().lan().counters(Network.HOST_PORT).receivedFrames();
-    return new Reading(frames, System.nanoTime(), Machine.busyNanos());
+    return new FrameRateSample(frames, System.nanoTime(), Machine.busyNanos());
   }
 
-  private record Reading(long frames, long nanos, long busyNanos) {}
+  private record FrameRateSample(long frames, long nanos, long busyNanos) {}
 }

@@ -30,7 +30,7 @@ final class FrameSource implements AutoCloseable {
   private final Future<Long> sender;
   private volatile boolean isOpen = true;
 
-  enum Sizes {
+  enum FrameSizes {
     SMALL,
     MIXED;
 
@@ -44,7 +44,7 @@ final class FrameSource implements AutoCloseable {
     }
   }
 
-  FrameSource(Network network, int customers, Sizes sizes, double framesPerSecond) {
+  FrameSource(Network network, int customers, FrameSizes sizes, double framesPerSecond) {
     addresses = Packets.shuffledCustomers(customers);
     int index = network.wan().wiring().index(Network.HOST_PORT);
     List<byte[]> frames =

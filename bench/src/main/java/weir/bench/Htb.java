@@ -17,9 +17,9 @@ final class Htb {
   private static final int FULL_FRAME_BYTES = 1_514;
 
   private final StringBuilder batch = new StringBuilder();
-  private final Plans plans;
+  private final BenchPolicies plans;
 
-  private Htb(Plans plans) {
+  private Htb(BenchPolicies plans) {
     this.plans = plans;
   }
 
@@ -27,7 +27,7 @@ final class Htb {
     return direction == Direction.DOWN ? Network.LAN_PORT : Network.WAN_PORT;
   }
 
-  static String batch(Plans plans) {
+  static String batch(BenchPolicies plans) {
     Htb htb = new Htb(plans);
     htb.add("qdisc", "root handle 1: htb");
     htb.addClasses();

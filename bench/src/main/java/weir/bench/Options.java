@@ -7,7 +7,7 @@ import picocli.CommandLine.Option;
 /** What to compare, at which sizes and for how long. */
 final class Options {
   @Option(names = "--with", split = ",", paramLabel = "NAME", description = "The forwarders.")
-  List<Contender> contenders = List.of(Contender.values());
+  List<DeviceUnderTest> contenders = List.of(DeviceUnderTest.values());
 
   @Option(names = "--repeats", paramLabel = "N", description = "Samples for each figure.")
   int repeats = 3;
@@ -29,7 +29,7 @@ final class Options {
       split = ",",
       paramLabel = "MIX",
       description = "For frames: small is 60 bytes, mixed is 60, 590 and 1514 as 7:4:1.")
-  List<FrameSource.Sizes> sizes = List.of(FrameSource.Sizes.values());
+  List<FrameSource.FrameSizes> sizes = List.of(FrameSource.FrameSizes.values());
 
   @Option(names = "--senders", paramLabel = "N", description = "Threads that send, for frames.")
   int senders = 1;

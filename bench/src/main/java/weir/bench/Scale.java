@@ -25,18 +25,18 @@ final class Scale {
 
   private static final Duration RELOAD_LIMIT = Duration.ofMinutes(2);
 
-  private final Arena arena;
-  private final Table table;
-  private final Plans plans;
+  private final BenchNetwork arena;
+  private final ResultTable table;
+  private final BenchPolicies plans;
 
-  private Scale(Arena arena, Table table, int customers) {
+  private Scale(BenchNetwork arena, ResultTable table, int customers) {
     this.arena = arena;
     this.table = table;
-    plans = Plans.outOfReach(customers);
+    plans = BenchPolicies.outOfReach(customers);
   }
 
-  static Table measure(Arena arena) {
-    Table table = new Table("Customers from a CSV file", List.of(Contender.WEIR));
+  static ResultTable measure(BenchNetwork arena) {
+    ResultTable table = new ResultTable("Customers from a CSV file", List.of(DeviceUnderTest.WEIR));
     for (int customers : arena.options().customers) {
       int repeats = customers > MOST_CUSTOMERS_REPEATED ? 1 : arena.options().repeats;
       for (int i = 0; i < repeats; i++) {
@@ -49,7 +49,7 @@ final class Scale {
   }
 
   private void sample(boolean measuresIdle) {
-    Path configuration = arena.configure(Contender.WEIR, plans);
+    Path configuration = arena.configure(DeviceUnderTest.WEIR, plans);
     long startNanos = System.nanoTime();
     Daemon daemon = arena.launch(configuration);
     try {
@@ -84,8 +84,9 @@ final class Scale {
 
   private void measureReload(Daemon daemon) {
     arena.configure(
-        Contender.WEIR,
-        Plans.capped(Direction.DOWN, plans.sessions(), n -> 2 * plans.capBps().applyAsLong(n)));
+        DeviceUnderTest.WEIR,
+        BenchPolicies.capped(
+            Direction.DOWN, plans.sessions(), n -> 2 * plans.capBps().applyAsLong(n)));
     measureBesideProbe(
         "reload",
         () -> {
@@ -113,6 +114,8 @@ final class Scale {
 
   private void add(String measure, double sample) {
     table.add(
-        String.format(Locale.ROOT, "%,d: %s", plans.sessions(), measure), Contender.WEIR, sample);
+        String.format(Locale.ROOT, "%,d: %s", plans.sessions(), measure),
+        DeviceUnderTest.WEIR,
+        sample);
   }
 }

@@ -36,12 +36,12 @@ final class Soak implements Callable<Integer> {
   @Option(names = "--for", paramLabel = "TIME", description = "How long.")
   Duration time = Duration.ofMinutes(30);
 
-  private final List<Sample> samples = new ArrayList<>();
+  private final List<SoakSample> samples = new ArrayList<>();
   private int reloads;
   private int unbalancedScrapes;
   private boolean hasFailed;
 
-  private record Sample(double residentMegabytes, double descriptors, double threads) {}
+  private record SoakSample(double residentMegabytes, double descriptors, double threads) {}
 
   @Override
   public Integer call() {
@@ -52,9 +52,9 @@ final class Soak implements Callable<Integer> {
       try (Traffic traffic = new Traffic(network)) {
         run(daemon, new SoakLoad(traffic), scratch);
       }
-      judgeGrowth("resident MB", Sample::residentMegabytes, MEMORY_GROWTH);
-      judgeGrowth("descriptors", Sample::descriptors, 0);
-      judgeGrowth("threads", Sample::threads, 0);
+      judgeGrowth("resident MB", SoakSample::residentMegabytes, MEMORY_GROWTH);
+      judgeGrowth("descriptors", SoakSample::descriptors, 0);
+      judgeGrowth("threads", SoakSample::threads, 0);
       judge(
           unbalancedScrapes == 0,
           "%s of %s scrapes did not add up".formatted(unbalancedScrapes, samples.size()));
@@ -97,7 +97,7 @@ final class Soak implements Callable<Integer> {
   private void scrape(Daemon daemon) {
     long pid = daemon.pid();
     samples.add(
-        new Sample(
+        new SoakSample(
             Machine.residentMegabytes(pid),
             (double) Machine.count(pid, "fd"),
             (double) Machine.count(pid, "task")));
@@ -109,7 +109,7 @@ final class Soak implements Callable<Integer> {
   }
 
   private void report(Duration elapsed, Daemon daemon) {
-    Sample last = samples.get(samples.size() - 1);
+    SoakSample last = samples.get(samples.size() - 1);
     System.out.printf(
         Locale.ROOT,
         "%5d s  %6.1f MB  %.0f descriptors  %.0f threads  %d reloads  down: %s%n",
@@ -121,14 +121,14 @@ final class Soak implements Callable<Integer> {
         daemon.metrics().account(Direction.DOWN));
   }
 
-  private void judgeGrowth(String name, ToDoubleFunction<Sample> measure, double allowed) {
+  private void judgeGrowth(String name, ToDoubleFunction<SoakSample> measure, double allowed) {
     int third = samples.size() / 3;
     if (third == 0) {
       throw new IllegalStateException("the run was too short to show a trend");
     }
     List<Double> values = samples.stream().map(measure::applyAsDouble).toList();
-    double middle = Table.median(values.subList(third, 2 * third));
-    double last = Table.median(values.subList(2 * third, values.size()));
+    double middle = ResultTable.median(values.subList(third, 2 * third));
+    double last = ResultTable.median(values.subList(2 * third, values.size()));
     judge(
         last <= middle * (1 + allowed),
         String.format(

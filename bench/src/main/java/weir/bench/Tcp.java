@@ -9,14 +9,14 @@ import weir.policy.Direction;
 final class Tcp {
   private Tcp() {}
 
-  static Table throughput(Arena arena) {
+  static ResultTable throughput(BenchNetwork arena) {
     Options options = arena.options();
     startWithCubic(arena.network().lan());
     startWithCubic(arena.network().wan());
-    Table table = new Table("TCP with offloads, cap out of reach", options.contenders);
+    ResultTable table = new ResultTable("TCP with offloads, cap out of reach", options.contenders);
     arena.compare(
         table,
-        Plans.capped(Direction.DOWN, 1, n -> Plans.FAST_LINK_BPS / 2),
+        BenchPolicies.capped(Direction.DOWN, 1, n -> BenchPolicies.FAST_LINK_BPS / 2),
         contender -> {
           rateBps(arena, options.warmUp);
           for (int i = 0; i < options.repeats; i++) {
@@ -33,7 +33,7 @@ final class Tcp {
     }
   }
 
-  private static double rateBps(Arena arena, Duration time) {
+  private static double rateBps(BenchNetwork arena, Duration time) {
     return Iperf.rateBps(arena.network(), Direction.DOWN, time, "--congestion", "cubic");
   }
 }

@@ -5,6 +5,10 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
+import weir.config.keys.SelectorKeys;
+import weir.config.keys.SessionKeys;
+import weir.config.keys.SettingsKeys;
+import weir.config.table.CustomerTables;
 import weir.policy.BadInputException;
 import weir.policy.Discipline;
 import weir.policy.Group;
@@ -59,7 +63,7 @@ public final class ConfigReader {
     List<Selector.Ip> exempt = SelectorKeys.prefixes(top, "exempt");
     Settings settings = SettingsKeys.read(top, link.settings());
     var tables = new CustomerTables(problems);
-    top.listWithOrigins("customers", CustomerTables.Mention::new).forEach(tables::read);
+    top.listWithOrigins("customers", CustomerTables.TableReference::new).forEach(tables::read);
     groups.addAll(tables.groups());
     sessions.addAll(tables.sessions());
     var policy =

@@ -1,5 +1,6 @@
 package weir.config;
 
+import static org.apiguardian.api.API.Status.INTERNAL;
 import static weir.policy.Wording.quote;
 
 import com.typesafe.config.ConfigException;
@@ -18,7 +19,12 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
+import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
+import weir.config.hocon.FileIncluder;
+import weir.config.hocon.HoconSource;
+import weir.config.hocon.Substitutions;
+import weir.config.hocon.SyntaxErrors;
 import weir.policy.Limits;
 import weir.policy.Origin;
 
@@ -84,7 +90,8 @@ public final class Hocon {
   }
 
   /** A path as the file at this origin means it. */
-  static Path resolve(Origin origin, String path) {
+  @API(status = INTERNAL)
+  public static Path resolve(Origin origin, String path) {
     return Values.path(origin.file()).resolveSibling(Values.path(path));
   }
 

@@ -1,11 +1,13 @@
 package weir.config;
 
+import static org.apiguardian.api.API.Status.INTERNAL;
 import static weir.policy.Wording.quote;
 
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
 import java.util.Locale;
+import org.apiguardian.api.API;
 import weir.policy.BadInputException;
 import weir.policy.Wording;
 
@@ -35,7 +37,8 @@ public final class Keywords {
         : "the choices are " + String.join(", ", words);
   }
 
-  static String normal(String text) {
+  @API(status = INTERNAL)
+  public static String normal(String text) {
     return text.strip().toLowerCase(Locale.ROOT).replace('_', '-');
   }
 }

@@ -5,6 +5,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import weir.config.table.CustomerTables;
 import weir.policy.Direction;
 import weir.policy.Discipline;
 import weir.policy.Group;
@@ -33,7 +34,7 @@ public final class LibreQosImport {
       throw problems.fatal(new Origin(file.toString(), 0), "no such file");
     }
     var tables = new CustomerTables(problems);
-    tables.read(new CustomerTables.Mention(file, Origin.BUILT_IN));
+    tables.read(new CustomerTables.TableReference(file, Origin.BUILT_IN));
     var rate =
         new Rates(
             downBps == null ? topCapsBps(tables, Direction.DOWN) : downBps,

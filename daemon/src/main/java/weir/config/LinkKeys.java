@@ -5,6 +5,7 @@ import static weir.policy.Wording.quote;
 
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import weir.config.keys.ShareKeys;
 import weir.policy.BadInputException;
 import weir.policy.Limits;
 import weir.policy.Link;

@@ -1,5 +1,7 @@
 package weir.config;
 
+import static org.apiguardian.api.API.Status.INTERNAL;
+
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -7,6 +9,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
+import org.apiguardian.api.API;
 import weir.policy.BadInputException;
 import weir.policy.Origin;
 import weir.policy.Problem;
@@ -17,7 +20,8 @@ import weir.schedule.DisciplineCheck;
  * The errors and warnings of one reading. A file may have a million of them, so the first few are
  * kept and the rest are counted, and a message is composed only if it is kept.
  */
-final class Problems implements DisciplineCheck.Findings {
+@API(status = INTERNAL)
+public final class Problems implements DisciplineCheck.Findings {
   private static final int KEPT_ERRORS = 20;
   private static final int KEPT_WARNINGS_OF_A_KIND = 3;
 
@@ -26,15 +30,15 @@ final class Problems implements DisciplineCheck.Findings {
       Comparator.<Origin>comparingInt(origin -> fileOrder.getOrDefault(origin.file(), 0))
           .thenComparingInt(Origin::line);
   private final List<Problem> errors = new ArrayList<>();
-  private final Map<String, Kind> warnings = new LinkedHashMap<>();
+  private final Map<String, ProblemList> warnings = new LinkedHashMap<>();
   private long errorCount;
 
-  private static final class Kind {
+  private static final class ProblemList {
     final List<Problem> first = new ArrayList<>();
     long count;
   }
 
-  void error(Origin origin, String message) {
+  public void error(Origin origin, String message) {
     error(origin, () -> message);
   }
 
@@ -54,24 +58,24 @@ final class Problems implements DisciplineCheck.Findings {
 
   @Override
   public void warn(String kind, Origin origin, Supplier<String> message) {
-    Kind same = warnings.computeIfAbsent(kind, unused -> new Kind());
+    ProblemList same = warnings.computeIfAbsent(kind, unused -> new ProblemList());
     if (same.count++ <= KEPT_WARNINGS_OF_A_KIND) {
       same.first.add(new Problem(origin, message.get()));
     }
   }
 
-  long errorCount() {
+  public long errorCount() {
     return errorCount;
   }
 
-  void throwIfErrors() {
+  public void throwIfErrors() {
     if (errorCount > 0) {
       throw new BadInputException(errors, errorCount);
     }
   }
 
   /** Ends the reading, with the errors found so far and this one. */
-  BadInputException fatal(Origin origin, String message) {
+  public BadInputException fatal(Origin origin, String message) {
     error(origin, message);
     return new BadInputException(errors, errorCount);
   }

@@ -1,5 +1,6 @@
 package weir.config;
 
+import static org.apiguardian.api.API.Status.INTERNAL;
 import static weir.policy.Wording.quote;
 
 import com.typesafe.config.ConfigList;
@@ -16,6 +17,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.function.BiFunction;
 import java.util.function.Function;
+import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 import weir.policy.BadInputException;
 import weir.policy.Origin;
@@ -65,11 +67,13 @@ public final class Section {
     return value(key) instanceof ConfigObject;
   }
 
-  boolean isEmpty() {
+  @API(status = INTERNAL)
+  public boolean isEmpty() {
     return object.values().stream().allMatch(value -> value.valueType() == ConfigValueType.NULL);
   }
 
-  boolean isEmptyList(String key) {
+  @API(status = INTERNAL)
+  public boolean isEmptyList(String key) {
     return value(key) instanceof ConfigList list && list.isEmpty();
   }
 
@@ -100,7 +104,8 @@ public final class Section {
     return listWithOrigins(key, (text, origin) -> parser.apply(text));
   }
 
-  <T> List<T> listWithOrigins(String key, BiFunction<String, Origin, T> parser) {
+  @API(status = INTERNAL)
+  public <T> List<T> listWithOrigins(String key, BiFunction<String, Origin, T> parser) {
     List<T> items = new ArrayList<>();
     for (ConfigValue value : elements(key)) {
       T item = parse(key, value, text -> parser.apply(text, originOf(value)));
@@ -149,7 +154,8 @@ public final class Section {
   }
 
   /** Says nothing if the key is there but misspelt, which is an error of its own. */
-  void refuseMissing(String key, String example) {
+  @API(status = INTERNAL)
+  public void refuseMissing(String key, String example) {
     if (object.keySet().stream()
         .noneMatch(
             other -> !known.contains(other) && Wording.nearest(other, Set.of(key)) != null)) {

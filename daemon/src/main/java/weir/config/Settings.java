@@ -1,8 +1,11 @@
 package weir.config;
 
+import static org.apiguardian.api.API.Status.INTERNAL;
+
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
+import org.apiguardian.api.API;
 
 /**
  * What the configuration says of the daemon, as against the traffic.
@@ -22,7 +25,8 @@ public record Settings(
     int readers) {
 
   /** Stands for {@code metrics.sessions = all}. */
-  static final int ALL_SESSIONS = Integer.MAX_VALUE;
+  @API(status = INTERNAL)
+  public static final int ALL_SESSIONS = Integer.MAX_VALUE;
 
   public static final int MAX_SOCKET_PATH_BYTES = 107;
 

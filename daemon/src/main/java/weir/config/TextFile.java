@@ -3,6 +3,7 @@ package weir.config;
 import static java.nio.charset.StandardCharsets.UTF_16BE;
 import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.apiguardian.api.API.Status.INTERNAL;
 
 import java.io.IOException;
 import java.io.InputStream;
@@ -16,6 +17,7 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.regex.Pattern;
+import org.apiguardian.api.API;
 import weir.policy.BadInputException;
 import weir.policy.Limits;
 import weir.policy.Origin;
@@ -37,7 +39,8 @@ public final class TextFile {
     return read(file, new Problems());
   }
 
-  static String read(Path file, Problems problems) {
+  @API(status = INTERNAL)
+  public static String read(Path file, Problems problems) {
     var origin = new Origin(file.toString(), 0);
     try {
       if (Files.isDirectory(file)) {
@@ -114,7 +117,8 @@ public final class TextFile {
   }
 
   /** The line, counted from 1, that holds this character. */
-  static int lineAt(String text, int index) {
+  @API(status = INTERNAL)
+  public static int lineAt(String text, int index) {
     return 1 + (int) text.chars().limit(index).filter(c -> c == '\n').count();
   }
 

@@ -1,6 +1,9 @@
 package weir.config;
 
 import java.util.List;
+import weir.config.check.RateCheck;
+import weir.config.check.SelectorCheck;
+import weir.config.check.StructureCheck;
 import weir.policy.BadInputException;
 import weir.policy.Direction;
 import weir.policy.Outline;

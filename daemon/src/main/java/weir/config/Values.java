@@ -1,6 +1,7 @@
 package weir.config;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.apiguardian.api.API.Status.INTERNAL;
 import static weir.policy.Wording.number;
 import static weir.policy.Wording.quote;
 
@@ -11,6 +12,7 @@ import java.time.Duration;
 import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.apiguardian.api.API;
 import weir.policy.BadInputException;
 import weir.policy.DurationText;
 import weir.policy.Limits;
@@ -78,7 +80,8 @@ public final class Values {
   }
 
   /** Undoes what copying and other systems do to text unseen: odd spaces and split accents. */
-  static String tidy(String text) {
+  @API(status = INTERNAL)
+  public static String tidy(String text) {
     if (isAscii(text)) {
       return text.strip();
     }
@@ -86,7 +89,8 @@ public final class Values {
     return Normalizer.normalize(visible, Normalizer.Form.NFC).strip();
   }
 
-  static boolean isAscii(String text) {
+  @API(status = INTERNAL)
+  public static boolean isAscii(String text) {
     for (int i = 0; i < text.length(); i++) {
       if (text.charAt(i) > 0x7f) {
         return false;

@@ -1,5 +1,7 @@
 package weir.control;
 
+import static org.apiguardian.api.API.Status.INTERNAL;
+
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -9,6 +11,7 @@ import java.util.Set;
 import java.util.function.BiPredicate;
 import java.util.function.Function;
 import java.util.stream.Stream;
+import org.apiguardian.api.API;
 import weir.config.Config;
 import weir.config.CustomerLoss;
 import weir.config.Settings;
@@ -40,7 +43,8 @@ public record Changes(
   public record Members(List<String> added, List<String> removed, List<String> changed) {}
 
   /** Keys that need a restart are compared with {@code started}, so each reload repeats them. */
-  static Changes between(Config started, Config before, Config after) {
+  @API(status = INTERNAL)
+  public static Changes between(Config started, Config before, Config after) {
     Policy was = before.policy();
     Policy is = after.policy();
     Members sessions = compare(was.sessions(), is.sessions(), Session::name, Changes::isSame);
@@ -57,11 +61,13 @@ public record Changes(
         warnings);
   }
 
-  static String restartWarning(String key) {
+  @API(status = INTERNAL)
+  public static String restartWarning(String key) {
     return key + " changed, which takes effect only at a restart";
   }
 
-  Changes withWarnings(List<String> more) {
+  @API(status = INTERNAL)
+  public Changes withWarnings(List<String> more) {
     List<String> all = Stream.concat(warnings.stream(), more.stream()).toList();
     return new Changes(sessions, groups, keys, needsRestart, all);
   }
@@ -109,7 +115,8 @@ public record Changes(
         .equals(after.stream().filter(Set.copyOf(before)::contains).toList());
   }
 
-  static List<String> needsRestart(Config started, Config after) {
+  @API(status = INTERNAL)
+  public static List<String> needsRestart(Config started, Config after) {
     var link = new Differences<>(started.policy().link(), after.policy().link());
     link.note("link.mode", Link::mode);
     link.note("link.lan", Link::lan);

@@ -11,6 +11,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Timer;
 import java.util.TimerTask;
+import weir.control.socket.Reply;
 import weir.policy.BadInputException;
 
 /** A command's way to the daemon. */

@@ -1,9 +1,12 @@
 package weir.control;
 
+import static org.apiguardian.api.API.Status.INTERNAL;
+
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
+import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 import weir.classify.Classifier;
 import weir.config.ConfigWriter;
@@ -35,7 +38,7 @@ public final class Explainer {
   private final Path file;
 
   /** Where a target leads. It has a host if that is one of a per-host session's. */
-  private record Landing(
+  private record Destination(
       int node, @Nullable Selector selector, @Nullable String host, boolean isName) {}
 
   public Explainer(Plan plan, Path file) {
@@ -48,8 +51,9 @@ public final class Explainer {
     return explain(target, find(target), false, null, List.of());
   }
 
-  Explanation live(String target, Reports reports, List<ShareOverride> overrides) {
-    Landing landing = find(target);
+  @API(status = INTERNAL)
+  public Explanation live(String target, Reports reports, List<ShareOverride> overrides) {
+    Destination landing = find(target);
     Member now =
         reports
             .detail(outline.name(landing.node()), landing.host())
@@ -60,7 +64,7 @@ public final class Explainer {
 
   private Explanation explain(
       String target,
-      Landing landing,
+      Destination landing,
       boolean isLive,
       @Nullable Member now,
       List<ShareOverride> overrides) {
@@ -82,12 +86,12 @@ public final class Explainer {
             .toList());
   }
 
-  private Landing find(String target) {
+  private Destination find(String target) {
     try {
       return ofAddress(AddressText.prefix(target));
     } catch (BadInputException noIpAddress) {
       if (outline.node(target) != Outline.NO_NODE) {
-        return new Landing(outline.node(target), null, null, true);
+        return new Destination(outline.node(target), null, null, true);
       }
     }
     try {
@@ -99,7 +103,7 @@ public final class Explainer {
     }
   }
 
-  private Landing ofAddress(Prefix address) {
+  private Destination ofAddress(Prefix address) {
     Classifier.Explanation found = plan.classifier().explain(address);
     PerHost perHost = outline.session(found.node()).perHost();
     String host = null;
@@ -109,17 +113,17 @@ public final class Explainer {
         host = address.withLength(bits).toString();
       }
     }
-    return new Landing(found.node(), found.selector(), host, false);
+    return new Destination(found.node(), found.selector(), host, false);
   }
 
-  private Landing ofMac(long mac) {
+  private Destination ofMac(long mac) {
     Classifier.Explanation found = plan.classifier().explain(mac);
     PerHost perHost = outline.session(found.node()).perHost();
     String host = perHost != null && perHost.byMac() ? AddressText.formatMac(mac) : null;
-    return new Landing(found.node(), found.selector(), host, false);
+    return new Destination(found.node(), found.selector(), host, false);
   }
 
-  private List<Step> path(Landing landing) {
+  private List<Step> path(Destination landing) {
     List<Step> path = new ArrayList<>();
     for (HostPlaces places : outline.hostPlaces()) {
       if (places.sessionNode() == landing.node()) {

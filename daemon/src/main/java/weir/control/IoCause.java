@@ -1,17 +1,21 @@
 package weir.control;
 
+import static org.apiguardian.api.API.Status.INTERNAL;
+
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.FileSystemException;
 import java.nio.file.NoSuchFileException;
 import java.util.Objects;
+import org.apiguardian.api.API;
 
 /** Why a file operation failed. For the usual causes, the JDK's message is only the path. */
-final class IoCause {
+@API(status = INTERNAL)
+public final class IoCause {
   private IoCause() {}
 
-  static String of(IOException failure) {
+  public static String of(IOException failure) {
     if (failure instanceof AccessDeniedException) {
       return "permission denied";
     }

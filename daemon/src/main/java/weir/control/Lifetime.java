@@ -10,7 +10,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import weir.control.Daemon.Ending;
+import weir.control.RunningDaemon.ExitCause;
 import weir.linux.Signals;
 
 /**
@@ -27,9 +27,9 @@ public final class Lifetime {
    * Returns the exit status, with which the caller must end the process. Throws if it cannot start.
    */
   public static int run(Path configuration) throws Exception {
-    var ending = new CompletableFuture<Ending>();
-    var started = new CompletableFuture<Daemon>();
-    Signals.onStop(() -> ending.complete(Ending.ASKED));
+    var ending = new CompletableFuture<ExitCause>();
+    var started = new CompletableFuture<RunningDaemon>();
+    Signals.onStop(() -> ending.complete(ExitCause.ASKED));
     Signals.onHangUp(() -> reloadOnceStarted(started));
     Thread.setDefaultUncaughtExceptionHandler(
         (thread, failure) -> LOG.error("thread {} failed", thread.getName(), failure));
@@ -38,13 +38,13 @@ public final class Lifetime {
         "weir-start",
         started,
         () -> {
-          var daemon = new Daemon(configuration, ending);
+          var daemon = new RunningDaemon(configuration, ending);
           daemon.start();
           return daemon;
         });
     try {
       CompletableFuture.anyOf(started, ending).get();
-      if (ending.get() == Ending.FAILED) {
+      if (ending.get() == ExitCause.FAILED) {
         return 1;
       }
       if (started.isDone()) {
@@ -56,12 +56,12 @@ public final class Lifetime {
     }
   }
 
-  private static void reloadOnceStarted(CompletableFuture<Daemon> started) {
-    var unused = started.thenAccept(Daemon::reloadSoon);
+  private static void reloadOnceStarted(CompletableFuture<RunningDaemon> started) {
+    var unused = started.thenAccept(RunningDaemon::reloadSoon);
   }
 
-  private static void stop(Daemon daemon) throws InterruptedException, ExecutionException {
-    var stopped = new CompletableFuture<Daemon>();
+  private static void stop(RunningDaemon daemon) throws InterruptedException, ExecutionException {
+    var stopped = new CompletableFuture<RunningDaemon>();
     spawn(
         "weir-stop",
         stopped,

@@ -1,7 +1,10 @@
 package weir.control;
 
+import static org.apiguardian.api.API.Status.INTERNAL;
+
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
+import org.apiguardian.api.API;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import weir.linux.LinuxException;
@@ -9,7 +12,8 @@ import weir.linux.UnixDatagram;
 import weir.policy.PlainText;
 
 /** Tells the service manager how the daemon is, as sd_notify(3) describes. Silent without one. */
-final class Systemd {
+@API(status = INTERNAL)
+public final class Systemd {
   private static final Logger LOG = LoggerFactory.getLogger(Systemd.class);
 
   private final String socketName;
@@ -20,11 +24,11 @@ final class Systemd {
     wantsWatchdog = environment.containsKey("WATCHDOG_USEC");
   }
 
-  void ready(String status) {
+  public void ready(String status) {
     send("READY=1\nSTATUS=" + PlainText.of(status));
   }
 
-  void reloading() {
+  public void reloading() {
     // On Linux, nanoTime is CLOCK_MONOTONIC.
     send("RELOADING=1\nMONOTONIC_USEC=" + TimeUnit.NANOSECONDS.toMicros(System.nanoTime()));
   }

@@ -12,10 +12,14 @@ import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
+import weir.observe.api.ApiRoutes;
+import weir.observe.api.PageRoutes;
 import weir.observe.http.HttpServer;
 import weir.observe.http.Patience;
 import weir.observe.http.Response;
 import weir.observe.http.Route;
+import weir.observe.metrics.MetricsEndpoint;
+import weir.observe.metrics.Scrape;
 
 /**
  * The daemon's HTTP: probes, metrics, JSON and the status page. Probes are answered at once, and
@@ -31,8 +35,8 @@ public final class HttpService implements AutoCloseable {
 
   public HttpService(InetSocketAddress listen, Observed daemon) throws IOException {
     reports = new Reports(daemon);
-    Map<String, Route> routes = new HashMap<>(Page.routes(reporter));
-    routes.putAll(new Api(reports, reporter).routes());
+    Map<String, Route> routes = new HashMap<>(PageRoutes.routes(reporter));
+    routes.putAll(new ApiRoutes(reports, reporter).routes());
     routes.put("/metrics", new Route(scraper, query -> scrape(daemon)));
     routes.put("/healthz", Route.immediate(query -> probe(daemon.vitals().healthy(), "healthy")));
     routes.put("/readyz", Route.immediate(query -> probe(daemon.vitals().ready(), "ready")));
@@ -62,7 +66,7 @@ public final class HttpService implements AutoCloseable {
   }
 
   private static Response scrape(Observed daemon) {
-    return new Response(OK, Scrape.CONTENT_TYPE, Metrics.scrape(daemon, System.nanoTime()));
+    return new Response(OK, Scrape.CONTENT_TYPE, MetricsEndpoint.scrape(daemon, System.nanoTime()));
   }
 
   private static Response probe(boolean passes, String state) {

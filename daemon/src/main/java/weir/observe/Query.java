@@ -1,5 +1,8 @@
 package weir.observe;
 
+import static org.apiguardian.api.API.Status.INTERNAL;
+
+import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 import weir.policy.BadInputException;
 
@@ -10,7 +13,8 @@ import weir.policy.BadInputException;
  * @param within a group or per-host session that they must be below
  */
 public record Query(String text, @Nullable String within, Sort sort, int limit) {
-  static final int MAX_LIMIT = 1_000;
+  @API(status = INTERNAL)
+  public static final int MAX_LIMIT = 1_000;
 
   public Query {
     if (limit < 1 || limit > MAX_LIMIT) {

@@ -2,6 +2,7 @@ package weir.observe;
 
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
+import static org.apiguardian.api.API.Status.INTERNAL;
 import static weir.policy.Direction.DOWN;
 import static weir.policy.Direction.UP;
 
@@ -11,8 +12,14 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
+import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 import weir.observe.Member.Kind;
+import weir.observe.api.Ranking;
+import weir.observe.metrics.DaemonMetrics;
+import weir.observe.sample.History;
+import weir.observe.sample.LinkSampler;
+import weir.observe.sample.MemberSampler;
 import weir.policy.Direction;
 import weir.policy.Policy;
 
@@ -56,7 +63,8 @@ public final class Reports implements AutoCloseable {
         link.link(UP, nowNanos));
   }
 
-  History history() {
+  @API(status = INTERNAL)
+  public History history() {
     return link.history();
   }
 

@@ -2,6 +2,7 @@ package weir.port;
 
 import static java.util.concurrent.CompletableFuture.allOf;
 import static java.util.concurrent.CompletableFuture.runAsync;
+import static org.apiguardian.api.API.Status.INTERNAL;
 
 import java.util.ArrayList;
 import java.util.List;
@@ -9,12 +10,19 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.apiguardian.api.API;
 import weir.frame.DropReason;
 import weir.frame.Egress;
 import weir.frame.Forwarder;
 import weir.linux.Doorbell;
 import weir.linux.Memory;
 import weir.policy.Direction;
+import weir.port.io.PortEgress;
+import weir.port.io.RxQueue;
+import weir.port.loop.PollLoop;
+import weir.port.loop.ReaderRing;
+import weir.port.placement.CloseStack;
+import weir.port.placement.DirectionPath;
 
 /**
  * The thread that carries one direction, with the readers that feed it, if there are several.
@@ -30,22 +38,22 @@ public final class PacketLoop implements Executor {
   private static final int HAND_OFF_BYTES = 16 << 20;
 
   private final PortEgress egress = new PortEgress();
-  private final Parts parts = new Parts();
-  private final Loop loop;
-  private final List<Loop> readers = new ArrayList<>();
-  private final List<HandOff> handOffs = new ArrayList<>();
+  private final CloseStack parts = new CloseStack();
+  private final PollLoop loop;
+  private final List<PollLoop> readers = new ArrayList<>();
+  private final List<ReaderRing> handOffs = new ArrayList<>();
 
   /** Belongs to the loop's thread. */
-  private Route route = Route.NONE;
+  private DirectionPath route = DirectionPath.NONE;
 
   PacketLoop(Direction direction, int readerCount) {
     String name = "weir-" + direction.key();
-    loop = new Loop(name, this::doChores);
+    loop = new PollLoop(name, this::doChores);
     for (int i = 0; readerCount > 1 && i < readerCount; i++) {
-      readers.add(new Loop(name + "-" + i, nowNanos -> {}));
+      readers.add(new PollLoop(name + "-" + i, nowNanos -> {}));
       var records = Memory.map(HAND_OFF_BYTES);
       parts.add(() -> Memory.unmap(records));
-      handOffs.add(new HandOff(records, parts.add(new Doorbell())));
+      handOffs.add(new ReaderRing(records, parts.add(new Doorbell())));
     }
     loop.execute(() -> loop.use(handOffs));
   }
@@ -58,8 +66,8 @@ public final class PacketLoop implements Executor {
   /** Returns once the loop is ready for {@link Ports#takeOver}. */
   public void start(Forwarder forwarder) {
     for (int i = 0; i < readers.size(); i++) {
-      Loop reader = readers.get(i);
-      HandOff handOff = handOffs.get(i);
+      PollLoop reader = readers.get(i);
+      ReaderRing handOff = handOffs.get(i);
       reader.execute(() -> reader.drive(handOff));
     }
     runAsync(
@@ -97,27 +105,30 @@ public final class PacketLoop implements Executor {
 
   /** Exceptions that escaped a turn. Each one is a bug. */
   long faults() {
-    return all().mapToLong(Loop::faults).sum();
+    return all().mapToLong(PollLoop::faults).sum();
   }
 
-  PortEgress portEgress() {
+  @API(status = INTERNAL)
+  public PortEgress portEgress() {
     return egress;
   }
 
   /** Once the result is complete, nothing touches the previous route any more. */
-  CompletableFuture<Void> follow(Route next) {
+  @API(status = INTERNAL)
+  public CompletableFuture<Void> follow(DirectionPath next) {
     var changes = new ArrayList<CompletableFuture<Void>>();
     changes.add(runAsync(() -> switchTo(next), loop));
     for (int i = 0; i < readers.size(); i++) {
-      Loop reader = readers.get(i);
-      List<Inlet> share = shareOf(next.inlets(), i);
+      PollLoop reader = readers.get(i);
+      List<RxQueue> share = shareOf(next.inlets(), i);
       changes.add(runAsync(() -> reader.use(share), reader));
     }
     return allOf(changes.toArray(CompletableFuture<?>[]::new));
   }
 
   /** For frames that the device lost before any inlet could have them. */
-  void countOverruns(long frames) {
+  @API(status = INTERNAL)
+  public void countOverruns(long frames) {
     loop.execute(() -> loop.countUnread(frames, DropReason.RECEIVE_OVERRUN));
   }
 
@@ -131,14 +142,14 @@ public final class PacketLoop implements Executor {
 
   /** Returns whether every thread has ended. If not, its memory must stay mapped. */
   boolean close() {
-    boolean hasEnded = all().map(Loop::close).reduce(true, Boolean::logicalAnd);
+    boolean hasEnded = all().map(PollLoop::close).reduce(true, Boolean::logicalAnd);
     if (hasEnded) {
       parts.close();
     }
     return hasEnded;
   }
 
-  private void switchTo(Route next) {
+  private void switchTo(DirectionPath next) {
     route = next;
     egress.use(next.outlet());
     if (readers.isEmpty()) {
@@ -154,14 +165,14 @@ public final class PacketLoop implements Executor {
     }
   }
 
-  private List<Inlet> shareOf(List<Inlet> inlets, int reader) {
+  private List<RxQueue> shareOf(List<RxQueue> inlets, int reader) {
     return IntStream.range(0, inlets.size())
         .filter(i -> i % readers.size() == reader)
         .mapToObj(inlets::get)
         .toList();
   }
 
-  private Stream<Loop> all() {
+  private Stream<PollLoop> all() {
     return Stream.concat(readers.stream(), Stream.of(loop));
   }
 }

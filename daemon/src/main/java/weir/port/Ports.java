@@ -18,6 +18,13 @@ import weir.policy.BadInputException;
 import weir.policy.Direction;
 import weir.policy.Link;
 import weir.policy.Link.Port;
+import weir.port.io.PortEgress;
+import weir.port.placement.CloseStack;
+import weir.port.placement.DatapathSupervisor;
+import weir.port.placement.HookAttachment;
+import weir.port.placement.KernelErrors;
+import weir.port.placement.NamedPort;
+import weir.port.placement.PortWarnings;
 
 /**
  * A link's ports and the loops between them. A thread of its own follows the interfaces as they go
@@ -37,26 +44,28 @@ public final class Ports implements AutoCloseable {
   /** A host with thousands of interfaces may never stop announcing changes. */
   private static final Duration PAUSE_AFTER_CHANGE = Duration.ofMillis(20);
 
-  private final Parts parts = new Parts();
-  private final Takeover takeover = new Takeover();
-  private final Notices notices = new Notices();
+  private final CloseStack parts = new CloseStack();
+  private final HookAttachment takeover = new HookAttachment();
+  private final PortWarnings notices = new PortWarnings();
   private final PacketLoop up;
   private final PacketLoop down;
-  private final List<Side> sides;
+  private final List<NamedPort> sides;
   private final Devices devices = parts.add(new Devices());
   private final DeviceEvents events = new DeviceEvents(LOOK_INTERVAL);
-  private final Switchboard switchboard;
+  private final DatapathSupervisor switchboard;
   private volatile IntConsumer frameLengthListener = bytes -> {};
   private volatile boolean isClosed;
 
   private Ports(Link link, int readers) {
-    Side lan = parts.add(new Side("lan", link.lan()));
+    NamedPort lan = parts.add(new NamedPort("lan", link.lan()));
     sides =
-        link.wan() == null ? List.of(lan) : List.of(lan, parts.add(new Side("wan", link.wan())));
+        link.wan() == null
+            ? List.of(lan)
+            : List.of(lan, parts.add(new NamedPort("wan", link.wan())));
 
     up = new PacketLoop(UP, readers);
     down = new PacketLoop(DOWN, readers);
-    switchboard = new Switchboard(sides, readers, devices, this::loop, takeover, notices);
+    switchboard = new DatapathSupervisor(sides, readers, devices, this::loop, takeover, notices);
   }
 
   /**
@@ -82,7 +91,7 @@ public final class Ports implements AutoCloseable {
     } catch (RuntimeException e) {
       ports.events.close();
       ports.close();
-      throw e instanceof LinuxException refused ? Refusals.of(refused) : e;
+      throw e instanceof LinuxException refused ? KernelErrors.of(refused) : e;
     }
     Thread watch = new Thread(ports::watch, "weir-ports");
     watch.setDaemon(true);
@@ -116,7 +125,7 @@ public final class Ports implements AutoCloseable {
 
   /** Whether every port is up and Weir is forwarding between them. */
   public boolean isReady() {
-    Switchboard.View view = switchboard.view();
+    DatapathSupervisor.View view = switchboard.view();
     return takeover.isHeld()
         && view.isConnected()
         && view.states().stream().allMatch(state -> state.status() == PortState.Status.UP);
@@ -136,7 +145,7 @@ public final class Ports implements AutoCloseable {
     try {
       takeover.setWanted(true);
     } catch (LinuxException e) {
-      throw Refusals.of(e);
+      throw KernelErrors.of(e);
     }
   }
 
@@ -148,7 +157,7 @@ public final class Ports implements AutoCloseable {
   /** Returns once the forwarders have their last frames, or a loop has been found hung. */
   public void stopReading() {
     try {
-      Switchboard.await(up.stopReading(), down.stopReading(), Switchboard.TO_LEAVE);
+      DatapathSupervisor.await(up.stopReading(), down.stopReading(), DatapathSupervisor.TO_LEAVE);
     } catch (PortException e) {
       notices.warnOnce("cannot stop reading: " + e.getMessage());
     }
@@ -172,14 +181,14 @@ public final class Ports implements AutoCloseable {
   }
 
   private void claim() {
-    for (Side side : sides) {
+    for (NamedPort side : sides) {
       if (side.kind() != Port.Kind.TAP) {
         PacketSockets.checkAllowed();
       }
       try {
         parts.add(UnixDatagram.bind("@weir/port/" + side.name()));
       } catch (LinuxException e) {
-        throw e.errno() == Errno.EADDRINUSE ? Refusals.inUse(side, e) : e;
+        throw e.errno() == Errno.EADDRINUSE ? KernelErrors.inUse(side, e) : e;
       }
     }
   }
@@ -187,7 +196,7 @@ public final class Ports implements AutoCloseable {
   private void awaitInterfaces(Duration patience) {
     long deadlineNanos = System.nanoTime() + patience.toNanos();
     for (boolean isFirst = true; !missing().isEmpty(); isFirst = false) {
-      String message = Refusals.missing(missing(), devices.all());
+      String message = KernelErrors.missing(missing(), devices.all());
       if (System.nanoTime() - deadlineNanos >= 0 || Thread.currentThread().isInterrupted()) {
         throw new BadInputException(message);
       }
@@ -198,7 +207,7 @@ public final class Ports implements AutoCloseable {
     }
   }
 
-  private List<Side> missing() {
+  private List<NamedPort> missing() {
     sides.forEach(side -> side.look(devices));
     return sides.stream().filter(s -> !s.isPresent() && s.kind() != Port.Kind.TAP).toList();
   }

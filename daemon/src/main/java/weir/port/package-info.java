@@ -2,10 +2,10 @@
  * Where frames enter and leave: Netty channels and loops around {@code weir.linux}.
  *
  * <pre>
- * Inlet --&gt; PortChannel --burst--&gt; Forwarder --&gt; PortEgress --&gt; Outlet     (one Loop)
+ * RxQueue --&gt; PortChannel --burst--&gt; Forwarder --&gt; PortEgress --&gt; TxQueue     (one PollLoop)
  * </pre>
  *
- * <p>Loops, egresses and their counters last as long as the daemon. Inlets, outlets and hooks make
- * up a {@code Circuit}, which is built anew whenever the interfaces change under it.
+ * <p>Loops, egresses and their counters last as long as the daemon. RxQueues, outlets and hooks
+ * make up a {@code Datapath}, which is built anew whenever the interfaces change under it.
  */
 package weir.port;

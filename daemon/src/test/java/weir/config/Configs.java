@@ -24,24 +24,24 @@ public final class Configs {
     return ConfigReader.read("w.conf", LINK + text);
   }
 
-  static Config table(Path file) {
+  public static Config table(Path file) {
     return ConfigReader.read(
         file.resolveSibling("w.conf").toString(),
         LINK + "customers = \"" + file.getFileName() + "\"");
   }
 
-  static String refusal(ThrowingCallable reading) {
+  public static String refusal(ThrowingCallable reading) {
     Throwable thrown = catchThrowable(reading);
     assertThat(thrown).isInstanceOf(BadInputException.class);
     return thrown.getMessage();
   }
 
-  static List<String> warnings(Config config) {
+  public static List<String> warnings(Config config) {
     return config.warnings().stream().map(Problem::toString).toList();
   }
 
   /** The groups and sessions as configuration, which leaves out where they were written. */
-  static List<String> members(Config config) {
+  public static List<String> members(Config config) {
     return ConfigWriter.write(config.policy())
         .lines()
         .filter(line -> line.startsWith("  {"))
@@ -57,7 +57,7 @@ public final class Configs {
     }
   }
 
-  static String sampleText(String name) {
+  public static String sampleText(String name) {
     return new String(sample(name), StandardCharsets.UTF_8);
   }
 

@@ -16,8 +16,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import weir.observe.metrics.MetricsEndpoint;
+import weir.observe.metrics.Scrape;
 import weir.shape.SimulatedLink.Departure;
-import weir.shape.SimulatedLink.Source;
+import weir.shape.SimulatedLink.TrafficSource;
 
 class MetricsTest {
   private static final String CAMPUS =
@@ -33,7 +35,7 @@ class MetricsTest {
   @Test
   void aSessionAndItsGroupCountWhatLeftAndWhatWasDropped() {
     var daemon = new SimulatedDaemon(CAMPUS);
-    Source source = daemon.down.send("192.0.2.1", 4_000_000, 1_000);
+    TrafficSource source = daemon.down.send("192.0.2.1", 4_000_000, 1_000);
     daemon.runFor(3);
     source.stop();
     daemon.runFor(3);
@@ -119,9 +121,9 @@ class MetricsTest {
   @Test
   void hostsAreCountedAlwaysAndExportedOnlyWhenAsked() {
     var daemon = new SimulatedDaemon(CAMPUS);
-    Source first = daemon.down.send("198.51.100.1", 400_000, 500);
+    TrafficSource first = daemon.down.send("198.51.100.1", 400_000, 500);
     daemon.down.send("198.51.100.2", 400_000, 500);
-    Source third = daemon.down.send("198.51.100.3", 400_000, 500);
+    TrafficSource third = daemon.down.send("198.51.100.3", 400_000, 500);
     daemon.runFor(1);
     assertThat(daemon.scrape()).doesNotContain("weir_host_");
     assertThat(series(daemon))
@@ -162,7 +164,7 @@ class MetricsTest {
         .filteredOn(name -> name.startsWith("weir_session_sent_bytes"))
         .hasSize(2 * 5_001);
 
-    Scrape scrape = Metrics.scrape(daemon, daemon.down.nowNanos());
+    Scrape scrape = MetricsEndpoint.scrape(daemon, daemon.down.nowNanos());
     ByteBuf piece = Unpooled.buffer(256 << 10, 256 << 10);
     var threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
     long allocatedBytes = threads.getCurrentThreadAllocatedBytes();

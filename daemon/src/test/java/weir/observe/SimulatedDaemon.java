@@ -10,17 +10,22 @@ import java.nio.LongBuffer;
 import java.util.List;
 import weir.config.Config;
 import weir.config.ConfigReader;
+import weir.observe.api.MemberTable;
+import weir.observe.metrics.MetricsEndpoint;
+import weir.observe.metrics.Scrape;
+import weir.observe.sample.Interval;
+import weir.observe.sample.Snapshot;
 import weir.policy.Direction;
 import weir.shape.Shaper;
 import weir.shape.SimulatedLink;
 
 /** Two real shapers on a simulated clock. Both take the customer to be a frame's destination. */
-final class SimulatedDaemon implements Observed {
-  final SimulatedLink down;
+public final class SimulatedDaemon implements Observed {
+  public final SimulatedLink down;
   final SimulatedLink up;
   private Config config;
 
-  SimulatedDaemon(String configuration) {
+  public SimulatedDaemon(String configuration) {
     config = read(configuration);
     down = new SimulatedLink(config.policy());
     up = new SimulatedLink(config.policy());
@@ -32,27 +37,27 @@ final class SimulatedDaemon implements Observed {
     up.reload(config.policy());
   }
 
-  void runFor(double seconds) {
+  public void runFor(double seconds) {
     down.runFor(seconds);
     up.runFor(seconds);
   }
 
   /** Lets the queues settle, and measures a second. */
-  Roster measure() {
+  MemberTable measure() {
     return measure(() -> runFor(1));
   }
 
-  Roster measure(Runnable interval) {
+  MemberTable measure(Runnable interval) {
     runFor(2);
     Snapshot downBefore = snapshot(DOWN);
     Snapshot upBefore = snapshot(UP);
     interval.run();
-    return new Roster(
+    return new MemberTable(
         new Interval(DOWN, downBefore, snapshot(DOWN)), new Interval(UP, upBefore, snapshot(UP)));
   }
 
   String scrape() {
-    Scrape scrape = Metrics.scrape(this, down.nowNanos());
+    Scrape scrape = MetricsEndpoint.scrape(this, down.nowNanos());
     ByteBuf text = Unpooled.buffer();
     for (boolean hasMore = true; hasMore; ) {
       hasMore = scrape.writeNext(text);

@@ -13,7 +13,7 @@ import weir.frame.Offload;
 import weir.frame.Segmenter;
 
 /** Passes every frame straight on, and counts what becomes of it. */
-final class PassThrough implements Forwarder, Egress.Receipts {
+public final class PassThrough implements Forwarder, Egress.Receipts {
   private final Egress egress;
   private final Headers headers = new Headers();
   private final Segmenter segmenter = new Segmenter();
@@ -25,7 +25,7 @@ final class PassThrough implements Forwarder, Egress.Receipts {
   /** Runs before each burst, to stall or break the loop. */
   volatile Runnable onBurst = () -> {};
 
-  PassThrough(Egress egress) {
+  public PassThrough(Egress egress) {
     this.egress = egress;
   }
 
@@ -37,7 +37,7 @@ final class PassThrough implements Forwarder, Egress.Receipts {
     return sent.get();
   }
 
-  long dropped(DropReason reason) {
+  public long dropped(DropReason reason) {
     return dropped.get(reason.ordinal());
   }
 

@@ -87,7 +87,7 @@ class KubernetesTest {
   @Test
   void thePodHasTheServicesCapabilitiesAndRoomForItsFiles() throws IOException {
     assertThat(container.getSecurityContext().getCapabilities().getAdd())
-        .containsAll(Unit.read("weir.service").capabilities());
+        .containsAll(SystemdUnit.read("weir.service").capabilities());
     assertThat(volumeAt(config.settings().stateDir()).getHostPath()).isNotNull();
     assertThat(volumeAt(config.settings().controlSocket().getParent()).getEmptyDir()).isNotNull();
   }

@@ -127,7 +127,7 @@ class PackageIT {
 
   private static ProcessBuilder confined(String prefix, Path configuration) throws IOException {
     String capabilities =
-        Unit.read("weir.service").capabilities().stream()
+        SystemdUnit.read("weir.service").capabilities().stream()
             .map(name -> ",+" + name.toLowerCase(Locale.ROOT))
             .collect(joining("", "-all", ""));
     return new ProcessBuilder(

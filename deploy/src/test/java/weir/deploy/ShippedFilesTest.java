@@ -37,20 +37,20 @@ class ShippedFilesTest {
   @Test
   void theTemplateDiffersFromTheServiceOnlyInItsNames() throws IOException {
     List<String> instance =
-        Unit.read("weir@.service").settings().stream()
+        SystemdUnit.read("weir@.service").settings().stream()
             .map(
                 line ->
                     line.replace("-%i", "").replace("%i.conf", "weir.conf").replace(" for %i", ""))
             .toList();
 
-    assertThat(instance).isEqualTo(Unit.read("weir.service").settings());
+    assertThat(instance).isEqualTo(SystemdUnit.read("weir.service").settings());
   }
 
   @Test
   void commandsSeekAnInstanceWhereItsUnitPutsIt() throws IOException {
     Path folder = ServiceFolders.instanceSocket(Path.of("/etc/weir/%i.conf")).getParent();
 
-    assertThat(Unit.read("weir@.service").settings())
+    assertThat(SystemdUnit.read("weir@.service").settings())
         .contains("RuntimeDirectory=" + Path.of("/run").relativize(folder));
   }
 

@@ -19,7 +19,7 @@ final class Bpf {
       Platform.getNativePlatform().getCPU() == Platform.CPU.AARCH64 ? 280 : 321;
 
   /** Where a program runs. */
-  enum Point {
+  enum AttachPoint {
     TCX_INGRESS(3, 46),
     TCX_EGRESS(3, 47),
     XDP(6, 37);
@@ -27,7 +27,7 @@ final class Bpf {
     private final int programType;
     private final int attachType;
 
-    Point(int programType, int attachType) {
+    AttachPoint(int programType, int attachType) {
       this.programType = programType;
       this.attachType = attachType;
     }
@@ -57,18 +57,18 @@ final class Bpf {
     Errno.check(call(MAP_DELETE, entry(map, key, 0), key), "remove from a BPF map");
   }
 
-  static Descriptor load(Point point, String name, ByteBuffer code) {
+  static Descriptor load(AttachPoint point, String name, ByteBuffer code) {
     ByteBuffer license = Memory.struct(16).put("Apache-2.0".getBytes(US_ASCII));
     ByteBuffer attributes = Memory.struct(ATTRIBUTES_BYTES).putInt(point.programType);
     attributes.putInt(code.limit() / 8).putLong(Memory.address(code));
     attributes.putLong(Memory.address(license)).put(48, name.getBytes(US_ASCII));
-    attributes.putInt(68, point == Point.XDP ? point.attachType : 0);
+    attributes.putInt(68, point == AttachPoint.XDP ? point.attachType : 0);
     return new Descriptor(
         call(PROGRAM_LOAD, attributes, code, license), "load the BPF program " + name);
   }
 
   /** The program runs until the link is closed, which the kernel does when the process dies. */
-  static Descriptor link(Descriptor program, Device device, Point point, int flags) {
+  static Descriptor link(Descriptor program, Device device, AttachPoint point, int flags) {
     ByteBuffer attributes = Memory.struct(ATTRIBUTES_BYTES).putInt(program.number());
     attributes.putInt(device.index()).putInt(point.attachType).putInt(flags);
     return new Descriptor(

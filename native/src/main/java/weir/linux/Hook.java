@@ -1,6 +1,6 @@
 package weir.linux;
 
-import weir.linux.Bpf.Point;
+import weir.linux.Bpf.AttachPoint;
 
 /** A loaded program, and the place on a device where it belongs. {@link Hooks} makes them. */
 public final class Hook implements AutoCloseable {
@@ -10,10 +10,10 @@ public final class Hook implements AutoCloseable {
   private static final int HIGH_DESCRIPTOR = 1_000;
 
   private final Device device;
-  private final Point point;
+  private final AttachPoint point;
   private final Descriptor program;
 
-  Hook(Device device, Point point, String name, BpfCode code) {
+  Hook(Device device, AttachPoint point, String name, BpfCode code) {
     this.device = device;
     this.point = point;
     program = Bpf.load(point, name, code.assemble());
@@ -22,9 +22,9 @@ public final class Hook implements AutoCloseable {
   /** Runs the program until the result is closed or the process dies. On ingress it runs first. */
   public Descriptor attach() {
     try {
-      return Bpf.link(program, device, point, point == Point.TCX_INGRESS ? BEFORE_ALL : 0);
+      return Bpf.link(program, device, point, point == AttachPoint.TCX_INGRESS ? BEFORE_ALL : 0);
     } catch (LinuxException e) {
-      if (point != Point.XDP) {
+      if (point != AttachPoint.XDP) {
         throw e;
       }
       // A driver that has XDP may still refuse it, for its MTU or for want of queues.

@@ -8,7 +8,7 @@ import static weir.linux.BpfCode.Register.R3;
 import static weir.linux.BpfCode.Register.R4;
 import static weir.linux.BpfCode.Register.R6;
 
-import weir.linux.Bpf.Point;
+import weir.linux.Bpf.AttachPoint;
 
 /**
  * The programs that take frames out of the kernel's hands.
@@ -55,13 +55,13 @@ public final class Hooks {
   /** Takes what a bridge is about to send from one of its ports to another. */
   public static Hook bridged(Device from, Device to, Device siding, Lease lease) {
     BpfCode code = new BpfCode().load32(R2, R1, INGRESS_INDEX).ifNotEqual(R2, from.index(), PASS);
-    return new Hook(to, Point.TCX_EGRESS, "weir_bridged", divert(code, siding, lease));
+    return new Hook(to, AttachPoint.TCX_EGRESS, "weir_bridged", divert(code, siding, lease));
   }
 
   /** Takes what a router forwards to its lan, and leaves what it sends itself. */
   public static Hook routedDown(Device lan, Device siding, Lease lease) {
     BpfCode code = new BpfCode().load32(R2, R1, INGRESS_INDEX).ifEqual(R2, 0, PASS);
-    return new Hook(lan, Point.TCX_EGRESS, "weir_down", divert(code, siding, lease));
+    return new Hook(lan, AttachPoint.TCX_EGRESS, "weir_down", divert(code, siding, lease));
   }
 
   /** Takes the unicast that a router hears on its lan, unless it is shaped or for the router. */
@@ -75,25 +75,27 @@ public final class Hooks {
     code.set(R2, 14 + 24).set(R4, 16).ifNotEqual(R0, IPV6, "divert");
 
     passIfOwn(code.label("ip"), LOAD_BYTES, own);
-    return new Hook(lan, Point.TCX_INGRESS, "weir_up", divert(code.label("divert"), siding, lease));
+    return new Hook(
+        lan, AttachPoint.TCX_INGRESS, "weir_up", divert(code.label("divert"), siding, lease));
   }
 
   /** Has what is sent on a siding arrive on the lan again, marked for {@link #routedUp}. */
   public static Hook returnTo(Device lan, Device siding) {
     BpfCode code = new BpfCode().set(R2, SHAPED).store32(R1, MARK, R2);
-    return new Hook(siding, Point.TCX_EGRESS, "weir_return", redirect(code, lan));
+    return new Hook(siding, AttachPoint.TCX_EGRESS, "weir_return", redirect(code, lan));
   }
 
   /** Clears that mark. It stays while the queues drain, after {@link #routedUp} has let go. */
   public static Hook unmark(Device lan) {
     BpfCode code = new BpfCode().load32(R2, R1, MARK).ifNotEqual(R2, SHAPED, PASS);
     code.set(R2, 0).store32(R1, MARK, R2).label(PASS).set(R0, TCX_NEXT).exit();
-    return new Hook(lan, Point.TCX_INGRESS, "weir_unmark", code);
+    return new Hook(lan, AttachPoint.TCX_INGRESS, "weir_unmark", code);
   }
 
   /** Keeps a siding's frames from the host's stack. Packet sockets have heard them by then. */
   public static Hook bufferStop(Device siding) {
-    return new Hook(siding, Point.TCX_INGRESS, "weir_stop", new BpfCode().set(R0, TCX_DROP).exit());
+    return new Hook(
+        siding, AttachPoint.TCX_INGRESS, "weir_stop", new BpfCode().set(R0, TCX_DROP).exit());
   }
 
   /** Gives every frame to the socket of the queue on which it came. */
@@ -111,7 +113,7 @@ public final class Hooks {
   private static Hook toSocket(BpfCode code, Device port, XdpSockets sockets, Lease lease) {
     passIfLapsed(code, lease).pointAtMap(R1, sockets.map).load32(R2, R6, XDP_QUEUE);
     code.set(R3, XDP_PASS).call(REDIRECT_MAP).exit();
-    return new Hook(port, Point.XDP, "weir_xdp", code.label(PASS).set(R0, XDP_PASS).exit());
+    return new Hook(port, AttachPoint.XDP, "weir_xdp", code.label(PASS).set(R0, XDP_PASS).exit());
   }
 
   /** Looks up the R4 bytes at offset R2 of the frame in R6, and leaves them on the stack. */

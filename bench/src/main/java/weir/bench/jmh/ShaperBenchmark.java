@@ -35,7 +35,7 @@ public class ShaperBenchmark extends Brief {
   private final ByteBuffer[] frames = new ByteBuffer[Burst.CAPACITY];
   private final byte[] template = Packets.udp(Packets.SMALL_BYTES);
   private final int headerSum = Packets.headerSum(template);
-  private Echo echo;
+  private LastSessionEgress echo;
   private Shaper shaper;
   private long nowNanos;
 
@@ -45,7 +45,7 @@ public class ShaperBenchmark extends Brief {
     // Enough frames for each session that it stays backlogged while some are on their way back.
     int active = load == Load.OPEN ? sessions : Math.min(sessions, MOST_BACKLOGGED);
     int rounds = 2 + 16 * Burst.CAPACITY / active;
-    echo = new Echo(rounds * active);
+    echo = new LastSessionEgress(rounds * active);
     int[] addresses = Packets.shuffledCustomers(sessions);
     for (int round = 0; round < rounds; round++) {
       Arrays.stream(addresses, 0, active).forEach(echo::add);

@@ -12,21 +12,21 @@ final class RateLimit {
   private static final long SPACING_NANOS = TimeUnit.SECONDS.toNanos(1);
   private static final int MAX_KINDS = 1_024;
 
-  private final Map<String, Kind> kinds = new LinkedHashMap<>(16, 0.75f, true);
+  private final Map<String, EventKind> kinds = new LinkedHashMap<>(16, 0.75f, true);
 
-  private static final class Kind {
+  private static final class EventKind {
     long paidUntilNanos;
     long refused;
   }
 
   /** Returns {@link #REFUSED}, or how many of this kind were refused since the last one passed. */
   synchronized long admit(String name, long nowNanos) {
-    Kind kind = kinds.get(name);
+    EventKind kind = kinds.get(name);
     if (kind == null) {
       if (kinds.size() == MAX_KINDS) {
         kinds.remove(kinds.keySet().iterator().next());
       }
-      kind = new Kind();
+      kind = new EventKind();
       kind.paidUntilNanos = nowNanos;
       kinds.put(name, kind);
     }

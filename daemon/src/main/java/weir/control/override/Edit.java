@@ -88,7 +88,7 @@ public record Edit(Overridden result, List<ShareOverride> changed, List<String> 
   /** An address alone does not tell which MAC address or VLAN its frames carry. */
   private static List<String> warnings(Policy configured, Targets.Target target) {
     boolean mayBelongElsewhere =
-        target instanceof Targets.Host host
+        target instanceof Targets.HostTarget host
             && host.owner().name().equals(Session.DEFAULT_NAME)
             && configured.sessions().stream()
                 .flatMap(session -> session.selectors().stream())

@@ -41,7 +41,7 @@ final class Overlay {
 
   /** Named targets must come before hosts, which inherit from them. Returns the new share. */
   Share apply(Targets.Target target, List<ShareOverride> overrides) {
-    if (target instanceof Targets.Host host && !sessions.containsKey(host.name())) {
+    if (target instanceof Targets.HostTarget host && !sessions.containsKey(host.name())) {
       addSession(host, overrides);
     }
     Group group = groups.get(target.name());
@@ -70,7 +70,7 @@ final class Overlay {
         configured.exempt());
   }
 
-  private void addSession(Targets.Host host, List<ShareOverride> overrides) {
+  private void addSession(Targets.HostTarget host, List<ShareOverride> overrides) {
     Session owner = session(host.owner().name());
     PerHost perHost = owner.perHost();
     Share share = perHost == null ? capOnly(owner.share()) : perHost.share();

@@ -30,20 +30,21 @@ public record Overridden(
     Map<String, List<ShareOverride>> byTarget = new LinkedHashMap<>();
     overrides.forEach(o -> byTarget.computeIfAbsent(o.target(), t -> new ArrayList<>()).add(o));
     var targets = new Targets(configured);
-    var named = new ArrayList<Entry>();
-    var hosts = new ArrayList<Entry>();
+    var named = new ArrayList<TargetValues>();
+    var hosts = new ArrayList<TargetValues>();
     Map<String, String> waiting = new LinkedHashMap<>();
     byTarget.forEach(
         (text, values) -> {
           try {
             Targets.Target target = targets.find(text);
-            (target instanceof Targets.Host ? hosts : named).add(new Entry(text, target, values));
+            (target instanceof Targets.HostTarget ? hosts : named)
+                .add(new TargetValues(text, target, values));
           } catch (BadInputException e) {
             waiting.put(text, String.valueOf(e.getMessage()));
           }
         });
 
-    List<Entry> entries = admissible(configured, named, waiting);
+    List<TargetValues> entries = admissible(configured, named, waiting);
     entries.addAll(hosts);
     Map<String, Share> shares = new HashMap<>();
     return new Overridden(
@@ -51,14 +52,14 @@ public record Overridden(
   }
 
   /** Under qos-fq a new rate may break a delay bound. Only then are they tried one by one. */
-  private static List<Entry> admissible(
-      Policy configured, List<Entry> entries, Map<String, String> waiting) {
+  private static List<TargetValues> admissible(
+      Policy configured, List<TargetValues> entries, Map<String, String> waiting) {
     try {
       Validation.check(lay(configured, entries, new HashMap<>()));
       return entries;
     } catch (BadInputException someDoNotFit) {
-      List<Entry> admitted = new ArrayList<>();
-      for (Entry entry : entries) {
+      List<TargetValues> admitted = new ArrayList<>();
+      for (TargetValues entry : entries) {
         admitted.add(entry);
         try {
           Validation.check(lay(configured, admitted, new HashMap<>()));
@@ -71,11 +72,12 @@ public record Overridden(
     }
   }
 
-  private static Policy lay(Policy configured, List<Entry> entries, Map<String, Share> shares) {
+  private static Policy lay(
+      Policy configured, List<TargetValues> entries, Map<String, Share> shares) {
     var overlay = new Overlay(configured);
     entries.forEach(e -> shares.put(e.text(), overlay.apply(e.target(), e.values())));
     return overlay.policy();
   }
 
-  private record Entry(String text, Targets.Target target, List<ShareOverride> values) {}
+  private record TargetValues(String text, Targets.Target target, List<ShareOverride> values) {}
 }

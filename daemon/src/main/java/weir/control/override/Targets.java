@@ -30,7 +30,7 @@ final class Targets {
 
   record Named(String name) implements Target {}
 
-  record Host(Prefix address, Session owner) implements Target {
+  record HostTarget(Prefix address, Session owner) implements Target {
     @Override
     public String name() {
       return address.toString();
@@ -84,7 +84,7 @@ final class Targets {
   }
 
   /** Where a host is a whole IPv6 delegation, any of its addresses stands for all of it. */
-  private static Host host(Prefix address, Session owner, int ownedBits) {
+  private static HostTarget host(Prefix address, Session owner, int ownedBits) {
     PerHost perHost = owner.perHost();
     int hostBits =
         address.isIpv6() && perHost != null
@@ -94,6 +94,6 @@ final class Targets {
       throw new BadInputException(
           address + " is neither one host nor a session; give one address, or a name");
     }
-    return new Host(address.withLength(hostBits), owner);
+    return new HostTarget(address.withLength(hostBits), owner);
   }
 }

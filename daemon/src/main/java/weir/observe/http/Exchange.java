@@ -37,7 +37,7 @@ final class Exchange extends SimpleChannelInboundHandler<Object> {
     EVICTED
   }
 
-  private enum State {
+  private enum Phase {
     READING,
     ANSWERING,
     LINGERING
@@ -45,12 +45,12 @@ final class Exchange extends SimpleChannelInboundHandler<Object> {
 
   private final SocketChannel channel;
   private final Router router;
-  private final Seats seats;
+  private final ConnectionLimit seats;
   private final Patience patience;
-  private State state = State.READING;
+  private Phase state = Phase.READING;
   private @Nullable Future<?> deadline;
 
-  Exchange(SocketChannel channel, Router router, Seats seats, Patience patience) {
+  Exchange(SocketChannel channel, Router router, ConnectionLimit seats, Patience patience) {
     this.channel = channel;
     this.router = router;
     this.seats = seats;
@@ -71,10 +71,10 @@ final class Exchange extends SimpleChannelInboundHandler<Object> {
 
   @Override
   protected void channelRead0(ChannelHandlerContext context, Object message) {
-    if (state != State.READING || !(message instanceof HttpRequest request)) {
+    if (state != Phase.READING || !(message instanceof HttpRequest request)) {
       return;
     }
-    state = State.ANSWERING;
+    state = Phase.ANSWERING;
     channel.config().setAutoRead(false);
     seats.startServing(channel);
     closeAfter(patience.response());
@@ -83,7 +83,7 @@ final class Exchange extends SimpleChannelInboundHandler<Object> {
 
   @Override
   public void userEventTriggered(ChannelHandlerContext context, Object event) {
-    boolean isDone = event instanceof ChannelInputShutdownEvent && state != State.ANSWERING;
+    boolean isDone = event instanceof ChannelInputShutdownEvent && state != Phase.ANSWERING;
     if (isDone || event == Signal.EVICTED) {
       close();
     }
@@ -131,7 +131,7 @@ final class Exchange extends SimpleChannelInboundHandler<Object> {
   }
 
   private void linger() {
-    state = State.LINGERING;
+    state = Phase.LINGERING;
     seats.stopServing(channel);
     if (channel.isInputShutdown()) {
       close();

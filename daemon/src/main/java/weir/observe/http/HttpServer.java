@@ -67,7 +67,7 @@ public final class HttpServer implements AutoCloseable {
   }
 
   private static final class Connections extends ChannelInitializer<SocketChannel> {
-    private final Seats seats = new Seats();
+    private final ConnectionLimit seats = new ConnectionLimit();
     private final Router router;
     private final Patience patience;
 

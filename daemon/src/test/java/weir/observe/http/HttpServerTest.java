@@ -109,7 +109,7 @@ class HttpServerTest {
     Socket reader = connect("GET /endless HTTP/1.1\r\n\r\n");
     assertThat(reader.getInputStream().read()).isEqualTo('H');
     Socket first = connect("");
-    for (int i = 0; i < 2 * Seats.COUNT; i++) {
+    for (int i = 0; i < 2 * ConnectionLimit.COUNT; i++) {
       connect("");
     }
     assertThat(ask("GET /echo?say=here HTTP/1.1\r\n\r\n")).endsWith("here\n");

@@ -1,0 +1,92 @@
+package weir.config.table;
+
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import weir.config.Config;
+import weir.config.Hocon;
+import weir.config.Problems;
+import weir.config.TextFile;
+import weir.config.libreqos.LibreQosHeader;
+import weir.config.libreqos.LibreQosNetwork;
+import weir.config.libreqos.LibreQosTable;
+import weir.policy.Group;
+import weir.policy.Origin;
+import weir.policy.Session;
+
+/** The tables that {@code customers} names, each read in the way that its header asks for. */
+public final class CustomerTables {
+  private final Problems problems;
+  private final List<Session> sessions = new ArrayList<>();
+  private final List<Config.Table> summaries = new ArrayList<>();
+  private final Map<Path, Origin> mentions = new HashMap<>();
+  private final Map<Path, LibreQosNetwork> networks = new HashMap<>();
+  private final List<Group> groups = new ArrayList<>();
+
+  /** A table, and the line of the configuration that names it. */
+  public record TableReference(Path file, Origin origin) {
+    public TableReference(String written, Origin origin) {
+      this(Hocon.resolve(origin, written), origin);
+    }
+  }
+
+  public CustomerTables(Problems problems) {
+    this.problems = problems;
+  }
+
+  public List<Session> sessions() {
+    return sessions;
+  }
+
+  public List<Group> groups() {
+    return groups;
+  }
+
+  public List<Config.Table> summaries() {
+    return List.copyOf(summaries);
+  }
+
+  public void read(TableReference mention) {
+    Path file = mention.file();
+    Origin earlier = mentions.putIfAbsent(file.toAbsolutePath().normalize(), mention.origin());
+    if (earlier != null) {
+      problems.error(mention.origin(), file + " is also named at " + earlier + "; name it once");
+    } else if (!Files.isRegularFile(file)) {
+      // A pipe is refused too: a reload would wait on it for ever.
+      problems.error(mention.origin(), "customers: there is no file " + file);
+    } else {
+      read(file, new CsvFile(file.toString(), TextFile.read(file, problems), problems));
+    }
+  }
+
+  private void read(Path file, CsvFile csv) {
+    long earlierErrors = problems.errorCount();
+    List<Session> customers;
+    List<String> ignoredColumns;
+    if (LibreQosHeader.fits(csv, file)) {
+      var table = new LibreQosTable(csv, problems);
+      Path beside = LibreQosNetwork.beside(file);
+      boolean isNewNetwork = !networks.containsKey(beside);
+      LibreQosNetwork network =
+          networks.computeIfAbsent(beside, json -> LibreQosNetwork.read(json, problems));
+      customers = table.read(network);
+      ignoredColumns = table.ignoredColumns();
+      groups.addAll(isNewNetwork ? network.groups() : List.of());
+    } else {
+      var table = new PlainTable(csv, problems);
+      customers = table.read();
+      ignoredColumns = table.ignoredColumns();
+    }
+    if (customers.isEmpty() && problems.errorCount() == earlierErrors) {
+      problems.warn(
+          "empty tables",
+          csv.headerOrigin(),
+          () -> "the table has a header but no customers; did its export fail?");
+    }
+    sessions.addAll(customers);
+    summaries.add(new Config.Table(file.toString(), customers.size(), ignoredColumns));
+  }
+}

@@ -1,0 +1,193 @@
+package weir.control;
+
+import io.netty.util.NetUtil;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Arrays;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import weir.config.Config;
+import weir.config.ConfigReader;
+import weir.config.Settings;
+import weir.control.override.Overridden;
+import weir.control.override.OverrideStore;
+import weir.control.reload.PolicyReloader;
+import weir.control.reload.Shapers;
+import weir.control.socket.ControlSocket;
+import weir.control.socket.RequestHandler;
+import weir.observe.HttpService;
+import weir.policy.BadInputException;
+import weir.policy.Direction;
+import weir.policy.RateText;
+import weir.policy.Rates;
+import weir.port.Ports;
+import weir.shape.WarmUp;
+
+/**
+ * Joins the parts. It takes the forwarding over last, when nothing more can fail, and lets it go
+ * first, so that traffic never waits for a daemon that is starting or stopping.
+ */
+final class RunningDaemon {
+  private static final Logger LOG = LoggerFactory.getLogger(RunningDaemon.class);
+  private static final Duration DRAIN_LIMIT = Duration.ofSeconds(3);
+
+  /** Overrides end by the wall clock, which may be stepped, so it is read rather than slept on. */
+  private static final Duration EXPIRY_INTERVAL = Duration.ofSeconds(1);
+
+  /** For whoever changed the policy to let go of the old one. */
+  private static final Duration COLLECT_DELAY = Duration.ofMillis(100);
+
+  private final CompletableFuture<ExitCause> ending;
+  private final Systemd systemd = new Systemd(System.getenv());
+  private final BackgroundTasks chores = new BackgroundTasks("weir-control");
+  private final Runnable reloadSoon = chores.onDemand("reload", this::reload);
+  private final Ports ports;
+  private final Shapers shaping;
+  private final PolicyReloader keeper;
+  private final Watchdog watchdog;
+  private final ObservedDaemon monitor;
+  private final HttpService http;
+  private @Nullable ControlSocket socket;
+
+  /** Why a daemon ends. */
+  enum ExitCause {
+    ASKED,
+    FAILED
+  }
+
+  /** Opens everything and forwards nothing yet. It completes {@code ending} if it fails later. */
+  RunningDaemon(Path file, CompletableFuture<ExitCause> ending) throws IOException {
+    this.ending = ending;
+    Config config = ConfigReader.read(file);
+    Settings settings = config.settings();
+    config.warnings().forEach(warning -> LOG.warn("{}", warning));
+    var warmUp = CompletableFuture.runAsync(() -> WarmUp.run(config.policy(), Ports.sink()));
+    ports = Ports.open(config.policy().link(), settings.readers());
+    OverrideStore store = OverrideStore.open(ServiceFolders.stateDir(settings), Instant.now());
+    Overridden inForce = Overridden.of(config.policy(), store.found());
+    shaping =
+        new Shapers(
+            ports, inForce.policy(), settings.bufferBytes(), this::onSwapped, this::onShaperFault);
+    keeper = new PolicyReloader(file, config, inForce, shaping, store, systemd);
+    keeper.warnings().forEach(warning -> LOG.warn("{}", warning));
+    watchdog =
+        new Watchdog(
+            Arrays.stream(Direction.values())
+                .map(way -> new Watchdog.Watched(way.key(), ports.loop(way)::lastTurnNanos))
+                .toList());
+    monitor = new ObservedDaemon(ports, shaping, keeper, watchdog);
+    http = new HttpService(settings.httpListen(), monitor);
+    warmUp.join();
+    System.gc(); // Gives back what loading took, before any frame can wait for it.
+  }
+
+  void start() {
+    shaping.start();
+    Runnable refitSoon = chores.onDemand("follow the new MTU", keeper::refit);
+    ports.onFrameLengthChange(lengthBytes -> refitSoon.run());
+    if (ports.frameLengthBytes() != shaping.plan().frameLengthBytes()) {
+      keeper.refit();
+    }
+    chores.repeat(EXPIRY_INTERVAL, "end an override", () -> keeper.expire(Instant.now()));
+    new BackgroundTasks("weir-watchdog")
+        .repeat(Watchdog.LOOK_INTERVAL, "watch the loops", this::watch);
+    openSocket(ServiceFolders.socket(keeper.config().settings()));
+
+    ports.takeOver();
+    monitor.setInCharge(true);
+    systemd.ready(keeper.summary());
+    Rates rate = keeper.config().policy().link().rate();
+    LOG.info(
+        "ready: {} down, {} up, {}; status page at http://{}/",
+        RateText.format(rate.downBps()),
+        RateText.format(rate.upBps()),
+        keeper.summary(),
+        NetUtil.toSocketAddressString(http.address()));
+    chores.once(
+        Duration.ZERO,
+        "rehearse a reload",
+        () -> WarmUp.rehearseReloads(shaping.plan().policy(), Ports.sink()));
+  }
+
+  void reloadSoon() {
+    reloadSoon.run();
+  }
+
+  void stop() throws InterruptedException {
+    systemd.stopping();
+    letGo();
+    ports.stopReading();
+    LOG.info("stopping");
+    long unsent = shaping.drain(DRAIN_LIMIT);
+    if (unsent > 0) {
+      LOG.warn(
+          "gave up {} frames that were still queued after {} s", unsent, DRAIN_LIMIT.toSeconds());
+    }
+    if (socket != null) {
+      socket.close();
+    }
+    http.close();
+    // Last, because a successor that gets the ports expects to get the rest.
+    ports.close();
+    LOG.info("stopped");
+  }
+
+  private void openSocket(Path path) {
+    try {
+      socket = ControlSocket.open(path, new RequestHandler(keeper, shaping, http.reports()));
+    } catch (IOException e) {
+      LOG.warn(
+          "cannot listen at {} ({}), so commands such as weir status cannot reach this daemon."
+              + " To have them, set control.socket",
+          path,
+          IoCause.of(e));
+    }
+  }
+
+  private void reload() {
+    try {
+      keeper.reload();
+    } catch (BadInputException alreadyLogged) {
+      // A signal has nobody to answer.
+    }
+  }
+
+  /** A policy that is no longer in force would otherwise stay resident, beside the next two. */
+  private void onSwapped() {
+    if (Boolean.getBoolean("weir.gc.concurrent")) {
+      chores.once(COLLECT_DELAY, "collect the old policy", System::gc);
+    }
+  }
+
+  private void watch() {
+    if (!ending.isDone()) {
+      watchdog.look().ifPresentOrElse(this::onHang, systemd::alive);
+    }
+  }
+
+  private void onHang(String loop) {
+    fail(() -> LOG.error("the {} packet loop has stopped turning; letting go and exiting", loop));
+  }
+
+  private void onShaperFault(Throwable fault) {
+    fail(() -> LOG.error("a shaper could not take its new policy; letting go and exiting", fault));
+  }
+
+  private void fail(Runnable report) {
+    try {
+      letGo();
+      report.run();
+    } finally {
+      ending.complete(ExitCause.FAILED);
+    }
+  }
+
+  private void letGo() {
+    monitor.setInCharge(false);
+    ports.letGo();
+  }
+}

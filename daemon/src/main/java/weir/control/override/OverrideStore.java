@@ -1,0 +1,49 @@
+package weir.control.override;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import weir.control.IoCause;
+
+/**
+ * The state folder as the daemon found it. Shaping goes ahead without one, but then no override is
+ * accepted, since it could not be kept.
+ *
+ * @param found the overrides that had not expired
+ * @param trouble what the operator should know
+ */
+public record OverrideStore(
+    Path folder, @Nullable OverrideFile file, List<ShareOverride> found, @Nullable String trouble) {
+
+  public static OverrideStore open(Path folder, Instant now) {
+    try {
+      OverrideFile file = OverrideFile.open(folder);
+      OverrideFile.Loaded loaded = file.load(now);
+      List<ShareOverride> live =
+          loaded.overrides().stream().filter(override -> !override.hasExpired(now)).toList();
+      return new OverrideStore(folder, file, live, loaded.damage());
+    } catch (IOException e) {
+      return new OverrideStore(
+          folder,
+          null,
+          List.of(),
+          "cannot keep overrides in %s (%s), so weir set is off. To have it, set state-dir"
+              .formatted(folder, IoCause.of(e)));
+    }
+  }
+
+  public void save(List<ShareOverride> overrides) {
+    if (file == null) {
+      throw new IllegalStateException(trouble);
+    }
+    try {
+      file.save(overrides);
+    } catch (IOException e) {
+      throw new UncheckedIOException(
+          "cannot save the overrides in " + folder + " (" + IoCause.of(e) + ")", e);
+    }
+  }
+}

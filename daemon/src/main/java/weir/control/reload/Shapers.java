@@ -1,0 +1,109 @@
+package weir.control.reload;
+
+import static java.util.Objects.requireNonNull;
+
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import weir.linux.Memory;
+import weir.policy.Direction;
+import weir.policy.Policy;
+import weir.port.PacketLoop;
+import weir.port.Ports;
+import weir.shape.Plan;
+import weir.shape.Shaper;
+
+/** The two shapers on their packet loops, and the way to give them another policy. */
+public final class Shapers {
+  private static final long DRAIN_POLL_MILLIS = 20;
+
+  private final Ports ports;
+  private final Runnable onSwapped;
+  private final Consumer<Throwable> onFault;
+  private final Map<Direction, Shaper> shapers = new EnumMap<>(Direction.class);
+  private volatile Plan plan;
+
+  /** A pool of zero bytes is derived. {@code onFault} hears of a shaper left half changed. */
+  public Shapers(
+      Ports ports, Policy policy, long poolBytes, Runnable onSwapped, Consumer<Throwable> onFault) {
+    this.ports = ports;
+    this.onSwapped = onSwapped;
+    this.onFault = onFault;
+    plan = Plan.compile(policy, ports.frameLengthBytes());
+    for (Direction direction : Direction.values()) {
+      long bytes = poolBytes > 0 ? poolBytes : Shaper.poolBytes(plan, direction);
+      shapers.put(
+          direction,
+          new Shaper(
+              plan,
+              direction,
+              Memory.map(bytes),
+              ports.loop(direction).egress(),
+              Shaper.CATCH_UP_NANOS,
+              System.nanoTime()));
+    }
+  }
+
+  public void start() {
+    shapers.forEach((direction, shaper) -> ports.loop(direction).start(shaper));
+  }
+
+  public Plan plan() {
+    return plan;
+  }
+
+  public Shaper shaper(Direction direction) {
+    return requireNonNull(shapers.get(direction));
+  }
+
+  /**
+   * Does all the slow work, and all that may fail, on the caller's thread. Nothing changes until
+   * the result is run, which must happen before the next call or never.
+   */
+  Runnable prepare(Policy policy) {
+    Plan next = Plan.compile(policy, ports.frameLengthBytes());
+    List<Runnable> swaps = new ArrayList<>();
+    shapers.forEach(
+        (direction, shaper) -> {
+          Shaper.Change change = shaper.prepare(next);
+          PacketLoop loop = ports.loop(direction);
+          swaps.add(() -> runOn(loop, () -> shaper.apply(change, System.nanoTime())));
+        });
+    return () -> {
+      swaps.forEach(Runnable::run);
+      plan = next;
+      onSwapped.run();
+    };
+  }
+
+  /** Whether a new start would derive a pool of more than twice the size. */
+  boolean hasOutgrownPools() {
+    return Arrays.stream(Direction.values())
+        .anyMatch(way -> Shaper.poolBytes(plan, way) > 2 * shaper(way).linkCounts().poolBytes());
+  }
+
+  /** Lets the queues empty at their usual rates. Returns how many frames they still hold. */
+  public long drain(Duration limit) throws InterruptedException {
+    long endNanos = System.nanoTime() + limit.toNanos();
+    long frames;
+    do {
+      Thread.sleep(DRAIN_POLL_MILLIS);
+      frames = shapers.values().stream().mapToLong(s -> s.linkCounts().queuedFrames()).sum();
+    } while (frames > 0 && endNanos - System.nanoTime() > 0);
+    return frames;
+  }
+
+  private void runOn(PacketLoop loop, Runnable swap) {
+    try {
+      CompletableFuture.runAsync(swap, loop).join();
+    } catch (RuntimeException e) {
+      onFault.accept(e);
+      throw e;
+    }
+  }
+}

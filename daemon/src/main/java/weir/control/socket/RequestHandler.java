@@ -1,0 +1,65 @@
+package weir.control.socket;
+
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.function.Function;
+import weir.control.Explainer;
+import weir.control.Request;
+import weir.control.override.Edit;
+import weir.control.override.ShareOverride;
+import weir.control.reload.PolicyReloader;
+import weir.control.reload.Shapers;
+import weir.observe.Reports;
+
+/** Answers the control socket's requests. */
+public final class RequestHandler implements Function<Request<?>, Object> {
+  private final PolicyReloader keeper;
+  private final Shapers shaping;
+  private final Reports reports;
+
+  public RequestHandler(PolicyReloader keeper, Shapers shaping, Reports reports) {
+    this.keeper = keeper;
+    this.shaping = shaping;
+    this.reports = reports;
+  }
+
+  @Override
+  public Object apply(Request<?> request) {
+    if (request instanceof Request.Top top) {
+      return new Request.Activity(
+          reports.status(), reports.groups(top.query()), reports.sessions(top.query()));
+    }
+    if (request instanceof Request.Explain explain) {
+      return new Explainer(shaping.plan(), keeper.file())
+          .live(explain.target(), reports, keeper.overrides());
+    }
+    if (request instanceof Request.Reload) {
+      return keeper.reload();
+    }
+    if (request instanceof Request.SetOverrides set) {
+      return edited(keeper.set(timed(set)));
+    }
+    if (request instanceof Request.UnsetOverrides unset) {
+      return edited(keeper.unset(unset.target()));
+    }
+    return new Request.DaemonStatus(
+        keeper.file().toAbsolutePath().toString(),
+        ProcessHandle.current().pid(),
+        reports.status(),
+        keeper.overrides(),
+        keeper.warnings());
+  }
+
+  private static List<ShareOverride> timed(Request.SetOverrides set) {
+    Instant now = Instant.now().truncatedTo(ChronoUnit.MILLIS);
+    Instant until = set.forMillis() == null ? null : now.plusMillis(set.forMillis());
+    return set.overrides().stream()
+        .map(asked -> new ShareOverride(asked.target(), asked.key(), asked.value(), until))
+        .toList();
+  }
+
+  private static Request.Edited edited(Edit edit) {
+    return new Request.Edited(edit.changed(), edit.warnings());
+  }
+}

@@ -1,0 +1,174 @@
+package weir.observe.api;
+
+import static weir.policy.Outline.NO_NODE;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+import weir.observe.Detail;
+import weir.observe.Member;
+import weir.observe.Member.Kind;
+import weir.observe.Usage;
+import weir.observe.sample.HostNodes;
+import weir.observe.sample.Interval;
+import weir.policy.AddressText;
+import weir.policy.Direction;
+import weir.policy.Outline;
+import weir.policy.Selector;
+import weir.policy.Session;
+import weir.policy.Tree;
+
+/**
+ * Every member, with what it did in one interval. Members are numbers until one is asked for, so
+ * that a search through a great many makes few objects. Groups and sessions have their nodes'
+ * numbers, and the hosts follow.
+ */
+public final class MemberTable {
+  static final int FIRST = Tree.ROOT + 1;
+
+  private static final int SHOWN_ADDRESSES = 4;
+
+  private final Interval down;
+  private final Interval up;
+  private final Outline outline;
+  private final Tree tree;
+  private final List<HostNodes> hosts;
+
+  /** A figure of one node in one direction. */
+  interface NodeValue {
+    double of(Interval interval, int node);
+  }
+
+  public MemberTable(Interval down, Interval up) {
+    this.down = down;
+    this.up = up;
+    outline = down.after.counts.plan().outline();
+    tree = down.after.counts.plan().tree(Direction.DOWN);
+    hosts = HostNodes.all(down.after.counts, up.after.counts, down.after.link.atNanos());
+  }
+
+  public Interval interval(Direction direction) {
+    return direction == Direction.DOWN ? down : up;
+  }
+
+  /** One past the last member. */
+  int end() {
+    return outline.namedSize() + hosts.size();
+  }
+
+  /** The group or session of this name, or {@link Outline#NO_NODE}. */
+  int named(String name) {
+    return outline.node(name);
+  }
+
+  Kind kind(int member) {
+    if (isHost(member)) {
+      return Kind.HOST;
+    }
+    if (member < outline.firstSessionNode()) {
+      return Kind.GROUP;
+    }
+    return tree.isSession(member) ? Kind.SESSION : Kind.PER_HOST;
+  }
+
+  int parent(int member) {
+    return isHost(member) ? host(member).places().sessionNode() : tree.parent(member);
+  }
+
+  /** What a list shows: a name, or a host's address. */
+  String title(int member) {
+    return isHost(member) ? host(member).address() : outline.name(member);
+  }
+
+  boolean fits(int member, Search search) {
+    return switch (kind(member)) {
+      case GROUP -> search.fits(outline.name(member));
+      case SESSION, PER_HOST -> search.fits(outline.session(member));
+      case HOST -> host(member).fits(search) || search.fits(outline.name(parent(member)));
+    };
+  }
+
+  double figure(int member, Direction direction, NodeValue figure) {
+    int node = node(member, direction);
+    return node == NO_NODE ? 0 : figure.of(interval(direction), node);
+  }
+
+  public Optional<Detail> detail(String name, @Nullable String address) {
+    int node = named(name);
+    if (node == NO_NODE || address == null) {
+      return node == NO_NODE ? Optional.empty() : Optional.of(detail(node));
+    }
+    var search = new Search(address);
+    return IntStream.range(outline.namedSize(), end())
+        .filter(member -> parent(member) == node && host(member).isAt(search))
+        .mapToObj(this::detail)
+        .findFirst();
+  }
+
+  Member member(int member) {
+    Kind kind = kind(member);
+    int parent = parent(member);
+    Session session =
+        kind == Kind.SESSION || kind == Kind.PER_HOST ? outline.session(member) : null;
+    return new Member(
+        kind,
+        outline.name(kind == Kind.HOST ? parent : member),
+        kind == Kind.HOST ? title(member) : null,
+        session == null ? null : session.label(),
+        parent == Tree.ROOT ? null : outline.name(parent),
+        session == null ? List.of() : addresses(session),
+        tree.weight(anyNode(member)),
+        usage(member, Direction.DOWN),
+        usage(member, Direction.UP));
+  }
+
+  private Detail detail(int member) {
+    List<Member> path = new ArrayList<>();
+    for (int above = parent(member); above != Tree.ROOT; above = parent(above)) {
+      path.add(member(above));
+    }
+    return new Detail(member(member), path);
+  }
+
+  private Usage usage(int member, Direction direction) {
+    int node = node(member, direction);
+    return node == NO_NODE
+        ? interval(direction).unused(anyNode(member))
+        : interval(direction).usage(node);
+  }
+
+  private int node(int member, Direction direction) {
+    if (!isHost(member)) {
+      return member;
+    }
+    return direction == Direction.DOWN ? host(member).downNode() : host(member).upNode();
+  }
+
+  private int anyNode(int member) {
+    return Math.max(node(member, Direction.DOWN), node(member, Direction.UP));
+  }
+
+  private boolean isHost(int member) {
+    return member >= outline.namedSize();
+  }
+
+  private HostNodes host(int member) {
+    return hosts.get(member - outline.namedSize());
+  }
+
+  private static List<String> addresses(Session session) {
+    return session.selectors().stream()
+        .<String>mapMulti(
+            (selector, texts) -> {
+              if (selector instanceof Selector.Ip ip) {
+                texts.accept(ip.prefix().toString());
+              } else if (selector instanceof Selector.Mac mac) {
+                texts.accept(AddressText.formatMac(mac.address()));
+              }
+            })
+        .limit(SHOWN_ADDRESSES)
+        .toList();
+  }
+}

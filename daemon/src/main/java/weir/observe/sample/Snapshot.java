@@ -1,0 +1,52 @@
+package weir.observe.sample;
+
+import java.nio.LongBuffer;
+import java.util.function.IntFunction;
+import weir.frame.DropReason;
+import weir.observe.Observed;
+import weir.policy.Direction;
+import weir.shape.SessionCounts;
+
+/** A copy of every node's running totals, in one direction. */
+public final class Snapshot {
+  private static final int FIELDS = NodeTotal.values().length;
+
+  public final SessionCounts counts;
+  public final LinkReading link;
+  private final LongBuffer totals;
+
+  /** What is copied. */
+  enum NodeTotal {
+    BYTES,
+    FRAMES,
+    DELAY_NANOS,
+    MARKS,
+    DROPS,
+    POLICED
+  }
+
+  /** Asks {@code memory} for room for so many numbers. */
+  public Snapshot(
+      Observed daemon, Direction direction, IntFunction<LongBuffer> memory, long nowNanos) {
+    counts = daemon.shaper(direction).sessions();
+    link = LinkReading.take(daemon, direction, nowNanos);
+    int nodes = counts.plan().outline().size();
+    totals = memory.apply(FIELDS * nodes);
+    for (int node = 0; node < nodes; node++) {
+      set(NodeTotal.BYTES, node, counts.sentBytes(node));
+      set(NodeTotal.FRAMES, node, counts.sentFrames(node));
+      set(NodeTotal.DELAY_NANOS, node, counts.delayNanos(node));
+      set(NodeTotal.MARKS, node, counts.markedFrames(node));
+      set(NodeTotal.DROPS, node, counts.droppedFrames(node));
+      set(NodeTotal.POLICED, node, counts.droppedFrames(node, DropReason.POLICED));
+    }
+  }
+
+  long get(NodeTotal total, int node) {
+    return totals.get(FIELDS * node + total.ordinal());
+  }
+
+  private void set(NodeTotal total, int node, long value) {
+    totals.put(FIELDS * node + total.ordinal(), value);
+  }
+}

@@ -1,0 +1,42 @@
+package weir.port.loop;
+
+import weir.linux.RealTime;
+
+/**
+ * Lets a loop's thread go before all ordinary threads for as long as it is idle half the time.
+ *
+ * <p>On a busy machine an ordinary thread waits milliseconds for a core, which is more than the
+ * shaper makes up: with every core taken, caps came out 1 to 3 % low, and within 0.05 % in real
+ * time. A loop that is itself busy steps back, so that a flood cannot starve the rest of the
+ * machine. A thread that may not change class, or whose class the operator chose, stays as it is.
+ */
+final class RealTimePolicy {
+  private static final long LEAST_PERIOD_NANOS = 100_000_000;
+
+  private final RealTime realTime = new RealTime();
+  private boolean isOurs;
+  private boolean isRealTime;
+  private long sinceNanos;
+  private long sinceBusyNanos;
+
+  /** Call this and {@link #review} on the loop's own thread. */
+  void claim(long nowNanos) {
+    isOurs = realTime.isOrdinary() && realTime.enter();
+    isRealTime = isOurs;
+    sinceNanos = nowNanos;
+  }
+
+  void review(long nowNanos, long busyNanos) {
+    if (isOurs && nowNanos - sinceNanos >= LEAST_PERIOD_NANOS) {
+      boolean isLight = 2 * (busyNanos - sinceBusyNanos) < nowNanos - sinceNanos;
+      if (isLight && !isRealTime) {
+        isRealTime = realTime.enter();
+      } else if (!isLight && isRealTime) {
+        realTime.leave();
+        isRealTime = false;
+      }
+      sinceNanos = nowNanos;
+      sinceBusyNanos = busyNanos;
+    }
+  }
+}

@@ -1,0 +1,16 @@
+package weir.port.placement;
+
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import weir.linux.Lease;
+import weir.port.io.RxQueue;
+import weir.port.io.TxQueue;
+
+/**
+ * Where one direction's frames come from and go to.
+ *
+ * @param lease of the hooks that bring the frames, if any do
+ */
+public record DirectionPath(List<RxQueue> inlets, TxQueue outlet, @Nullable Lease lease) {
+  public static final DirectionPath NONE = new DirectionPath(List.of(), TxQueue.NOWHERE, null);
+}

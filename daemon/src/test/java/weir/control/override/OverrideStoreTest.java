@@ -1,0 +1,87 @@
+package weir.control.override;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import weir.control.override.ShareOverride.Part;
+
+class OverrideStoreTest {
+  private static final Instant NOON = Instant.parse("2030-01-01T12:00:00Z");
+  private static final List<ShareOverride> OVERRIDES =
+      List.of(
+          new ShareOverride("Café \"A\"\n", Part.MAX_DOWN_BPS, null, null),
+          new ShareOverride("192.0.2.1", Part.WEIGHT, 3L, NOON));
+  private static final String VERSION_1 =
+      """
+      {"version": 1, "overrides": [
+        {"target": "Café \\"A\\"\\n", "key": "max_down_bps", "value": null, "until": null},
+        {"target": "192.0.2.1", "key": "weight", "value": 3, "until": "2030-01-01T12:00:00Z"}]}
+      """;
+
+  @TempDir Path folder;
+
+  @Test
+  void whatWasSavedIsFoundUnlessItHasExpired() throws IOException {
+    OverrideStore store = OverrideStore.open(folder, NOON);
+    store.save(OVERRIDES);
+    store.file().close();
+
+    assertThat(reopen(NOON.minusSeconds(1)).found()).isEqualTo(OVERRIDES);
+    assertThat(reopen(NOON).found()).containsExactly(OVERRIDES.get(0));
+  }
+
+  @Test
+  void versionOneReadsAlsoAfterAnEditorHasSavedIt() throws IOException {
+    Files.writeString(folder.resolve("overrides.json"), "\uFEFF" + VERSION_1.replace("\n", "\r\n"));
+
+    assertThat(reopen(Instant.EPOCH).found()).isEqualTo(OVERRIDES);
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "",
+        "\0\0\0\0",
+        "null",
+        "{'version': 1, 'overrides': [{'target': 'a', 'ke",
+        "{'version': 2, 'overrides': []}",
+        "{'version': 1}",
+        "{'version': 1, 'overrides': [null]}",
+        "{'version': 1, 'overrides': [{'target': 'a', 'key': 'max_up_bps', 'until': null}]}",
+        "{'version': 1, 'overrides': [{'target': 'a', 'key': 'max_up_bps', 'value': -5, 'until': null}]}",
+        "{'version': 1, 'overrides': [{'target': 'a', 'key': 'weight', 'value': 5, 'until': 'soon'}]}"
+      })
+  void aDamagedFileIsKeptAsideAndReported(String damaged) throws IOException {
+    String text = damaged.replace('\'', '"');
+    Files.writeString(folder.resolve("overrides.json"), text);
+
+    OverrideStore store = reopen(NOON);
+
+    Path aside = folder.resolve("overrides.damaged-" + NOON.toEpochMilli());
+    assertThat(store.found()).isEmpty();
+    assertThat(store.trouble()).contains("kept as " + aside);
+    assertThat(Files.readString(aside)).isEqualTo(text);
+  }
+
+  @Test
+  void withoutAFolderNothingIsAcknowledged() throws IOException {
+    OverrideStore store = OverrideStore.open(Files.createFile(folder.resolve("file")), NOON);
+
+    assertThatThrownBy(() -> store.save(OVERRIDES)).hasMessageContaining("set state-dir");
+  }
+
+  private OverrideStore reopen(Instant now) throws IOException {
+    OverrideStore store = OverrideStore.open(folder, now);
+    store.file().close();
+    return store;
+  }
+}

@@ -1,0 +1,71 @@
+package weir.queue;
+
+import org.jspecify.annotations.Nullable;
+
+/** The frames of one flow within an fq-codel queue, with the state of its turn and of its CoDel. */
+final class CodelFlow extends FrameRing {
+  /** Null unless it is lent. During a reload two queues may have one session's number. */
+  @Nullable SessionQueue borrower;
+
+  int bucket;
+
+  @Nullable CodelFlow nextInTable;
+
+  /** Its place in the session's list of new or of old flows. Null while it is in neither. */
+  @Nullable CodelFlow nextInList;
+
+  int backlogBytes;
+  int deficitBytes;
+
+  private ListState state = ListState.BELOW_TARGET;
+  private long deadlineNanos;
+  private long lastSignalNanos;
+  private int signals;
+  private int signalsAtEntry;
+
+  private enum ListState {
+    BELOW_TARGET,
+    /** Above target, but not yet for a whole interval. */
+    WATCHING,
+    SIGNALLING
+  }
+
+  void open(int newBucket, int quantumBytes) {
+    bucket = newBucket;
+    deficitBytes = quantumBytes;
+    state = ListState.BELOW_TARGET;
+    signals = 0;
+    signalsAtEntry = 0;
+  }
+
+  /**
+   * CoDel (RFC 8289): whether to drop or mark the frame that is leaving. Once the delay has stood
+   * above target for an interval, signals come ever faster until it falls.
+   */
+  boolean shouldSignal(boolean isAboveTarget, long intervalNanos, long nowNanos) {
+    if (!isAboveTarget) {
+      state = ListState.BELOW_TARGET;
+      return false;
+    }
+    if (state == ListState.BELOW_TARGET) {
+      state = ListState.WATCHING;
+      deadlineNanos = nowNanos + intervalNanos;
+    }
+    if (nowNanos - deadlineNanos < 0) {
+      return false;
+    }
+    if (state == ListState.WATCHING) {
+      // The pace that last tamed this flow is a good guess, if that was not long ago.
+      boolean isRecent = nowNanos - lastSignalNanos < 16 * intervalNanos;
+      signals = isRecent ? Math.max(1, signals - signalsAtEntry) : 1;
+      signalsAtEntry = signals;
+      deadlineNanos = nowNanos;
+      state = ListState.SIGNALLING;
+    } else if (signals < Integer.MAX_VALUE) {
+      signals++;
+    }
+    lastSignalNanos = nowNanos;
+    deadlineNanos += (long) (intervalNanos / Math.sqrt(signals));
+    return true;
+  }
+}

@@ -1,0 +1,67 @@
+package weir.queue;
+
+import org.jspecify.annotations.Nullable;
+import weir.frame.Hash;
+
+/** Lends {@link CodelFlow}s to the sessions of one direction while they have several backlogged. */
+public final class FlowTable {
+  private final @Nullable CodelFlow[] chains;
+  private final long seed;
+  private @Nullable CodelFlow free;
+
+  public FlowTable(int flows, long seed) {
+    this.seed = seed;
+    chains = new CodelFlow[2 * Integer.highestOneBit(flows)];
+    for (int i = 0; i < flows; i++) {
+      keep(new CodelFlow());
+    }
+  }
+
+  public long seed() {
+    return seed;
+  }
+
+  @Nullable CodelFlow find(SessionQueue borrower, int bucket) {
+    CodelFlow flow = chains[chain(borrower, bucket)];
+    while (flow != null && (flow.borrower != borrower || flow.bucket != bucket)) {
+      flow = flow.nextInTable;
+    }
+    return flow;
+  }
+
+  /** Returns null when all are lent. */
+  @Nullable CodelFlow lend(SessionQueue borrower, int bucket) {
+    CodelFlow flow = free;
+    if (flow != null) {
+      free = flow.nextInTable;
+      flow.borrower = borrower;
+      flow.nextInTable = chains[chain(borrower, bucket)];
+      chains[chain(borrower, bucket)] = flow;
+    }
+    return flow;
+  }
+
+  void takeBack(SessionQueue borrower, CodelFlow flow) {
+    int chain = chain(borrower, flow.bucket);
+    CodelFlow before = null;
+    for (CodelFlow at = chains[chain]; at != null && at != flow; at = at.nextInTable) {
+      before = at;
+    }
+    if (before == null) {
+      chains[chain] = flow.nextInTable;
+    } else {
+      before.nextInTable = flow.nextInTable;
+    }
+    keep(flow);
+  }
+
+  private void keep(CodelFlow flow) {
+    flow.borrower = null;
+    flow.nextInTable = free;
+    free = flow;
+  }
+
+  private int chain(SessionQueue borrower, int bucket) {
+    return (int) Hash.of(seed, borrower.session, bucket) & (chains.length - 1);
+  }
+}

@@ -1,0 +1,214 @@
+package weir.queue;
+
+import static java.util.Objects.requireNonNull;
+import static weir.queue.FramePool.NO_FRAME;
+
+import org.jspecify.annotations.Nullable;
+import weir.frame.DropReason;
+import weir.frame.Headers;
+
+/**
+ * FQ-CoDel (RFC 8290) within one session: flows take turns, a flow that has just begun goes first,
+ * and each has a CoDel of its own. At the limit, the fattest flow loses its oldest frames.
+ *
+ * <p>A session owns one flow and borrows more. If none is left to borrow, its further flows share
+ * the one that it owns until that has emptied, which keeps each of them in order.
+ */
+final class FqCodelQueue extends SessionQueue {
+  private static final long TARGET_NANOS = 5_000_000;
+  private static final long INTERVAL_NANOS = 100_000_000;
+  private static final int BUCKETS = 4_096;
+
+  /** Bounds the search for the fattest flow, which otherwise announces itself by arriving. */
+  private static final int SEARCHED_FLOWS = 16;
+
+  private final CodelFlow own = new CodelFlow();
+  private final int frameBytes;
+  private final long leastFrameNanos;
+
+  private @Nullable CodelFlow newFlows;
+  private @Nullable CodelFlow oldFlows;
+  private CodelFlow fattest = own;
+  private int listedFlows;
+  private boolean isOwnShared;
+
+  private long lastTakeNanos;
+  private long meanGapNanos;
+
+  FqCodelQueue(Queues queues, int session, long limitBytes, int frameBytes, long ceilingBps) {
+    super(queues, session, limitBytes);
+    this.frameBytes = frameBytes;
+    leastFrameNanos = frameBytes * 8_000_000_000L / ceilingBps;
+  }
+
+  @Override
+  @Nullable DropReason admit(int costBytes, Headers headers, long nowNanos) {
+    if (cells() == 0) {
+      lastTakeNanos = nowNanos;
+    }
+    // A reload may leave the queue over its limit. Then it only stops growing.
+    long withinBytes = Math.max(limitBytes, backlogBytes());
+    while (!fits(costBytes, withinBytes)) {
+      drop(shed(), DropReason.QUEUE_FULL);
+    }
+    return null;
+  }
+
+  @Override
+  void append(int frame, Headers headers) {
+    CodelFlow flow = flowFor(headers.flowHash(queues.flows().seed()) & (BUCKETS - 1));
+    flow.append(pool, frame);
+    flow.backlogBytes += pool.costBytes(frame);
+    if (flow.backlogBytes > fattest.backlogBytes) {
+      fattest = flow;
+    }
+    countIn(frame);
+  }
+
+  @Override
+  int take(long nowNanos) {
+    long targetNanos = adaptTarget(nowNanos);
+    long intervalNanos = Math.max(INTERVAL_NANOS - TARGET_NANOS + targetNanos, 2 * targetNanos);
+    while (cells() > 0) {
+      CodelFlow flow = flowInTurn();
+      int frame = flow.oldest(pool);
+      int costBytes = pool.costBytes(frame);
+      boolean isAboveTarget =
+          nowNanos - pool.arrivalNanos(frame) >= targetNanos
+              && flow.backlogBytes - costBytes > frameBytes;
+      if (!flow.shouldSignal(isAboveTarget, intervalNanos, nowNanos)
+          || queues.mark(session, frame)) {
+        flow.deficitBytes -= costBytes;
+        return removeOldest(flow);
+      }
+      drop(removeOldest(flow), DropReason.CODEL);
+    }
+    return NO_FRAME;
+  }
+
+  @Override
+  int shed() {
+    if ((long) fattest.backlogBytes * listedFlows < backlogBytes()) {
+      fattest = flowInTurn();
+      searchFattest(newFlows);
+      searchFattest(oldFlows);
+    }
+    return removeOldest(fattest);
+  }
+
+  @Override
+  int peek() {
+    return flowInTurn().oldest(pool);
+  }
+
+  @Override
+  boolean knowsHead() {
+    return false;
+  }
+
+  @Override
+  long fetch() {
+    return super.fetch() + lastTakeNanos + (oldFlows == null ? 0 : 1);
+  }
+
+  @Override
+  int fetchRing() {
+    CodelFlow list = newFlows != null ? newFlows : oldFlows;
+    return list == null ? NO_FRAME : FlowLists.first(list).newest();
+  }
+
+  /**
+   * A target below the time of a frame could never be met. That time is known from the caps, and
+   * measured as well, because a session on a crowded link is slower than its caps.
+   */
+  private long adaptTarget(long nowNanos) {
+    long gapNanos = Math.min(Math.max(0, nowNanos - lastTakeNanos), 10 * INTERVAL_NANOS);
+    meanGapNanos += (gapNanos - meanGapNanos) >> 3;
+    lastTakeNanos = nowNanos;
+    return Math.max(TARGET_NANOS, 3 * Math.max(leastFrameNanos, meanGapNanos) / 2);
+  }
+
+  private CodelFlow flowFor(int bucket) {
+    boolean isOwnListed = own.nextInList != null;
+    if (isOwnListed && own.bucket == bucket) {
+      return own;
+    }
+    CodelFlow flow = listedFlows > (isOwnListed ? 1 : 0) ? queues.flows().find(this, bucket) : null;
+    if (flow != null) {
+      return flow;
+    }
+    flow = !isOwnListed ? own : isOwnShared ? null : queues.flows().lend(this, bucket);
+    if (flow == null) {
+      isOwnShared = true;
+      return own;
+    }
+    flow.open(bucket, frameBytes);
+    newFlows = FlowLists.append(newFlows, flow);
+    listedFlows++;
+    return flow;
+  }
+
+  /** The flow that has both a frame and credit. The queue must not be empty. */
+  private CodelFlow flowInTurn() {
+    while (true) {
+      CodelFlow flow = FlowLists.first(requireNonNull(newFlows != null ? newFlows : oldFlows));
+      if (flow.deficitBytes > 0 && !flow.isEmpty()) {
+        return flow;
+      }
+      // An emptied new flow takes a turn among the old, or it could stay new for ever.
+      boolean staysListed = newFlows != null || flow.deficitBytes <= 0;
+      if (flow.deficitBytes <= 0) {
+        flow.deficitBytes += frameBytes;
+      }
+      unlistFirst();
+      if (staysListed) {
+        oldFlows = FlowLists.append(oldFlows, flow);
+      } else {
+        close(flow);
+      }
+    }
+  }
+
+  private int removeOldest(CodelFlow flow) {
+    int frame = flow.removeOldest(pool);
+    flow.backlogBytes -= pool.costBytes(frame);
+    countOut(frame);
+    while (cells() == 0 && listedFlows > 0) {
+      close(unlistFirst());
+    }
+    return frame;
+  }
+
+  private CodelFlow unlistFirst() {
+    CodelFlow list = requireNonNull(newFlows != null ? newFlows : oldFlows);
+    CodelFlow first = FlowLists.first(list);
+    if (newFlows != null) {
+      newFlows = FlowLists.removeFirst(list);
+    } else {
+      oldFlows = FlowLists.removeFirst(list);
+    }
+    return first;
+  }
+
+  private void close(CodelFlow flow) {
+    listedFlows--;
+    if (flow == own) {
+      isOwnShared = false;
+      return;
+    }
+    if (flow == fattest) {
+      fattest = own;
+    }
+    queues.flows().takeBack(this, flow);
+  }
+
+  private void searchFattest(@Nullable CodelFlow list) {
+    CodelFlow flow = list;
+    for (int i = 0; flow != null && i < SEARCHED_FLOWS; i++) {
+      if (flow.backlogBytes > fattest.backlogBytes) {
+        fattest = flow;
+      }
+      flow = flow.nextInList == list ? null : flow.nextInList;
+    }
+  }
+}

@@ -1,0 +1,163 @@
+package weir.schedule;
+
+import java.time.Duration;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.function.IntToDoubleFunction;
+import weir.policy.Discipline;
+import weir.policy.Treatment;
+import weir.policy.Tree;
+import weir.schedule.tree.ByteClock;
+import weir.schedule.tree.ServiceTime;
+
+/**
+ * The longest that a frame can take from its arrival to its last bit, whatever other sessions do.
+ *
+ * <p>A bound is for a session that stays within {@link #rateBps} plus a burst of {@link
+ * #burstBytes}, and whose own frames leave in order. It needs a link that delivers its rate and a
+ * policy that does not change meanwhile.
+ */
+public final class DelayBounds {
+  private static final double UNKNOWN = Double.POSITIVE_INFINITY;
+
+  /** How far wf2q-m lets a session fall behind its rate. Found by testing, not proved. */
+  private static final long WF2Q_M_LAG_FRAMES = 6;
+
+  private final Discipline discipline;
+  private final Tree tree;
+  private final int frameBytes;
+  private final long[] loansBytes;
+
+  /** Under mk-wfq, what the link's children may send ahead of any one of them. */
+  private final long roundBytes;
+
+  public DelayBounds(Discipline discipline, Tree tree) {
+    this.discipline = discipline;
+    this.tree = tree;
+    frameBytes = tree.frameBytes();
+    loansBytes = discipline == Discipline.MK_WFQ ? MkWfq.loansBytes(tree) : new long[0];
+    long sumBytes = frameBytes;
+    for (int node = Tree.ROOT + 1; node < loansBytes.length; node++) {
+      sumBytes += tree.parent(node) == Tree.ROOT ? loansBytes[node] + frameBytes : 0;
+    }
+    roundBytes = sumBytes;
+  }
+
+  /** The session's worst-case delay, or nothing if no bound is known for it or it is a group. */
+  public Optional<Duration> worstCase(int session) {
+    double nanos = tree.isSession(session) ? worstCaseNanos(session) : UNKNOWN;
+    return nanos == UNKNOWN ? Optional.empty() : Optional.of(roundUp(nanos));
+  }
+
+  /** The rate up to which the session's bound holds. */
+  public long rateBps(int session) {
+    return discipline == Discipline.A_PEQ ? tree.minBps(session) : tree.guaranteedBps(session);
+  }
+
+  /** The burst up to which the session's bound holds: two full frames unless it declares one. */
+  public long burstBytes(int session) {
+    Treatment.DelayBound asked = askedOf(session).orElse(null);
+    if (asked != null && asked.burstBytes() > 0) {
+      return asked.burstBytes();
+    }
+    return Math.max(2L * frameBytes, discipline == Discipline.MK_WFQ ? loansBytes[session] : 0);
+  }
+
+  /** The lowest delay-bound that qos-fq can admit for the session. */
+  Duration tightest(int session) {
+    return roundUp(nanos(drainBytes(session), rateBps(session)) + pathNanos(session));
+  }
+
+  /** The guaranteed rate at which qos-fq would meet a bound, unless the path alone takes longer. */
+  OptionalLong rateBpsToMeet(int session, Duration bound) {
+    double leftNanos = bound.toNanos() - pathNanos(session);
+    double rateBps = Math.ceil(nanos(drainBytes(session), 1) / leftNanos);
+    return leftNanos > 0 ? OptionalLong.of((long) rateBps) : OptionalLong.empty();
+  }
+
+  /** How long qos-fq may defer the session's bursts. */
+  long slackNanos(int session) {
+    return askedOf(session)
+        .map(asked -> Math.max(0, asked.bound().minus(tightest(session)).toNanos()))
+        .orElse(0L);
+  }
+
+  /** Under mk-wfq, the longest that a child of the link waits for the others. */
+  Duration round() {
+    return roundUp(nanos(roundBytes, tree.linkBps()));
+  }
+
+  private double worstCaseNanos(int session) {
+    boolean isUncapped = tree.ceilingBps(session) == tree.linkBps();
+    boolean isTopLevel = tree.parent(session) == Tree.ROOT;
+    long rateBps = rateBps(session);
+    long burstBytes = burstBytes(session);
+    return switch (discipline) {
+      case WF2Q_M -> nanos(burstBytes + WF2Q_M_LAG_FRAMES * frameBytes, rateBps);
+      case WF2Q_PLUS ->
+          isUncapped
+              ? nanos(drainBytes(session), rateBps) + turnsNanos(session, this::frameNanos)
+              : UNKNOWN;
+      case DUAL_RATE ->
+          isUncapped
+              ? nanos(burstBytes, rateBps)
+                  + slotsNanos(session)
+                  + turnsNanos(session, this::slotsNanos)
+              : UNKNOWN;
+      case A_PEQ ->
+          isTopLevel && rateBps > 0
+              ? nanos(burstBytes + frameBytes, rateBps) + frameNanos(Tree.ROOT)
+              : UNKNOWN;
+      case QOS_FQ -> (double) (tightest(session).toNanos() + slackNanos(session));
+      case MK_WFQ ->
+          isTopLevel && isUncapped
+              ? nanos(burstBytes - loansBytes[session], rateBps) + nanos(roundBytes, tree.linkBps())
+              : UNKNOWN;
+      case FIFO -> UNKNOWN;
+    };
+  }
+
+  /** The burst, and a frame more if the queue cannot say how long its next one is. */
+  private long drainBytes(int session) {
+    boolean knowsHead = tree.treatment(session).queueKind(discipline) == Treatment.QueueKind.FIFO;
+    return burstBytes(session) + (knowsHead ? 0 : frameBytes);
+  }
+
+  /** At each level a frame that is already being sent, and each group's wait for its own turn. */
+  private double turnsNanos(int session, IntToDoubleFunction turnNanos) {
+    double sumNanos = frameNanos(Tree.ROOT);
+    for (int group = tree.parent(session); group != Tree.ROOT; group = tree.parent(group)) {
+      sumNanos += turnNanos.applyAsDouble(group) + frameNanos(group);
+    }
+    return sumNanos;
+  }
+
+  /** What qos-fq's path to the link adds, whatever the session's own rate. */
+  private double pathNanos(int session) {
+    return frameNanos(Tree.ROOT) + turnsNanos(session, group -> 2 * frameNanos(group));
+  }
+
+  private double slotsNanos(int node) {
+    double slotFrames =
+        (double) DualRate.slotTicks(tree, node) / ServiceTime.ticksPerByte(tree, node) / frameBytes;
+    return DualRate.DEADLINE_SLOTS * slotFrames * nanos(frameBytes, tree.shareBps(node));
+  }
+
+  private double frameNanos(int node) {
+    return nanos(frameBytes, tree.guaranteedBps(node));
+  }
+
+  private Optional<Treatment.DelayBound> askedOf(int session) {
+    return discipline == Discipline.QOS_FQ
+        ? Optional.ofNullable(tree.treatment(session).delayBound())
+        : Optional.empty();
+  }
+
+  private static double nanos(long bytes, long rateBps) {
+    return (double) bytes * ByteClock.BYTE_NANOS / rateBps;
+  }
+
+  private static Duration roundUp(double nanos) {
+    return Duration.ofNanos((long) Math.ceil(nanos));
+  }
+}

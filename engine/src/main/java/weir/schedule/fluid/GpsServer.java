@@ -1,0 +1,316 @@
+package weir.schedule.fluid;
+
+import org.jspecify.annotations.Nullable;
+import weir.schedule.Scheduler;
+import weir.schedule.order.Heap;
+import weir.schedule.order.NearlySortedQueue;
+import weir.schedule.tree.VirtualTime;
+
+/**
+ * GPS-M over one group's children: each that is backlogged flows at the water level times its
+ * share, or at its demand if that is less. It is then called saturated.
+ *
+ * <p>Virtual time rises at the water level and is the clock of the unsaturated. The saturated run
+ * on real time, so a change of level retags only those whose demand it crosses. A flowing child is
+ * in a heap of fluid ends, whose keys may be early: sending does not move an end, and an arrival
+ * only postpones it, so neither touches that heap.
+ */
+public final class GpsServer {
+  /** How many frames of lag a child keeps. */
+  public static final int LAG_FRAMES = 2;
+
+  /** Limits on the work of one advance. What is left over stays as it is until the next. */
+  private static final int MAX_CROSSINGS = 16;
+
+  private static final int MAX_ENDS = 64;
+
+  /** How far virtual time may run past ends that are left over, so that they are not lapped. */
+  private static final long MAX_OVERRUN_TICKS = 1L << 59;
+
+  private static final double EPSILON = 1e-9;
+
+  private final FluidTree tree;
+  private final FluidNode[] nodes;
+  private final ReadySet ready;
+  private final FlowingSet unsaturated;
+  private final FlowingSet saturated;
+
+  /** In a tier, where the members reach their cap. Infinite elsewhere. */
+  private final double highestLevel;
+
+  private long virtualTime = VirtualTime.START;
+  private double virtualFraction;
+  private long timeNanos;
+  private double level = 1;
+
+  /** The rate for which the level is right; NaN once a child has changed. */
+  private double filledBps = Double.NaN;
+
+  private long busyDemandBps;
+  private long busyShareBps;
+  private int crossingsLeft;
+  private int endsLeft;
+  private double receivedBitNanos;
+  private long receivedUntil;
+
+  /** The flowing children on one of the two clocks. */
+  private static final class FlowingSet {
+    final NearlySortedQueue ends;
+
+    /** The child that the level would cross first is on top. */
+    final Heap crossings;
+
+    /** The sum of their tag rates. */
+    long rateBps;
+
+    FlowingSet(int capacity, int crossingCapacity, FluidTree tree) {
+      ends = new NearlySortedQueue(capacity, tree.endPositions);
+      crossings = new Heap(crossingCapacity, tree.crossingPositions);
+    }
+  }
+
+  GpsServer(FluidTree tree, int childCount, int saturableCount, double highestLevel) {
+    this.tree = tree;
+    nodes = tree.nodes;
+    this.highestLevel = highestLevel;
+    ready =
+        isTier()
+            ? new EqualReadySet(tree, childCount)
+            : new MixedReadySet(tree, childCount, saturableCount);
+    unsaturated = new FlowingSet(childCount, saturableCount, tree);
+    saturated = new FlowingSet(saturableCount, saturableCount, tree);
+  }
+
+  int frameBytes() {
+    return tree.frameBytes;
+  }
+
+  public boolean isTier() {
+    return highestLevel < Double.POSITIVE_INFINITY;
+  }
+
+  long clock(boolean isSaturated) {
+    return isSaturated ? timeNanos : virtualTime;
+  }
+
+  public long timeNanos() {
+    return timeNanos;
+  }
+
+  public double level() {
+    return level;
+  }
+
+  public long busyDemandBps() {
+    return busyDemandBps;
+  }
+
+  long busyShareBps() {
+    return busyShareBps;
+  }
+
+  public boolean hasReadyChild() {
+    return !ready.isEmpty();
+  }
+
+  /** Notes that the group has flowed at a rate, per tick of its own clock, up to a reading. */
+  void receive(long clock, long rateBps) {
+    receivedBitNanos += (double) (clock - receivedUntil) * rateBps;
+    receivedUntil = clock;
+  }
+
+  /** The mean rate that the group has received since its last advance. */
+  public double takeReceivedBps(long nowNanos) {
+    double rateBps = receivedBitNanos / (nowNanos - timeNanos);
+    receivedBitNanos = 0;
+    return rateBps;
+  }
+
+  /** A child has sent, or its own children have changed. */
+  public void update(FluidNode child, long nowNanos) {
+    if (child.isFlowing && !child.hasNewRates()) {
+      ready.place(child, nowNanos);
+    } else {
+      rebook(child, child.isSaturated, nowNanos);
+    }
+  }
+
+  /** Works out afresh all that is known here about a child. */
+  public void rebook(FluidNode child, boolean isSaturated, long nowNanos) {
+    filledBps = Double.NaN;
+    child.settle();
+    count(child, -1);
+    FlowingSet before = bandOf(child);
+    if (isSaturated != child.isSaturated) {
+      ready.remove(child);
+    }
+    child.limitLag(LAG_FRAMES);
+    child.takeNewRates();
+    child.retag(isSaturated);
+    child.isFlowing = false;
+    child.settle();
+
+    long end = child.startTag + child.backlogTicks();
+    child.isFlowing = end - child.clock() > 0;
+    child.isBusy = child.isFlowing || child.backlogBytes > 0;
+    count(child, 1);
+    if (!child.isFlowing || bandOf(child) != before) {
+      before.ends.remove(child.id);
+      before.crossings.remove(child.id);
+    }
+    if (child.isFlowing) {
+      bandOf(child).ends.put(child.id, end);
+      watchForCrossing(child);
+    }
+    ready.place(child, nowNanos);
+  }
+
+  /**
+   * Runs the fluid up to now.
+   *
+   * @param leastLevel the level if every child, busy or not, had its share of the rate
+   * @return the service that no child could use, in bit/s times nanoseconds
+   */
+  public double advance(double rateBps, double leastLevel, long nowNanos) {
+    crossingsLeft = MAX_CROSSINGS;
+    endsLeft = MAX_ENDS;
+    double unusedBitNanos = 0;
+    while (timeNanos < nowNanos) {
+      fill(rateBps, leastLevel, nowNanos);
+      long stepNanos = nowNanos - timeNanos;
+      if (endsLeft > 0 && !saturated.ends.isEmpty()) {
+        stepNanos = Math.min(stepNanos, Math.max(0, saturated.ends.topKey() - timeNanos));
+      }
+      if (unsaturated.rateBps > 0) {
+        stepNanos = raiseVirtualTime(stepNanos);
+      } else {
+        unusedBitNanos += Math.max(0, rateBps - saturated.rateBps) * stepNanos;
+        ageStragglers(stepNanos);
+      }
+      timeNanos += stepNanos;
+      passEnds(nowNanos);
+    }
+    return unusedBitNanos;
+  }
+
+  /** Finds the water level for a rate, moving children across it. */
+  public void fill(double rateBps, double leastLevel, long nowNanos) {
+    if (rateBps == filledBps) {
+      return;
+    }
+    for (; crossingsLeft > 0; crossingsLeft--) {
+      FluidNode child = misplacedChild(rateBps);
+      if (child == null) {
+        break;
+      }
+      rebook(child, !child.isSaturated, nowNanos);
+    }
+    double filled =
+        unsaturated.rateBps > 0 ? (rateBps - saturated.rateBps) / unsaturated.rateBps : 1;
+    level = Math.min(Math.max(Math.max(filled, leastLevel), EPSILON), highestLevel);
+    filledBps = crossingsLeft > 0 ? rateBps : Double.NaN;
+  }
+
+  /** The ready child that finishes first in the fluid, or NONE if that takes another call. */
+  public int choose(long nowNanos) {
+    int child = ready.first(virtualTime, level, nowNanos);
+    if (child != Scheduler.NONE && !nodes[child].isSaturated) {
+      virtualTime = VirtualTime.later(virtualTime, nodes[child].startTag); // Jump rather than idle.
+    }
+    return child;
+  }
+
+  private @Nullable FluidNode misplacedChild(double rateBps) {
+    double spareBps = rateBps - saturated.rateBps;
+    double sharesBps = unsaturated.rateBps;
+    if (!saturated.crossings.isEmpty()) {
+      FluidNode child = nodes[saturated.crossings.top()];
+      if (child.demandBps * sharesBps > (spareBps + rateBps * EPSILON) * child.shareBps) {
+        return child;
+      }
+    }
+    if (!unsaturated.crossings.isEmpty()) {
+      FluidNode child = nodes[unsaturated.crossings.top()];
+      if (child.demandBps * sharesBps < spareBps * child.shareBps) {
+        return child;
+      }
+    }
+    return null;
+  }
+
+  /** Lets time pass, but not beyond the next end. Returns how much did pass. */
+  private long raiseVirtualTime(long stepNanos) {
+    long overrunTicks = endsLeft > 0 ? 0 : MAX_OVERRUN_TICKS;
+    long roomTicks = Math.max(0, unsaturated.ends.topKey() - virtualTime + overrunTicks);
+    double riseTicks = level * stepNanos + virtualFraction;
+    if (riseTicks < (double) roomTicks) {
+      long wholeTicks = (long) riseTicks;
+      virtualTime += wholeTicks;
+      virtualFraction = riseTicks - wholeTicks;
+      return stepNanos;
+    }
+    long takenNanos = Math.max(0, Math.round((roomTicks - virtualFraction) / level));
+    virtualTime += roomTicks;
+    virtualFraction = 0;
+    return endsLeft > 0 ? Math.min(takenNanos, stepNanos) : stepNanos;
+  }
+
+  /**
+   * Keeps virtual time going for children that the fluid has finished and the link has not. Were it
+   * to rest, their deadlines would never come, and saturated siblings could go first for ever.
+   */
+  private void ageStragglers(long stepNanos) {
+    if (ready.waitsOnVirtualTime(virtualTime)) {
+      virtualTime += Math.min((long) (level * stepNanos), MAX_OVERRUN_TICKS);
+    }
+  }
+
+  private void passEnds(long nowNanos) {
+    for (; endsLeft > 0 && unsaturated.ends.isDue(virtualTime); endsLeft--) {
+      passEnd(unsaturated, nowNanos);
+    }
+    for (; endsLeft > 0 && saturated.ends.isDue(timeNanos); endsLeft--) {
+      passEnd(saturated, nowNanos);
+    }
+  }
+
+  private void passEnd(FlowingSet band, long nowNanos) {
+    FluidNode child = nodes[band.ends.top()];
+    long end = child.startTag + child.backlogTicks();
+    if (end - child.clock() > 0 && !child.hasNewRates()) {
+      band.ends.put(child.id, end);
+    } else {
+      rebook(child, child.isSaturated, nowNanos);
+    }
+  }
+
+  private void watchForCrossing(FluidNode child) {
+    if (isTier()) {
+      return;
+    }
+    // Positive doubles are in the order of their bits.
+    long crossingLevel = Double.doubleToRawLongBits((double) child.demandBps / child.shareBps);
+    if (child.isSaturated) {
+      saturated.crossings.put(child.id, -crossingLevel);
+    } else if (child.demandBps < tree.linkBps) {
+      unsaturated.crossings.put(child.id, crossingLevel);
+    } else {
+      unsaturated.crossings.remove(child.id);
+    }
+  }
+
+  /** Adds the child to the sums, or with a sign of -1 takes it out. */
+  private void count(FluidNode child, int sign) {
+    if (child.isFlowing) {
+      bandOf(child).rateBps += sign * child.tagBps;
+    }
+    if (child.isBusy) {
+      busyDemandBps += sign * child.demandBps;
+      busyShareBps += sign * child.shareBps;
+    }
+  }
+
+  private FlowingSet bandOf(FluidNode child) {
+    return child.isSaturated ? saturated : unsaturated;
+  }
+}

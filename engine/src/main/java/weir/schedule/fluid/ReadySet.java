@@ -1,0 +1,24 @@
+package weir.schedule.fluid;
+
+/**
+ * The children of a {@link GpsServer} that could send, in the order in which the fluid would finish
+ * their next frames. See {@link FluidNode#finishTag}: no head need be read.
+ */
+interface ReadySet {
+  boolean isEmpty();
+
+  /** Makes the child idle, parked or ready, as its work, its gate and its tag say. */
+  void place(FluidNode child, long nowNanos);
+
+  /** Makes the child idle. */
+  void remove(FluidNode child);
+
+  /**
+   * Of the children that have started in the fluid, the first to finish; if none has, the first to
+   * start. {@code Scheduler#NONE} means that finding it takes another call.
+   */
+  int first(long virtualTime, double level, long nowNanos);
+
+  /** Whether a child's turn depends on virtual time's moving on. */
+  boolean waitsOnVirtualTime(long virtualTime);
+}

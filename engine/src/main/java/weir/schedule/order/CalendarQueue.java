@@ -1,0 +1,118 @@
+package weir.schedule.order;
+
+/**
+ * Nodes in order of time, rounded down to slots of a power of two, and first in, first out within a
+ * slot. Every operation takes constant time. Times may wrap.
+ *
+ * <p>The ring spans 64 slots. A node that is further ahead is filed early, so whoever takes a node
+ * must check its exact time.
+ */
+public final class CalendarQueue {
+  private static final int SLOTS = Long.SIZE;
+
+  private final int widthBits;
+  private final int[] heads = new int[SLOTS];
+  private final int[] next;
+  private final int[] previous;
+  private final byte[] slots;
+  private long occupied;
+  private long firstSlotStart;
+  private int foreseen;
+
+  /** The circular lists of any number of rings. A node is in at most one of them. */
+  public static final class Links {
+    private final int[] next;
+    private final int[] previous;
+    private final byte[] slots;
+
+    public Links(int nodeCount) {
+      next = new int[nodeCount];
+      previous = new int[nodeCount];
+      slots = new byte[nodeCount];
+    }
+  }
+
+  public CalendarQueue(int widthBits, Links links) {
+    this.widthBits = widthBits;
+    next = links.next;
+    previous = links.previous;
+    slots = links.slots;
+  }
+
+  /** The bits of the widest slot that is no wider than a span. */
+  static int widthBitsWithin(long span) {
+    return Long.SIZE - 1 - Long.numberOfLeadingZeros(Math.max(1, span));
+  }
+
+  public long width() {
+    return 1L << widthBits;
+  }
+
+  public boolean isEmpty() {
+    return occupied == 0;
+  }
+
+  public int first() {
+    return heads[slotOf(firstSlotStart)];
+  }
+
+  public long firstSlotStart() {
+    return firstSlotStart;
+  }
+
+  public void add(int node, long time) {
+    long start = time & -width();
+    if (isEmpty() || start - firstSlotStart < 0) {
+      firstSlotStart = start;
+    }
+    long slotsAhead = Math.min((start - firstSlotStart) >> widthBits, SLOTS - 1);
+    int slot = (slotOf(firstSlotStart) + (int) slotsAhead) & (SLOTS - 1);
+    slots[node] = (byte) slot;
+
+    if ((occupied & (1L << slot)) == 0) {
+      occupied |= 1L << slot;
+      heads[slot] = node;
+      link(node, node);
+    } else {
+      link(previous[heads[slot]], node);
+      link(node, heads[slot]);
+    }
+  }
+
+  public void remove(int node) {
+    int slot = slots[node];
+
+    if (next[node] != node) {
+      link(previous[node], next[node]);
+      if (heads[slot] == node) {
+        heads[slot] = next[node];
+      }
+    } else {
+      occupied &= ~(1L << slot);
+      long fromFirst = Long.rotateRight(occupied, slotOf(firstSlotStart));
+      firstSlotStart += (long) Long.numberOfTrailingZeros(fromFirst) << widthBits;
+    }
+  }
+
+  /** For each turn of the first node: tells of those behind it, once the last told of have gone. */
+  public void foresee(Lookahead lookahead, int lineNodes) {
+    if (foreseen > 1) {
+      foreseen--;
+    } else if (lookahead.isFor(lineNodes)) {
+      int first = first();
+      for (int node = next[first]; node != first && lookahead.hasRoom(); node = next[node]) {
+        lookahead.add(node);
+      }
+      foreseen = lookahead.size();
+    }
+  }
+
+  private void link(int before, int after) {
+    next[before] = after;
+    previous[after] = before;
+  }
+
+  private int slotOf(long time) {
+    return (int) (time >>> widthBits) & (SLOTS - 1);
+  }
+}

@@ -1,0 +1,128 @@
+package weir.schedule.order;
+
+import java.util.Arrays;
+import weir.schedule.Scheduler;
+
+/**
+ * A {@link Heap} for keys that mostly come in order, as those of equal siblings do. A key that is
+ * not below the last one joins a plain queue at constant amortised cost, and only the others are
+ * sorted. The order is exactly the heap's.
+ *
+ * <p>It shares its array of positions as heaps do.
+ */
+public final class NearlySortedQueue {
+  private static final int GONE = -1;
+
+  private final Heap others;
+  private final int[] positions;
+
+  // A ring, in which a node that left out of turn leaves a gap. Its head is never a gap.
+  private final long[] keys;
+  private final int[] nodes;
+  private int head;
+  private int span;
+  private int queued;
+
+  private int lastNode;
+  private long lastKey;
+  private int foreseen;
+
+  public NearlySortedQueue(int capacity, int[] positions) {
+    others = new Heap(capacity, positions);
+    this.positions = positions;
+    keys = new long[capacity];
+    nodes = new int[capacity];
+    Arrays.fill(nodes, GONE);
+  }
+
+  public boolean isEmpty() {
+    return size() == 0;
+  }
+
+  public int size() {
+    return queued + others.size();
+  }
+
+  public int top() {
+    return isQueueFirst() ? nodes[head] : others.top();
+  }
+
+  public long topKey() {
+    return isQueueFirst() ? keys[head] : others.topKey();
+  }
+
+  /** Whether a clock has reached the least key. */
+  public boolean isDue(long clock) {
+    return (queued > 0 && keys[head] - clock <= 0) || others.isDue(clock);
+  }
+
+  /** Adds the node, or gives it a new key. */
+  public void put(int node, long key) {
+    boolean wasQueued = dequeue(node);
+    if (span < nodes.length && (queued == 0 || Heap.order(key, node, lastKey, lastNode) >= 0)) {
+      if (!wasQueued) {
+        others.remove(node);
+      }
+      enqueue(node, key);
+    } else {
+      others.put(node, key);
+    }
+  }
+
+  /** Does nothing if the node is not here. */
+  public void remove(int node) {
+    if (!dequeue(node)) {
+      others.remove(node);
+    }
+  }
+
+  /** Tells of the next nodes in the queue, once those told of before have had their turn. */
+  public void foresee(Lookahead lookahead) {
+    if (foreseen <= 1 && lookahead.isFor(nodes.length)) {
+      for (foreseen = 1; foreseen < span && foreseen <= Scheduler.MOST_FORESEEN; foreseen++) {
+        if (nodes[afterHead(foreseen)] != GONE) {
+          lookahead.add(nodes[afterHead(foreseen)]);
+        }
+      }
+    }
+  }
+
+  private boolean isQueueFirst() {
+    return others.isEmpty()
+        || (queued > 0 && Heap.order(keys[head], nodes[head], others.topKey(), others.top()) < 0);
+  }
+
+  private void enqueue(int node, long key) {
+    int position = afterHead(span++);
+    keys[position] = key;
+    nodes[position] = node;
+    positions[node] = position;
+    queued++;
+    lastKey = key;
+    lastNode = node;
+  }
+
+  /** Returns whether the node was in the queue. */
+  private boolean dequeue(int node) {
+    if (queued == 0) {
+      return false;
+    }
+    int position = nodes[head] == node ? head : positions[node];
+    if (position >= nodes.length || nodes[position] != node) {
+      return false;
+    }
+    nodes[position] = GONE;
+    queued--;
+    while (span > 0 && nodes[head] == GONE) {
+      head = afterHead(1);
+      span--;
+      foreseen = Math.max(0, foreseen - 1);
+    }
+    return true;
+  }
+
+  private int afterHead(int places) {
+    int position = head + places;
+    return position < nodes.length ? position : position - nodes.length;
+  }
+}

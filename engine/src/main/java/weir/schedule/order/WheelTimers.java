@@ -1,0 +1,79 @@
+package weir.schedule.order;
+
+import weir.policy.Tree;
+import weir.schedule.Scheduler;
+import weir.schedule.tree.ByteClock;
+
+/**
+ * Timers of constant cost, which are late by up to a sixteenth of a full frame's time at the node's
+ * cap. The cap's burst makes that up.
+ */
+public final class WheelTimers implements Timers {
+  private static final int SLOTS_PER_FRAME = 16;
+
+  private final CalendarQueue[] ringsByWidthBits = new CalendarQueue[Long.SIZE];
+  private final byte[] widthBits;
+  private long occupiedRings;
+  private long earliestNanos = NEVER;
+  private int earliestRing;
+
+  public WheelTimers(Tree tree) {
+    var links = new CalendarQueue.Links(tree.size());
+    for (int bits = 0; bits < Long.SIZE; bits++) {
+      ringsByWidthBits[bits] = new CalendarQueue(bits, links);
+    }
+    widthBits = new byte[tree.size()];
+    for (int node = 0; node < tree.size(); node++) {
+      long frameNanos = ByteClock.spanNanos(tree.frameBytes(), tree.capBps(node));
+      widthBits[node] = (byte) CalendarQueue.widthBitsWithin(frameNanos / SLOTS_PER_FRAME);
+    }
+  }
+
+  @Override
+  public void park(int node, long untilNanos) {
+    int bits = widthBits[node];
+    CalendarQueue ring = ringsByWidthBits[bits];
+    ring.add(node, untilNanos + ring.width() - 1);
+    occupiedRings |= 1L << bits;
+    consider(bits);
+  }
+
+  @Override
+  public void cancel(int node) {
+    int bits = widthBits[node];
+    CalendarQueue ring = ringsByWidthBits[bits];
+    ring.remove(node);
+    if (ring.isEmpty()) {
+      occupiedRings &= ~(1L << bits);
+    }
+    if (bits == earliestRing && (ring.isEmpty() || ring.firstSlotStart() != earliestNanos)) {
+      earliestNanos = NEVER;
+      for (long rest = occupiedRings; rest != 0; rest &= rest - 1) {
+        consider(Long.numberOfTrailingZeros(rest));
+      }
+    }
+  }
+
+  @Override
+  public int takeDue(long nowNanos, Lookahead lookahead) {
+    if (earliestNanos > nowNanos) {
+      return Scheduler.NONE;
+    }
+    ringsByWidthBits[earliestRing].foresee(lookahead, widthBits.length);
+    int node = ringsByWidthBits[earliestRing].first();
+    cancel(node);
+    return node;
+  }
+
+  @Override
+  public long earliestNanos() {
+    return earliestNanos;
+  }
+
+  private void consider(int bits) {
+    if (ringsByWidthBits[bits].firstSlotStart() < earliestNanos) {
+      earliestNanos = ringsByWidthBits[bits].firstSlotStart();
+      earliestRing = bits;
+    }
+  }
+}

@@ -1,0 +1,94 @@
+package weir.config.tc;
+
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import weir.config.TextFile;
+import weir.config.tc.convert.DirectionAssignment;
+import weir.config.tc.convert.DirectionMerge;
+import weir.config.tc.convert.FirstMatch;
+import weir.config.tc.convert.MergedTree;
+import weir.config.tc.shell.ScriptInterpreter;
+import weir.config.tc.show.LiveDevice;
+import weir.config.tc.show.ShowText;
+import weir.config.tc.state.TcState;
+import weir.policy.BadInputException;
+import weir.policy.Direction;
+import weir.policy.Discipline;
+import weir.policy.Link;
+import weir.policy.Origin;
+import weir.policy.Policy;
+import weir.policy.Problem;
+import weir.policy.Selector;
+
+/** Reads an HTB set-up from any number of sources, and then gives the policy that does the same. */
+public final class TcImport {
+  /** What tc -c, or a saved terminal, adds to the text. */
+  private static final Pattern COLOUR = Pattern.compile("\\e\\[[\\d;?]*[a-zA-Z]");
+
+  private final ImportNotes notes = new ImportNotes();
+  private final TcState setup = new TcState(notes);
+  private final ShowText shown = new ShowText(setup, notes);
+  private final List<String> sources = new ArrayList<>();
+
+  /** The policy, and all that it does not carry over or had to assume. */
+  public record Result(Policy policy, List<Problem> notes) {}
+
+  /** Reads a script, a batch file, or saved output of {@code tc ... show}. Nothing is run. */
+  public TcImport readFile(Path file) {
+    return read(file, TextFile.read(file));
+  }
+
+  /** Asks tc about an interface, and about any ifb device that its ingress is redirected to. */
+  public TcImport readDevice(String name) {
+    sources.add(name);
+    new LiveDevice(setup, shown, notes).read(name);
+    return this;
+  }
+
+  TcImport read(Path file, String saved) {
+    String text = COLOUR.matcher(saved).replaceAll("");
+    sources.add(file.toString());
+    if (ShowText.isShown(text)) {
+      shown.read(text, file.toString());
+    } else {
+      new ScriptInterpreter(setup, notes).read(file, text);
+    }
+    return this;
+  }
+
+  /**
+   * Joins what has been read.
+   *
+   * @param upDevice the interface whose egress is the up direction, or null to tell by the filters
+   */
+  public Result finish(@Nullable String upDevice) {
+    notes.throwErrors();
+    var origin = new Origin(String.join(", ", sources), 0);
+    var sides = new DirectionAssignment(setup, upDevice, origin, notes);
+    if (sides.shapings().isEmpty()) {
+      List<Problem> problems = new ArrayList<>(notes.list());
+      String message =
+          "found no HTB class. Give a tc script, a batch file, the output of tc qdisc, class and"
+              + " filter show, or a shaped interface with --dev";
+      problems.add(0, new Problem(origin, message));
+      throw new BadInputException(problems);
+    }
+    Map<Direction, FirstMatch> matches = new EnumMap<>(Direction.class);
+    sides
+        .shapings()
+        .forEach((way, shaping) -> matches.put(way, new FirstMatch(shaping, way, notes)));
+    List<Selector> order =
+        matches.values().stream().flatMap(side -> side.rules().keySet().stream()).toList();
+    var members = new MergedTree(DirectionMerge.of(matches, notes), order, notes);
+    Link link = sides.link();
+    return new Result(
+        new Policy(
+            link, Discipline.WF2Q_M, members.groups, members.sessions, members.fallback, List.of()),
+        notes.list());
+  }
+}
