@@ -1,5 +1,6 @@
 package weir.port;
 
+import static org.apiguardian.api.API.Status.INTERNAL;
 import static weir.policy.Direction.DOWN;
 import static weir.policy.Direction.UP;
 
@@ -7,6 +8,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.IntConsumer;
+import org.apiguardian.api.API;
 import weir.frame.Egress;
 import weir.linux.DeviceEvents;
 import weir.linux.Devices;
@@ -134,6 +136,21 @@ public final class Ports implements AutoCloseable {
   /** Whether the kernel carries the traffic when Weir does not. */
   boolean failsOpen() {
     return switchboard.view().failsOpen();
+  }
+
+  /** From any thread, and never waits for a loop. */
+  @API(status = INTERNAL)
+  public PortHealth health() {
+    DatapathSupervisor.View view = switchboard.view();
+    return new PortHealth(
+        view.failsOpen(),
+        view.isConnected() ? null : PortHealth.Outage.RECONNECTING,
+        0,
+        0,
+        up.faults() + down.faults(),
+        false,
+        0,
+        up.portEgress().sendErrors() + down.portEgress().sendErrors());
   }
 
   public List<PortState> states() {

@@ -1,5 +1,6 @@
 package weir.port.io;
 
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 import weir.frame.DropReason;
 import weir.frame.Egress;
@@ -29,6 +30,7 @@ public final class PortEgress implements Egress {
   private long stalledSinceNanos;
   private volatile boolean isUp;
   private volatile int tooLongBytes;
+  private final AtomicLong sendErrors = new AtomicLong();
 
   public void use(TxQueue outlet) {
     this.outlet = outlet;
@@ -44,6 +46,11 @@ public final class PortEgress implements Egress {
   /** From any thread: the length of a frame that this outlet's MTU did not allow, or 0. */
   public int tooLongBytes() {
     return tooLongBytes;
+  }
+
+  /** From any thread: the frames that a device has refused so far. */
+  public long sendErrors() {
+    return sendErrors.get();
   }
 
   @Override
@@ -93,6 +100,7 @@ public final class PortEgress implements Egress {
         return;
       } else {
         next++;
+        sendErrors.setRelease(sendErrors.getPlain() + 1);
         receipts.onLost(reasonFor(-result));
       }
     }
