@@ -1,16 +1,54 @@
 package weir.policy;
 
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** One way for a frame to reach a session. Any one of a session's selectors is enough. */
 public sealed interface Selector {
   Origin origin();
 
+  /** The only VLAN in which this address counts. Null for all, and for what is not an address. */
+  default @Nullable VlanId inVlan() {
+    return null;
+  }
+
+  /** The same selector, as if written elsewhere. */
+  default Selector withOrigin(Origin newOrigin) {
+    if (this instanceof Ip ip) {
+      return new Ip(ip.prefix, ip.inVlan, newOrigin);
+    }
+    if (this instanceof Mac mac) {
+      return new Mac(mac.address, mac.inVlan, newOrigin);
+    }
+    if (this instanceof Match m) {
+      return new Match(
+          m.protocols,
+          m.ports,
+          m.dscps,
+          m.remotes,
+          m.vlans,
+          m.ips,
+          m.localPorts,
+          m.remotePorts,
+          m.direction,
+          newOrigin);
+    }
+    return new Vlan(((Vlan) this).id, newOrigin);
+  }
+
   /** The customer's address lies in the prefix. */
-  record Ip(Prefix prefix, Origin origin) implements Selector {}
+  record Ip(Prefix prefix, @Nullable VlanId inVlan, Origin origin) implements Selector {
+    public Ip(Prefix prefix, Origin origin) {
+      this(prefix, null, origin);
+    }
+  }
 
   /** The customer's MAC address, in the low 48 bits. */
-  record Mac(long address, Origin origin) implements Selector {}
+  record Mac(long address, @Nullable VlanId inVlan, Origin origin) implements Selector {
+    public Mac(long address, Origin origin) {
+      this(address, null, origin);
+    }
+  }
 
   /** The frame's VLAN tags. */
   record Vlan(VlanId id, Origin origin) implements Selector {}
@@ -20,6 +58,9 @@ public sealed interface Selector {
    *
    * @param ports tried against both the source and the destination port
    * @param remotes tried against the address that is not the customer's
+   * @param ips tried against the customer's address
+   * @param localPorts tried against the customer's port
+   * @param direction null for both
    */
   record Match(
       List<Integer> protocols,
@@ -27,8 +68,22 @@ public sealed interface Selector {
       List<Integer> dscps,
       List<Prefix> remotes,
       List<VlanId> vlans,
+      List<Prefix> ips,
+      List<PortRange> localPorts,
+      List<PortRange> remotePorts,
+      @Nullable Direction direction,
       Origin origin)
-      implements Selector {}
+      implements Selector {
+    public Match(
+        List<Integer> protocols,
+        List<PortRange> ports,
+        List<Integer> dscps,
+        List<Prefix> remotes,
+        List<VlanId> vlans,
+        Origin origin) {
+      this(protocols, ports, dscps, remotes, vlans, List.of(), List.of(), List.of(), null, origin);
+    }
+  }
 
   /** Both ends are included. */
   record PortRange(int first, int last) {}

@@ -27,9 +27,33 @@ public record Treatment(
     FIFO
   }
 
-  /** A queue and its limit, in time at the session's highest rate or in bytes. Zero is unset. */
-  public record Queue(@Nullable QueueKind kind, Duration limitTime, long limitBytes) {
+  /** Priority by DSCP within a session's own rate, with the code points of CAKE. */
+  public enum Tiers {
+    NONE,
+    DIFFSERV3,
+    DIFFSERV4
+  }
+
+  /**
+   * A queue and its limit, in time at the session's highest rate or in bytes. Zero is unset.
+   *
+   * @param rtt the round trip that CoDel is set for
+   */
+  public record Queue(
+      @Nullable QueueKind kind, Duration limitTime, long limitBytes, Tiers tiers, Duration rtt) {
     public static final Queue DEFAULT = new Queue(null, Duration.ZERO, 0);
+
+    public Queue(@Nullable QueueKind kind, Duration limitTime, long limitBytes) {
+      this(kind, limitTime, limitBytes, Tiers.NONE, Duration.ZERO);
+    }
+
+    public Queue withTiers(Tiers newTiers) {
+      return new Queue(kind, limitTime, limitBytes, newTiers, rtt);
+    }
+
+    public Queue withRtt(Duration newRtt) {
+      return new Queue(kind, limitTime, limitBytes, tiers, newRtt);
+    }
   }
 
   /** Drops on arrival what exceeds the rate. A burst of zero is derived from the rate. */

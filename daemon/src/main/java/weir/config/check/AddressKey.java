@@ -8,19 +8,25 @@ import weir.policy.Selector;
  * real address plans are regular enough to collide in a hash table, which then falls back on order.
  */
 public record AddressKey(int kind, long high, long low) implements Comparable<AddressKey> {
-  private static final int MAC = -1;
-  private static final int VLAN = -2;
+  private static final int MAC = 200;
+  private static final int VLAN = 201;
 
   public static AddressKey of(Selector selector) {
     if (selector instanceof Selector.Ip ip) {
       Prefix prefix = ip.prefix();
-      int kind = 2 * prefix.lengthBits() + (prefix.isIpv6() ? 1 : 0);
-      return new AddressKey(kind, prefix.high(), prefix.low());
+      int kind = prefix.lengthBits() + (prefix.isIpv6() ? 33 : 0);
+      return new AddressKey(inVlan(kind, ip), prefix.high(), prefix.low());
     }
     if (selector instanceof Selector.Vlan vlan) {
       return new AddressKey(VLAN, vlan.id().outer(), vlan.id().inner());
     }
-    return new AddressKey(MAC, 0, ((Selector.Mac) selector).address());
+    return new AddressKey(inVlan(MAC, selector), 0, ((Selector.Mac) selector).address());
+  }
+
+  /** A kind is below 2^8 and an id below 2^12, so both ids fit above it. */
+  private static int inVlan(int kind, Selector selector) {
+    Selector.VlanId id = selector.inVlan();
+    return id == null ? kind : kind | id.outer() << 20 | Math.max(0, id.inner()) << 8;
   }
 
   @Override

@@ -5,18 +5,34 @@ import java.util.List;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import weir.config.CodeNames;
+import weir.config.Keywords;
 import weir.config.Section;
 import weir.config.Values;
 import weir.policy.AddressText;
 import weir.policy.BadInputException;
+import weir.policy.Direction;
 import weir.policy.Selector;
 import weir.policy.Selector.PortRange;
+import weir.policy.Selector.VlanId;
 import weir.policy.Wording;
 
-/** The keys that bring frames to a session: ip, mac, vlan and match. */
+/** The keys that bring frames to a session: ip, mac, in-vlan, vlan and match. */
 public final class SelectorKeys {
   private static final List<String> CONDITIONS =
-      List.of("protocol", "port", "dscp", "remote", "vlan");
+      List.of(
+          "ip",
+          "remote",
+          "protocol",
+          "port",
+          "local-port",
+          "remote-port",
+          "dscp",
+          "vlan",
+          "direction");
+
+  /** Each address of a session is kept once for each of its VLANs. */
+  private static final int MAX_ADDRESSES_IN_VLANS = 100_000;
+
   private static final Function<String, Integer> PORT = Values.integer(0, 65_535);
 
   private SelectorKeys() {}
@@ -25,6 +41,9 @@ public final class SelectorKeys {
     List<Selector> selectors = new ArrayList<>(prefixes(session, "ip"));
     selectors.addAll(
         session.listWithOrigins("mac", (text, at) -> new Selector.Mac(AddressText.mac(text), at)));
+    if (session.has("in-vlan")) {
+      selectors = inVlans(session, selectors);
+    }
     selectors.addAll(
         session.listWithOrigins(
             "vlan", (text, at) -> new Selector.Vlan(AddressText.vlan(text), at)));
@@ -39,6 +58,30 @@ public final class SelectorKeys {
             (text, at) ->
                 AddressText.prefixes(text).stream().map(prefix -> new Selector.Ip(prefix, at)));
     return entries.stream().flatMap(Function.identity()).toList();
+  }
+
+  private static List<Selector> inVlans(Section session, List<Selector> addresses) {
+    List<VlanId> vlans = session.list("in-vlan", AddressText::vlan);
+    List<Selector> narrowed = new ArrayList<>();
+    if (session.isEmptyList("in-vlan")) {
+      session.refuse("in-vlan", "the list is empty; fill it, or remove the key to allow any VLAN");
+    } else if (!session.has("ip") && !session.has("mac")) {
+      session.refuse("in-vlan", "this narrows ip and mac; add one, or write vlan for a whole VLAN");
+    } else if ((long) vlans.size() * addresses.size() > MAX_ADDRESSES_IN_VLANS) {
+      session.refuse(
+          "in-vlan",
+          "its VLANs times the session's addresses pass the limit of "
+              + Wording.number(MAX_ADDRESSES_IN_VLANS));
+    } else {
+      addresses.forEach(address -> vlans.forEach(vlan -> narrowed.add(inVlan(address, vlan))));
+    }
+    return narrowed;
+  }
+
+  private static Selector inVlan(Selector address, VlanId vlan) {
+    return address instanceof Selector.Ip ip
+        ? new Selector.Ip(ip.prefix(), vlan, ip.origin())
+        : new Selector.Mac(((Selector.Mac) address).address(), vlan, address.origin());
   }
 
   private static Selector.Match rule(Section rule) {
@@ -56,6 +99,10 @@ public final class SelectorKeys {
         rule.list("dscp", CodeNames::dscp),
         prefixes(rule, "remote").stream().map(Selector.Ip::prefix).toList(),
         rule.list("vlan", AddressText::vlan),
+        prefixes(rule, "ip").stream().map(Selector.Ip::prefix).toList(),
+        rule.list("local-port", SelectorKeys::ports),
+        rule.list("remote-port", SelectorKeys::ports),
+        rule.get("direction", text -> Keywords.parse(Direction.class, text)),
         rule.origin());
   }
 

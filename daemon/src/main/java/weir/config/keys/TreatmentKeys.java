@@ -16,6 +16,7 @@ import weir.policy.Treatment.Mk;
 import weir.policy.Treatment.Police;
 import weir.policy.Treatment.Queue;
 import weir.policy.Treatment.QueueKind;
+import weir.policy.Treatment.Tiers;
 import weir.policy.Wording;
 
 /** The keys for what happens to a session's frames: queue, police, delay-bound and mk. */
@@ -45,7 +46,28 @@ final class TreatmentKeys {
 
   private static Queue queue(Section queue) {
     QueueKind kind = queue.get("type", TreatmentKeys::kind);
-    return queue.get("limit", text -> limited(kind, text), new Queue(kind, Duration.ZERO, 0));
+    if (kind == QueueKind.FIFO && queue.has("rtt")) {
+      queue.refuse("rtt", "a fifo has no CoDel to set; remove rtt, or use fq-codel");
+    }
+    return queue
+        .get("limit", text -> limited(kind, text), new Queue(kind, Duration.ZERO, 0))
+        .withTiers(queue.get("tiers", text -> Keywords.parse(Tiers.class, text), Tiers.NONE))
+        .withRtt(queue.get("rtt", TreatmentKeys::rtt, Duration.ZERO));
+  }
+
+  /** A time, or one of CAKE's words for one. */
+  private static Duration rtt(String text) {
+    return switch (Keywords.normal(text)) {
+      case "datacentre" -> Duration.ofNanos(100_000);
+      case "lan" -> Duration.ofMillis(1);
+      case "metro" -> Duration.ofMillis(10);
+      case "regional" -> Duration.ofMillis(30);
+      case "internet" -> Duration.ofMillis(100);
+      case "oceanic" -> Duration.ofMillis(300);
+      case "satellite" -> Duration.ofSeconds(1);
+      case "interplanetary" -> Duration.ofHours(1);
+      default -> DELAY.apply(text);
+    };
   }
 
   private static QueueKind kind(String text) {
