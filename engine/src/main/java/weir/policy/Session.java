@@ -16,12 +16,25 @@ public record Session(
     List<Selector> selectors,
     @Nullable PerHost perHost,
     Treatment treatment,
-    Origin origin) {
+    Origin origin,
+    Terms terms) {
 
   /** The name of the session that takes what nothing matches. */
   public static final String DEFAULT_NAME = "default";
 
   public static final Session DEFAULT = of(DEFAULT_NAME, null, Share.DEFAULT, List.of());
+
+  public Session(
+      String name,
+      @Nullable String label,
+      @Nullable String parent,
+      Share share,
+      List<Selector> selectors,
+      @Nullable PerHost perHost,
+      Treatment treatment,
+      Origin origin) {
+    this(name, label, parent, share, selectors, perHost, treatment, origin, Terms.NONE);
+  }
 
   /** A plain session that no file describes. */
   public static Session of(
@@ -31,14 +44,22 @@ public record Session(
   }
 
   public Session withShare(Share newShare) {
-    return new Session(name, label, parent, newShare, selectors, perHost, treatment, origin);
+    return new Session(name, label, parent, newShare, selectors, perHost, treatment, origin, terms);
+  }
+
+  public Session withSelectors(List<Selector> newSelectors) {
+    return new Session(name, label, parent, share, newSelectors, perHost, treatment, origin, terms);
+  }
+
+  public Session withTerms(Terms newTerms) {
+    return new Session(name, label, parent, share, selectors, perHost, treatment, origin, newTerms);
   }
 
   public Session withPerHost(@Nullable PerHost newPerHost) {
-    return new Session(name, label, parent, share, selectors, newPerHost, treatment, origin);
+    return new Session(name, label, parent, share, selectors, newPerHost, treatment, origin, terms);
   }
 
   public Session withTreatment(Treatment newTreatment) {
-    return new Session(name, label, parent, share, selectors, perHost, newTreatment, origin);
+    return new Session(name, label, parent, share, selectors, perHost, newTreatment, origin, terms);
   }
 }
