@@ -11,8 +11,10 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
+import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.BiFunction;
@@ -31,12 +33,23 @@ import weir.policy.Wording;
  * recorded with its line and the key counts as unset, so that one reading finds every error.
  */
 public final class Section {
+  /** What users of tc, CAKE and RouterOS write, and the key that means the same here. */
+  private static final Map<String, String> PEERS_KEYS =
+      Map.of(
+          "rate", "min",
+          "ceil", "max",
+          "limit-at", "min",
+          "max-limit", "max",
+          "quantum", "weight",
+          "bandwidth", "rate");
+
   private final Hocon document;
   private final ConfigObject object;
   private final String path;
   private final Origin outer;
   private final Set<String> variables;
   private final Set<String> known = new LinkedHashSet<>();
+  private final Map<String, String> missingExamples = new LinkedHashMap<>(0);
 
   Section(Hocon document, ConfigObject object, String path, Origin outer, Set<String> variables) {
     this.document = document;
@@ -143,6 +156,23 @@ public final class Section {
     return List.copyOf(items);
   }
 
+  /** A list whose entries are values or objects. */
+  @API(status = INTERNAL)
+  public <T> List<T> valuesOrObjects(
+      String key, BiFunction<String, Origin, T> parser, Function<Section, T> reader) {
+    List<T> items = new ArrayList<>();
+    for (ConfigValue value : elements(key)) {
+      T item =
+          value instanceof ConfigObject
+              ? read(key, value, reader)
+              : parse(key, value, text -> parser.apply(text, originOf(value)));
+      if (item != null) {
+        items.add(item);
+      }
+    }
+    return List.copyOf(items);
+  }
+
   /** Records an error at the key's line. */
   public void refuse(String key, String message) {
     document.problems().error(origin(key), pathTo(key) + ": " + message);
@@ -156,27 +186,40 @@ public final class Section {
   /** Says nothing if the key is there but misspelt, which is an error of its own. */
   @API(status = INTERNAL)
   public void refuseMissing(String key, String example) {
-    if (object.keySet().stream()
-        .noneMatch(
-            other -> !known.contains(other) && Wording.nearest(other, Set.of(key)) != null)) {
-      document.problems().error(origin(), pathTo(key) + " is missing; add " + example);
-    }
+    missingExamples.put(key, example);
   }
 
   /** Runs the reader, and refuses the keys that it did not ask for. */
   <T> T readAll(Function<Section, T> reader) {
     T result = reader.apply(this);
+    missingExamples.forEach(
+        (key, example) -> {
+          if (!isMisspelt(key)) {
+            document.problems().error(origin(), pathTo(key) + " is missing; add " + example);
+          }
+        });
     for (String key : object.keySet()) {
       if (!known.contains(key) && !variables.contains(key)) {
         String place = path.isEmpty() ? "" : " in " + path;
         document
             .problems()
-            .error(
-                origin(key),
-                () -> "unknown key " + quote(key) + place + "; " + Keywords.advice(key, known));
+            .error(origin(key), () -> "unknown key " + quote(key) + place + "; " + advice(key));
       }
     }
     return result;
+  }
+
+  /** Only once the reader is done is it clear which keys are unknown. */
+  private boolean isMisspelt(String key) {
+    return object.keySet().stream()
+        .anyMatch(other -> !known.contains(other) && Wording.nearest(other, Set.of(key)) != null);
+  }
+
+  private String advice(String unknownKey) {
+    String ours = PEERS_KEYS.get(Keywords.normal(unknownKey));
+    return ours != null && known.contains(ours)
+        ? "did you mean " + quote(ours) + "?"
+        : Keywords.advice(unknownKey, known);
   }
 
   /** Accepts the keys that have not been asked for. */

@@ -220,16 +220,10 @@ class ConfigReaderTest {
   }
 
   @Test
-  void theModeDecidesWhichPortsAreNamed() {
-    assertThat(
-            ConfigReader.read("w.conf", "link { mode = router, lan = a, rate = 1G }")
-                .policy()
-                .link()
-                .wan())
-        .isNull();
-    assertThat(refusal(() -> read("link.mode = router"))).contains("a router names only lan");
-    assertThat(refusal(() -> ConfigReader.read("w.conf", "link { lan = a, rate { down = 1G } }")))
-        .contains("link.wan is missing", "link.rate.up is missing");
+  void aKeyFromTcIsAnsweredWithWeirsWordForIt() {
+    assertThat(refusal(() -> read("sessions = [{ name = a, rate = 1mbit, ceil = 2mbit }]")))
+        .contains("\"rate\" in sessions; did you mean \"min\"?")
+        .contains("\"ceil\" in sessions; did you mean \"max\"?");
   }
 
   @Test

@@ -40,7 +40,7 @@ public final class Policies {
   public static Policy withOverhead(Policy policy, Link.Overhead overhead) {
     Link link = policy.link();
     return new Policy(
-        new Link(link.mode(), link.lan(), link.wan(), link.rate(), overhead),
+        link.withOverhead(overhead),
         policy.discipline(),
         policy.groups(),
         policy.sessions(),
