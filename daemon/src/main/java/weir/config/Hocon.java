@@ -10,6 +10,7 @@ import com.typesafe.config.ConfigOrigin;
 import com.typesafe.config.ConfigParseOptions;
 import com.typesafe.config.ConfigResolveOptions;
 import com.typesafe.config.ConfigSyntax;
+import com.typesafe.config.ConfigValueFactory;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -62,6 +63,17 @@ public final class Hocon {
   public static <T> T read(String name, String text, Function<Section, T> reader) {
     var problems = new Problems();
     T result = parse(name, text, problems).readAll(reader);
+    problems.throwIfErrors();
+    return result;
+  }
+
+  /** The same for parsed JSON, which never meets the HOCON parser and so can include nothing. */
+  @API(status = INTERNAL)
+  public static <T> T read(String name, Map<String, ?> values, Function<Section, T> reader) {
+    var problems = new Problems();
+    var document = new Hocon(name, problems);
+    ConfigObject root = ConfigValueFactory.fromMap(values);
+    T result = new Section(document, root, "", document.top, Set.of()).readAll(reader);
     problems.throwIfErrors();
     return result;
   }

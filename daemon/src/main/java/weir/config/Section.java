@@ -90,6 +90,17 @@ public final class Section {
     return value(key) instanceof ConfigList list && list.isEmpty();
   }
 
+  @API(status = INTERNAL)
+  public Set<String> keys() {
+    return object.keySet();
+  }
+
+  /** Whether a substitution refers to this top-level key. */
+  @API(status = INTERNAL)
+  public boolean isVariable(String key) {
+    return variables.contains(key);
+  }
+
   public <T> @Nullable T get(String key, Function<String, T> parser) {
     ConfigValue value = value(key);
     return value == null ? null : parse(key, value, parser);
@@ -183,6 +194,12 @@ public final class Section {
     document.problems().error(origin(), path.isEmpty() ? message : path + ": " + message);
   }
 
+  /** Records a warning at the key's line. The kind is a plural, under which many are counted. */
+  @API(status = INTERNAL)
+  public void warn(String kind, String key, String message) {
+    document.problems().warn(kind, origin(key), () -> pathTo(key) + ": " + message);
+  }
+
   /** Says nothing if the key is there but misspelt, which is an error of its own. */
   @API(status = INTERNAL)
   public void refuseMissing(String key, String example) {
@@ -223,7 +240,8 @@ public final class Section {
   }
 
   /** Accepts the keys that have not been asked for. */
-  void ignoreOtherKeys() {
+  @API(status = INTERNAL)
+  public void ignoreOtherKeys() {
     known.addAll(object.keySet());
   }
 
