@@ -1,16 +1,24 @@
 package weir.policy;
 
-import java.math.BigInteger;
-import java.util.ArrayList;
-import java.util.List;
+import static org.apiguardian.api.API.Status.INTERNAL;
+
+import java.util.Objects;
+import java.util.stream.IntStream;
+import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
 /**
  * One direction of a policy as numbered nodes with their rates: all that a scheduler knows of it.
  *
- * <p>Node 0 is the link, and a parent's number is below its children's. Among siblings that share a
- * capacity C, each has the share {@code min + (C - sum of mins) * weight / sum of weights}, where C
- * is the rate promised to their parent. Minimums that do not fit are scaled down together.
+ * <p>Node 0 is the link. Among siblings that share a capacity C, each has the share {@code min + (C
+ * - sum of mins) * weight / sum of weights}, where C is the rate promised to their parent. Those
+ * with no minimum keep a thousandth of C between them, and minimums that do not fit beside that are
+ * scaled down together.
+ *
+ * <p>A tree never changes, but an {@link #edit} shares all that it does not touch. No share is
+ * stored: a group keeps sums, from which a share follows in O(depth) with no allocation. In a tree
+ * from a {@link Builder}, a parent's number is below its children's. After edits, numbers are in
+ * any order, and one that is free reads as an empty group of no weight.
  */
 public final class Tree {
   public static final int ROOT = 0;
@@ -18,46 +26,87 @@ public final class Tree {
   /** An untagged Ethernet frame at the usual MTU, for when no port says otherwise. */
   public static final int USUAL_FRAME_BYTES = 1514;
 
-  /** Siblings with no minimum keep one part in this many between them, so that none starves. */
-  private static final int FLOOR_DIVISOR = 1_000;
+  private static final Spec FREE = new Spec(ROOT, 0, Rates.UNLIMITED_BPS, 0, 0, 0, null);
 
+  final Pages<Spec> specs;
+  final Pages<GroupSums> sums;
+  private final int size;
   private final int frameBytes;
-  private final int[] parent;
-  private final int[] weight;
-  private final boolean[] isSession;
-  private final long[] askedMinBps;
-  private final long[] minBps;
-  private final long[] capBps;
-  private final long[] shareBps;
-  private final long[] ceilingBps;
-  private final Treatment[] treatment;
+  private final long linkBps;
 
-  private Tree(List<NodeSpec> entries, int frameBytes) {
-    this.frameBytes = frameBytes;
-    parent = new int[entries.size()];
-    weight = new int[size()];
-    askedMinBps = new long[size()];
-    capBps = new long[size()];
-    treatment = new Treatment[size()];
-    isSession = new boolean[size()];
-    for (int node = 0; node < size(); node++) {
-      NodeSpec entry = entries.get(node);
-      Treatment given = entry.treatment();
-      parent[node] = entry.parent();
-      weight[node] = entry.weight();
-      askedMinBps[node] = entry.minBps();
-      capBps[node] = entry.capBps();
-      isSession[node] = given != null;
-      treatment[node] = given == null ? Treatment.DEFAULT : given;
+  /** Stands for this tree in its edits, which must not keep it from being collected. */
+  final Object identity = new Object();
+
+  private final @Nullable Object editedFrom;
+  private final int[] changedNodes;
+
+  /**
+   * What was asked for one node. Equal siblings mostly share one of these.
+   *
+   * @param burstBps the cap of a rested node, for {@code burstNanos}; both zero if it has no burst
+   * @param treatment absent for a group
+   */
+  @API(status = INTERNAL)
+  public record Spec(
+      int parent,
+      long minBps,
+      long capBps,
+      int weight,
+      long burstBps,
+      long burstNanos,
+      @Nullable Treatment treatment) {
+    public Spec {
+      if (burstBps <= capBps || burstNanos <= 0) {
+        burstBps = 0;
+        burstNanos = 0;
+      }
     }
-    minBps = new long[size()];
-    shareBps = new long[size()];
-    ceilingBps = new long[size()];
-    divide();
+
+    public static Spec of(
+        int parent, Share share, Direction direction, @Nullable Treatment treatment) {
+      BurstCap burst = share.burst();
+      return new Spec(
+          parent,
+          share.min().bps(direction),
+          share.max().bps(direction),
+          share.weight(),
+          burst == null ? 0 : burst.max().bps(direction),
+          burst == null ? 0 : burst.length().toNanos(),
+          treatment);
+    }
+
+    public Spec withMinBps(long newMinBps) {
+      return new Spec(parent, newMinBps, capBps, weight, burstBps, burstNanos, treatment);
+    }
+
+    public Spec withWeight(int newWeight) {
+      return new Spec(parent, minBps, capBps, newWeight, burstBps, burstNanos, treatment);
+    }
+
+    public Spec withParent(int newParent) {
+      return new Spec(newParent, minBps, capBps, weight, burstBps, burstNanos, treatment);
+    }
   }
 
+  Tree(
+      Pages<Spec> specs,
+      Pages<GroupSums> sums,
+      int size,
+      int frameBytes,
+      @Nullable Object editedFrom,
+      int[] changedNodes) {
+    this.specs = specs;
+    this.sums = sums;
+    this.size = size;
+    this.frameBytes = frameBytes;
+    this.editedFrom = editedFrom;
+    this.changedNodes = changedNodes;
+    linkBps = spec(ROOT).capBps;
+  }
+
+  /** One more than the highest number that a node has, or has had. */
   public int size() {
-    return parent.length;
+    return size;
   }
 
   /** The cost of the largest frame, overhead included. The papers call it Lmax. */
@@ -66,128 +115,175 @@ public final class Tree {
   }
 
   public long linkBps() {
-    return capBps[ROOT];
+    return linkBps;
   }
 
   /** The group above a node; -1 above the root. */
   public int parent(int node) {
-    return parent[node];
+    return spec(node).parent;
   }
 
   /** Whether the node has a queue. Any other node is a group, which may be empty. */
   public boolean isSession(int node) {
-    return isSession[node];
+    return spec(node).treatment != null;
   }
 
   public int weight(int node) {
-    return weight[node];
+    return spec(node).weight;
   }
 
   /** The minimum as written or, for a group that has none, the sum of its children's. */
   public long askedMinBps(int node) {
-    return askedMinBps[node];
+    return node == ROOT ? 0 : GroupSums.askedMinBps(spec(node), sumsOf(node));
   }
 
   /** The minimum after any scaling down. */
   public long minBps(int node) {
-    return minBps[node];
+    int group = parent(node);
+    return node == ROOT ? 0 : sumsOf(group).minBps(guaranteedBps(group), askedMinBps(node));
   }
 
   /** The node's own cap, or {@link Rates#UNLIMITED_BPS}. */
   public long capBps(int node) {
-    return capBps[node];
+    return spec(node).capBps;
   }
 
   public boolean isCapped(int node) {
-    return capBps[node] < Rates.UNLIMITED_BPS;
+    return capBps(node) < Rates.UNLIMITED_BPS;
   }
 
   /** The papers' r: at least 1, and possibly above the cap. Spare capacity goes by it. */
   public long shareBps(int node) {
-    return shareBps[node];
+    if (node == ROOT) {
+      return linkBps;
+    }
+    Spec spec = spec(node);
+    return sumsOf(spec.parent).shareBps(guaranteedBps(spec.parent), askedMinBps(node), spec.weight);
   }
 
   /** The rate that the node gets whatever the others do: the lower of its share and its cap. */
   public long guaranteedBps(int node) {
-    return Math.min(shareBps[node], capBps[node]);
+    return Math.min(shareBps(node), capBps(node));
   }
 
-  /** The most that the node can get: the lowest cap on its path, the link's rate included. */
+  /** The most that the node can keep up: the lowest cap on its path, the link's rate included. */
   public long ceilingBps(int node) {
-    return ceilingBps[node];
+    long ceilingBps = linkBps;
+    for (int above = node; above != ROOT; ) {
+      Spec spec = spec(above);
+      ceilingBps = Math.min(ceilingBps, spec.capBps);
+      above = spec.parent;
+    }
+    return ceilingBps;
   }
 
   public Treatment treatment(int node) {
-    return treatment[node];
+    return Objects.requireNonNullElse(spec(node).treatment, Treatment.DEFAULT);
   }
 
-  private void divide() {
-    long[] childMinsBps = new long[size()];
-    long[] childWeights = new long[size()];
-    boolean[] hasChildWithoutMin = new boolean[size()];
-    for (int node = size() - 1; node > ROOT; node--) {
-      long askedBps = askedMinBps[node] > 0 ? askedMinBps[node] : childMinsBps[node];
-      askedMinBps[node] = Math.min(askedBps, capBps[node]);
-      childMinsBps[parent[node]] += askedMinBps[node];
-      childWeights[parent[node]] += weight[node];
-      hasChildWithoutMin[parent[node]] |= askedMinBps[node] == 0;
-    }
-    shareBps[ROOT] = linkBps();
-    ceilingBps[ROOT] = linkBps();
-    for (int node = ROOT + 1; node < size(); node++) {
-      int group = parent[node];
-      long capacityBps = guaranteedBps(group);
-      long floorBps = hasChildWithoutMin[group] ? capacityBps / FLOOR_DIVISOR : 0;
-      long bookedBps = Math.min(childMinsBps[group], capacityBps - floorBps);
-      minBps[node] = part(bookedBps, askedMinBps[node], childMinsBps[group]);
-      long spareBps = part(capacityBps - bookedBps, weight[node], childWeights[group]);
-      shareBps[node] = Math.max(1, minBps[node] + spareBps);
-      ceilingBps[node] = Math.min(capBps[node], ceilingBps[group]);
-    }
+  /** The most that the node can get while it and its groups are rested and may burst. */
+  @API(status = INTERNAL)
+  public long peakBps(int node) {
+    long ownBps = Math.max(capBps(node), spec(node).burstBps);
+    return node == ROOT ? ownBps : Math.min(ownBps, peakBps(parent(node)));
   }
 
-  /** {@code whole * numerator / denominator}, rounded down, where the product may pass 64 bits. */
-  private static long part(long whole, long numerator, long denominator) {
-    if (denominator == 0) {
-      return 0;
-    }
-    if (Math.multiplyHigh(whole, numerator) == 0 && whole * numerator >= 0) {
-      return whole * numerator / denominator;
-    }
-    return BigInteger.valueOf(whole)
-        .multiply(BigInteger.valueOf(numerator))
-        .divide(BigInteger.valueOf(denominator))
-        .longValueExact();
+  @API(status = INTERNAL)
+  public boolean has(int node) {
+    return specs.get(node) != null;
   }
 
-  private record NodeSpec(
-      int parent, long minBps, long capBps, int weight, @Nullable Treatment treatment) {}
+  @API(status = INTERNAL)
+  public Spec spec(int node) {
+    Spec spec = specs.get(node);
+    return spec == null ? FREE : spec;
+  }
+
+  /** What the node's children add up to. A session has none. */
+  @API(status = INTERNAL)
+  public GroupSums sumsOf(int node) {
+    GroupSums found = sums.get(node);
+    return found == null ? GroupSums.NONE : found;
+  }
+
+  /** A child of the link has depth 1. */
+  @API(status = INTERNAL)
+  public int depth(int node) {
+    return node == ROOT ? 0 : 1 + depth(parent(node));
+  }
+
+  /** The least that covers the node's minimum, all its members', and the floor of the others. */
+  @API(status = INTERNAL)
+  public long coveringMinBps(int node) {
+    return GroupSums.coveringMinBps(spec(node), sumsOf(node));
+  }
+
+  /** The node's {@code mk.burst} if it has mandatory frames; a group's is its members' highest. */
+  @API(status = INTERNAL)
+  public long mkBurstBytes(int node) {
+    return GroupSums.mkBurstBytes(spec(node), sumsOf(node));
+  }
+
+  /** The sessions that have a delay bound or an (m,k) deadline, which others' rates can upset. */
+  @API(status = INTERNAL)
+  public IntStream promisedNodes() {
+    return IntStream.range(0, size)
+        .filter(node -> GroupSums.isPromised(spec(node)))
+        .limit(sumsOf(ROOT).promises());
+  }
+
+  /** The same rates for another largest frame. */
+  @API(status = INTERNAL)
+  public Tree withFrameBytes(int costBytes) {
+    return new Tree(specs, sums, size, costBytes, null, new int[0]);
+  }
+
+  @API(status = INTERNAL)
+  public TreeEditor edit() {
+    return new TreeEditor(this, true);
+  }
+
+  /** Whether one edit of the other tree gave this one. */
+  @API(status = INTERNAL)
+  public boolean isEditOf(Tree other) {
+    return other.identity.equals(editedFrom);
+  }
+
+  /**
+   * What differs from the tree that was edited: {@link #ROOT} for the link's rate, then what was
+   * put, parents first, and last what was removed, children first.
+   */
+  @API(status = INTERNAL)
+  public int[] changedNodes() {
+    return changedNodes.clone();
+  }
 
   /** Numbers the nodes in the order that they are added. */
   public static final class Builder {
-    private final List<NodeSpec> entries = new ArrayList<>();
-    private final int frameBytes;
+    private final TreeEditor editor;
 
     public Builder(long linkBps, int frameBytes) {
-      this.frameBytes = frameBytes;
-      entries.add(new NodeSpec(-1, 0, linkBps, 1, null));
+      var empty = new Tree(new Pages<>(), new Pages<>(), 1, frameBytes, null, new int[0]);
+      editor = new TreeEditor(empty, false).setLinkBps(linkBps);
     }
 
     public int addGroup(int parent, long minBps, long capBps, int weight) {
-      return add(new NodeSpec(parent, minBps, capBps, weight, null));
+      return add(new Spec(parent, minBps, capBps, weight, 0, 0, null));
     }
 
     public int addSession(int parent, long minBps, long capBps, int weight, Treatment treatment) {
-      return add(new NodeSpec(parent, minBps, capBps, weight, treatment));
+      return add(new Spec(parent, minBps, capBps, weight, 0, 0, treatment));
+    }
+
+    @API(status = INTERNAL)
+    public int add(Spec spec) {
+      int node = editor.size();
+      editor.put(node, spec);
+      return node;
     }
 
     public Tree build() {
-      return new Tree(entries, frameBytes);
-    }
-
-    private int add(NodeSpec entry) {
-      entries.add(entry);
-      return entries.size() - 1;
+      return editor.build();
     }
   }
 }

@@ -5,6 +5,7 @@ import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.function.IntToDoubleFunction;
 import weir.policy.Discipline;
+import weir.policy.GroupSums;
 import weir.policy.Treatment;
 import weir.policy.Tree;
 import weir.schedule.tree.ByteClock;
@@ -26,7 +27,6 @@ public final class DelayBounds {
   private final Discipline discipline;
   private final Tree tree;
   private final int frameBytes;
-  private final long[] loansBytes;
 
   /** Under mk-wfq, what the link's children may send ahead of any one of them. */
   private final long roundBytes;
@@ -35,12 +35,8 @@ public final class DelayBounds {
     this.discipline = discipline;
     this.tree = tree;
     frameBytes = tree.frameBytes();
-    loansBytes = discipline == Discipline.MK_WFQ ? MkWfq.loansBytes(tree) : new long[0];
-    long sumBytes = frameBytes;
-    for (int node = Tree.ROOT + 1; node < loansBytes.length; node++) {
-      sumBytes += tree.parent(node) == Tree.ROOT ? loansBytes[node] + frameBytes : 0;
-    }
-    roundBytes = sumBytes;
+    GroupSums top = tree.sumsOf(Tree.ROOT);
+    roundBytes = (top.children() + 1L) * frameBytes + top.mkBurstsBytes();
   }
 
   /** The session's worst-case delay, or nothing if no bound is known for it or it is a group. */
@@ -60,7 +56,8 @@ public final class DelayBounds {
     if (asked != null && asked.burstBytes() > 0) {
       return asked.burstBytes();
     }
-    return Math.max(2L * frameBytes, discipline == Discipline.MK_WFQ ? loansBytes[session] : 0);
+    return Math.max(
+        2L * frameBytes, discipline == Discipline.MK_WFQ ? tree.mkBurstBytes(session) : 0);
   }
 
   /** The lowest delay-bound that qos-fq can admit for the session. */
@@ -111,7 +108,8 @@ public final class DelayBounds {
       case QOS_FQ -> (double) (tightest(session).toNanos() + slackNanos(session));
       case MK_WFQ ->
           isTopLevel && isUncapped
-              ? nanos(burstBytes - loansBytes[session], rateBps) + nanos(roundBytes, tree.linkBps())
+              ? nanos(burstBytes - tree.mkBurstBytes(session), rateBps)
+                  + nanos(roundBytes, tree.linkBps())
               : UNKNOWN;
       case FIFO -> UNKNOWN;
     };

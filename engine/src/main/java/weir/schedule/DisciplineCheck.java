@@ -1,10 +1,15 @@
 package weir.schedule;
 
+import static org.apiguardian.api.API.Status.INTERNAL;
 import static weir.policy.DurationText.format;
 
 import java.time.Duration;
+import java.util.HashMap;
+import java.util.Map;
 import java.util.OptionalLong;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import org.apiguardian.api.API;
 import weir.policy.Direction;
 import weir.policy.Discipline;
 import weir.policy.DurationText;
@@ -22,6 +27,8 @@ public final class DisciplineCheck {
   private final Outline outline;
   private final Discipline discipline;
   private final Findings findings;
+  private final DirectionCheck down;
+  private final DirectionCheck up;
 
   /** Takes what is found. There may be a million, so a message is composed only on request. */
   public interface Findings {
@@ -33,35 +40,56 @@ public final class DisciplineCheck {
 
   private record DirectionCheck(Direction direction, Tree tree, DelayBounds bounds) {}
 
-  private DisciplineCheck(Outline outline, Findings findings) {
+  private DisciplineCheck(Outline outline, Tree down, Tree up, Findings findings) {
     this.outline = outline;
     this.findings = findings;
     discipline = outline.policy().discipline();
+    this.down = new DirectionCheck(Direction.DOWN, down, new DelayBounds(discipline, down));
+    this.up = new DirectionCheck(Direction.UP, up, new DelayBounds(discipline, up));
   }
 
-  /** Checks a policy, given its tree in each direction. */
+  /** Checks a policy, given its tree in each direction. Bounds are for those trees' frames. */
   public static void run(Outline outline, Tree down, Tree up, Findings findings) {
-    var check = new DisciplineCheck(outline, findings);
-    check.run(check.side(Direction.DOWN, down), check.side(Direction.UP, up));
+    new DisciplineCheck(outline, down, up, findings).run(IntStream.range(1, down.size()));
   }
 
-  private DirectionCheck side(Direction direction, Tree tree) {
-    return new DirectionCheck(direction, tree, new DelayBounds(discipline, tree));
+  /** Checks the nodes that one edit of each tree changed, and the promises that it could upset. */
+  @API(status = INTERNAL)
+  public static void runOnEdit(Outline outline, Tree down, Tree up, Findings findings) {
+    var check = new DisciplineCheck(outline, down, up, findings);
+    boolean keepsPromises =
+        check.discipline == Discipline.QOS_FQ || check.discipline == Discipline.MK_WFQ;
+    IntStream changed =
+        IntStream.concat(IntStream.of(down.changedNodes()), IntStream.of(up.changedNodes()));
+    IntStream promised = keepsPromises ? down.promisedNodes() : IntStream.empty();
+    check.run(IntStream.concat(changed, promised).sorted().distinct());
   }
 
-  private void run(DirectionCheck down, DirectionCheck up) {
-    for (int node = Tree.ROOT + 1; node < outline.namedSize(); node++) {
-      boolean isGroup = node < outline.firstSessionNode();
-      checkShare(node, isGroup ? outline.group(node).share() : outline.session(node).share(), "");
-      if (down.tree.isSession(node)) {
-        checkTreatment(node, node, down, up);
-      }
+  private void run(IntStream nodes) {
+    Map<Integer, Outline.HostPlaces> byOverflowNode = new HashMap<>();
+    outline.hostPlaces().forEach(places -> byOverflowNode.put(places.overflowNode(), places));
+    nodes.forEach(
+        node -> {
+          if (node > Tree.ROOT && node < outline.namedSize()) {
+            checkMember(node);
+          } else if (byOverflowNode.containsKey(node)) {
+            checkHosts(byOverflowNode.get(node));
+          }
+        });
+  }
+
+  private void checkMember(int node) {
+    boolean isGroup = node < outline.firstSessionNode();
+    checkShare(node, isGroup ? outline.group(node).share() : outline.session(node).share(), "");
+    if (down.tree.isSession(node)) {
+      checkTreatment(node, node);
     }
-    for (Outline.HostPlaces places : outline.hostPlaces()) {
-      checkShare(places.sessionNode(), places.perHost().share(), "per-host ");
-      // The overflow session has the least weight of the places, and so the longest delay.
-      checkTreatment(places.sessionNode(), places.overflowNode(), down, up);
-    }
+  }
+
+  private void checkHosts(Outline.HostPlaces places) {
+    checkShare(places.sessionNode(), places.perHost().share(), "per-host ");
+    // The overflow session has the least weight of the places, and so the longest delay.
+    checkTreatment(places.sessionNode(), places.overflowNode());
   }
 
   private void checkShare(int named, Share share, String prefix) {
@@ -73,7 +101,7 @@ public final class DisciplineCheck {
     }
   }
 
-  private void checkTreatment(int named, int session, DirectionCheck down, DirectionCheck up) {
+  private void checkTreatment(int named, int session) {
     Treatment treatment = down.tree.treatment(session);
     Treatment.DelayBound delayBound = treatment.delayBound();
     if (delayBound != null && discipline == Discipline.QOS_FQ) {

@@ -1,19 +1,37 @@
 package weir.schedule;
 
+import static org.apiguardian.api.API.Status.INTERNAL;
+
+import org.apiguardian.api.API;
+import org.jspecify.annotations.Nullable;
+import weir.policy.Tree;
+
 /**
- * Orders the sessions of one {@link weir.policy.Tree}. It owns no frames and reads no clock.
+ * Orders the sessions of one {@link Tree}. It owns no frames and reads no clock.
  *
  * <p>Sessions are node numbers, and sizes are costs: overhead included, and normally no more than
  * the tree's largest frame. Time is the link's: {@code nowNanos} never goes back, may wrap, and at
  * {@link #next} is the instant at which the frame would start. The pacer hides late wake-ups. No
  * call allocates, and none does work in proportion to the number of sessions but {@link #adopt}.
  *
- * <p>A scheduler's tree never changes. A new policy gets a new scheduler, built off the packet
- * loop, which adopts the old one's state and is then told of every queued frame.
+ * <p>An edit of its tree is put in force in place: see {@link #prepare}. Another discipline or
+ * frame size needs a new scheduler, built off the packet loop, which adopts the old one's state and
+ * is then told of what is queued.
  */
 public interface Scheduler {
   int NONE = -1;
   int MOST_FORESEEN = 32;
+
+  /** An edit of the tree, ready to be put in force. */
+  @API(status = INTERNAL)
+  interface Change {
+    /**
+     * Runs on the packet loop between two bursts, in a time that goes by the nodes edited. Each
+     * keeps its backlog, its lead and its cap's debt. A new one has no credit, and a removed one's
+     * backlog is forgotten. Ask {@link Scheduler#next} again afterwards.
+     */
+    void apply(long nowNanos);
+  }
 
   /** A frame has joined the session's queue. */
   void onArrival(int session, int costBytes, long nowNanos);
@@ -64,4 +82,31 @@ public interface Scheduler {
    * @param previousNodes for each node, its number in the previous tree, or -1 if it is new
    */
   void adopt(Scheduler previous, int[] previousNodes, long nowNanos);
+
+  /** Starts an {@link #adopt} that goes node by node. The previous scheduler is used no more. */
+  @API(status = INTERNAL)
+  default void beginAdopting(Scheduler previous, long nowNanos) {}
+
+  /**
+   * Takes over one node, after its parent and before any other call names it.
+   *
+   * @param previousNode its number in the previous tree, or -1 if it is new
+   */
+  @API(status = INTERNAL)
+  default void adoptNode(Scheduler previous, int previousNode, int node, long nowNanos) {}
+
+  /** An idle session has this much queued, in any number of frames. */
+  @API(status = INTERNAL)
+  default void onBacklog(int session, long backlogBytes, long nowNanos) {
+    onArrival(session, Math.toIntExact(backlogBytes), nowNanos);
+  }
+
+  /**
+   * Gets ready for one {@link Tree#edit} of the tree in force, off the packet loop. Apply one
+   * change before preparing the next. Returns nothing if the tree needs a new scheduler.
+   */
+  @API(status = INTERNAL)
+  default @Nullable Change prepare(Tree next) {
+    return null;
+  }
 }

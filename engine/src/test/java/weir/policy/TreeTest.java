@@ -9,9 +9,12 @@ import static weir.policy.Policies.session;
 import static weir.policy.Policies.share;
 import static weir.policy.Rates.UNLIMITED_BPS;
 
+import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class TreeTest {
   @Test
@@ -27,7 +30,19 @@ class TreeTest {
 
     assertThat(tree.minBps(1)).isEqualTo(266_400_000_000L);
     assertThat(tree.minBps(2)).isEqualTo(133_200_000_000L);
-    assertThat(tree.shareBps(3)).isEqualTo(133_333_333L);
+    assertThat(tree.shareBps(3)).isEqualTo(400_000_000L);
+  }
+
+  @ParameterizedTest
+  @ValueSource(longs = {50_000_000, 499_000, 450_000})
+  void thoseWithNoMinimumKeepTheFloorHoweverManyOthersThereAre(long minBps) {
+    long[] minsBps = new long[202];
+    Arrays.fill(minsBps, 2, minsBps.length, minBps);
+    Tree tree = flat(100_000_000, minsBps);
+
+    assertThat(tree.shareBps(1) + tree.shareBps(2)).isEqualTo(100_000);
+    assertThat(tree.sumsOf(Tree.ROOT).withoutMinBps(100_000_000)).isEqualTo(100_000);
+    assertThat(tree.shareBps(3)).isEqualTo(499_500);
   }
 
   @Test

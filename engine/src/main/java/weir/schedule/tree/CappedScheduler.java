@@ -111,15 +111,27 @@ public abstract class CappedScheduler implements Scheduler {
 
   @Override
   public final void adopt(Scheduler predecessor, int[] previousNodes, long linkNanos) {
+    beginAdopting(predecessor, linkNanos);
     var previous = (CappedScheduler) predecessor;
-    long nowNanos = previous.elapsedNanos(linkNanos);
+    for (int id = Tree.ROOT + 1; id < hasGate.length; id++) {
+      adoptNode(previous, previousNodes[id], id, linkNanos);
+    }
+    adoptOwnKind(previous, previousNodes, elapsedNanos(linkNanos));
+  }
+
+  @Override
+  public final void beginAdopting(Scheduler predecessor, long linkNanos) {
+    var previous = (CappedScheduler) predecessor;
+    previous.prepareHandover(previous.elapsedNanos(linkNanos));
     originNanos = previous.originNanos;
     hasStarted = true;
-    previous.prepareHandover(nowNanos);
-    for (int id = Tree.ROOT + 1; id < hasGate.length; id++) {
-      inherit(id, previous, previousNodes[id], nowNanos);
+  }
+
+  @Override
+  public final void adoptNode(Scheduler previous, int previousNode, int node, long linkNanos) {
+    if (node != Tree.ROOT) {
+      inherit(node, (CappedScheduler) previous, previousNode, elapsedNanos(linkNanos));
     }
-    adoptOwnKind(previous, previousNodes, nowNanos);
   }
 
   private void inherit(int id, CappedScheduler previous, int previousId, long nowNanos) {
