@@ -82,6 +82,13 @@ public final class Hocon {
     return new Hocon(name, problems).resolve(text);
   }
 
+  /** The same document, whose faults are recorded elsewhere. */
+  Hocon withProblems(Problems others) {
+    var copy = new Hocon(top.file(), others);
+    copy.sources.putAll(sources);
+    return copy;
+  }
+
   Problems problems() {
     return problems;
   }

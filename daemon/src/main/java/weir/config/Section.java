@@ -101,6 +101,13 @@ public final class Section {
     return variables.contains(key);
   }
 
+  /** Null, with no error, if the value is anything but text. */
+  @API(status = INTERNAL)
+  public @Nullable String textIfScalar(String key) {
+    ConfigValue value = value(key);
+    return value != null && value.unwrapped() instanceof String text ? text : null;
+  }
+
   public <T> @Nullable T get(String key, Function<String, T> parser) {
     ConfigValue value = value(key);
     return value == null ? null : parse(key, value, parser);
@@ -147,6 +154,17 @@ public final class Section {
 
   public <T> T object(String key, Function<Section, T> reader, T unset) {
     return Objects.requireNonNullElse(object(key, reader), unset);
+  }
+
+  /** Reads what may be the user's own variable. Null, with no error, if the reader refuses it. */
+  @API(status = INTERNAL)
+  public <T> @Nullable T objectIfValid(String key, Function<Section, T> reader) {
+    if (!(value(key) instanceof ConfigObject inner)) {
+      return null;
+    }
+    Hocon trial = document.withProblems(new Problems());
+    T result = new Section(trial, inner, pathTo(key), outer, Set.of()).readAll(reader);
+    return trial.problems().errorCount() == 0 ? result : null;
   }
 
   /** A list of objects. */

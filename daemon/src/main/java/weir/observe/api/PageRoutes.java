@@ -46,6 +46,6 @@ public final class PageRoutes {
     return new Route(
         executor,
         query ->
-            Response.of(OK, type + "; charset=utf-8", Assets.read(PageRoutes.class, resource)));
+            Response.of(OK, type + "; charset=utf-8", Assets.read(Assets.class, resource)));
   }
 }
