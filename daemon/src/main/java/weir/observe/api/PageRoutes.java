@@ -45,7 +45,6 @@ public final class PageRoutes {
     String type = TYPES_BY_EXTENSION.get(resource.substring(resource.lastIndexOf('.') + 1));
     return new Route(
         executor,
-        query ->
-            Response.of(OK, type + "; charset=utf-8", Assets.read(Assets.class, resource)));
+        query -> Response.of(OK, type + "; charset=utf-8", Assets.read(Assets.class, resource)));
   }
 }
