@@ -5,14 +5,18 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
+import weir.config.keys.CatalogKeys;
+import weir.config.keys.ScheduleKeys;
 import weir.config.keys.SelectorKeys;
 import weir.config.keys.SessionKeys;
 import weir.config.keys.SettingsKeys;
 import weir.config.table.CustomerTables;
 import weir.policy.BadInputException;
+import weir.policy.Catalog;
 import weir.policy.Discipline;
 import weir.policy.Group;
 import weir.policy.Policy;
+import weir.policy.RateWindow;
 import weir.policy.ReferenceModel;
 import weir.policy.Selector;
 import weir.policy.Session;
@@ -21,6 +25,14 @@ import weir.policy.Wording;
 /** The one way from a file to a valid policy, so that check, run and reload give one verdict. */
 public final class ConfigReader {
   public static final String DEFAULT_FILE = "/etc/weir/weir.conf";
+
+  private record ScheduledLink(LinkKeys keys, List<RateWindow> schedule) {
+    static final ScheduledLink STAND_IN = new ScheduledLink(LinkKeys.STAND_IN, List.of());
+
+    static ScheduledLink read(Section link) {
+      return new ScheduledLink(LinkKeys.read(link), ScheduleKeys.ofLink(link));
+    }
+  }
 
   private ConfigReader() {}
 
@@ -48,18 +60,26 @@ public final class ConfigReader {
   private static Config read(String name, String text, Problems problems) {
     Config written = Hocon.parse(name, text, problems).readAll(top -> read(top, problems));
     Validation.check(written.policy(), problems);
-    return new Config(written.policy(), written.settings(), problems.warnings(), written.tables());
+    return new Config(
+        written.policy(),
+        written.settings(),
+        problems.warnings(),
+        written.tables(),
+        written.catalog());
   }
 
   private static Config read(Section top, Problems problems) {
     if (!top.has("link")) {
       top.refuseMissing("link", "link { lan = eth1, wan = eth2, rate = 100mbit }");
     }
-    LinkKeys link = top.object("link", LinkKeys::read, LinkKeys.STAND_IN);
+    ScheduledLink scheduled = top.object("link", ScheduledLink::read, ScheduledLink.STAND_IN);
+    LinkKeys link = scheduled.keys();
+    Catalog catalog = CatalogKeys.read(top, scheduled.schedule());
+    var sessionKeys = new SessionKeys(catalog);
     Discipline discipline = top.get("scheduler", ConfigReader::discipline, Discipline.WF2Q_M);
     List<Group> groups = new ArrayList<>(top.objects("groups", SessionKeys::group));
-    List<Session> sessions = new ArrayList<>(top.objects("sessions", SessionKeys::session));
-    Session fallback = top.object("default", SessionKeys::fallback, Session.DEFAULT);
+    List<Session> sessions = new ArrayList<>(top.objects("sessions", sessionKeys::session));
+    Session fallback = top.object("default", sessionKeys::fallback, Session.DEFAULT);
     List<Selector.Ip> exempt = SelectorKeys.prefixes(top, "exempt");
     Settings settings = SettingsKeys.read(top, link.settings());
     var tables = new CustomerTables(problems);
@@ -69,7 +89,7 @@ public final class ConfigReader {
     var policy =
         new Policy(
             link.link(), discipline, List.copyOf(groups), List.copyOf(sessions), fallback, exempt);
-    return new Config(policy, settings, List.of(), tables.summaries());
+    return new Config(policy, settings, List.of(), tables.summaries(), catalog);
   }
 
   private static Discipline discipline(String text) {

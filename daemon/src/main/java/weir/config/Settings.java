@@ -6,6 +6,7 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import org.apiguardian.api.API;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What the configuration says of the daemon, as against the traffic.
@@ -22,7 +23,50 @@ public record Settings(
     int metricsSessions,
     boolean metricsHosts,
     long bufferBytes,
-    int readers) {
+    int readers,
+    Api api,
+    Usage usage) {
+
+  /**
+   * Where the secrets of the HTTP listener are. They are no part of the configuration, which is
+   * copied into the state folder.
+   *
+   * @param tokenFile null while the write API is off
+   */
+  @API(status = INTERNAL)
+  public record Api(@Nullable Path tokenFile, @Nullable Tls tls) {
+    public static final Api OFF = new Api(null, null);
+  }
+
+  /** Two PEM files. */
+  @API(status = INTERNAL)
+  public record Tls(Path certificate, Path key) {}
+
+  /** Whether usage is written to disk, and how many months of it are kept before the present. */
+  @API(status = INTERNAL)
+  public record Usage(boolean isStored, int keptMonths) {
+    public static final Usage DEFAULT = new Usage(true, 13);
+  }
+
+  public Settings(
+      InetSocketAddress httpListen,
+      Path controlSocket,
+      Path stateDir,
+      int metricsSessions,
+      boolean metricsHosts,
+      long bufferBytes,
+      int readers) {
+    this(
+        httpListen,
+        controlSocket,
+        stateDir,
+        metricsSessions,
+        metricsHosts,
+        bufferBytes,
+        readers,
+        Api.OFF,
+        Usage.DEFAULT);
+  }
 
   /** Stands for {@code metrics.sessions = all}. */
   @API(status = INTERNAL)
@@ -48,6 +92,8 @@ public record Settings(
         metricsSessions,
         metricsHosts,
         newBufferBytes,
-        newReaders);
+        newReaders,
+        api,
+        usage);
   }
 }

@@ -20,7 +20,20 @@ public record ShareChange(Rates min, Rates max, int weight) {
       return share;
     }
     return new Share(
-        over(min, share.min()), over(max, share.max()), weight == UNSET ? share.weight() : weight);
+        over(min, share.min()),
+        over(max, share.max()),
+        weight == UNSET ? share.weight() : weight,
+        share.burst());
+  }
+
+  /** To slow a member down, the operator need not also take its minimum away. */
+  public static Share withMinWithinMax(Share share) {
+    return new ShareChange(lower(share.min(), share.max()), NO_RATES, UNSET).applyTo(share);
+  }
+
+  /** In each direction. */
+  public static Rates lower(Rates a, Rates b) {
+    return new Rates(Math.min(a.downBps(), b.downBps()), Math.min(a.upBps(), b.upBps()));
   }
 
   /** The rates that are set, and the others from {@code base}. */

@@ -9,6 +9,7 @@ import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 import weir.config.Keywords;
 import weir.config.Section;
 import weir.config.Settings;
@@ -22,16 +23,17 @@ public final class SettingsKeys {
 
   private static final Pattern LISTEN = Pattern.compile("(\\[.+]|[^:]*):(\\d{1,5})");
 
+  private static final int MAX_KEPT_MONTHS = 240;
+
+  private record HttpSettings(InetSocketAddress listen, Settings.@Nullable Tls tls) {}
+
   private record MetricsSettings(int sessions, boolean hosts) {}
 
   private SettingsKeys() {}
 
   public static Settings read(Section top, Settings unset) {
-    InetSocketAddress listen =
-        top.object(
-            "http",
-            http -> http.get("listen", SettingsKeys::listen, unset.httpListen()),
-            unset.httpListen());
+    var plain = new HttpSettings(unset.httpListen(), null);
+    HttpSettings http = top.object("http", section -> http(section, plain), plain);
     Path socket =
         top.object(
             "control", control -> socket(control, unset.controlSocket()), unset.controlSocket());
@@ -39,13 +41,67 @@ public final class SettingsKeys {
     var usual = new MetricsSettings(unset.metricsSessions(), unset.metricsHosts());
     MetricsSettings metrics = top.object("metrics", section -> metrics(section, usual), usual);
     return new Settings(
-        listen,
+        http.listen(),
         socket,
         stateDir,
         metrics.sessions(),
         metrics.hosts(),
         unset.bufferBytes(),
-        unset.readers());
+        unset.readers(),
+        new Settings.Api(tokenFile(top, http), http.tls()),
+        top.isVariable("usage")
+            ? unset.usage()
+            : top.object("usage", SettingsKeys::usage, unset.usage()));
+  }
+
+  private static HttpSettings http(Section http, HttpSettings unset) {
+    return new HttpSettings(
+        http.get("listen", SettingsKeys::listen, unset.listen()),
+        http.object("tls", tls -> new Settings.Tls(pem(tls, "certificate"), pem(tls, "key"))));
+  }
+
+  private static Path pem(Section tls, String key) {
+    if (!tls.has(key)) {
+      tls.refuseMissing(key, key + " = \"" + key + ".pem\"");
+    }
+    return requireNonNullElse(tls.path(key), Path.of(""));
+  }
+
+  /** An {@code api} that something refers to is the operator's own, and opens nothing. */
+  private static @Nullable Path tokenFile(Section top, HttpSettings http) {
+    if (top.isVariable("api")) {
+      if (top.objectIfValid("api", SettingsKeys::tokenFile) != null) {
+        top.warn(
+            "variables",
+            "api",
+            "a substitution makes this a variable of your own, so the write API stays off;"
+                + " rename the variable");
+      }
+      return null;
+    }
+    Path file = top.object("api", SettingsKeys::tokenFile);
+    if (file != null && http.tls() == null && !http.listen().getAddress().isLoopbackAddress()) {
+      top.warn(
+          "plain listeners",
+          "api",
+          "the token would cross the network in the clear, as http.listen is beyond loopback;"
+              + " set http.tls { certificate, key }");
+    }
+    return file;
+  }
+
+  private static Path tokenFile(Section api) {
+    if (!api.has("token-file")) {
+      api.refuseMissing("token-file", "token-file = \"/etc/weir/api.token\"");
+    }
+    return requireNonNullElse(api.path("token-file"), Path.of(""));
+  }
+
+  private static Settings.Usage usage(Section usage) {
+    Settings.Usage unset = Settings.Usage.DEFAULT;
+    return new Settings.Usage(
+        usage.get("store", Values::flag, unset.isStored()),
+        usage.get("keep-months", Values.integer(1, MAX_KEPT_MONTHS), unset.keptMonths()));
   }
 
   private static Path socket(Section control, Path unset) {

@@ -8,7 +8,7 @@ import weir.config.Values;
 import weir.policy.Limits;
 import weir.policy.RateText;
 import weir.policy.Rates;
-import weir.policy.Share;
+import weir.policy.ShareChange;
 
 /** {@code min}, {@code max} and {@code weight}, and the two forms of every rate. */
 public final class ShareKeys {
@@ -19,21 +19,34 @@ public final class ShareKeys {
 
   private ShareKeys() {}
 
-  static Share read(Section section) {
-    var share =
-        new Share(
-            rates(section, "min", NO_MIN, 0),
-            rates(section, "max", NO_CAP, Rates.UNLIMITED_BPS),
-            section.get("weight", WEIGHT, 1));
-    return share.equals(Share.DEFAULT) ? Share.DEFAULT : share;
+  /** What the section sets of {@code min}, {@code max} and {@code weight}. */
+  public static ShareChange change(Section section) {
+    return new ShareChange(
+        rates(section, "min", NO_MIN, 0),
+        caps(section, "max"),
+        section.get("weight", WEIGHT, ShareChange.UNSET));
+  }
+
+  /** A direction that is left out is {@link ShareChange#UNSET}. */
+  static Rates caps(Section section, String key) {
+    return rates(section, key, NO_CAP, Rates.UNLIMITED_BPS);
+  }
+
+  /** The same for rates that cannot be "none". */
+  static Rates finiteRates(Section section, String key) {
+    return rates(section, key, Set.of(), 0);
   }
 
   /** A cap that must be there, for one direction at least. */
   static Rates requiredCaps(Section section, String key) {
+    requireOneDirection(section, key);
+    return ShareChange.over(caps(section, key), Rates.UNLIMITED);
+  }
+
+  static void requireOneDirection(Section section, String key) {
     if (!section.has(key)) {
       section.refuseMissing(key, key + " = 100mbit");
     }
-    return rates(section, key, NO_CAP, Rates.UNLIMITED_BPS);
   }
 
   public static Rates requiredRates(Section section, String key) {
@@ -48,16 +61,16 @@ public final class ShareKeys {
     return section.require(key, RateText::parse, Limits.MAX_RATE_BPS, "100mbit");
   }
 
-  private static Rates rates(
-      Section section, String key, Set<String> wordsForUnset, long unsetBps) {
+  private static Rates rates(Section section, String key, Set<String> wordsForNone, long noneBps) {
     Function<String, Long> parser =
-        text -> wordsForUnset.contains(Keywords.normal(text)) ? unsetBps : RateText.parse(text);
+        text -> wordsForNone.contains(Keywords.normal(text)) ? noneBps : RateText.parse(text);
+    long unset = ShareChange.UNSET;
     if (!section.isObject(key)) {
-      return Rates.both(section.get(key, parser, unsetBps));
+      return Rates.both(section.get(key, parser, unset));
     }
     return section.object(
         key,
-        each -> new Rates(each.get("down", parser, unsetBps), each.get("up", parser, unsetBps)),
-        Rates.both(unsetBps));
+        each -> new Rates(each.get("down", parser, unset), each.get("up", parser, unset)),
+        ShareChange.NO_RATES);
   }
 }

@@ -1,0 +1,11 @@
+/**
+ * What plans mean, with no clock and no store of its own: {@link weir.plan.Timetable} gives any
+ * hour's rates, {@link weir.plan.RateInForce} says why a member has its rate, and {@link
+ * weir.plan.UsageReport} is what a bill is made from. {@code weir.control.plan} runs them.
+ */
+@API(status = INTERNAL)
+package weir.plan;
+
+import static org.apiguardian.api.API.Status.INTERNAL;
+
+import org.apiguardian.api.API;
