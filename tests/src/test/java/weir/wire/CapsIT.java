@@ -26,20 +26,20 @@ class CapsIT {
                       "{ name = s%s, ip = [\"100.64.0.%s\"], max = %s }"
                           .formatted(i, i + 1, RateText.exact(CAPS_BPS[i])))
               .collect(joining("\n", "link.rate = 1gbit\nsessions = [\n", "\n]")));
-      ExpectedRates promises = new ExpectedRates(bed.capture());
+      ExpectedRates expected = new ExpectedRates(bed.capture());
       for (int i = 0; i < CAPS_BPS.length; i++) {
         long capBps = CAPS_BPS[i];
         String name = RateText.format(capBps);
         Flow flow =
             bed.traffic().udp(Direction.DOWN, customer(i + 1), capBps * 3 / 2, FRAME_BYTES[i]);
-        promises.rate(name, flow, (double) capBps, 0.5);
-        promises.atMost(
+        expected.rate(name, flow, (double) capBps, 0.5);
+        expected.atMost(
             name + ", most bytes in 100 ms",
             flow,
             arrivals -> (double) arrivals.mostBytesIn(Duration.ofMillis(100)),
             capBps / 8.0 * 0.102 + 3 * Tree.USUAL_FRAME_BYTES);
       }
-      promises.assertKept("Caps side by side", Duration.ofSeconds(10));
+      expected.assertMet("Caps side by side", Duration.ofSeconds(10));
     }
   }
 
@@ -53,16 +53,16 @@ class CapsIT {
             { name = halls, ip = ["100.64.0.0/22"], per-host { max { down = 200kbit, up = 100kbit } } }
           ]
           """);
-      ExpectedRates promises = new ExpectedRates(bed.capture());
+      ExpectedRates expected = new ExpectedRates(bed.capture());
       for (int host = 1; host <= 200; host++) {
         for (Direction direction : Direction.values()) {
           long capBps = direction == Direction.DOWN ? 200_000 : 100_000;
           Flow flow = bed.traffic().udp(direction, customer(3 * host), capBps * 3 / 2, 800 + host);
-          promises.rate("host " + host + " " + direction, flow, (double) capBps, 1.5);
+          expected.rate("host " + host + " " + direction, flow, (double) capBps, 1.5);
         }
       }
       // Long enough that one frame at an edge of the window is inside the tolerance.
-      promises.assertKept("200 hosts", Duration.ofSeconds(7));
+      expected.assertMet("200 hosts", Duration.ofSeconds(7));
     }
   }
 }

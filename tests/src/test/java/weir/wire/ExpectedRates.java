@@ -16,9 +16,10 @@ import weir.lab.Wait;
 /**
  * What flows must get at the receiver, all within one window of time.
  *
- * <p>A machine that takes the processor from the daemon or the sender for some milliseconds spoils
- * a window, since the shaper by design does not make up for a stall. So a window that misses is
- * printed and followed by a fresh one, up to {@link #WINDOWS}. A wrong rate misses them all.
+ * <p>A machine that takes the processor from the daemon or the sender for some milliseconds lowers
+ * the rates of a window, since the shaper by design does not make up for a stall. So a window that
+ * is only low is printed and followed by a fresh one, up to {@link #WINDOWS}. Nothing excuses a
+ * high rate: the first fails the test.
  */
 final class ExpectedRates {
   private static final int WINDOWS = 5;
@@ -28,7 +29,7 @@ final class ExpectedRates {
   private static final Duration SETTLING = Duration.ofMillis(700);
 
   private final Capture capture;
-  private final List<ExpectedRate> promises = new ArrayList<>();
+  private final List<ExpectedRate> rates = new ArrayList<>();
 
   /** The sum of a measure over some flows lies between two percentages of an aim. */
   private record ExpectedRate(
@@ -39,15 +40,19 @@ final class ExpectedRates {
       double lowPercent,
       double highPercent) {}
 
-  private record MeasuredRate(ExpectedRate promise, double value) {
+  private record MeasuredRate(ExpectedRate expected, double value) {
     double errorPercent() {
-      return 100 * (value / promise.aim() - 1);
+      return 100 * (value / expected.aim() - 1);
+    }
+
+    boolean isHigh() {
+      return errorPercent() > expected.highPercent();
     }
 
     /** How far outside its bounds the reading lies; not above zero if it is inside. */
     double missPercent() {
       return Math.max(
-          promise.lowPercent() - errorPercent(), errorPercent() - promise.highPercent());
+          expected.lowPercent() - errorPercent(), errorPercent() - expected.highPercent());
     }
 
     @Override
@@ -55,11 +60,11 @@ final class ExpectedRates {
       return String.format(
           Locale.ROOT,
           "  %-40s %,13.0f of %,13.0f  %+.3f %%%s",
-          promise.name(),
+          expected.name(),
           value,
-          promise.aim(),
+          expected.aim(),
           errorPercent(),
-          missPercent() > 0 ? "  MISSED" : "");
+          isHigh() ? "  HIGH" : missPercent() > 0 ? "  LOW" : "");
     }
   }
 
@@ -75,17 +80,11 @@ final class ExpectedRates {
     return add(new ExpectedRate(name, flows, Arrivals::rateBps, rateBps, -percent, percent));
   }
 
-  ExpectedRates rateAtLeast(String name, Flow flow, double rateBps, double percent) {
-    return add(
-        new ExpectedRate(
-            name, List.of(flow), Arrivals::rateBps, rateBps, -percent, Double.MAX_VALUE));
-  }
-
   ExpectedRates atMost(String name, Flow flow, ToDoubleFunction<Arrivals> measure, double limit) {
     return add(new ExpectedRate(name, List.of(flow), measure, limit, -100, 0));
   }
 
-  void assertKept(String title, Duration window) {
+  void assertMet(String title, Duration window) {
     Wait.sleep(SETTLING);
     List<MeasuredRate> readings = measure(title, window);
     for (int tried = 1; tried < WINDOWS && readings.get(0).missPercent() > 0; tried++) {
@@ -94,31 +93,32 @@ final class ExpectedRates {
     assertThat(readings).as(title).filteredOn(reading -> reading.missPercent() > 0).isEmpty();
   }
 
-  private ExpectedRates add(ExpectedRate promise) {
-    promises.add(promise);
+  private ExpectedRates add(ExpectedRate expected) {
+    rates.add(expected);
     return this;
   }
 
-  /** Reads every promise over the next window. The worst reading comes first. */
+  /** Reads every rate over the next window. The worst reading comes first. */
   private List<MeasuredRate> measure(String title, Duration window) {
     long fromNanos = Wait.epochNanos();
     Wait.sleep(window);
     List<MeasuredRate> readings =
-        promises.stream()
-            .map(promise -> read(promise, fromNanos, fromNanos + window.toNanos()))
+        rates.stream()
+            .map(expected -> read(expected, fromNanos, fromNanos + window.toNanos()))
             .sorted(Comparator.comparingDouble(MeasuredRate::missPercent).reversed())
             .toList();
     System.out.println(title + ", over " + window.toMillis() + " ms, worst first:");
     readings.stream().limit(LINES_SHOWN).forEach(System.out::println);
+    assertThat(readings).as(title).filteredOn(MeasuredRate::isHigh).isEmpty();
     return readings;
   }
 
-  private MeasuredRate read(ExpectedRate promise, long fromNanos, long toNanos) {
+  private MeasuredRate read(ExpectedRate expected, long fromNanos, long toNanos) {
     return new MeasuredRate(
-        promise,
-        promise.flows().stream()
+        expected,
+        expected.flows().stream()
             .map(flow -> capture.of(flow).between(fromNanos, toNanos))
-            .mapToDouble(promise.measure())
+            .mapToDouble(expected.measure())
             .sum());
   }
 }

@@ -13,7 +13,6 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.TestInstance;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
-import weir.lab.Arrivals;
 import weir.lab.Daemon;
 import weir.lab.Flow;
 import weir.policy.Direction;
@@ -32,7 +31,12 @@ class SchedulersIT {
         { name = s3, ip = ["100.64.0.4"], min = 1mbit, max = 2mbit }
       ]
       """;
-  private static final double[] MINS_BPS = {1e6, 2e6, 10e6, 1e6};
+
+  /** Beside default, the first three have shares of 2.2, 3.2 and 11.2 in the 18 that s3 leaves. */
+  private static final double[] BY_SHARE_BPS = {
+    18e6 * 2.2 / 16.6, 18e6 * 3.2 / 16.6, 18e6 * 11.2 / 16.6, 2e6
+  };
+
   private static final double[] EQUALIZED_BPS = {4e6, 4e6, 10e6, 2e6};
   private static final long[] OFFERED_BPS = {8_000_000, 9_000_000, 20_000_000, 5_000_000};
   private static final int[] FRAME_BYTES = {500, 1_514, 1_100, 800};
@@ -62,24 +66,20 @@ class SchedulersIT {
 
   @ParameterizedTest
   @EnumSource(names = "FIFO", mode = EnumSource.Mode.EXCLUDE)
-  void keepsTheMinimumsAndTheCapAndFillsTheLink(Discipline discipline) {
+  void givesEachItsShareWithinItsCapAndFillsTheLink(Discipline discipline) {
     bed.configure(POLICY + "scheduler = \"" + discipline.key() + "\"");
     daemon.reload();
     assertThat(daemon.status().required("scheduler").asText()).isEqualTo(discipline.key());
 
-    ExpectedRates promises = new ExpectedRates(bed.capture());
+    double[] ratesBps = discipline == Discipline.A_PEQ ? EQUALIZED_BPS : BY_SHARE_BPS;
+    ExpectedRates expected = new ExpectedRates(bed.capture());
     flows.forEach(
         (direction, sessions) -> {
-          promises.total("link " + direction, sessions, 20e6, 1);
-          promises.atMost("cap " + direction, sessions.get(3), Arrivals::rateBps, 2e6 * 1.01);
+          expected.total("link " + direction, sessions, 20e6, 1);
           for (int i = 0; i < sessions.size(); i++) {
-            String name = "s" + i + " " + direction;
-            promises.rateAtLeast("minimum of " + name, sessions.get(i), MINS_BPS[i], 1);
-            if (discipline == Discipline.A_PEQ) {
-              promises.rate(name, sessions.get(i), EQUALIZED_BPS[i], 2);
-            }
+            expected.rate("s" + i + " " + direction, sessions.get(i), ratesBps[i], 1);
           }
         });
-    promises.assertKept(discipline.key(), Duration.ofSeconds(2));
+    expected.assertMet(discipline.key(), Duration.ofSeconds(2));
   }
 }

@@ -46,9 +46,9 @@ class SharesIT {
         lastGone.rate("c " + direction, c, 3e6, 2);
         last.add(d);
       }
-      allBusy.assertKept("Weights", WINDOW);
+      allBusy.assertMet("Weights", WINDOW);
       last.forEach(Flow::stop);
-      lastGone.assertKept("Weights, once the last has stopped", WINDOW);
+      lastGone.assertMet("Weights, once the last has stopped", WINDOW);
     }
   }
 
@@ -74,7 +74,7 @@ class SharesIT {
       new ExpectedRates(bed.capture())
           .rate("fixed", bed.traffic().udp(DOWN, customer(257), 16_000_000, 1_000), 10e6, 1.5)
           .total("the small ones together", small, 10e6, 1.5)
-          .assertKept("A fixed rate among 200", Duration.ofSeconds(3));
+          .assertMet("A fixed rate among 200", Duration.ofSeconds(3));
     }
   }
 
@@ -104,14 +104,14 @@ class SharesIT {
               .formatted(readers));
       String[] names = {"warden", "hall", "lab", "library", "shop", "school"};
       long[] ratesBps = {4_000_000, 2_000_000, 3_000_000, 9_000_000, 3_000_000, 9_000_000};
-      ExpectedRates promises = new ExpectedRates(bed.capture());
+      ExpectedRates expected = new ExpectedRates(bed.capture());
       for (Direction direction : Direction.values()) {
         for (int i = 0; i < names.length; i++) {
           Flow flow = bed.traffic().udp(direction, customer(i + 1), 2 * ratesBps[i], 900 + 100 * i);
-          promises.rate(names[i] + " " + direction, flow, (double) ratesBps[i], 1);
+          expected.rate(names[i] + " " + direction, flow, (double) ratesBps[i], 1);
         }
       }
-      promises.assertKept("Nested groups", Duration.ofSeconds(3));
+      expected.assertMet("Nested groups", Duration.ofSeconds(3));
     }
   }
 }
