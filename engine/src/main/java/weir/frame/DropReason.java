@@ -23,7 +23,9 @@ public enum DropReason {
   /** The sending port was down or gone. */
   PORT_DOWN,
   /** The sending port would not take it. */
-  SEND_REFUSED;
+  SEND_REFUSED,
+  /** It waited while its direction had stopped, and newer frames may have gone round Weir. */
+  STALLED;
 
   /** The name in JSON and metrics. */
   public String key() {

@@ -1,5 +1,9 @@
 package weir.frame;
 
+import static org.apiguardian.api.API.Status.INTERNAL;
+
+import org.apiguardian.api.API;
+
 /** What a packet loop drives: it takes the frames of one port and gives them to an egress. */
 public interface Forwarder {
   /** From {@link #drain}: nothing is waiting, so only a new frame calls for another turn. */
@@ -12,6 +16,13 @@ public interface Forwarder {
 
   /** Counts frames that reached the port and were lost before they could be passed on. */
   void countUnread(long frames, DropReason reason);
+
+  /**
+   * Drops every frame that it holds, as {@link DropReason#STALLED}. What the egress has taken is
+   * the egress's to send or lose.
+   */
+  @API(status = INTERNAL)
+  default void dropQueued(long nowNanos) {}
 
   /**
    * Sends a bounded part of what is due, and flushes the egress.

@@ -68,7 +68,10 @@ public final class Segmenter {
 
   /** Whether the kernel or a device could do the splitting. */
   public boolean mayPassWhole() {
-    return outer.isPlainIp() && !isTunnelled() && Offload.needsChecksum(whole.offload());
+    return outer.isPlainIp()
+        && !isTunnelled()
+        && Offload.needsChecksum(whole.offload())
+        && !hasAccurateCwr();
   }
 
   public boolean hasNext() {
@@ -120,6 +123,19 @@ public final class Segmenter {
         && headerBytes <= Math.min(MAX_HEADER_BYTES, whole.lengthBytes());
   }
 
+  /** Under RFC 3168, CWR belongs to the first segment alone. */
+  private boolean hasClassicCwr() {
+    return (Offload.gsoType(whole.offload()) & Offload.GSO_ECN) != 0;
+  }
+
+  /**
+   * Under AccECN (RFC 9768), CWR is a bit of a counter that every segment carries. The offload
+   * header cannot say so, and the kernel would clear it.
+   */
+  private boolean hasAccurateCwr() {
+    return isTcp && !hasClassicCwr() && (whole.u16(transportOffset + 12) & TCP_CWR) != 0;
+  }
+
   private boolean isTunnelled() {
     return transportOffset != outer.transportOffset();
   }
@@ -157,7 +173,8 @@ public final class Segmenter {
     int at = transportOffset;
     if (isTcp) {
       segment.put32(at + 4, segment.i32(at + 4) + index * segmentBytes);
-      int cleared = (index > 0 ? TCP_CWR : 0) | (index < count - 1 ? TCP_FIN_AND_PSH : 0);
+      int cleared =
+          (index > 0 && hasClassicCwr() ? TCP_CWR : 0) | (index < count - 1 ? TCP_FIN_AND_PSH : 0);
       segment.put16(at + 12, segment.u16(at + 12) & ~cleared);
     } else {
       segment.put16(at + 4, bytesFrom(at));

@@ -1,29 +1,38 @@
 package weir.policy;
 
+import static java.util.Objects.requireNonNull;
+import static org.apiguardian.api.API.Status.INTERNAL;
+
 import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
+import java.util.stream.IntStream;
+import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Gives a valid policy's members their node numbers, which are the same in both directions.
+ * Gives a valid policy's members their node numbers, which are the same in both directions. It
+ * never changes.
  *
- * <p>The link comes first, then the groups, {@code default}, the other sessions, and last the
- * places for hosts. A per-host session is an inner node over a run of equal places, kept whether or
- * not a host holds them, so that a new host changes nobody's rate. The first of the run is the
- * overflow session. An override may put a plain session beside the run, for one host.
+ * <p>In a new outline the link comes first, then the groups, {@code default}, the other sessions,
+ * and last the places for hosts. An {@linkplain #edit edited} one keeps every number, and gives a
+ * new member one that was freed, or else the next. Ask it the {@link #kind} of a node.
+ *
+ * <p>A per-host session is an inner node over a run of equal places, kept whether or not a host
+ * holds them, so that a new host changes nobody's rate. The first of the run is the overflow
+ * session. An override may put a plain session beside the run, for one host.
  */
 public final class Outline {
   public static final int NO_NODE = -1;
 
+  final Members members;
+  final Numbering numbering;
+  final int[] ruleNodes;
   private final Policy policy;
-  private final List<Group> groups = new ArrayList<>();
-  private final List<Session> sessions;
-  private final List<HostPlaces> hostPlaces = new ArrayList<>();
-  private final Map<String, Integer> nodesByName;
-  private final int size;
+  private final int[] changedNodes;
 
   /**
    * The nodes below one per-host session.
@@ -32,146 +41,232 @@ public final class Outline {
    */
   public record HostPlaces(int sessionNode, PerHost perHost, int overflowNode, int count) {}
 
+  /** What a node stands for. */
+  @API(status = INTERNAL)
+  public enum Kind {
+    LINK,
+    GROUP,
+    SESSION,
+    PLACE,
+    FREE
+  }
+
+  /** What an outline has in common with all its edits. */
+  static final class Numbering {
+    final List<HostPlaces> hostPlaces = new ArrayList<>();
+    int defaultNode;
+    int firstPlace;
+    int endOfPlaces;
+  }
+
   public Outline(Policy policy) {
     this.policy = policy;
-    sessions = new ArrayList<>(1 + policy.sessions().size());
-    sessions.add(policy.fallback());
-    sessions.addAll(policy.sessions());
-    nodesByName = new HashMap<>(2 * (policy.groups().size() + sessions.size()));
+    members = new Members(policy.groups().size() + policy.sessions().size() + 1);
+    numbering = new Numbering();
+    changedNodes = new int[0];
     Map<String, Group> groupsByName = new HashMap<>();
     policy.groups().forEach(group -> groupsByName.put(group.name(), group));
     policy.groups().forEach(group -> number(group, groupsByName));
-
-    int nextPlace = namedSize();
-    for (int node = firstSessionNode(); node < namedSize(); node++) {
+    numbering.defaultNode = members.add(policy.fallback());
+    policy.sessions().forEach(members::add);
+    numbering.firstPlace = members.size();
+    IntStream.Builder withRules = IntStream.builder();
+    for (int node = defaultNode(); node < numbering.firstPlace; node++) {
       Session session = session(node);
-      nodesByName.put(session.name(), node);
+      if (hasRule(session)) {
+        withRules.add(node);
+      }
       if (session.perHost() != null) {
         int count = hostCount(session, session.perHost());
-        hostPlaces.add(new HostPlaces(node, session.perHost(), nextPlace, count));
-        nextPlace += 1 + count;
+        int overflowNode = members.reserve(1 + count);
+        numbering.hostPlaces.add(new HostPlaces(node, session.perHost(), overflowNode, count));
       }
     }
-    size = nextPlace;
+    numbering.endOfPlaces = members.size();
+    ruleNodes = withRules.build().toArray();
   }
 
+  Outline(Policy policy, Members members, Numbering numbering, int[] ruleNodes, int[] changed) {
+    this.policy = policy;
+    this.members = members;
+    this.numbering = numbering;
+    this.ruleNodes = ruleNodes;
+    changedNodes = changed;
+  }
+
+  /**
+   * The outline after an edit, at a cost that goes with the edit. One that adds, removes or alters
+   * places for hosts, or changes the link's overhead, numbers everything anew.
+   *
+   * @throws IllegalArgumentException if a name or a parent is unknown, or a group is inside itself
+   */
+  @API(status = INTERNAL)
+  public Outline edit(PolicyEdit edit) {
+    return new OutlineEditor(this).apply(edit);
+  }
+
+  /** The outline of another policy, with the numbers of this one if little differs. */
+  @API(status = INTERNAL)
+  public Outline reload(Policy next) {
+    return new OutlineEditor(this).become(next);
+  }
+
+  /** Whether both come by edits from one outline, so that their numbers can be compared. */
+  @API(status = INTERNAL)
+  public boolean sharesNodesWith(Outline other) {
+    return numbering.equals(other.numbering);
+  }
+
+  /** What the last edit put, parents first, and then what it removed, children first. */
+  @API(status = INTERNAL)
+  public int[] changedNodes() {
+    return changedNodes.clone();
+  }
+
+  /** Differs when a node has gone to another member, between outlines that share their nodes. */
+  @API(status = INTERNAL)
+  public int serial(int node) {
+    return members.serial(node);
+  }
+
+  /** After an edit, its lists of members are made when first read, at a cost of O(size). */
   public Policy policy() {
     return policy;
   }
 
-  /** The number of nodes, places for hosts included. */
+  /** The number of nodes, places for hosts and free nodes included. */
   public int size() {
-    return size;
+    return members.size();
   }
 
-  /** The number of nodes before the places for hosts. */
+  /** In a new outline, the number of nodes before the places for hosts. */
   public int namedSize() {
-    return firstSessionNode() + sessions.size();
+    return numbering.firstPlace;
   }
 
-  /** The nodes between the root and this one are the groups. */
+  /** In a new outline, the nodes between the root and this one are the groups. */
   public int firstSessionNode() {
-    return 1 + groups.size();
+    return numbering.defaultNode;
   }
 
   public int defaultNode() {
-    return firstSessionNode();
+    return numbering.defaultNode;
+  }
+
+  @API(status = INTERNAL)
+  public Kind kind(int node) {
+    Object member = members.get(node);
+    if (member != null) {
+      return member instanceof Session ? Kind.SESSION : Kind.GROUP;
+    }
+    if (node >= numbering.firstPlace && node < numbering.endOfPlaces) {
+      return Kind.PLACE;
+    }
+    return node == Tree.ROOT ? Kind.LINK : Kind.FREE;
+  }
+
+  /** Parents come first. */
+  @API(status = INTERNAL)
+  public int[] groupNodes() {
+    int[] nodes = IntStream.range(0, size()).filter(node -> kind(node) == Kind.GROUP).toArray();
+    boolean isInOrder = Arrays.stream(nodes).allMatch(node -> members.parent(node) < node);
+    return isInOrder
+        ? nodes
+        : Arrays.stream(nodes)
+            .boxed()
+            .sorted(Comparator.comparingInt(node -> OutlineEditor.depth(members, node)))
+            .mapToInt(Integer::intValue)
+            .toArray();
+  }
+
+  /** The first is {@code default}. */
+  @API(status = INTERNAL)
+  public int[] sessionNodes() {
+    int[] nodes = new int[sessionCount()];
+    int count = 0;
+    nodes[count++] = defaultNode();
+    for (int node = Tree.ROOT + 1; count < nodes.length; node++) {
+      if (node != defaultNode() && members.get(node) instanceof Session) {
+        nodes[count++] = node;
+      }
+    }
+    return nodes;
+  }
+
+  /** The sessions that have match rules, in the order that those are tried. */
+  @API(status = INTERNAL)
+  public int[] ruleNodes() {
+    return ruleNodes.clone();
+  }
+
+  /** The configured sessions, with {@code default}. */
+  @API(status = INTERNAL)
+  public int sessionCount() {
+    return members.sessionCount();
   }
 
   public Group group(int node) {
-    return groups.get(node - 1);
+    return (Group) requireNonNull(members.get(node));
   }
 
   public Session session(int node) {
-    return sessions.get(node - firstSessionNode());
+    return (Session) requireNonNull(members.get(node));
   }
 
   /** The name of a group or a configured session. */
   public String name(int node) {
-    return node < firstSessionNode() ? group(node).name() : session(node).name();
+    return members.name(node);
   }
 
   /** The node of a group or session, or {@link #NO_NODE}. */
   public int node(String name) {
-    return nodesByName.getOrDefault(name, NO_NODE);
+    return members.node(name);
   }
 
   public List<HostPlaces> hostPlaces() {
-    return hostPlaces;
+    return numbering.hostPlaces;
   }
 
   /** The rates of one direction, for ports whose longest frame has this length. */
   public Tree tree(Direction direction, int frameLengthBytes) {
-    Link link = policy.link();
-    var tree =
-        new Tree.Builder(link.rate().bps(direction), link.overhead().costBytes(frameLengthBytes));
-    for (Group group : groups) {
-      Share share = group.share();
-      tree.addGroup(
-          parentNode(group.parent()),
-          share.min().bps(direction),
-          share.max().bps(direction),
-          share.weight());
-    }
-    for (Session session : sessions) {
-      int parent = parentNode(session.parent());
-      long minBps = session.share().min().bps(direction);
-      long capBps = session.share().max().bps(direction);
-      PerHost perHost = session.perHost();
-      if (perHost == null) {
-        tree.addSession(parent, minBps, capBps, session.share().weight(), session.treatment());
-      } else {
-        // With no known number of hosts, booking a minimum for every place would oversell the link.
-        long count = addressCount(session, perHost);
-        long hostsBps =
-            perHost.share().min().bps(direction) * (count <= perHost.limit() ? count : 1);
-        tree.addGroup(parent, minBps > 0 ? minBps : hostsBps, capBps, session.share().weight());
-      }
-    }
-    for (HostPlaces places : hostPlaces) {
-      Share share = places.perHost().share();
-      for (int place = 0; place <= places.count(); place++) {
-        tree.addSession(
-            places.sessionNode(),
-            share.min().bps(direction),
-            share.max().bps(direction),
-            place == 0 ? 1 : share.weight(),
-            session(places.sessionNode()).treatment());
-      }
-    }
-    return tree.build();
+    return OutlineTrees.build(this, direction, frameLengthBytes);
   }
 
-  private int parentNode(@Nullable String parent) {
-    return parent == null ? Tree.ROOT : node(parent);
+  /** The same, from the tree of the outline that was edited, at a cost that goes with the edit. */
+  @API(status = INTERNAL)
+  public Tree tree(Direction direction, Tree previous) {
+    return OutlineTrees.edit(this, direction, previous);
   }
 
-  private void number(Group group, Map<String, Group> groupsByName) {
-    if (nodesByName.containsKey(group.name())) {
-      return;
-    }
-    if (group.parent() != null) {
-      number(Objects.requireNonNull(groupsByName.get(group.parent())), groupsByName);
-    }
-    groups.add(group);
-    nodesByName.put(group.name(), groups.size());
+  /** Whether every frame reaches a session of the same name under both. It costs O(size). */
+  @API(status = INTERNAL)
+  public boolean selectsLike(Outline other) {
+    return Likeness.selectAlike(this, other);
   }
 
   /** How many places a per-host session takes, the overflow session aside. */
   public static int hostCount(Session session, PerHost perHost) {
-    return (int) Math.min(addressCount(session, perHost), perHost.limit());
+    return (int) Math.min(OutlineTrees.addressCount(session, perHost), perHost.limit());
   }
 
-  /** How many hosts the session's prefixes can hold; more than any limit if that is not known. */
-  private static long addressCount(Session session, PerHost perHost) {
-    long count = 0;
-    for (Selector selector : session.selectors()) {
-      if (!(selector instanceof Selector.Ip ip)) {
-        return Long.MAX_VALUE;
+  static boolean hasRule(@Nullable Object member) {
+    if (member instanceof Session session) {
+      for (int i = 0; i < session.selectors().size(); i++) {
+        if (session.selectors().get(i) instanceof Selector.Match) {
+          return true;
+        }
       }
-      int hostBits = ip.prefix().isIpv6() ? perHost.ipv6PrefixBits() : 32;
-      count += 1L << Math.min(32, Math.max(0, hostBits - ip.prefix().lengthBits()));
     }
-    return count == 0 ? Long.MAX_VALUE : count;
+    return false;
+  }
+
+  private void number(Group group, Map<String, Group> groupsByName) {
+    if (node(group.name()) != NO_NODE) {
+      return;
+    }
+    if (group.parent() != null) {
+      number(requireNonNull(groupsByName.get(group.parent())), groupsByName);
+    }
+    members.add(group);
   }
 }

@@ -64,6 +64,11 @@ final class Pages<T> {
       pages[page][index & (PAGE_SIZE - 1)] = value;
     }
 
+    /** An editor that starts from what this one holds. This one must not be written again. */
+    Editor<T> fork() {
+      return new Editor<>(pages);
+    }
+
     Pages<T> build() {
       shared = pages;
       return new Pages<>(pages);

@@ -1,9 +1,13 @@
 package weir.shape;
 
+import static org.apiguardian.api.API.Status.INTERNAL;
+
+import org.apiguardian.api.API;
 import weir.classify.Classifier;
 import weir.policy.Direction;
 import weir.policy.Outline;
 import weir.policy.Policy;
+import weir.policy.PolicyEdit;
 import weir.policy.Tree;
 
 /** A policy compiled for the packet loops. It never changes. */
@@ -14,17 +18,59 @@ public final class Plan {
   private final Tree up;
   private final int frameLengthBytes;
 
-  private Plan(Policy policy, int frameLengthBytes) {
+  private Plan(Outline outline, Classifier classifier, Tree down, Tree up, int frameLengthBytes) {
+    this.outline = outline;
+    this.classifier = classifier;
+    this.down = down;
+    this.up = up;
     this.frameLengthBytes = frameLengthBytes;
-    outline = new Outline(policy);
-    classifier = new Classifier(outline);
-    down = outline.tree(Direction.DOWN, frameLengthBytes);
-    up = outline.tree(Direction.UP, frameLengthBytes);
   }
 
   /** Compiles a valid policy for ports whose longest frame has this length. */
   public static Plan compile(Policy policy, int frameLengthBytes) {
-    return new Plan(policy, frameLengthBytes);
+    return compile(new Outline(policy), frameLengthBytes);
+  }
+
+  /** The same, with the outline and trees that the policy's checks have built. */
+  @API(status = INTERNAL)
+  public static Plan compile(Outline outline, Tree down, Tree up, int frameLengthBytes) {
+    int frameBytes = outline.policy().link().overhead().costBytes(frameLengthBytes);
+    return new Plan(
+        outline,
+        new Classifier(outline),
+        down.withFrameBytes(frameBytes),
+        up.withFrameBytes(frameBytes),
+        frameLengthBytes);
+  }
+
+  private static Plan compile(Outline outline, int frameLengthBytes) {
+    return compile(
+        outline,
+        outline.tree(Direction.DOWN, frameLengthBytes),
+        outline.tree(Direction.UP, frameLengthBytes),
+        frameLengthBytes);
+  }
+
+  /**
+   * The plan after an edit. It shares with this one all that the edit left alone.
+   *
+   * @throws IllegalArgumentException if the groups and sessions would not form a tree
+   */
+  @API(status = INTERNAL)
+  public Plan edit(PolicyEdit edit) {
+    return compile(outline.edit(edit).policy(), frameLengthBytes);
+  }
+
+  /** The plan of another valid policy: an edit of this one, if little differs. */
+  @API(status = INTERNAL)
+  public Plan reload(Policy policy, int newFrameLengthBytes) {
+    return compile(policy, newFrameLengthBytes);
+  }
+
+  /** Whether a node with the same {@link Outline#serial} is the same member in both. */
+  @API(status = INTERNAL)
+  public boolean sharesNodesWith(Plan other) {
+    return outline.sharesNodesWith(other.outline);
   }
 
   public Policy policy() {

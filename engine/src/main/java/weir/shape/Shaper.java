@@ -1,8 +1,14 @@
 package weir.shape;
 
+import static org.apiguardian.api.API.Status.INTERNAL;
+
 import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
 import java.util.function.IntConsumer;
 import java.util.stream.Stream;
+import org.apiguardian.api.API;
 import weir.frame.Burst;
 import weir.frame.ControlTraffic;
 import weir.frame.DropReason;
@@ -62,11 +68,18 @@ public final class Shaper implements Forwarder {
     private final Plan previous;
     private final PolicyState next;
     private final NodeMap map;
+    private final CountDownLatch settled = new CountDownLatch(1);
 
     private Change(Plan previous, PolicyState next) {
       this.previous = previous;
       this.next = next;
       map = new NodeMap(previous.outline(), next.plan.outline());
+    }
+
+    /** Waits, off the loop, until the last waiting frame is where the new plan wants it. */
+    @API(status = INTERNAL)
+    public boolean awaitSettled(Duration limit) throws InterruptedException {
+      return settled.await(limit.toNanos(), TimeUnit.NANOSECONDS);
     }
   }
 
@@ -112,11 +125,14 @@ public final class Shaper implements Forwarder {
       parsed[i].parse(burst.get(i));
     }
     sessions.classify(parsed, matched, size);
-    for (int i = 0; i < size; i++) {
-      headers = parsed[i];
-      admit(route(burst.get(i), matched[i], nowNanos), burst.get(i), nowNanos);
+    try {
+      for (int i = 0; i < size; i++) {
+        headers = parsed[i];
+        admit(route(burst.get(i), matched[i], nowNanos), burst.get(i), nowNanos);
+      }
+    } finally {
+      outbox.recallLent(nowNanos);
     }
-    outbox.recallLent(nowNanos);
   }
 
   /** Takes a frame for a given session, as a simulation does. */
@@ -166,6 +182,13 @@ public final class Shaper implements Forwarder {
     previous.queues.evacuate(rehome);
     published = sessions;
     publish();
+    change.settled.countDown();
+  }
+
+  /** Puts a new plan in force, between two bursts. Calls of {@link #drain} must follow. */
+  @API(status = INTERNAL)
+  public void begin(Change change, long nowNanos) {
+    apply(change, nowNanos);
   }
 
   public LinkCounts linkCounts() {

@@ -150,7 +150,8 @@ public final class Frames {
     ByteBuffer bytes = ByteBuffer.wrap(bytes());
     bytes.putShort(transportOffset() + checksumOffset(), (short) sum(pseudoHeader(), 0));
     int tcpType = isIpv6() ? Offload.GSO_TCP_IPV6 : Offload.GSO_TCP_IPV4;
-    int type = protocol == 6 ? tcpType : Offload.GSO_UDP;
+    int ecn = (tcpFlags & 0x80) == 0 ? 0 : Offload.GSO_ECN;
+    int type = protocol == 6 ? tcpType | ecn : Offload.GSO_UDP;
     long offload =
         Offload.of(Offload.NEEDS_CHECKSUM, type, segmentBytes, transportOffset(), checksumOffset());
     return new Frame().wrap(bytes, 0, bytes.capacity(), offload);

@@ -18,6 +18,7 @@ class SegmenterTest {
   private static final int ACK = 0x10;
   private static final int FIN_PSH = 0x09;
   private static final int CWR = 0x80;
+  private static final int TCP_WITH_CWR = Offload.GSO_TCP_IPV4 | Offload.GSO_ECN;
   private static final byte[] DATA = new byte[3 * MSS + 77];
 
   static {
@@ -43,11 +44,23 @@ class SegmenterTest {
   }
 
   @Test
+  void everySegmentKeepsTheCwrOfAccurateEcn() {
+    Frames frames = Frames.tcp("192.0.2.1", "192.0.2.2");
+    Frame accurate = whole(frames).superFrame(MSS);
+    long offload = Offload.of(Offload.NEEDS_CHECKSUM, Offload.GSO_TCP_IPV4, MSS, 34, 16);
+
+    List<byte[]> segments =
+        split(accurate.wrap(accurate.buffer(), 0, accurate.lengthBytes(), offload));
+
+    assertThat(segments).hasSize(4).allMatch(segment -> (segment[34 + 13] & CWR) != 0);
+    assertThat(segmenter.mayPassWhole()).isFalse();
+  }
+
+  @Test
   void aMergedFrameWithNoPartialChecksumGetsRightOnes() {
     Frames frames = Frames.tcp("192.0.2.1", "192.0.2.2");
     Frame merged = whole(frames).frame();
-    merged.wrap(
-        merged.buffer(), 0, merged.lengthBytes(), Offload.of(0, Offload.GSO_TCP_IPV4, MSS, 0, 0));
+    merged.wrap(merged.buffer(), 0, merged.lengthBytes(), Offload.of(0, TCP_WITH_CWR, MSS, 0, 0));
 
     assertThat(split(merged).get(2)).isEqualTo(part(frames, 2).bytes());
   }
@@ -60,7 +73,7 @@ class SegmenterTest {
     Frame tunnelled =
         outer.payload(vxlan(Frames.bytesOf(whole(inner).superFrame(MSS)))).id(65_534).frame();
     int checksumStart = outer.transportOffset() + 16 + inner.transportOffset();
-    long offload = Offload.of(Offload.NEEDS_CHECKSUM, Offload.GSO_TCP_IPV4, MSS, checksumStart, 16);
+    long offload = Offload.of(Offload.NEEDS_CHECKSUM, TCP_WITH_CWR, MSS, checksumStart, 16);
 
     List<byte[]> segments =
         split(tunnelled.wrap(tunnelled.buffer(), 0, tunnelled.lengthBytes(), offload));
