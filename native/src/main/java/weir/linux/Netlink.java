@@ -7,11 +7,12 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** A routing netlink socket, in the network namespace of the thread that opened it. */
+/** A netlink socket, in the network namespace of the thread that opened it. */
 public final class Netlink implements AutoCloseable {
   static final int AF_NETLINK = 16;
   static final int HEADER_BYTES = 16;
 
+  private static final int NETLINK_ROUTE = 0;
   private static final int NLMSG_ERROR = 2;
   private static final int NLMSG_DONE = 3;
   private static final int ATTRIBUTE_TYPE_MASK = 0x3fff;
@@ -19,8 +20,15 @@ public final class Netlink implements AutoCloseable {
   /** The kernel fills no datagram of a dump past 32 KiB, unless one reply needs more. */
   private final ByteBuffer inbox = Memory.struct(64 * 1024);
 
-  private final Descriptor socket =
-      Descriptor.socket(AF_NETLINK, Descriptor.SOCK_RAW, 0, "open a netlink socket");
+  private final Descriptor socket;
+
+  public Netlink() {
+    this(NETLINK_ROUTE);
+  }
+
+  Netlink(int protocol) {
+    socket = Descriptor.socket(AF_NETLINK, Descriptor.SOCK_RAW, protocol, "open a netlink socket");
+  }
 
   /**
    * Sends a request and waits for the kernel's verdict.
