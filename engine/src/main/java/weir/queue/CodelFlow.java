@@ -4,8 +4,8 @@ import org.jspecify.annotations.Nullable;
 
 /** The frames of one flow within an fq-codel queue, with the state of its turn and of its CoDel. */
 final class CodelFlow extends FrameRing {
-  /** Null unless it is lent. During a reload two queues may have one session's number. */
-  @Nullable SessionQueue borrower;
+  /** Null unless it is lent. */
+  @Nullable FqCodelQueue borrower;
 
   int bucket;
 

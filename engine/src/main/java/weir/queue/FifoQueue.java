@@ -1,5 +1,6 @@
 package weir.queue;
 
+import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
 import weir.frame.DropReason;
 import weir.frame.Headers;
@@ -8,8 +9,13 @@ import weir.frame.Headers;
 class FifoQueue extends SessionQueue {
   private final FrameRing ring = new FrameRing();
 
-  FifoQueue(Queues queues, int session, long limitBytes) {
-    super(queues, session, limitBytes);
+  FifoQueue(FramePool pool) {
+    super(pool);
+  }
+
+  @Override
+  QueueType type() {
+    return QueueType.FIFO;
   }
 
   @Override
@@ -47,6 +53,11 @@ class FifoQueue extends SessionQueue {
   @Override
   final int fetchRing() {
     return ring.newest();
+  }
+
+  @Override
+  final boolean allMatch(IntPredicate test) {
+    return ring.allMatch(pool, test);
   }
 
   /** A reload may lower the limit. New frames must not then be shut out while old ones drain. */

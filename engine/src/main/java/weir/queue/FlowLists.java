@@ -2,6 +2,7 @@ package weir.queue;
 
 import static java.util.Objects.requireNonNull;
 
+import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -13,6 +14,16 @@ final class FlowLists {
 
   static CodelFlow first(CodelFlow last) {
     return requireNonNull(last.nextInList);
+  }
+
+  static boolean allMatch(@Nullable CodelFlow last, FramePool pool, IntPredicate test) {
+    for (CodelFlow flow = last; flow != null; ) {
+      if (!flow.allMatch(pool, test)) {
+        return false;
+      }
+      flow = flow.nextInList == last ? null : flow.nextInList;
+    }
+    return true;
   }
 
   static CodelFlow append(@Nullable CodelFlow last, CodelFlow flow) {

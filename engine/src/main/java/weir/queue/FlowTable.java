@@ -1,5 +1,6 @@
 package weir.queue;
 
+import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 import weir.frame.Hash;
 
@@ -7,6 +8,7 @@ import weir.frame.Hash;
 public final class FlowTable {
   private final @Nullable CodelFlow[] chains;
   private final long seed;
+  private final AtomicInteger serials = new AtomicInteger();
   private @Nullable CodelFlow free;
 
   public FlowTable(int flows, long seed) {
@@ -21,7 +23,11 @@ public final class FlowTable {
     return seed;
   }
 
-  @Nullable CodelFlow find(SessionQueue borrower, int bucket) {
+  int nextSerial() {
+    return serials.getAndIncrement();
+  }
+
+  @Nullable CodelFlow find(FqCodelQueue borrower, int bucket) {
     CodelFlow flow = chains[chain(borrower, bucket)];
     while (flow != null && (flow.borrower != borrower || flow.bucket != bucket)) {
       flow = flow.nextInTable;
@@ -30,7 +36,7 @@ public final class FlowTable {
   }
 
   /** Returns null when all are lent. */
-  @Nullable CodelFlow lend(SessionQueue borrower, int bucket) {
+  @Nullable CodelFlow lend(FqCodelQueue borrower, int bucket) {
     CodelFlow flow = free;
     if (flow != null) {
       free = flow.nextInTable;
@@ -41,7 +47,7 @@ public final class FlowTable {
     return flow;
   }
 
-  void takeBack(SessionQueue borrower, CodelFlow flow) {
+  void takeBack(FqCodelQueue borrower, CodelFlow flow) {
     int chain = chain(borrower, flow.bucket);
     CodelFlow before = null;
     for (CodelFlow at = chains[chain]; at != null && at != flow; at = at.nextInTable) {
@@ -61,7 +67,7 @@ public final class FlowTable {
     free = flow;
   }
 
-  private int chain(SessionQueue borrower, int bucket) {
-    return (int) Hash.of(seed, borrower.session, bucket) & (chains.length - 1);
+  private int chain(FqCodelQueue borrower, int bucket) {
+    return (int) Hash.of(seed, borrower.serial(), bucket) & (chains.length - 1);
   }
 }

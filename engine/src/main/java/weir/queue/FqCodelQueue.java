@@ -3,6 +3,9 @@ package weir.queue;
 import static java.util.Objects.requireNonNull;
 import static weir.queue.FramePool.NO_FRAME;
 
+import java.time.Duration;
+import java.util.function.IntPredicate;
+import weir.policy.Tree;
 import org.jspecify.annotations.Nullable;
 import weir.frame.DropReason;
 import weir.frame.Headers;
@@ -15,16 +18,24 @@ import weir.frame.Headers;
  * the one that it owns until that has emptied, which keeps each of them in order.
  */
 final class FqCodelQueue extends SessionQueue {
-  private static final long TARGET_NANOS = 5_000_000;
-  private static final long INTERVAL_NANOS = 100_000_000;
+  private static final long DEFAULT_RTT_NANOS = 100_000_000;
+
+  /** CoDel's target is a twentieth of the round trip that it is set for (RFC 8289, 3.2). */
+  private static final int TARGETS_IN_RTT = 20;
+
+  private static final long LONGEST_GAP_NANOS = 1_000_000_000;
   private static final int BUCKETS = 4_096;
 
   /** Bounds the search for the fattest flow, which otherwise announces itself by arriving. */
   private static final int SEARCHED_FLOWS = 16;
 
   private final CodelFlow own = new CodelFlow();
-  private final int frameBytes;
-  private final long leastFrameNanos;
+  private final FlowTable flows;
+  private final int serial;
+
+  private int frameBytes;
+  private long leastFrameNanos;
+  private long rttNanos;
 
   private @Nullable CodelFlow newFlows;
   private @Nullable CodelFlow oldFlows;
@@ -35,28 +46,49 @@ final class FqCodelQueue extends SessionQueue {
   private long lastTakeNanos;
   private long meanGapNanos;
 
-  FqCodelQueue(Queues queues, int session, long limitBytes, int frameBytes, long ceilingBps) {
-    super(queues, session, limitBytes);
-    this.frameBytes = frameBytes;
-    leastFrameNanos = frameBytes * 8_000_000_000L / ceilingBps;
+  FqCodelQueue(FramePool pool, FlowTable flows) {
+    super(pool);
+    this.flows = flows;
+    serial = flows.nextSerial();
+  }
+
+  @Override
+  QueueType type() {
+    return QueueType.FQ_CODEL;
+  }
+
+  @Override
+  void assign(Queues owner, int session, Tree tree) {
+    super.assign(owner, session, tree);
+    frameBytes = tree.frameBytes();
+    leastFrameNanos = frameBytes * 8_000_000_000L / tree.ceilingBps(session);
+    Duration rtt = tree.treatment(session).queue().rtt();
+    rttNanos = rtt.isZero() ? DEFAULT_RTT_NANOS : rtt.toNanos();
+  }
+
+  @Override
+  void close() {
+    super.close();
+    meanGapNanos = 0;
+  }
+
+  /** Tells its flows from other queues' in the table. Its session's number may change. */
+  int serial() {
+    return serial;
   }
 
   @Override
   @Nullable DropReason admit(int costBytes, Headers headers, long nowNanos) {
-    if (cells() == 0) {
-      lastTakeNanos = nowNanos;
-    }
-    // A reload may leave the queue over its limit. Then it only stops growing.
-    long withinBytes = Math.max(limitBytes, backlogBytes());
-    while (!fits(costBytes, withinBytes)) {
-      drop(shed(), DropReason.QUEUE_FULL);
-    }
+    shedFor(costBytes);
     return null;
   }
 
   @Override
   void append(int frame, Headers headers) {
-    CodelFlow flow = flowFor(headers.flowHash(queues.flows().seed()) & (BUCKETS - 1));
+    if (cells() == 0) {
+      lastTakeNanos = pool.arrivalNanos(frame);
+    }
+    CodelFlow flow = flowFor(headers.flowHash(flows.seed()) & (BUCKETS - 1));
     flow.append(pool, frame);
     flow.backlogBytes += pool.costBytes(frame);
     if (flow.backlogBytes > fattest.backlogBytes) {
@@ -68,7 +100,7 @@ final class FqCodelQueue extends SessionQueue {
   @Override
   int take(long nowNanos) {
     long targetNanos = adaptTarget(nowNanos);
-    long intervalNanos = Math.max(INTERVAL_NANOS - TARGET_NANOS + targetNanos, 2 * targetNanos);
+    long intervalNanos = Math.max(rttNanos - rttNanos / TARGETS_IN_RTT + targetNanos, 2 * targetNanos);
     while (cells() > 0) {
       CodelFlow flow = flowInTurn();
       int frame = flow.oldest(pool);
@@ -77,7 +109,7 @@ final class FqCodelQueue extends SessionQueue {
           nowNanos - pool.arrivalNanos(frame) >= targetNanos
               && flow.backlogBytes - costBytes > frameBytes;
       if (!flow.shouldSignal(isAboveTarget, intervalNanos, nowNanos)
-          || queues.mark(session, frame)) {
+          || mark(frame)) {
         flow.deficitBytes -= costBytes;
         return removeOldest(flow);
       }
@@ -107,6 +139,11 @@ final class FqCodelQueue extends SessionQueue {
   }
 
   @Override
+  boolean allMatch(IntPredicate test) {
+    return FlowLists.allMatch(newFlows, pool, test) && FlowLists.allMatch(oldFlows, pool, test);
+  }
+
+  @Override
   long fetch() {
     return super.fetch() + lastTakeNanos + (oldFlows == null ? 0 : 1);
   }
@@ -122,10 +159,18 @@ final class FqCodelQueue extends SessionQueue {
    * measured as well, because a session on a crowded link is slower than its caps.
    */
   private long adaptTarget(long nowNanos) {
-    long gapNanos = Math.min(Math.max(0, nowNanos - lastTakeNanos), 10 * INTERVAL_NANOS);
-    meanGapNanos += (gapNanos - meanGapNanos) >> 3;
+    long gapNanos = Math.min(Math.max(0, nowNanos - lastTakeNanos), LONGEST_GAP_NANOS);
+    meanGapNanos = meanGapNanos == 0 ? gapNanos : meanGapNanos + ((gapNanos - meanGapNanos) >> 3);
     lastTakeNanos = nowNanos;
-    return Math.max(TARGET_NANOS, 3 * Math.max(leastFrameNanos, meanGapNanos) / 2);
+    return Math.max(rttNanos / TARGETS_IN_RTT, 3 * Math.max(leastFrameNanos, meanGapNanos) / 2);
+  }
+
+  private boolean mark(int frame) {
+    boolean isMarked = owner().store.mark(frame);
+    if (isMarked) {
+      owner().events.onMarked(session);
+    }
+    return isMarked;
   }
 
   private CodelFlow flowFor(int bucket) {
@@ -133,11 +178,11 @@ final class FqCodelQueue extends SessionQueue {
     if (isOwnListed && own.bucket == bucket) {
       return own;
     }
-    CodelFlow flow = listedFlows > (isOwnListed ? 1 : 0) ? queues.flows().find(this, bucket) : null;
+    CodelFlow flow = listedFlows > (isOwnListed ? 1 : 0) ? flows.find(this, bucket) : null;
     if (flow != null) {
       return flow;
     }
-    flow = !isOwnListed ? own : isOwnShared ? null : queues.flows().lend(this, bucket);
+    flow = !isOwnListed ? own : isOwnShared ? null : flows.lend(this, bucket);
     if (flow == null) {
       isOwnShared = true;
       return own;
@@ -164,7 +209,7 @@ final class FqCodelQueue extends SessionQueue {
       if (staysListed) {
         oldFlows = FlowLists.append(oldFlows, flow);
       } else {
-        close(flow);
+        retire(flow);
       }
     }
   }
@@ -174,7 +219,7 @@ final class FqCodelQueue extends SessionQueue {
     flow.backlogBytes -= pool.costBytes(frame);
     countOut(frame);
     while (cells() == 0 && listedFlows > 0) {
-      close(unlistFirst());
+      retire(unlistFirst());
     }
     return frame;
   }
@@ -190,7 +235,7 @@ final class FqCodelQueue extends SessionQueue {
     return first;
   }
 
-  private void close(CodelFlow flow) {
+  private void retire(CodelFlow flow) {
     listedFlows--;
     if (flow == own) {
       isOwnShared = false;
@@ -199,7 +244,7 @@ final class FqCodelQueue extends SessionQueue {
     if (flow == fattest) {
       fattest = own;
     }
-    queues.flows().takeBack(this, flow);
+    flows.takeBack(this, flow);
   }
 
   private void searchFattest(@Nullable CodelFlow list) {

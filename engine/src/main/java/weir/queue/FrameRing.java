@@ -2,6 +2,8 @@ package weir.queue;
 
 import static weir.queue.FramePool.NO_FRAME;
 
+import java.util.function.IntPredicate;
+
 /**
  * Frames in order of arrival, as a ring linked through the pool: the newest points at the oldest.
  *
@@ -21,6 +23,17 @@ class FrameRing {
 
   final int oldest(FramePool pool) {
     return pool.link(newest);
+  }
+
+  final boolean allMatch(FramePool pool, IntPredicate test) {
+    for (int frame = newest; frame != NO_FRAME; ) {
+      frame = pool.link(frame);
+      if (!test.test(frame)) {
+        return false;
+      }
+      frame = frame == newest ? NO_FRAME : frame;
+    }
+    return true;
   }
 
   final void append(FramePool pool, int frame) {

@@ -1,11 +1,13 @@
 package weir.queue;
 
+import static java.util.Objects.requireNonNull;
 import static weir.queue.FramePool.NO_FRAME;
 
 import org.jspecify.annotations.Nullable;
 import weir.frame.DropReason;
 import weir.frame.Headers;
 import weir.policy.Treatment.Mk;
+import weir.policy.Tree;
 
 /**
  * A FIFO with (m,k)-firm deadlines (Koubaa and Song, "(m,k)-WFQ: Integrating (m,k)-Firm Real-Time
@@ -18,32 +20,47 @@ import weir.policy.Treatment.Mk;
 final class MkQueue extends FifoQueue {
   private static final int OPTIONAL = 1;
 
-  private final int m;
-  private final int k;
-  private final long pattern;
-  private final long mandatoryDscps;
-  private final long deadlineNanos;
-  private final long optionalDeadlineNanos;
-  private final double linkNanosPerByte;
+  private int m;
+  private int k;
+  private long pattern;
+  private long mandatoryDscps;
+  private long deadlineNanos;
+  private long optionalDeadlineNanos;
+  private double linkNanosPerByte;
 
-  private int position;
   private int mandatoryFrames;
   private int refusedSinceNewest;
   private boolean isArrivalOptional;
 
-  /** One bit for each of the last frames, set if it was on time. */
-  private long history = -1;
+  MkQueue(FramePool pool) {
+    super(pool);
+  }
 
-  MkQueue(Queues queues, int session, long limitBytes, Mk mk, long linkBps) {
-    super(queues, session, limitBytes);
+  @Override
+  QueueType type() {
+    return QueueType.MK;
+  }
+
+  @Override
+  void assign(Queues owner, int session, Tree tree) {
+    super.assign(owner, session, tree);
+    Mk mk = requireNonNull(tree.treatment(session).mk());
     m = mk.m();
     k = mk.k();
     pattern = mk.pattern();
-    mandatoryDscps =
-        mk.mandatoryDscps().stream().mapToLong(d -> 1L << d).reduce(0, (a, b) -> a | b);
+    mandatoryDscps = 0;
+    for (int i = 0; i < mk.mandatoryDscps().size(); i++) {
+      mandatoryDscps |= 1L << mk.mandatoryDscps().get(i);
+    }
     deadlineNanos = mk.deadline().toNanos();
     optionalDeadlineNanos = mk.optionalDeadline().toNanos();
-    linkNanosPerByte = 8e9 / linkBps;
+    linkNanosPerByte = 8e9 / tree.linkBps();
+  }
+
+  @Override
+  void close() {
+    super.close();
+    refusedSinceNewest = 0;
   }
 
   @Override
@@ -84,7 +101,7 @@ final class MkQueue extends FifoQueue {
     }
     boolean isOnTime = !isLate(peek(), deadlineNanos, nowNanos);
     if (!isOnTime && !isOptional(peek())) {
-      queues.events().onMandatoryLate(session);
+      owner().events.onMandatoryLate(session);
     }
     return leave(isOnTime);
   }
@@ -108,9 +125,10 @@ final class MkQueue extends FifoQueue {
     if (mandatoryDscps != 0) {
       return dscp != Headers.ABSENT && (mandatoryDscps >>> dscp & 1) != 0;
     }
-    boolean isMandatory = (pattern >>> position & 1) != 0;
-    position = (position + 1) % k;
-    return isMandatory;
+    byte[] positions = owner().mkWindows.position;
+    int position = positions[session] % k;
+    positions[session] = (byte) (position + 1);
+    return (pattern >>> position & 1) != 0;
   }
 
   private void dropStale(long nowNanos) {
@@ -151,7 +169,8 @@ final class MkQueue extends FifoQueue {
   }
 
   private void recordFate(boolean isOnTime) {
-    history = history << 1 | (isOnTime ? 1 : 0);
-    queues.events().onWindow(session, Long.bitCount(history & -1L >>> (64 - k)) < m);
+    long[] misses = owner().mkWindows.misses;
+    misses[session] = misses[session] << 1 | (isOnTime ? 0 : 1);
+    owner().events.onWindow(session, k - Long.bitCount(misses[session] & -1L >>> (64 - k)) < m);
   }
 }

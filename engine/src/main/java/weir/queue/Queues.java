@@ -1,17 +1,17 @@
 package weir.queue;
 
 import static java.util.Objects.requireNonNull;
+import static org.apiguardian.api.API.Status.INTERNAL;
 import static weir.queue.FramePool.NO_FRAME;
 
 import java.util.function.IntConsumer;
+import java.util.function.IntPredicate;
+import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 import weir.frame.DropReason;
-import weir.frame.Ecn;
 import weir.frame.Frame;
 import weir.frame.Headers;
 import weir.policy.Discipline;
-import weir.policy.Treatment;
-import weir.policy.Treatment.QueueKind;
 import weir.policy.Tree;
 import weir.schedule.Heads;
 import weir.schedule.Scheduler;
@@ -19,41 +19,146 @@ import weir.schedule.Scheduler;
 /**
  * The queues of all the sessions of one tree. They share a pool: when it runs short, the longest
  * queue loses frames, not whoever arrives next.
+ *
+ * <p>A session has a queue only while it has frames. The queue takes its limits from the tree when
+ * it is lent, and again at its first use under a new tree, so a change of rates visits no queue.
  */
 public final class Queues implements Heads {
+  private static final int TRANSIT = Tree.ROOT;
+
+  final QueueStore store;
+  final Discipline discipline;
+  final QueueEvents events;
+  final MkWindows mkWindows;
+
   private final FramePool pool;
-  private final FlowTable flows;
-  private final QueueEvents events;
   private final @Nullable SessionQueue[] bySession;
-  private final LongestQueues longest = new LongestQueues();
-  private final Frame marked = new Frame();
-  private final Headers markedHeaders = new Headers();
 
   /** A bit for each session, so that asking about an idle one touches little memory. */
   private final long[] backlogged;
 
   private final long[] marksEveryFrame;
   private final int[] fetchedFrames = new int[Scheduler.MOST_FORESEEN];
+  private Tree tree;
+  private int treeVersion;
   private int frames;
+
+  /** How many queues of each type the tree's sessions may borrow. */
+  private int[] wanted = new int[QueueType.values().length];
 
   /** Touches neither the pool nor the flows, which may be in use on another thread. */
   public Queues(
       Tree tree, Discipline discipline, FramePool pool, FlowTable flows, QueueEvents events) {
-    this.pool = pool;
-    this.flows = flows;
+    this(tree, discipline, new QueueStore(pool, flows), events);
+  }
+
+  private Queues(Tree tree, Discipline discipline, QueueStore store, QueueEvents events) {
+    this.tree = tree;
+    this.discipline = discipline;
+    this.store = store;
     this.events = events;
-    bySession = new SessionQueue[tree.size()];
-    backlogged = new long[tree.size() / Long.SIZE + 1];
+    pool = store.pool;
+    bySession = new SessionQueue[tree.size() + tree.size() / 8 + 64];
+    backlogged = new long[bySession.length / Long.SIZE + 1];
     marksEveryFrame = new long[backlogged.length];
+    mkWindows = new MkWindows(discipline == Discipline.MK_WFQ ? bySession.length : 0);
+    wanted[QueueType.FIFO.ordinal()] = 1;
     for (int node = 0; node < tree.size(); node++) {
-      if (tree.isSession(node)) {
-        bySession[node] = newQueue(tree, node, discipline);
-      }
+      count(tree, node, 1, wanted);
+      noteMarking(node);
     }
+    store.provide(wanted);
+  }
+
+  /** Empty queues for another tree, which can {@link #adopt} from these. Not for the loop. */
+  @API(status = INTERNAL)
+  public Queues successor(Tree next, Discipline nextDiscipline, QueueEvents nextEvents) {
+    return new Queues(next, nextDiscipline, store, nextEvents);
+  }
+
+  /**
+   * Prepares for a tree that differs in these nodes, each named once. Run the result on the loop
+   * before preparing again. Null if the tree has outgrown these queues, and needs a successor.
+   */
+  @API(status = INTERNAL)
+  public @Nullable Runnable prepare(Tree next, int[] nodes) {
+    if (next.size() > bySession.length) {
+      return null;
+    }
+    int[] nextWanted = wanted.clone();
+    for (int node : nodes) {
+      count(tree, node, -1, nextWanted);
+      count(next, node, 1, nextWanted);
+    }
+    store.provide(nextWanted);
+    return () -> {
+      tree = next;
+      treeVersion++;
+      wanted = nextWanted;
+      for (int node : nodes) {
+        noteMarking(node);
+      }
+    };
+  }
+
+  /**
+   * Takes over a session's queue from a predecessor, with its frames and the state of its CoDel.
+   *
+   * @return false if the node needs another type of queue, and nothing was moved
+   */
+  @API(status = INTERNAL)
+  public boolean adopt(Queues previous, int previousNode, int node) {
+    if (marksEveryFrame(node) && previous.marksEveryFrame(previousNode)) {
+      mkWindows.position[node] = previous.mkWindows.position[previousNode];
+      mkWindows.misses[node] = previous.mkWindows.misses[previousNode];
+    }
+    SessionQueue queue = previous.bySession[previousNode];
+    if (queue == null) {
+      return true;
+    }
+    if (bySession[node] != null || !suits(queue, node)) {
+      return false;
+    }
+    previous.bySession[previousNode] = null;
+    previous.frames -= queue.frames();
+    setBit(previous.backlogged, previousNode, false);
+    frames += queue.frames();
+    setBit(backlogged, node, true);
+    assign(queue, node);
+    return true;
+  }
+
+  /** Whether the session is gone or needs another type of queue, and still has the old one. */
+  @API(status = INTERNAL)
+  public boolean isOutdated(int session) {
+    SessionQueue queue = bySession[session];
+    return queue != null && !suits(queue, session);
+  }
+
+  /** A FIFO with no limit and no session, for frames on their way from one queue to another. */
+  @API(status = INTERNAL)
+  public int transitNode() {
+    return TRANSIT;
   }
 
   public int frames() {
     return frames;
+  }
+
+  @API(status = INTERNAL)
+  public int frames(int session) {
+    return isEmpty(session) ? 0 : queue(session).frames();
+  }
+
+  @API(status = INTERNAL)
+  public long backlogBytes(int session) {
+    return isEmpty(session) ? 0 : queue(session).backlogBytes();
+  }
+
+  /** Whether the test holds for each frame that the session has queued. */
+  @API(status = INTERNAL)
+  public boolean allMatch(int session, IntPredicate test) {
+    return isEmpty(session) || queue(session).allMatch(test);
   }
 
   public boolean isEmpty(int session) {
@@ -67,13 +172,14 @@ public final class Queues implements Heads {
 
   /** Copies a frame in, unless it is refused. Either way, queued frames may be dropped first. */
   public boolean add(int session, Frame frame, Headers headers, int costBytes, long nowNanos) {
-    SessionQueue queue = queue(session);
+    SessionQueue queue = open(session);
     DropReason refusal = queue.admit(costBytes, headers, nowNanos);
-    if (refusal == null && !makeRoom(frame)) {
+    if (refusal == null && !makeRoom(frame, queue)) {
       refusal = DropReason.POOL_FULL;
     }
     if (refusal != null) {
       queue.onRefused();
+      closeIfEmpty(queue);
       events.onRefused(session, refusal);
       return false;
     }
@@ -87,7 +193,10 @@ public final class Queues implements Heads {
    * @return {@link FramePool#NO_FRAME} if the queue dropped all that it had
    */
   public int take(int session, long nowNanos) {
-    return queue(session).take(nowNanos);
+    SessionQueue queue = open(session);
+    int frame = queue.take(nowNanos);
+    closeIfEmpty(queue);
+    return frame;
   }
 
   /** Brings these nodes' queues into the cache. */
@@ -117,12 +226,23 @@ public final class Queues implements Heads {
     return sum;
   }
 
-  /** Hands over every frame, those of a flow in their order. The queues are of no use after. */
+  /** Removes one frame, those of a flow in their order, or returns {@link FramePool#NO_FRAME}. */
+  @API(status = INTERNAL)
+  public int evacuate(int session) {
+    if (isEmpty(session)) {
+      return NO_FRAME;
+    }
+    SessionQueue queue = queue(session);
+    int frame = queue.evacuate();
+    closeIfEmpty(queue);
+    return frame;
+  }
+
+  /** Hands over every frame, those of a flow in their order. */
   public void evacuate(IntConsumer newOwner) {
     for (int word = 0; word < backlogged.length; word++) {
       while (backlogged[word] != 0) {
-        int session = word * Long.SIZE + Long.numberOfTrailingZeros(backlogged[word]);
-        newOwner.accept(queue(session).evacuate());
+        newOwner.accept(evacuate(word * Long.SIZE + Long.numberOfTrailingZeros(backlogged[word])));
       }
     }
   }
@@ -130,13 +250,14 @@ public final class Queues implements Heads {
   /** Takes in a frame that is in the pool already, whatever the limit. */
   public void restore(int session, int frame, Headers headers, int costBytes) {
     pool.setCostBytes(frame, costBytes);
-    queue(session).append(frame, headers);
+    open(session).append(frame, headers);
   }
 
   @Override
   public int costBytes(int session) {
-    SessionQueue queue = queue(session);
-    return queue.knowsHead() && !isEmpty(session) ? pool.costBytes(queue.peek()) : UNKNOWN;
+    return isEmpty(session) || !queue(session).knowsHead()
+        ? UNKNOWN
+        : pool.costBytes(queue(session).peek());
   }
 
   @Override
@@ -146,50 +267,32 @@ public final class Queues implements Heads {
 
   @Override
   public boolean isUrgent(int session) {
-    return queue(session).isUrgent();
-  }
-
-  FramePool pool() {
-    return pool;
-  }
-
-  FlowTable flows() {
-    return flows;
-  }
-
-  QueueEvents events() {
-    return events;
+    return !isEmpty(session) && queue(session).isUrgent();
   }
 
   void onGrown(SessionQueue queue) {
     frames++;
     backlogged[queue.session >>> 6] |= 1L << queue.session;
-    longest.onGrown(queue);
+    store.longest.onGrown(queue);
   }
 
   void onShrunk(SessionQueue queue) {
     frames--;
     if (queue.cells() == 0) {
-      backlogged[queue.session >>> 6] &= ~(1L << queue.session);
+      setBit(backlogged, queue.session, false);
     }
   }
 
-  /** Gives a queued frame an ECN mark, if it can carry one. */
-  boolean mark(int session, int frame) {
-    boolean isMarked = Ecn.mark(marked, markedHeaders.parse(pool.firstCell(frame, marked)));
-    if (isMarked) {
-      events.onMarked(session);
-    }
-    return isMarked;
-  }
-
-  private boolean makeRoom(Frame frame) {
+  private boolean makeRoom(Frame frame, SessionQueue arriving) {
     while (!pool.hasRoomFor(frame)) {
-      SessionQueue victim = longest.longest();
+      SessionQueue victim = store.longest.longest();
       if (victim == null) {
         return false;
       }
       victim.drop(victim.shed(), DropReason.POOL_FULL);
+      if (victim != arriving) {
+        victim.owner().closeIfEmpty(victim);
+      }
     }
     return true;
   }
@@ -198,15 +301,67 @@ public final class Queues implements Heads {
     return requireNonNull(bySession[session]);
   }
 
-  private SessionQueue newQueue(Tree tree, int session, Discipline discipline) {
-    Treatment treatment = tree.treatment(session);
-    long limitBytes = QueueLimit.bytes(tree, session, discipline);
-    if (discipline == Discipline.MK_WFQ && treatment.mk() != null) {
-      marksEveryFrame[session >>> 6] |= 1L << session;
-      return new MkQueue(this, session, limitBytes, treatment.mk(), tree.linkBps());
+  /** The session's queue, lent if it has none, with the limits of the tree in force. */
+  private SessionQueue open(int session) {
+    SessionQueue queue = bySession[session];
+    if (queue == null) {
+      queue = store.stock(type(session)).lend();
+      assign(queue, session);
+    } else if (queue.treeVersion != treeVersion && suits(queue, session)) {
+      assign(queue, session);
     }
-    return treatment.queueKind(discipline) == QueueKind.FIFO
-        ? new FifoQueue(this, session, limitBytes)
-        : new FqCodelQueue(this, session, limitBytes, tree.frameBytes(), tree.ceilingBps(session));
+    return queue;
+  }
+
+  private void assign(SessionQueue queue, int session) {
+    bySession[session] = queue;
+    queue.treeVersion = treeVersion;
+    queue.assign(this, session, tree);
+  }
+
+  private void closeIfEmpty(SessionQueue queue) {
+    if (queue.cells() == 0) {
+      bySession[queue.session] = null;
+      store.stock(queue.type()).takeBack(queue);
+    }
+  }
+
+  private QueueType type(int session) {
+    return session == TRANSIT ? QueueType.FIFO : QueueType.of(tree.treatment(session), discipline);
+  }
+
+  private boolean suits(SessionQueue queue, int node) {
+    return node == TRANSIT
+        ? queue.type() == QueueType.FIFO
+        : isSession(tree, node) && queue.suits(tree.treatment(node), discipline);
+  }
+
+  private boolean marksEveryFrame(int node) {
+    return (marksEveryFrame[node >>> 6] & 1L << node) != 0;
+  }
+
+  private void noteMarking(int node) {
+    if (discipline == Discipline.MK_WFQ) {
+      boolean isMk = isSession(tree, node) && type(node) == QueueType.MK;
+      if (isMk && !marksEveryFrame(node)) {
+        mkWindows.position[node] = 0;
+        mkWindows.misses[node] = 0;
+      }
+      setBit(marksEveryFrame, node, isMk);
+    }
+  }
+
+  private void count(Tree in, int node, int sign, int[] byType) {
+    if (isSession(in, node)) {
+      QueueStore.count(in.treatment(node), discipline, sign, byType);
+    }
+  }
+
+  private static boolean isSession(Tree in, int node) {
+    return node < in.size() && in.isSession(node);
+  }
+
+  private static void setBit(long[] bits, int index, boolean isSet) {
+    bits[index >>> 6] = bits[index >>> 6] & ~(1L << index) | (isSet ? 1L << index : 0);
   }
 }

@@ -1,29 +1,63 @@
 package weir.queue;
 
+import static java.util.Objects.requireNonNull;
+
+import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
 import weir.frame.DropReason;
 import weir.frame.Headers;
+import weir.policy.Discipline;
+import weir.policy.Treatment;
+import weir.policy.Tree;
 
-/** One session's frames in one direction. A subclass decides which enter, and which leaves next. */
+/**
+ * One session's frames in one direction, or one tier's. A subclass decides which enter, and which
+ * leaves next.
+ */
 abstract class SessionQueue {
-  final Queues queues;
   final FramePool pool;
-  final int session;
-  final long limitBytes;
+  int session;
+  int treeVersion;
+  long limitBytes;
 
-  private long backlogBytes;
-  private int cells;
+  /** If this is one tier, the queue that counts its frames for the session. */
+  @Nullable SessionQueue whole;
+
+  @Nullable SessionQueue nextInStock;
 
   // Its place among the longest queues.
   int rank = LongestQueues.UNRANKED;
   @Nullable SessionQueue previousInRank;
   @Nullable SessionQueue nextInRank;
 
-  SessionQueue(Queues queues, int session, long limitBytes) {
-    this.queues = queues;
-    this.pool = queues.pool();
-    this.session = session;
-    this.limitBytes = limitBytes;
+  private @Nullable Queues owner;
+  private long backlogBytes;
+  private int cells;
+  private int frames;
+
+  SessionQueue(FramePool pool) {
+    this.pool = pool;
+  }
+
+  abstract QueueType type();
+
+  /** Whether it can go on serving a session that has this treatment. */
+  boolean suits(Treatment treatment, Discipline discipline) {
+    return QueueType.of(treatment, discipline) == type();
+  }
+
+  /** Gives it to a session, at the tree's rates. It keeps the frames that it has. */
+  void assign(Queues newOwner, int newSession, Tree tree) {
+    owner = newOwner;
+    session = newSession;
+    limitBytes =
+        session == Tree.ROOT ? Long.MAX_VALUE : QueueLimit.bytes(tree, session, newOwner.discipline);
+  }
+
+  /** Forgets its session, and so does not keep an old policy in memory. It must be empty. */
+  void close() {
+    owner = null;
+    whole = null;
   }
 
   /** Decides on an arrival, and may drop queued frames for it. Returns null to let it in. */
@@ -45,6 +79,8 @@ abstract class SessionQueue {
 
   /** Whether {@link #peek} is sure. */
   abstract boolean knowsHead();
+
+  abstract boolean allMatch(IntPredicate test);
 
   /** Reads a field in each of its cache lines. */
   long fetch() {
@@ -68,6 +104,14 @@ abstract class SessionQueue {
     return shed();
   }
 
+  final Queues owner() {
+    return requireNonNull(owner);
+  }
+
+  final int frames() {
+    return frames;
+  }
+
   final long backlogBytes() {
     return backlogBytes;
   }
@@ -81,16 +125,33 @@ abstract class SessionQueue {
     return cells == 0 || backlogBytes + costBytes <= withinBytes;
   }
 
+  /** Drops what it takes to let an arrival in. A queue over a lowered limit only stops growing. */
+  final void shedFor(int costBytes) {
+    long withinBytes = Math.max(limitBytes, backlogBytes);
+    while (!fits(costBytes, withinBytes)) {
+      drop(shed(), DropReason.QUEUE_FULL);
+    }
+  }
+
   final void countIn(int frame) {
     backlogBytes += pool.costBytes(frame);
     cells += FramePool.cellsFor(pool.lengthBytes(frame));
-    queues.onGrown(this);
+    frames++;
+    if (whole != null) {
+      whole.countIn(frame);
+    } else {
+      owner().onGrown(this);
+    }
   }
 
   final int countOut(int frame) {
     backlogBytes -= pool.costBytes(frame);
     cells -= FramePool.cellsFor(pool.lengthBytes(frame));
-    queues.onShrunk(this);
+    frames--;
+    if (whole != null) {
+      return whole.countOut(frame);
+    }
+    owner().onShrunk(this);
     return frame;
   }
 
@@ -98,6 +159,6 @@ abstract class SessionQueue {
   final void drop(int frame, DropReason reason) {
     int costBytes = pool.costBytes(frame);
     pool.release(frame);
-    queues.events().onDropped(session, costBytes, reason);
+    owner().events.onDropped(session, costBytes, reason);
   }
 }

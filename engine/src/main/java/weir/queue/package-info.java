@@ -1,2 +1,5 @@
-/** Where frames wait: the pool, each session's queue, and the policer in front of it. */
+/**
+ * Where frames wait: the pool, each session's queue, and the policer in front of it. Start at
+ * {@link weir.queue.Queues}.
+ */
 package weir.queue;

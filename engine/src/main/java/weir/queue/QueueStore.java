@@ -1,0 +1,51 @@
+package weir.queue;
+
+import java.util.Arrays;
+import weir.frame.Ecn;
+import weir.frame.Frame;
+import weir.frame.Headers;
+import weir.policy.Discipline;
+import weir.policy.Treatment;
+
+/** What one direction's queues have in common, whichever policy is in force. */
+final class QueueStore {
+  final FramePool pool;
+  final LongestQueues longest = new LongestQueues();
+
+  private final QueueStock[] stocks;
+  private final Frame marked = new Frame();
+  private final Headers markedHeaders = new Headers();
+
+  QueueStore(FramePool pool, FlowTable flows) {
+    this.pool = pool;
+    stocks =
+        Arrays.stream(QueueType.values())
+            .map(type -> new QueueStock(type, pool, flows))
+            .toArray(QueueStock[]::new);
+  }
+
+  QueueStock stock(QueueType type) {
+    return stocks[type.ordinal()];
+  }
+
+  /** Adds what a backlogged session may borrow to a count of queues by type. */
+  static void count(Treatment treatment, Discipline discipline, int sign, int[] byType) {
+    QueueType type = QueueType.of(treatment, discipline);
+    byType[type.ordinal()] += sign;
+    if (type == QueueType.TIERED) {
+      byType[QueueType.withinTier(treatment, discipline).ordinal()] += sign * TieredQueue.TIERS;
+    }
+  }
+
+  /** Makes the queues ahead of their use. Each holds a frame, so the pool bounds their number. */
+  void provide(int[] byType) {
+    for (int type = 0; type < stocks.length; type++) {
+      stocks[type].provide(Math.min(byType[type], pool.cells() + 1L));
+    }
+  }
+
+  /** Gives a queued frame an ECN mark, if it can carry one. */
+  boolean mark(int frame) {
+    return Ecn.mark(marked, markedHeaders.parse(pool.firstCell(frame, marked)));
+  }
+}
