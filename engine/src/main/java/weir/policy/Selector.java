@@ -1,6 +1,9 @@
 package weir.policy;
 
+import static org.apiguardian.api.API.Status.INTERNAL;
+
 import java.util.List;
+import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
 /** One way for a frame to reach a session. Any one of a session's selectors is enough. */
@@ -33,6 +36,9 @@ public sealed interface Selector {
           m.direction,
           newOrigin);
     }
+    if (this instanceof HostOfParent host) {
+      return new HostOfParent(host.address, host.mac, newOrigin);
+    }
     return new Vlan(((Vlan) this).id, newOrigin);
   }
 
@@ -49,6 +55,15 @@ public sealed interface Selector {
       this(address, null, origin);
     }
   }
+
+  /**
+   * One host's frames among those that reach the parent, which is a per-host session. It claims
+   * nothing elsewhere. Overrides and quotas make it; no file does.
+   *
+   * @param address null if the host is known by its MAC address
+   */
+  @API(status = INTERNAL)
+  record HostOfParent(@Nullable Prefix address, long mac, Origin origin) implements Selector {}
 
   /** The frame's VLAN tags. */
   record Vlan(VlanId id, Origin origin) implements Selector {}

@@ -5,10 +5,10 @@ import static weir.queue.FramePool.NO_FRAME;
 
 import java.time.Duration;
 import java.util.function.IntPredicate;
-import weir.policy.Tree;
 import org.jspecify.annotations.Nullable;
 import weir.frame.DropReason;
 import weir.frame.Headers;
+import weir.policy.Tree;
 
 /**
  * FQ-CoDel (RFC 8290) within one session: flows take turns, a flow that has just begun goes first,
@@ -100,7 +100,8 @@ final class FqCodelQueue extends SessionQueue {
   @Override
   int take(long nowNanos) {
     long targetNanos = adaptTarget(nowNanos);
-    long intervalNanos = Math.max(rttNanos - rttNanos / TARGETS_IN_RTT + targetNanos, 2 * targetNanos);
+    long intervalNanos =
+        Math.max(rttNanos - rttNanos / TARGETS_IN_RTT + targetNanos, 2 * targetNanos);
     while (cells() > 0) {
       CodelFlow flow = flowInTurn();
       int frame = flow.oldest(pool);
@@ -108,8 +109,7 @@ final class FqCodelQueue extends SessionQueue {
       boolean isAboveTarget =
           nowNanos - pool.arrivalNanos(frame) >= targetNanos
               && flow.backlogBytes - costBytes > frameBytes;
-      if (!flow.shouldSignal(isAboveTarget, intervalNanos, nowNanos)
-          || mark(frame)) {
+      if (!flow.shouldSignal(isAboveTarget, intervalNanos, nowNanos) || mark(frame)) {
         flow.deficitBytes -= costBytes;
         return removeOldest(flow);
       }

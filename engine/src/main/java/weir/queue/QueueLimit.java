@@ -32,7 +32,8 @@ public final class QueueLimit {
       return (long) (bytesPerSecond * treatment.queue().limitTime().toNanos() / 1e9);
     }
     boolean isFifo = treatment.queueKind(discipline) == QueueKind.FIFO;
-    double codelSeconds = Math.max(FQ_CODEL_SECONDS, treatment.queue().rtt().toNanos() * RTTS / 1e9);
+    double codelSeconds =
+        Math.max(FQ_CODEL_SECONDS, treatment.queue().rtt().toNanos() * RTTS / 1e9);
     long usualBytes = (long) (bytesPerSecond * (isFifo ? FIFO_SECONDS : codelSeconds));
     return Math.max(
         Math.min(Math.max(usualBytes, LEAST_DEFAULT_BYTES), MOST_DEFAULT_BYTES),
@@ -40,7 +41,8 @@ public final class QueueLimit {
   }
 
   /** What a session may have waiting and still be within what its scheduler promised it. */
-  private static long promisedBytes(Tree tree, int session, Treatment treatment, Discipline discipline) {
+  private static long promisedBytes(
+      Tree tree, int session, Treatment treatment, Discipline discipline) {
     if (discipline == Discipline.QOS_FQ && treatment.delayBound() != null) {
       double seconds = treatment.delayBound().bound().toNanos() / 1e9;
       return Math.max(treatment.delayBound().burstBytes(), 2L * tree.frameBytes())

@@ -362,6 +362,6 @@ public final class Queues implements Heads {
   }
 
   private static void setBit(long[] bits, int index, boolean isSet) {
-    bits[index >>> 6] = bits[index >>> 6] & ~(1L << index) | (isSet ? 1L << index : 0);
+    bits[index >>> 6] = (bits[index >>> 6] & ~(1L << index)) | (isSet ? 1L << index : 0);
   }
 }

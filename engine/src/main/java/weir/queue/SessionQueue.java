@@ -51,7 +51,9 @@ abstract class SessionQueue {
     owner = newOwner;
     session = newSession;
     limitBytes =
-        session == Tree.ROOT ? Long.MAX_VALUE : QueueLimit.bytes(tree, session, newOwner.discipline);
+        session == Tree.ROOT
+            ? Long.MAX_VALUE
+            : QueueLimit.bytes(tree, session, newOwner.discipline);
   }
 
   /** Forgets its session, and so does not keep an old policy in memory. It must be empty. */

@@ -32,7 +32,12 @@ class TiersTest {
   private int nextPort = 20_000;
 
   @ParameterizedTest
-  @CsvSource({"DIFFSERV4,FQ_CODEL,0", "DIFFSERV4,FQ_CODEL,8", "DIFFSERV3,FQ_CODEL,0", "DIFFSERV4,FIFO,0"})
+  @CsvSource({
+    "DIFFSERV4,FQ_CODEL,0",
+    "DIFFSERV4,FQ_CODEL,8",
+    "DIFFSERV3,FQ_CODEL,0",
+    "DIFFSERV4,FIFO,0"
+  })
   void aCallBesideThirtyBulkFlowsLosesNothing(Tiers tiers, QueueKind kind, int bulkDscp) {
     var link = new SimulatedLink(policy(1_000, customer(tiers, kind)));
     for (int i = 0; i < 30; i++) {
@@ -44,7 +49,9 @@ class TiersTest {
     call.stop();
     link.runFor(0.1);
 
-    assertThat(call.departures()).hasSize(call.sentFrames()).allMatch(d -> d.delayNanos() < 2_000_000);
+    assertThat(call.departures())
+        .hasSize(call.sentFrames())
+        .allMatch(d -> d.delayNanos() < 2_000_000);
   }
 
   @ParameterizedTest
@@ -64,7 +71,11 @@ class TiersTest {
   void busyTiersKeepToTheirPartsOfWhatTheSessionGets(int linkMbps) {
     var link = new SimulatedLink(policy(linkMbps, customer(Tiers.DIFFSERV4, QueueKind.FQ_CODEL)));
     List<TrafficSource> tiers =
-        List.of(send(link, EF, 20, 300), send(link, AF41, 20, 1514), send(link, 0, 20, 700), send(link, CS1, 20, 300));
+        List.of(
+            send(link, EF, 20, 300),
+            send(link, AF41, 20, 1514),
+            send(link, 0, 20, 700),
+            send(link, CS1, 20, 300));
 
     link.runFor(5);
 
