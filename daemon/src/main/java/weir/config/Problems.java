@@ -8,6 +8,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.BiPredicate;
 import java.util.function.Supplier;
 import org.apiguardian.api.API;
 import weir.policy.BadInputException;
@@ -31,11 +32,21 @@ public final class Problems implements DisciplineCheck.Findings {
           .thenComparingInt(Origin::line);
   private final List<Problem> errors = new ArrayList<>();
   private final Map<String, ProblemList> warnings = new LinkedHashMap<>();
+  private final BiPredicate<String, Origin> filter;
   private long errorCount;
 
   private static final class ProblemList {
     final List<Problem> first = new ArrayList<>();
     long count;
+  }
+
+  public Problems() {
+    this((kind, origin) -> true);
+  }
+
+  /** Takes only the warnings that the filter accepts by their kind and place. */
+  public Problems(BiPredicate<String, Origin> filter) {
+    this.filter = filter;
   }
 
   public void error(Origin origin, String message) {
@@ -58,6 +69,9 @@ public final class Problems implements DisciplineCheck.Findings {
 
   @Override
   public void warn(String kind, Origin origin, Supplier<String> message) {
+    if (!filter.test(kind, origin)) {
+      return;
+    }
     ProblemList same = warnings.computeIfAbsent(kind, unused -> new ProblemList());
     if (same.count++ <= KEPT_WARNINGS_OF_A_KIND) {
       same.first.add(new Problem(origin, message.get()));
@@ -80,7 +94,7 @@ public final class Problems implements DisciplineCheck.Findings {
     return new BadInputException(errors, errorCount);
   }
 
-  List<Problem> warnings() {
+  public List<Problem> warnings() {
     List<Problem> all = new ArrayList<>();
     warnings.forEach(
         (name, kind) -> {

@@ -57,6 +57,12 @@ public final class TextFile {
     }
   }
 
+  /** Whether a file that a configuration names is there. A pipe is not: it could block for ever. */
+  @API(status = INTERNAL)
+  public static boolean isFile(Path file) {
+    return Files.isRegularFile(file);
+  }
+
   /** Reads a stream to its end. The name is for errors. */
   public static String read(InputStream in, String name) throws IOException {
     return decode(readBytes(in, new Origin(name, 0)), name, new Problems());

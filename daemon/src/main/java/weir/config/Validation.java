@@ -1,6 +1,12 @@
 package weir.config;
 
+import static org.apiguardian.api.API.Status.INTERNAL;
+
 import java.util.List;
+import java.util.function.Predicate;
+import org.apiguardian.api.API;
+import weir.policy.Origin;
+import weir.shape.Plan;
 import weir.config.check.RateCheck;
 import weir.config.check.SelectorCheck;
 import weir.config.check.StructureCheck;
@@ -23,14 +29,43 @@ public final class Validation {
     return problems.warnings();
   }
 
+  /** Judges names, parents and selectors alone, and returns the warnings at the wanted places. */
+  @API(status = INTERNAL)
+  public static List<Problem> checkMembers(Policy policy, Predicate<Origin> isWanted) {
+    var problems = new Problems((kind, origin) -> isWanted.test(origin));
+    checkMembers(policy, problems);
+    return problems.warnings();
+  }
+
+  /** Judges the rates alone. */
+  @API(status = INTERNAL)
+  public static List<Problem> checkRates(Plan plan) {
+    var problems = new Problems();
+    int usualBytes = plan.policy().link().overhead().costBytes(Tree.USUAL_FRAME_BYTES);
+    checkRates(
+        plan.outline(),
+        plan.tree(Direction.DOWN).withFrameBytes(usualBytes),
+        plan.tree(Direction.UP).withFrameBytes(usualBytes),
+        problems);
+    return problems.warnings();
+  }
+
   static void check(Policy policy, Problems problems) {
-    new StructureCheck(policy, problems).run();
-    new SelectorCheck(policy, problems).run();
-    // Only a sound policy has a tree of rates.
-    problems.throwIfErrors();
+    checkMembers(policy, problems);
     var outline = new Outline(policy);
     Tree down = outline.tree(Direction.DOWN, Tree.USUAL_FRAME_BYTES);
     Tree up = outline.tree(Direction.UP, Tree.USUAL_FRAME_BYTES);
+    checkRates(outline, down, up, problems);
+  }
+
+  /** Only a policy that passes has a tree of rates. */
+  private static void checkMembers(Policy policy, Problems problems) {
+    new StructureCheck(policy, problems).run();
+    new SelectorCheck(policy, problems).run();
+    problems.throwIfErrors();
+  }
+
+  private static void checkRates(Outline outline, Tree down, Tree up, Problems problems) {
     new RateCheck(outline, down, up, problems).run();
     DisciplineCheck.run(outline, down, up, problems);
     problems.throwIfErrors();

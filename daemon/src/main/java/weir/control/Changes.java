@@ -85,6 +85,7 @@ public record Changes(
     var keys = new Differences<>(before, after);
     keys.note("link.rate", config -> config.policy().link().rate());
     keys.note("link.overhead", config -> config.policy().link().overhead());
+    keys.note("link.observe", config -> config.policy().link().observe());
     keys.note("scheduler", config -> config.policy().discipline());
     keys.noteUnless("default", isSame(before.policy().fallback(), after.policy().fallback()));
     keys.note("exempt", c -> c.policy().exempt().stream().map(Selector.Ip::prefix).toList());
@@ -119,7 +120,7 @@ public record Changes(
   public static List<String> needsRestart(Config started, Config after) {
     var link = new Differences<>(started.policy().link(), after.policy().link());
     link.note("link.mode", Link::mode);
-    link.note("link.lan", Link::lan);
+    link.note("link.lan", Link::lans);
     link.note("link.wan", l -> String.valueOf(l.wan()));
     var settings = new Differences<>(started.settings(), after.settings());
     settings.note("link.buffer", Settings::bufferBytes);
@@ -178,12 +179,12 @@ public record Changes(
   }
 
   private static Group unplaced(Group group) {
-    return new Group(group.name(), group.parent(), group.share(), Origin.BUILT_IN);
+    return new Group(group.name(), group.parent(), group.share(), Origin.BUILT_IN, group.terms());
   }
 
   private static Session unplaced(Session session) {
     List<Selector> selectors = new ArrayList<>(session.selectors());
-    selectors.replaceAll(Changes::unplaced);
+    selectors.replaceAll(selector -> selector.withOrigin(Origin.BUILT_IN));
     return new Session(
         session.name(),
         session.label(),
@@ -192,23 +193,8 @@ public record Changes(
         selectors,
         session.perHost(),
         session.treatment(),
-        Origin.BUILT_IN);
-  }
-
-  private static Selector unplaced(Selector selector) {
-    Origin nowhere = Origin.BUILT_IN;
-    if (selector instanceof Selector.Ip ip) {
-      return new Selector.Ip(ip.prefix(), nowhere);
-    }
-    if (selector instanceof Selector.Mac mac) {
-      return new Selector.Mac(mac.address(), nowhere);
-    }
-    if (selector instanceof Selector.Vlan vlan) {
-      return new Selector.Vlan(vlan.id(), nowhere);
-    }
-    var rule = (Selector.Match) selector;
-    return new Selector.Match(
-        rule.protocols(), rule.ports(), rule.dscps(), rule.remotes(), rule.vlans(), nowhere);
+        Origin.BUILT_IN,
+        session.terms());
   }
 
   private static void describe(List<String> lines, String noun, Members members) {

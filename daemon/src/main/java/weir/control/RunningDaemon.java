@@ -13,7 +13,7 @@ import org.slf4j.LoggerFactory;
 import weir.config.Config;
 import weir.config.ConfigReader;
 import weir.config.Settings;
-import weir.control.override.Overridden;
+import weir.control.change.LivePolicy;
 import weir.control.override.OverrideStore;
 import weir.control.reload.PolicyReloader;
 import weir.control.reload.Shapers;
@@ -46,6 +46,7 @@ final class RunningDaemon {
   private final BackgroundTasks chores = new BackgroundTasks("weir-control");
   private final Runnable reloadSoon = chores.onDemand("reload", this::reload);
   private final Ports ports;
+  private final LivePolicy live;
   private final Shapers shaping;
   private final PolicyReloader keeper;
   private final Watchdog watchdog;
@@ -68,11 +69,12 @@ final class RunningDaemon {
     var warmUp = CompletableFuture.runAsync(() -> WarmUp.run(config.policy(), Ports.sink()));
     ports = Ports.open(config.policy().link(), settings.readers());
     OverrideStore store = OverrideStore.open(ServiceFolders.stateDir(settings), Instant.now());
-    Overridden inForce = Overridden.of(config.policy(), store.found());
+    live = new LivePolicy(config.policy(), ports.frameLengthBytes(), store.found(), store::save);
     shaping =
         new Shapers(
-            ports, inForce.policy(), settings.bufferBytes(), this::onSwapped, this::onShaperFault);
-    keeper = new PolicyReloader(file, config, inForce, shaping, store, systemd);
+            ports, live.plan(), settings.bufferBytes(), this::onSwapped, this::onShaperFault);
+    live.enforceWith(shaping::prepare);
+    keeper = new PolicyReloader(file, config, live, shaping, store, systemd);
     keeper.warnings().forEach(warning -> LOG.warn("{}", warning));
     watchdog =
         new Watchdog(
@@ -87,12 +89,12 @@ final class RunningDaemon {
 
   void start() {
     shaping.start();
-    Runnable refitSoon = chores.onDemand("follow the new MTU", keeper::refit);
+    Runnable refitSoon = chores.onDemand("follow the new MTU", this::refit);
     ports.onFrameLengthChange(lengthBytes -> refitSoon.run());
     if (ports.frameLengthBytes() != shaping.plan().frameLengthBytes()) {
-      keeper.refit();
+      refit();
     }
-    chores.repeat(EXPIRY_INTERVAL, "end an override", () -> keeper.expire(Instant.now()));
+    chores.repeat(EXPIRY_INTERVAL, "end an override", () -> live.expire(Instant.now()));
     new BackgroundTasks("weir-watchdog")
         .repeat(Watchdog.LOOK_INTERVAL, "watch the loops", this::watch);
     openSocket(ServiceFolders.socket(keeper.config().settings()));
@@ -146,6 +148,11 @@ final class RunningDaemon {
           path,
           IoCause.of(e));
     }
+  }
+
+  private void refit() {
+    live.refit(ports.frameLengthBytes());
+    LOG.info("now scheduling frames of up to {} bytes", live.plan().frameLengthBytes());
   }
 
   private void reload() {

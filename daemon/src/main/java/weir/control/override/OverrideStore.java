@@ -1,5 +1,8 @@
 package weir.control.override;
 
+import static org.apiguardian.api.API.Status.INTERNAL;
+
+import org.apiguardian.api.API;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
@@ -15,6 +18,7 @@ import weir.control.IoCause;
  * @param found the overrides that had not expired
  * @param trouble what the operator should know
  */
+@API(status = INTERNAL)
 public record OverrideStore(
     Path folder, @Nullable OverrideFile file, List<ShareOverride> found, @Nullable String trouble) {
 

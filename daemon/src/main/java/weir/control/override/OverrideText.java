@@ -33,7 +33,7 @@ public final class OverrideText {
                     LinkedHashMap::new,
                     Collectors.toList()));
     return batches.entrySet().stream()
-        .map(e -> e.getKey().target() + ": " + values(e.getValue()) + end(e.getKey().until(), now))
+        .map(e -> name(e.getKey().target()) + ": " + values(e.getValue()) + end(e.getKey().until(), now))
         .toList();
   }
 
@@ -43,8 +43,12 @@ public final class OverrideText {
         .collect(groupingBy(ShareOverride::target, LinkedHashMap::new, Collectors.toList()))
         .entrySet()
         .stream()
-        .map(target -> target.getKey() + ": " + values(target.getValue()))
+        .map(target -> name(target.getKey()) + ": " + values(target.getValue()))
         .toList();
+  }
+
+  private static String name(String target) {
+    return target.equals(ShareOverride.LINK) ? "the link" : target;
   }
 
   private static String values(List<ShareOverride> overrides) {

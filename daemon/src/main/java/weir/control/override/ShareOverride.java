@@ -1,5 +1,8 @@
 package weir.control.override;
 
+import static org.apiguardian.api.API.Status.INTERNAL;
+
+import org.apiguardian.api.API;
 import com.fasterxml.jackson.annotation.JsonValue;
 import com.fasterxml.jackson.databind.annotation.JsonDeserialize;
 import com.fasterxml.jackson.databind.annotation.JsonSerialize;
@@ -11,13 +14,12 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import weir.policy.BadInputException;
 import weir.policy.Limits;
-import weir.policy.Rates;
 import weir.policy.Share;
 
 /**
  * One value that stands in for the configured one.
  *
- * @param target the name of a group or session, or an address
+ * @param target the name of a group or session, an address, or {@link #LINK}
  * @param value null for no minimum, or no cap
  * @param until null if it lasts until it is unset
  */
@@ -27,6 +29,10 @@ public record ShareOverride(
     @Nullable Long value,
     @JsonSerialize(using = ToStringSerializer.class) @JsonDeserialize(converter = FromText.class)
         @Nullable Instant until) {
+
+  /** The target that stands for the link, whose cap is its rate. No member has this name. */
+  @API(status = INTERNAL)
+  public static final String LINK = "";
 
   /** The parts of a {@link Share}. */
   public enum Part {
@@ -55,30 +61,13 @@ public record ShareOverride(
     }
   }
 
-  ShareOverride withTarget(String newTarget) {
+  @API(status = INTERNAL)
+  public ShareOverride withTarget(String newTarget) {
     return new ShareOverride(newTarget, key, value, until);
   }
 
   public boolean hasExpired(Instant now) {
     return until != null && !now.isBefore(until);
-  }
-
-  boolean replaces(ShareOverride older) {
-    return target.equals(older.target) && key == older.key;
-  }
-
-  Share applyTo(Share share) {
-    Rates min = share.min();
-    Rates max = share.max();
-    long floor = value == null ? 0 : value;
-    long cap = value == null ? Rates.UNLIMITED_BPS : value;
-    return switch (key) {
-      case MAX_DOWN_BPS -> new Share(min, new Rates(cap, max.upBps()), share.weight());
-      case MAX_UP_BPS -> new Share(min, new Rates(max.downBps(), cap), share.weight());
-      case MIN_DOWN_BPS -> new Share(new Rates(floor, min.upBps()), max, share.weight());
-      case MIN_UP_BPS -> new Share(new Rates(min.downBps(), floor), max, share.weight());
-      case WEIGHT -> new Share(min, max, (int) floor);
-    };
   }
 
   static final class FromText extends StdConverter<String, Instant> {

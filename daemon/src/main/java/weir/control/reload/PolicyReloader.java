@@ -1,7 +1,6 @@
 package weir.control.reload;
 
 import java.nio.file.Path;
-import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -12,19 +11,14 @@ import weir.config.Config;
 import weir.config.ConfigReader;
 import weir.control.Changes;
 import weir.control.Systemd;
-import weir.control.override.Edit;
-import weir.control.override.Overridden;
+import weir.control.change.LivePolicy;
 import weir.control.override.OverrideStore;
-import weir.control.override.OverrideText;
 import weir.control.override.ShareOverride;
 import weir.observe.Vitals.Reloads;
 import weir.policy.Policy;
 import weir.policy.Wording;
 
-/**
- * Keeps the policy in force equal to the last good configuration with the overrides laid over it.
- * Changes take turns, and each is whole or nothing. Readers never wait for one.
- */
+/** Reads the configuration again on request, and says how that went. Readers never wait for it. */
 public final class PolicyReloader {
   private static final Logger LOG = LoggerFactory.getLogger(PolicyReloader.class);
 
@@ -34,20 +28,20 @@ public final class PolicyReloader {
   private final OverrideStore store;
   private final Systemd systemd;
   private volatile Config config;
-  private volatile Overridden inForce;
+  private final LivePolicy live;
   private volatile Reloads reloads = new Reloads(0, 0, null);
 
   public PolicyReloader(
       Path file,
       Config config,
-      Overridden inForce,
+      LivePolicy live,
       Shapers shaping,
       OverrideStore store,
       Systemd systemd) {
     this.file = file;
     this.started = withoutMembers(config);
     this.config = config;
-    this.inForce = inForce;
+    this.live = live;
     this.shaping = shaping;
     this.store = store;
     this.systemd = systemd;
@@ -57,16 +51,20 @@ public final class PolicyReloader {
     return file;
   }
 
+  public LivePolicy live() {
+    return live;
+  }
+
   public Config config() {
     return config;
   }
 
   public List<ShareOverride> overrides() {
-    return inForce.overrides();
+    return live.overrides();
   }
 
   public int overriddenTargets() {
-    return inForce.shares().size();
+    return live.overriddenTargets();
   }
 
   public Reloads reloads() {
@@ -94,10 +92,8 @@ public final class PolicyReloader {
     try {
       Config next = ConfigReader.read(file);
       Changes changes = Changes.between(started, config, next);
-      Overridden overridden = Overridden.of(next.policy(), overrides());
-      shaping.prepare(overridden.policy()).run();
+      live.reload(next, changes.sessions().removed());
       config = next;
-      inForce = overridden;
       reloads = new Reloads(reloads.applied() + 1, reloads.refused(), null);
       changes = changes.withWarnings(misfits());
       LOG.info("reloaded {}: {}", file, String.join("; ", changes.lines()));
@@ -114,35 +110,6 @@ public final class PolicyReloader {
     }
   }
 
-  public synchronized Edit set(List<ShareOverride> asked) {
-    Edit edit = commit(Edit.set(config.policy(), overrides(), asked));
-    OverrideText.lines(edit.changed(), Instant.now()).forEach(l -> LOG.info("override set: {}", l));
-    return edit;
-  }
-
-  public synchronized Edit unset(String target) {
-    Edit edit = commit(Edit.unset(config.policy(), overrides(), target));
-    OverrideText.endedLines(edit.changed()).forEach(line -> LOG.info("override unset: {}", line));
-    return edit;
-  }
-
-  /** Unlike other edits it takes effect first, so that a full disk prolongs no override. */
-  public synchronized void expire(Instant now) {
-    if (overrides().stream().anyMatch(override -> override.hasExpired(now))) {
-      Edit edit = Edit.expire(config.policy(), overrides(), now);
-      shaping.prepare(edit.result().policy()).run();
-      inForce = edit.result();
-      OverrideText.endedLines(edit.changed()).forEach(l -> LOG.info("override expired: {}", l));
-      store.save(overrides());
-    }
-  }
-
-  /** Compiles the same policy again, for ports whose longest frame has changed. */
-  public synchronized void refit() {
-    shaping.prepare(inForce.policy()).run();
-    LOG.info("now scheduling frames of up to {} bytes", shaping.plan().frameLengthBytes());
-  }
-
   /** Only its link and settings are compared later, and a large policy should not be kept twice. */
   private static Config withoutMembers(Config config) {
     Policy policy = config.policy();
@@ -152,14 +119,6 @@ public final class PolicyReloader {
     return new Config(bare, config.settings(), List.of(), List.of());
   }
 
-  private Edit commit(Edit edit) {
-    Runnable swap = shaping.prepare(edit.result().policy());
-    store.save(edit.result().overrides());
-    swap.run();
-    inForce = edit.result();
-    return edit;
-  }
-
   /** What the configuration now in force has left behind. */
   private List<String> misfits() {
     List<String> lines = new ArrayList<>();
@@ -167,10 +126,7 @@ public final class PolicyReloader {
       lines.add(
           "link.buffer was sized at the start for a far smaller policy; a restart enlarges it");
     }
-    inForce
-        .waiting()
-        .forEach(
-            (target, why) -> lines.add("the override of " + target + " is not in force: " + why));
+    lines.addAll(live.misfits());
     return lines;
   }
 }

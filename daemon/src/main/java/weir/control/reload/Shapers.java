@@ -12,7 +12,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import weir.linux.Memory;
 import weir.policy.Direction;
-import weir.policy.Policy;
 import weir.port.PacketLoop;
 import weir.port.Ports;
 import weir.shape.Plan;
@@ -30,11 +29,11 @@ public final class Shapers {
 
   /** A pool of zero bytes is derived. {@code onFault} hears of a shaper left half changed. */
   public Shapers(
-      Ports ports, Policy policy, long poolBytes, Runnable onSwapped, Consumer<Throwable> onFault) {
+      Ports ports, Plan plan, long poolBytes, Runnable onSwapped, Consumer<Throwable> onFault) {
     this.ports = ports;
     this.onSwapped = onSwapped;
     this.onFault = onFault;
-    plan = Plan.compile(policy, ports.frameLengthBytes());
+    this.plan = plan;
     for (Direction direction : Direction.values()) {
       long bytes = poolBytes > 0 ? poolBytes : Shaper.poolBytes(plan, direction);
       shapers.put(
@@ -65,8 +64,7 @@ public final class Shapers {
    * Does all the slow work, and all that may fail, on the caller's thread. Nothing changes until
    * the result is run, which must happen before the next call or never.
    */
-  Runnable prepare(Policy policy) {
-    Plan next = Plan.compile(policy, ports.frameLengthBytes());
+  public Runnable prepare(Plan next) {
     List<Runnable> swaps = new ArrayList<>();
     shapers.forEach(
         (direction, shaper) -> {

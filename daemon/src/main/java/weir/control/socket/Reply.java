@@ -8,6 +8,7 @@ import java.util.Objects;
 import java.util.function.Function;
 import weir.control.ControlJson;
 import weir.control.Request;
+import weir.control.change.RefusedChangeException;
 import weir.policy.BadInputException;
 
 /** The daemon's side of an exchange. The body is the answer, or else a message. */
@@ -27,7 +28,7 @@ public record Reply(Verdict outcome, JsonNode body) {
           : new Reply(Verdict.DONE, ControlJson.MAPPER.valueToTree(answers.apply(request)));
     } catch (JsonProcessingException e) {
       return refusal("the daemon does not understand the request: " + e.getOriginalMessage());
-    } catch (BadInputException e) {
+    } catch (BadInputException | RefusedChangeException e) {
       return refusal(String.valueOf(e.getMessage()));
     } catch (RuntimeException e) {
       return failure(Objects.requireNonNullElse(e.getMessage(), e.toString()));

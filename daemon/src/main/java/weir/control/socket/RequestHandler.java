@@ -6,7 +6,12 @@ import java.util.List;
 import java.util.function.Function;
 import weir.control.Explainer;
 import weir.control.Request;
-import weir.control.override.Edit;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import weir.control.change.Outcome;
+import weir.control.change.PolicyChange;
+import weir.policy.BadInputException;
+import weir.control.override.OverrideText;
 import weir.control.override.ShareOverride;
 import weir.control.reload.PolicyReloader;
 import weir.control.reload.Shapers;
@@ -14,6 +19,8 @@ import weir.observe.Reports;
 
 /** Answers the control socket's requests. */
 public final class RequestHandler implements Function<Request<?>, Object> {
+  private static final Logger LOG = LoggerFactory.getLogger(RequestHandler.class);
+
   private final PolicyReloader keeper;
   private final Shapers shaping;
   private final Reports reports;
@@ -38,10 +45,10 @@ public final class RequestHandler implements Function<Request<?>, Object> {
       return keeper.reload();
     }
     if (request instanceof Request.SetOverrides set) {
-      return edited(keeper.set(timed(set)));
+      return set(timed(set));
     }
     if (request instanceof Request.UnsetOverrides unset) {
-      return edited(keeper.unset(unset.target()));
+      return unset(unset.target());
     }
     return new Request.DaemonStatus(
         keeper.file().toAbsolutePath().toString(),
@@ -59,7 +66,20 @@ public final class RequestHandler implements Function<Request<?>, Object> {
         .toList();
   }
 
-  private static Request.Edited edited(Edit edit) {
-    return new Request.Edited(edit.changed(), edit.warnings());
+  private Request.Edited set(List<ShareOverride> asked) {
+    if (asked.isEmpty()) {
+      throw new BadInputException("give --max, --min or --weight");
+    }
+    Outcome outcome = keeper.live().apply(List.of(new PolicyChange.SetOverrides(asked)), () -> {});
+    OverrideText.lines(outcome.overrides(), Instant.now())
+        .forEach(line -> LOG.info("override set: {}", line));
+    return new Request.Edited(outcome.overrides(), outcome.warnings());
+  }
+
+  private Request.Edited unset(String target) {
+    Outcome outcome = keeper.live().unset(target);
+    OverrideText.endedLines(outcome.overrides())
+        .forEach(line -> LOG.info("override unset: {}", line));
+    return new Request.Edited(outcome.overrides(), outcome.warnings());
   }
 }

@@ -1,0 +1,268 @@
+package weir.control.change;
+
+import static weir.control.change.RefusedChangeException.Reason.INVALID;
+
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashSet;
+import weir.policy.Direction;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import weir.control.change.Placements.Key;
+import weir.control.override.ShareOverride;
+import weir.policy.Group;
+import weir.policy.Link;
+import weir.policy.Policy;
+import weir.policy.Problem;
+import weir.policy.Rates;
+import weir.policy.Selector;
+import weir.policy.Session;
+import weir.policy.Share;
+import weir.policy.ShareChange;
+
+/**
+ * A policy in layers: the files, what the API made and bound, and over both the rates of schedules,
+ * quotas and overrides.
+ *
+ * <p>A batch first changes the layers, and {@link #settle} then works out the members in force that
+ * it can have reached. Until {@link #keep}, {@link #undo} takes it all back.
+ */
+final class Layers implements WrittenLayer.Observer {
+  private final Journal journal = new Journal();
+  private final WrittenLayer written;
+  private final RateLayers rates;
+  private final Targets targets;
+  private final Placements placements;
+  private final Overrides overrides;
+  private final Overlay overlay;
+
+  private Set<String> rewrittenNames = new LinkedHashSet<>();
+  private Set<RateTarget> staleTargets = new LinkedHashSet<>();
+  private Set<String> touchedNames = new LinkedHashSet<>();
+
+  Layers(Policy files) {
+    written = new WrittenLayer(files, journal, this);
+    rates = new RateLayers(journal, target -> staleTargets.add(target));
+    targets = new Targets(written);
+    placements = new Placements(targets);
+    overrides = new Overrides(journal, rates, targets);
+    overlay = new Overlay(written.members(), rates, placements);
+  }
+
+  WrittenLayer written() {
+    return written;
+  }
+
+  RateLayers rates() {
+    return rates;
+  }
+
+  Placements placements() {
+    return placements;
+  }
+
+  Overrides overrides() {
+    return overrides;
+  }
+
+  Overlay overlay() {
+    return overlay;
+  }
+
+  Journal journal() {
+    return journal;
+  }
+
+  /** Takes one step. Returns the overrides that it set or ended. */
+  List<ShareOverride> take(PolicyChange change) {
+    if (change instanceof PolicyChange.PutSession put) {
+      written.put(put.session());
+    } else if (change instanceof PolicyChange.RemoveSession remove) {
+      written.removeSession(remove.name());
+      clearRates(remove.name());
+    } else if (change instanceof PolicyChange.PutGroup put) {
+      written.put(put.group());
+    } else if (change instanceof PolicyChange.RemoveGroup remove) {
+      written.removeGroup(remove.name());
+      clearRates(remove.name());
+    } else if (change instanceof PolicyChange.Bind bind) {
+      written.bind(bind.address(), bind.session());
+    } else if (change instanceof PolicyChange.Unbind unbind) {
+      written.unbind(unbind.address());
+    } else if (change instanceof PolicyChange.SetRates set) {
+      setRates(set);
+    } else if (change instanceof PolicyChange.SetOverrides set) {
+      return set.overrides().stream().map(overrides::set).toList();
+    } else {
+      return overrides.unset(((PolicyChange.UnsetOverrides) change).target());
+    }
+    return List.of();
+  }
+
+  /** Judges names, parents and addresses, returns their warnings, and works out what is in force. */
+  List<Problem> settle() {
+    List<Problem> warnings = Excerpt.check(written, rewrittenNames);
+    updateOverlay();
+    return warnings;
+  }
+
+  /** The members in force that may differ from what they were at the last {@link #keep}. */
+  Set<String> touchedNames() {
+    return touchedNames;
+  }
+
+  void keep() {
+    journal.forget();
+    touchedNames = new LinkedHashSet<>();
+  }
+
+  void undo() {
+    journal.undo();
+    updateOverlay();
+  }
+
+  Link link() {
+    Link link = written.files().link();
+    var share = new Share(Rates.ZERO, link.rate(), 1);
+    return link.withRate(rates.over(share, List.of(new RateTarget.WholeLink())).max());
+  }
+
+  /** All that is in force. Its cost grows with the policy, unless nothing lies over the files. */
+  Policy policy() {
+    Policy files = written.files();
+    List<Group> groups = new ArrayList<>();
+    written.members().groups().forEach(group -> groups.add(groupInForce(group.name())));
+    List<Session> sessions = files.sessions();
+    List<String> made = new ArrayList<>(written.madeNames());
+    made.addAll(overlay.made().keySet());
+    if (!made.isEmpty() || !written.bindings().isEmpty() || !overlay.isEmpty()) {
+      Set<String> withBindings = new HashSet<>(written.bindings().values());
+      sessions = new ArrayList<>(files.sessions().size() + made.size());
+      for (Session session : files.sessions()) {
+        sessions.add(overlay.inForce(session, withBindings));
+      }
+      for (String name : made) {
+        Session session = overlay.session(name);
+        if (session != null) {
+          sessions.add(session);
+        } else if (written.members().group(name) == null) {
+          groups.add(groupInForce(name));
+        }
+      }
+    }
+    Session fallback = Objects.requireNonNull(overlay.session(Session.DEFAULT_NAME));
+    return new Policy(link(), files.discipline(), groups, sessions, fallback, files.exempt());
+  }
+
+  /** The share in force of what this text stands for, or null if it stands for nothing. */
+  @Nullable Share share(String target) {
+    String name = target;
+    for (Targets.Place place : placements.of(new RateTarget.Member(target))) {
+      name = place.host() == null ? place.owner() : overlay.nameOf(new Key(place.owner(), place.host()));
+    }
+    if (name == null) {
+      return null;
+    }
+    String around = overlay.nameOf(new Key(name, null));
+    Group group = overlay.group(around != null ? around : name);
+    Session session = overlay.session(name);
+    return group != null ? group.share() : session != null ? session.share() : null;
+  }
+
+  @Nullable Layer capLayer(String nameInForce, Direction direction) {
+    Key key = overlay.made().getOrDefault(nameInForce, new Key(nameInForce, null));
+    Collection<RateTarget> meant =
+        key.host() == null ? overlay.targetsOf(key.owner()) : placements.at(key).keySet();
+    Layer strongest = null;
+    for (Layer layer : Layer.values()) {
+      for (RateTarget target : meant) {
+        if (rates.get(layer, target).max().bps(direction) != ShareChange.UNSET) {
+          strongest = layer;
+        }
+      }
+    }
+    return strongest;
+  }
+
+  @Override
+  public void onGroup(String name) {
+    rewrittenNames.add(name);
+  }
+
+  @Override
+  public void onSession(String name, @Nullable Session former, @Nullable Session next) {
+    rewrittenNames.add(name);
+    noteMovedTargets(former);
+    noteMovedTargets(next);
+  }
+
+  private void noteMovedTargets(@Nullable Session session) {
+    if (session != null) {
+      for (Selector selector : session.selectors()) {
+        placements.forEachWithin(selector, staleTargets::add);
+      }
+      if (session.perHost() != null) {
+        staleTargets.addAll(placements.macTargets());
+      }
+    }
+  }
+
+  private void updateOverlay() {
+    Set<Key> changed = new LinkedHashSet<>();
+    for (String name : rewrittenNames) {
+      changed.add(new Key(name, null));
+      staleTargets.add(new RateTarget.Member(name));
+      staleTargets.addAll(targetsAt(name));
+      Key namesake = overlay.made().get(name);
+      if (namesake != null) {
+        changed.add(new Key(namesake.owner(), null));
+      }
+    }
+    for (RateTarget target : staleTargets) {
+      placements.lift(target, changed::add);
+      if (target instanceof RateTarget.Member member && written.members().has(member.name())) {
+        changed.add(new Key(member.name(), null));
+      } else if (rates.has(target)) {
+        placements.place(target, changed::add);
+      }
+    }
+    overlay.update(changed, touchedNames);
+    rewrittenNames = new LinkedHashSet<>();
+    staleTargets = new LinkedHashSet<>();
+  }
+
+  /** The targets that lie in a session, other than its name. */
+  private List<RateTarget> targetsAt(String name) {
+    List<RateTarget> found = new ArrayList<>(placements.at(new Key(name, null)).keySet());
+    placements.hosts(name).forEach(host -> found.addAll(placements.at(new Key(name, host)).keySet()));
+    return found;
+  }
+
+  private void setRates(PolicyChange.SetRates set) {
+    if (!set.rates().equals(ShareChange.NONE)) {
+      targets.find(set.target());
+      Rates max = set.rates().max();
+      if (set.target() instanceof RateTarget.WholeLink
+          && Math.max(max.downBps(), max.upBps()) >= Rates.UNLIMITED_BPS) {
+        throw new RefusedChangeException(INVALID, "the link needs a rate");
+      }
+    }
+    rates.set(set.layer(), set.target(), set.rates());
+  }
+
+  private void clearRates(String name) {
+    List<RateTarget> cleared = targetsAt(name);
+    cleared.add(new RateTarget.Member(name));
+    for (RateTarget target : cleared) {
+      rates.set(Layer.SCHEDULE, target, ShareChange.NONE);
+      rates.set(Layer.QUOTA, target, ShareChange.NONE);
+    }
+  }
+
+  private Group groupInForce(String name) {
+    return Objects.requireNonNull(overlay.group(name));
+  }
+}

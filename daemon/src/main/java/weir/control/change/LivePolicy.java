@@ -1,0 +1,302 @@
+package weir.control.change;
+
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import weir.config.Config;
+import weir.control.override.OverrideText;
+import weir.control.override.ShareOverride;
+import weir.policy.Direction;
+import weir.policy.Group;
+import weir.policy.Outline;
+import weir.policy.Policy;
+import weir.policy.Prefix;
+import weir.policy.Selector;
+import weir.policy.Session;
+import weir.policy.ShareChange;
+import weir.shape.Plan;
+
+/**
+ * The policy in force, and the one way to change it. A change is checked whole, then stored, and
+ * then given to the packet loops; if any of that fails, nothing has changed.
+ *
+ * <p>Changes take turns. {@link #plan}, {@link #overrides} and {@link #misfits} never wait for one.
+ */
+public final class LivePolicy {
+  private static final Logger LOG = LoggerFactory.getLogger(LivePolicy.class);
+
+  private final Consumer<List<ShareOverride>> overrideStore;
+  private final List<ReloadFollower> followers = new CopyOnWriteArrayList<>();
+  private final List<Consumer<String>> removalListeners = new CopyOnWriteArrayList<>();
+  private Function<Plan, Runnable> enforcer = next -> () -> {};
+  private LayeredPolicy layered;
+  private volatile Plan plan;
+  private volatile List<ShareOverride> overrides = List.of();
+  private volatile List<String> misfits = List.of();
+  private volatile int overriddenTargets;
+
+  /** {@code overrideStore} is given all overrides whenever one changes, and may throw. */
+  public LivePolicy(
+      Policy files,
+      int frameLengthBytes,
+      List<ShareOverride> stored,
+      Consumer<List<ShareOverride>> overrideStore) {
+    this.overrideStore = overrideStore;
+    layered = LayeredPolicy.of(files, List.of(), stored, p -> Plan.compile(p, frameLengthBytes));
+    plan = layered.plan();
+    publish(true);
+  }
+
+  /** From now on each new plan goes to this, which does all that may fail and returns the rest. */
+  public synchronized void enforceWith(Function<Plan, Runnable> newEnforcer) {
+    enforcer = newEnforcer;
+  }
+
+  public void follow(ReloadFollower follower) {
+    followers.add(follower);
+  }
+
+  /** The listener hears a session's name just before its counters go, with no change under way. */
+  public void onRemoving(Consumer<String> listener) {
+    removalListeners.add(listener);
+  }
+
+  /**
+   * Puts all of the batch in force, or none.
+   *
+   * @param store runs once the batch has been found valid, and stops it by throwing
+   * @throws RefusedChangeException if the result would not be valid
+   */
+  public synchronized Outcome apply(List<PolicyChange> batch, Runnable store) {
+    Outcome outcome = layered.stage(batch);
+    boolean changesOverrides = !outcome.overrides().isEmpty();
+    Runnable swap;
+    try {
+      swap = enforcer.apply(layered.plan());
+      store(changesOverrides, store);
+    } catch (RuntimeException e) {
+      layered.undo();
+      throw e;
+    }
+    Set<String> touched = layered.layers().touchedNames();
+    layered.keep();
+    enforce(swap, touched, changesOverrides);
+    return outcome;
+  }
+
+  /**
+   * For changes that nobody waits for. Those that do not fit wait, with a standing warning, and are
+   * tried again at each reload. Rates for a name that does not exist are dropped.
+   */
+  public synchronized void applyWhatFits(List<PolicyChange> changes) {
+    try {
+      apply(changes, () -> {});
+    } catch (RefusedChangeException someDoNotFit) {
+      List<String> madeBefore = madeNames();
+      layered.layWhatFits(changes);
+      Plan next = Plan.compile(layered.plan().policy(), plan.frameLengthBytes());
+      layered.adopt(next);
+      enforce(enforcer.apply(next), madeBefore, false);
+    }
+  }
+
+  /** Ends a target's overrides. Others that kept a delay bound only with their help then wait. */
+  public synchronized Outcome unset(String target) {
+    List<ShareOverride> ended = layered.overridesOf(target);
+    try {
+      return apply(List.of(new PolicyChange.UnsetOverrides(target)), () -> {});
+    } catch (RefusedChangeException othersRelyOnThem) {
+      List<ShareOverride> left = overrides.stream().filter(o -> !ended.contains(o)).toList();
+      overrideStore.accept(left);
+      relay(files(), List.of(), left, List.of());
+      return new Outcome(ended, misfits);
+    }
+  }
+
+  /** Unlike other changes it takes effect first, so that a full disk prolongs no override. */
+  public synchronized void expire(Instant now) {
+    List<ShareOverride> ended = overrides.stream().filter(o -> o.hasExpired(now)).toList();
+    if (ended.isEmpty()) {
+      return;
+    }
+    try {
+      layered.stageExpiry(now);
+      Set<String> touched = layered.layers().touchedNames();
+      layered.keep();
+      enforce(enforcer.apply(layered.plan()), touched, true);
+    } catch (RefusedChangeException othersRelyOnThem) {
+      List<ShareOverride> left = overrides.stream().filter(o -> !o.hasExpired(now)).toList();
+      relay(files(), List.of(), left, List.of());
+    }
+    OverrideText.endedLines(ended).forEach(line -> LOG.info("override expired: {}", line));
+    overrideStore.accept(overrides);
+  }
+
+  /**
+   * Lays everything over new, valid files. Where they clash, the files win and the rest waits.
+   *
+   * @param removed the sessions that the old files have and the new ones lack
+   */
+  public synchronized void reload(Config next, List<String> removed) {
+    List<PolicyChange> more = new ArrayList<>();
+    followers.forEach(follower -> more.addAll(follower.changesFor(next)));
+    relay(next.policy(), more, overrides, removed);
+    followers.forEach(follower -> follower.onReloaded(next));
+  }
+
+  /** Compiles the same policy again, for ports whose longest frame has changed. */
+  public synchronized void refit(int frameLengthBytes) {
+    Plan next = Plan.compile(plan.policy(), frameLengthBytes);
+    Runnable swap = enforcer.apply(next);
+    layered.adopt(next);
+    enforce(swap, List.of(), false);
+  }
+
+  public Plan plan() {
+    return plan;
+  }
+
+  public List<ShareOverride> overrides() {
+    return overrides;
+  }
+
+  /** How many targets have overrides that are in force. */
+  public int overriddenTargets() {
+    return overriddenTargets;
+  }
+
+  /** What was accepted once and is not in force now, and why. */
+  public List<String> misfits() {
+    return misfits;
+  }
+
+  /** Reads with no change under way, so that names, nodes and counters agree. */
+  public synchronized <T> T read(Supplier<T> reader) {
+    return reader.get();
+  }
+
+  /** As the files or the API gave it, without bound addresses. */
+  public synchronized @Nullable Session session(String name) {
+    return written().unbound(name);
+  }
+
+  public synchronized @Nullable Group group(String name) {
+    return written().members().group(name);
+  }
+
+  public synchronized @Nullable Session sessionInForce(String name) {
+    return layered.layers().overlay().session(name);
+  }
+
+  /** The session that has exactly this prefix, written or bound. */
+  public synchronized @Nullable Session owner(Prefix address) {
+    List<Session> owners = written().members().claimants(new Selector.Ip(address, Targets.ORIGIN));
+    return owners.isEmpty() ? null : owners.get(0);
+  }
+
+  public synchronized boolean isFromFiles(String name) {
+    return written().isFromFiles(name);
+  }
+
+  /** For a session that was made to give one host rates of its own: whose host that is. */
+  public synchronized RateTarget.@Nullable Host hostOf(String nameInForce) {
+    Placements.Key key = layered.layers().overlay().made().get(nameInForce);
+    return key == null || key.host() == null ? null : new RateTarget.Host(key.owner(), key.host());
+  }
+
+  public synchronized ShareChange rates(Layer layer, RateTarget target) {
+    return layered.layers().rates().get(layer, target);
+  }
+
+  /** The strongest layer that sets this member's cap, or null if its cap is as written. */
+  public synchronized @Nullable Layer capLayer(String nameInForce, Direction direction) {
+    return layered.layers().capLayer(nameInForce, direction);
+  }
+
+  private void store(boolean changesOverrides, Runnable store) {
+    if (!changesOverrides) {
+      store.run();
+      return;
+    }
+    overrideStore.accept(layered.overrides());
+    try {
+      store.run();
+    } catch (RuntimeException e) {
+      overrideStore.accept(overrides);
+      throw e;
+    }
+  }
+
+  private void relay(
+      Policy files,
+      List<PolicyChange> more,
+      List<ShareOverride> kept,
+      List<String> removed) {
+    int frameLengthBytes = plan.frameLengthBytes();
+    List<PolicyChange> changes = layered.changes();
+    changes.addAll(more);
+    LayeredPolicy next =
+        LayeredPolicy.of(files, changes, kept, policy -> Plan.compile(policy, frameLengthBytes));
+    Runnable swap = enforcer.apply(next.plan());
+    List<String> mayBeGone = madeNames();
+    mayBeGone.addAll(removed);
+    announceRemovals(mayBeGone, next.plan());
+    layered = next;
+    swap.run();
+    publish(true);
+  }
+
+  private void enforce(Runnable swap, Collection<String> mayBeGone, boolean changesOverrides) {
+    announceRemovals(mayBeGone, layered.plan());
+    swap.run();
+    publish(changesOverrides);
+  }
+
+  private void announceRemovals(Collection<String> mayBeGone, Plan next) {
+    for (String name : removalListeners.isEmpty() ? List.<String>of() : mayBeGone) {
+      if (next.outline().node(name) == Outline.NO_NODE
+          && plan.outline().node(name) != Outline.NO_NODE) {
+        for (Consumer<String> listener : removalListeners) {
+          try {
+            listener.accept(name);
+          } catch (RuntimeException e) {
+            LOG.error("cannot note the removal of {}", name, e);
+          }
+        }
+      }
+    }
+  }
+
+  private void publish(boolean changesOverrides) {
+    plan = layered.plan();
+    if (changesOverrides) {
+      overrides = layered.overrides();
+    }
+    misfits = layered.misfits();
+    overriddenTargets =
+        layered.layers().overrides().byTarget().size() - layered.waitingOverrides().size();
+  }
+
+  private List<String> madeNames() {
+    List<String> names = new ArrayList<>(written().madeNames());
+    names.addAll(layered.layers().overlay().made().keySet());
+    return names;
+  }
+
+  private Policy files() {
+    return written().files();
+  }
+
+  private WrittenLayer written() {
+    return layered.layers().written();
+  }
+}

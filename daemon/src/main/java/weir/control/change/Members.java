@@ -1,0 +1,163 @@
+package weir.control.change;
+
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
+import org.jspecify.annotations.Nullable;
+import weir.frame.Hash;
+import weir.policy.Group;
+import weir.policy.Outline;
+import weir.policy.PerHost;
+import weir.policy.Policy;
+import weir.policy.Selector;
+import weir.policy.Session;
+
+/** Groups and sessions, found by name or by address. It holds whatever it is given, valid or not. */
+final class Members {
+  private final SessionIndex byName;
+  private final SessionIndex byAddress;
+  private final Map<String, Group> groups = new LinkedHashMap<>();
+  private final Map<String, Integer> childCounts = new HashMap<>();
+  private final Set<String> byMacSessions = new TreeSet<>();
+  private int sessionCount;
+  private int macAndVlanClaims;
+  private long hostPlaces;
+
+  Members(Policy policy) {
+    byName = new SessionIndex(policy.sessions().size());
+    byAddress = new SessionIndex(policy.sessions().size());
+    policy.groups().forEach(group -> replace(null, group));
+    replace(null, policy.fallback());
+    policy.sessions().forEach(session -> replace(null, session));
+  }
+
+  @Nullable Session session(String name) {
+    List<Session> found = byName.find(name.hashCode(), session -> session.name().equals(name));
+    return found.isEmpty() ? null : found.get(0);
+  }
+
+  @Nullable Group group(String name) {
+    return groups.get(name);
+  }
+
+  boolean has(String name) {
+    return groups.containsKey(name) || session(name) != null;
+  }
+
+  Collection<Group> groups() {
+    return groups.values();
+  }
+
+  /** The sessions that name exactly this prefix, MAC address or VLAN, in whatever VLAN. */
+  List<Session> claimants(Selector address) {
+    return byAddress.find(
+        hash(address), session -> session.selectors().stream().anyMatch(s -> isSame(s, address)));
+  }
+
+  /** The names of the per-host sessions whose hosts are MAC addresses. */
+  Set<String> byMacSessions() {
+    return byMacSessions;
+  }
+
+  int childCount(String parent) {
+    return childCounts.getOrDefault(parent, 0);
+  }
+
+  /** Without {@code default}. */
+  int sessionCount() {
+    return sessionCount - 1;
+  }
+
+  boolean hasMacOrVlanClaims() {
+    return macAndVlanClaims > 0;
+  }
+
+  long hostPlaces() {
+    return hostPlaces;
+  }
+
+  void replace(@Nullable Group former, @Nullable Group next) {
+    if (former != null) {
+      countChild(former.parent(), -1);
+      if (next == null) {
+        groups.remove(former.name());
+      }
+    }
+    if (next != null) {
+      countChild(next.parent(), 1);
+      groups.put(next.name(), next);
+    }
+  }
+
+  void replace(@Nullable Session former, @Nullable Session next) {
+    if (former != null) {
+      byName.remove(former.name().hashCode(), former);
+      for (Selector selector : former.selectors()) {
+        if (isAddress(selector)) {
+          byAddress.remove(hash(selector), former);
+          macAndVlanClaims -= selector instanceof Selector.Ip ? 0 : 1;
+        }
+      }
+      byMacSessions.remove(former.name());
+      count(former, -1);
+    }
+    if (next != null) {
+      byName.add(next.name().hashCode(), next);
+      for (Selector selector : next.selectors()) {
+        if (isAddress(selector)) {
+          byAddress.add(hash(selector), next);
+          macAndVlanClaims += selector instanceof Selector.Ip ? 0 : 1;
+        }
+      }
+      if (next.perHost() != null && next.perHost().byMac()) {
+        byMacSessions.add(next.name());
+      }
+      count(next, 1);
+    }
+  }
+
+  static boolean isAddress(Selector selector) {
+    return selector instanceof Selector.Ip
+        || selector instanceof Selector.Mac
+        || selector instanceof Selector.Vlan;
+  }
+
+  /** Whether both are the same address, in whatever VLAN. */
+  static boolean isSame(Selector one, Selector other) {
+    if (one instanceof Selector.Ip a && other instanceof Selector.Ip b) {
+      return a.prefix().equals(b.prefix());
+    }
+    if (one instanceof Selector.Mac a && other instanceof Selector.Mac b) {
+      return a.address() == b.address();
+    }
+    return one instanceof Selector.Vlan a
+        && other instanceof Selector.Vlan b
+        && a.id().equals(b.id());
+  }
+
+  private void count(Session session, int step) {
+    sessionCount += step;
+    countChild(session.parent(), step);
+    PerHost perHost = session.perHost();
+    hostPlaces += perHost == null ? 0 : (long) step * Outline.hostCount(session, perHost);
+  }
+
+  private void countChild(@Nullable String parent, int step) {
+    if (parent != null) {
+      childCounts.merge(parent, step, (count, more) -> count + more == 0 ? null : count + more);
+    }
+  }
+
+  private static int hash(Selector address) {
+    if (address instanceof Selector.Ip ip) {
+      return (int) Hash.of(ip.prefix().lengthBits(), ip.prefix().high(), ip.prefix().low());
+    }
+    return address instanceof Selector.Mac mac
+        ? (int) Hash.of(-1, mac.address(), 0)
+        : ((Selector.Vlan) address).id().hashCode();
+  }
+}
