@@ -5,18 +5,18 @@ import static org.apiguardian.api.API.Status.INTERNAL;
 import java.util.List;
 import java.util.function.Predicate;
 import org.apiguardian.api.API;
-import weir.policy.Origin;
-import weir.shape.Plan;
 import weir.config.check.RateCheck;
 import weir.config.check.SelectorCheck;
 import weir.config.check.StructureCheck;
 import weir.policy.BadInputException;
 import weir.policy.Direction;
+import weir.policy.Origin;
 import weir.policy.Outline;
 import weir.policy.Policy;
 import weir.policy.Problem;
 import weir.policy.Tree;
 import weir.schedule.DisciplineCheck;
+import weir.shape.Plan;
 
 /** Decides whether a policy can be put in force, and what in it is probably a mistake. */
 public final class Validation {
@@ -41,12 +41,10 @@ public final class Validation {
   @API(status = INTERNAL)
   public static List<Problem> checkRates(Plan plan) {
     var problems = new Problems();
-    int usualBytes = plan.policy().link().overhead().costBytes(Tree.USUAL_FRAME_BYTES);
-    checkRates(
-        plan.outline(),
-        plan.tree(Direction.DOWN).withFrameBytes(usualBytes),
-        plan.tree(Direction.UP).withFrameBytes(usualBytes),
-        problems);
+    var outline = new Outline(plan.policy());
+    Tree down = outline.tree(Direction.DOWN, Tree.USUAL_FRAME_BYTES);
+    Tree up = outline.tree(Direction.UP, Tree.USUAL_FRAME_BYTES);
+    checkRates(outline, down, up, problems);
     return problems.warnings();
   }
 

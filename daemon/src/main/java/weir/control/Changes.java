@@ -89,6 +89,11 @@ public record Changes(
     keys.note("scheduler", config -> config.policy().discipline());
     keys.noteUnless("default", isSame(before.policy().fallback(), after.policy().fallback()));
     keys.note("exempt", c -> c.policy().exempt().stream().map(Selector.Ip::prefix).toList());
+    keys.note("plans", config -> config.catalog().plans());
+    keys.note("link.schedule", config -> config.catalog().linkSchedule());
+    keys.note("time-zone", config -> String.valueOf(config.catalog().timeZone()));
+    keys.note("api", config -> config.settings().api());
+    keys.note("usage", config -> config.settings().usage());
     keys.note("metrics.sessions", config -> config.settings().metricsSessions());
     keys.note("metrics.hosts", config -> config.settings().metricsHosts());
     keys.noteUnless("the order of match rules", isSameOrder(ruleOwners(before), ruleOwners(after)));
@@ -126,6 +131,7 @@ public record Changes(
     settings.note("link.buffer", Settings::bufferBytes);
     settings.note("link.readers", Settings::readers);
     settings.note("http.listen", Settings::httpListen);
+    settings.note("http.tls", s -> s.api().tls() == null);
     settings.note("control.socket", Settings::controlSocket);
     settings.note("state-dir", Settings::stateDir);
     return Stream.concat(link.names.stream(), settings.names.stream()).toList();

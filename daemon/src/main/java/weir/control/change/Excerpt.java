@@ -144,7 +144,8 @@ final class Excerpt {
   }
 
   private void requireNoOrphans(String name, @Nullable Session session) {
-    boolean takesMembers = members.group(name) != null || (session != null && session.perHost() != null);
+    boolean takesMembers =
+        members.group(name) != null || (session != null && session.perHost() != null);
     int children = members.childCount(name);
     if (children > 0 && !takesMembers) {
       throw new RefusedChangeException(

@@ -82,7 +82,8 @@ final class Fitting {
     waiting.replace(change);
     boolean isMoot = refusal.reason() == UNKNOWN_NAME && !(change instanceof PolicyChange.Bind);
     boolean isOverride =
-        change instanceof PolicyChange.SetOverrides || change instanceof PolicyChange.UnsetOverrides;
+        change instanceof PolicyChange.SetOverrides
+            || change instanceof PolicyChange.UnsetOverrides;
     if (!isMoot && !isOverride) {
       waiting.add(change, why(refusal));
     }

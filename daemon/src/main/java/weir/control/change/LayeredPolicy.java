@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
 import weir.control.override.ShareOverride;
 import weir.policy.Direction;
 import weir.policy.Policy;
+import weir.policy.PolicyEdit;
 import weir.policy.Problem;
 import weir.policy.RateText;
 import weir.policy.Session;
@@ -26,10 +27,13 @@ import weir.shape.Plan;
  * then kept or undone. It does no I/O, and is for one thread at a time.
  */
 public final class LayeredPolicy {
+  private static final PolicyEdit NO_EDIT = new PolicyEdit(null, List.of(), List.of(), List.of());
+
   private final Layers layers;
   private final Waiting waiting;
   private Plan kept;
   private Plan staged;
+  private List<String> stagedRemovals = List.of();
 
   private LayeredPolicy(Layers layers, Waiting waiting, Plan plan) {
     this.layers = layers;
@@ -65,8 +69,8 @@ public final class LayeredPolicy {
     } catch (RefusedChangeException someBreakADelayBound) {
       LayeredPolicy trial =
           of(files, List.of(), List.of(), policy -> Plan.compile(policy, plan.frameLengthBytes()));
-      trial.layWhatFits(changes);
-      trial.fitting().restore(overrides);
+      trial.layWhatFits(changes, trial::keep);
+      trial.fitting(trial::keep).restore(overrides);
       return new LayeredPolicy(trial.layers, trial.waiting, compiler.apply(trial.layers.policy()));
     }
   }
@@ -94,23 +98,29 @@ public final class LayeredPolicy {
 
   void keep() {
     layers.keep();
-    kept = staged;
+    adopt(staged);
   }
 
   void undo() {
     layers.undo();
-    staged = kept;
+    adopt(kept);
   }
 
   /** Goes on from another plan of the same policy. */
   void adopt(Plan same) {
     kept = same;
     staged = same;
+    stagedRemovals = List.of();
   }
 
-  /** Keeps the changes that fit, and lets the others wait. */
-  void layWhatFits(List<PolicyChange> changes) {
-    fitting().lay(changes);
+  /** Stages the changes that fit, in one batch or several, each of which {@code keeper} keeps. */
+  void layWhatFits(List<PolicyChange> changes, Runnable keeper) {
+    fitting(keeper).lay(changes);
+  }
+
+  /** The members that the staged plan no longer has. */
+  List<String> stagedRemovals() {
+    return stagedRemovals;
   }
 
   public List<ShareOverride> overrides() {
@@ -172,7 +182,9 @@ public final class LayeredPolicy {
         changes.add(new PolicyChange.PutSession(session));
       }
     }
-    written.bindings().forEach((address, name) -> changes.add(new PolicyChange.Bind(address, name)));
+    written
+        .bindings()
+        .forEach((address, name) -> changes.add(new PolicyChange.Bind(address, name)));
     for (Layer layer : List.of(Layer.SCHEDULE, Layer.QUOTA)) {
       layers
           .rates()
@@ -183,15 +195,13 @@ public final class LayeredPolicy {
     return changes;
   }
 
-  private Fitting fitting() {
+  private Fitting fitting(Runnable onStaged) {
     return new Fitting(
         layers,
         waiting,
         () -> {
-          Plan next = compile();
-          RateVerdict.ofEdit(kept, next);
-          staged = next;
-          keep();
+          compile();
+          onStaged.run();
         });
   }
 
@@ -201,8 +211,7 @@ public final class LayeredPolicy {
       List<Problem> problems = new ArrayList<>(layers.settle());
       List<ShareOverride> set = setsOverrides ? stillSet(changed) : List.of();
       set.forEach(this::requireMinWithinMax);
-      staged = compile();
-      problems.addAll(RateVerdict.ofEdit(kept, staged));
+      problems.addAll(compile());
       return new Outcome(
           changed, Stream.concat(problems.stream().map(Problem::toString), strays(set)).toList());
     } catch (RuntimeException e) {
@@ -211,13 +220,24 @@ public final class LayeredPolicy {
     }
   }
 
-  private Plan compile() {
-    return Plan.compile(layers.policy(), kept.frameLengthBytes());
+  /** Compiles what the layers have settled on, and returns the warnings about its rates. */
+  private List<Problem> compile() {
+    PolicyEdit edit = layers.editOf(kept.outline());
+    if (edit.equals(NO_EDIT)) {
+      return List.of();
+    }
+    Plan next = kept.edit(edit);
+    List<Problem> warnings = RateVerdict.ofEdit(kept, next);
+    staged = next;
+    stagedRemovals = edit.removed();
+    return warnings;
   }
 
   private List<ShareOverride> stillSet(List<ShareOverride> changed) {
     Map<String, List<ShareOverride>> all = layers.overrides().byTarget();
-    return changed.stream().filter(o -> all.getOrDefault(o.target(), List.of()).contains(o)).toList();
+    return changed.stream()
+        .filter(o -> all.getOrDefault(o.target(), List.of()).contains(o))
+        .toList();
   }
 
   private void requireMinWithinMax(ShareOverride override) {

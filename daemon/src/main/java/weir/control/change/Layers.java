@@ -5,17 +5,18 @@ import static weir.control.change.RefusedChangeException.Reason.INVALID;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashSet;
-import weir.policy.Direction;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
-import weir.control.change.Placements.Key;
 import weir.control.override.ShareOverride;
+import weir.policy.Direction;
 import weir.policy.Group;
 import weir.policy.Link;
+import weir.policy.Outline;
 import weir.policy.Policy;
+import weir.policy.PolicyEdit;
 import weir.policy.Problem;
 import weir.policy.Rates;
 import weir.policy.Selector;
@@ -102,16 +103,37 @@ final class Layers implements WrittenLayer.Observer {
     return List.of();
   }
 
-  /** Judges names, parents and addresses, returns their warnings, and works out what is in force. */
+  /**
+   * Judges names, parents and addresses, returns their warnings, and works out what is in force.
+   */
   List<Problem> settle() {
     List<Problem> warnings = Excerpt.check(written, rewrittenNames);
     updateOverlay();
     return warnings;
   }
 
-  /** The members in force that may differ from what they were at the last {@link #keep}. */
-  Set<String> touchedNames() {
-    return touchedNames;
+  /** What has changed since the last {@link #keep}, when this was in force. */
+  PolicyEdit editOf(Outline kept) {
+    List<Group> groups = new ArrayList<>();
+    List<Session> sessions = new ArrayList<>();
+    List<String> removed = new ArrayList<>();
+    for (String name : touchedNames) {
+      int node = kept.node(name);
+      Outline.Kind kind = node == Outline.NO_NODE ? Outline.Kind.FREE : kept.kind(node);
+      Group group = overlay.group(name);
+      Session session = overlay.session(name);
+      if (group != null && !(kind == Outline.Kind.GROUP && group.equals(kept.group(node)))) {
+        groups.add(group);
+      } else if (session != null
+          && !(kind == Outline.Kind.SESSION && session.equals(kept.session(node)))) {
+        sessions.add(session);
+      } else if (group == null && session == null && node != Outline.NO_NODE) {
+        removed.add(name);
+      }
+    }
+    Link link = link();
+    return new PolicyEdit(
+        link.equals(kept.policy().link()) ? null : link, groups, sessions, removed);
   }
 
   void keep() {
@@ -161,19 +183,22 @@ final class Layers implements WrittenLayer.Observer {
   @Nullable Share share(String target) {
     String name = target;
     for (Targets.Place place : placements.of(new RateTarget.Member(target))) {
-      name = place.host() == null ? place.owner() : overlay.nameOf(new Key(place.owner(), place.host()));
+      name =
+          place.host() == null
+              ? place.owner()
+              : overlay.nameOf(new SessionPart(place.owner(), place.host()));
     }
     if (name == null) {
       return null;
     }
-    String around = overlay.nameOf(new Key(name, null));
+    String around = overlay.nameOf(new SessionPart(name, null));
     Group group = overlay.group(around != null ? around : name);
     Session session = overlay.session(name);
     return group != null ? group.share() : session != null ? session.share() : null;
   }
 
   @Nullable Layer capLayer(String nameInForce, Direction direction) {
-    Key key = overlay.made().getOrDefault(nameInForce, new Key(nameInForce, null));
+    SessionPart key = overlay.made().getOrDefault(nameInForce, new SessionPart(nameInForce, null));
     Collection<RateTarget> meant =
         key.host() == null ? overlay.targetsOf(key.owner()) : placements.at(key).keySet();
     Layer strongest = null;
@@ -211,20 +236,20 @@ final class Layers implements WrittenLayer.Observer {
   }
 
   private void updateOverlay() {
-    Set<Key> changed = new LinkedHashSet<>();
+    Set<SessionPart> changed = new LinkedHashSet<>();
     for (String name : rewrittenNames) {
-      changed.add(new Key(name, null));
+      changed.add(new SessionPart(name, null));
       staleTargets.add(new RateTarget.Member(name));
       staleTargets.addAll(targetsAt(name));
-      Key namesake = overlay.made().get(name);
+      SessionPart namesake = overlay.made().get(name);
       if (namesake != null) {
-        changed.add(new Key(namesake.owner(), null));
+        changed.add(new SessionPart(namesake.owner(), null));
       }
     }
     for (RateTarget target : staleTargets) {
       placements.lift(target, changed::add);
       if (target instanceof RateTarget.Member member && written.members().has(member.name())) {
-        changed.add(new Key(member.name(), null));
+        changed.add(new SessionPart(member.name(), null));
       } else if (rates.has(target)) {
         placements.place(target, changed::add);
       }
@@ -236,8 +261,10 @@ final class Layers implements WrittenLayer.Observer {
 
   /** The targets that lie in a session, other than its name. */
   private List<RateTarget> targetsAt(String name) {
-    List<RateTarget> found = new ArrayList<>(placements.at(new Key(name, null)).keySet());
-    placements.hosts(name).forEach(host -> found.addAll(placements.at(new Key(name, host)).keySet()));
+    List<RateTarget> found = new ArrayList<>(placements.at(new SessionPart(name, null)).keySet());
+    placements
+        .hosts(name)
+        .forEach(host -> found.addAll(placements.at(new SessionPart(name, host)).keySet()));
     return found;
   }
 

@@ -4,7 +4,6 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
-import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -79,17 +78,7 @@ public final class LivePolicy {
   public synchronized Outcome apply(List<PolicyChange> batch, Runnable store) {
     Outcome outcome = layered.stage(batch);
     boolean changesOverrides = !outcome.overrides().isEmpty();
-    Runnable swap;
-    try {
-      swap = enforcer.apply(layered.plan());
-      store(changesOverrides, store);
-    } catch (RuntimeException e) {
-      layered.undo();
-      throw e;
-    }
-    Set<String> touched = layered.layers().touchedNames();
-    layered.keep();
-    enforce(swap, touched, changesOverrides);
+    commit(() -> store(changesOverrides, store), changesOverrides);
     return outcome;
   }
 
@@ -98,15 +87,8 @@ public final class LivePolicy {
    * tried again at each reload. Rates for a name that does not exist are dropped.
    */
   public synchronized void applyWhatFits(List<PolicyChange> changes) {
-    try {
-      apply(changes, () -> {});
-    } catch (RefusedChangeException someDoNotFit) {
-      List<String> madeBefore = madeNames();
-      layered.layWhatFits(changes);
-      Plan next = Plan.compile(layered.plan().policy(), plan.frameLengthBytes());
-      layered.adopt(next);
-      enforce(enforcer.apply(next), madeBefore, false);
-    }
+    layered.layWhatFits(changes, () -> commit(() -> {}, false));
+    publish(true);
   }
 
   /** Ends a target's overrides. Others that kept a delay bound only with their help then wait. */
@@ -130,9 +112,7 @@ public final class LivePolicy {
     }
     try {
       layered.stageExpiry(now);
-      Set<String> touched = layered.layers().touchedNames();
-      layered.keep();
-      enforce(enforcer.apply(layered.plan()), touched, true);
+      commit(() -> {}, true);
     } catch (RefusedChangeException othersRelyOnThem) {
       List<ShareOverride> left = overrides.stream().filter(o -> !o.hasExpired(now)).toList();
       relay(files(), List.of(), left, List.of());
@@ -155,10 +135,11 @@ public final class LivePolicy {
 
   /** Compiles the same policy again, for ports whose longest frame has changed. */
   public synchronized void refit(int frameLengthBytes) {
-    Plan next = Plan.compile(plan.policy(), frameLengthBytes);
+    Plan next = plan.reload(plan.policy(), frameLengthBytes);
     Runnable swap = enforcer.apply(next);
     layered.adopt(next);
-    enforce(swap, List.of(), false);
+    swap.run();
+    publish(false);
   }
 
   public Plan plan() {
@@ -209,7 +190,7 @@ public final class LivePolicy {
 
   /** For a session that was made to give one host rates of its own: whose host that is. */
   public synchronized RateTarget.@Nullable Host hostOf(String nameInForce) {
-    Placements.Key key = layered.layers().overlay().made().get(nameInForce);
+    SessionPart key = layered.layers().overlay().made().get(nameInForce);
     return key == null || key.host() == null ? null : new RateTarget.Host(key.owner(), key.host());
   }
 
@@ -237,15 +218,12 @@ public final class LivePolicy {
   }
 
   private void relay(
-      Policy files,
-      List<PolicyChange> more,
-      List<ShareOverride> kept,
-      List<String> removed) {
+      Policy files, List<PolicyChange> more, List<ShareOverride> kept, List<String> removed) {
     int frameLengthBytes = plan.frameLengthBytes();
     List<PolicyChange> changes = layered.changes();
     changes.addAll(more);
     LayeredPolicy next =
-        LayeredPolicy.of(files, changes, kept, policy -> Plan.compile(policy, frameLengthBytes));
+        LayeredPolicy.of(files, changes, kept, policy -> plan.reload(policy, frameLengthBytes));
     Runnable swap = enforcer.apply(next.plan());
     List<String> mayBeGone = madeNames();
     mayBeGone.addAll(removed);
@@ -255,8 +233,18 @@ public final class LivePolicy {
     publish(true);
   }
 
-  private void enforce(Runnable swap, Collection<String> mayBeGone, boolean changesOverrides) {
-    announceRemovals(mayBeGone, layered.plan());
+  @SuppressWarnings("ReferenceEquality") // A batch that changes nothing stages the same plan.
+  private void commit(Runnable store, boolean changesOverrides) {
+    Runnable swap;
+    try {
+      swap = layered.plan() == plan ? () -> {} : enforcer.apply(layered.plan());
+      store.run();
+    } catch (RuntimeException e) {
+      layered.undo();
+      throw e;
+    }
+    announceRemovals(layered.stagedRemovals(), layered.plan());
+    layered.keep();
     swap.run();
     publish(changesOverrides);
   }

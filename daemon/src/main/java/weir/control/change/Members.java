@@ -16,7 +16,9 @@ import weir.policy.Policy;
 import weir.policy.Selector;
 import weir.policy.Session;
 
-/** Groups and sessions, found by name or by address. It holds whatever it is given, valid or not. */
+/**
+ * Groups and sessions, found by name or by address. It holds whatever it is given, valid or not.
+ */
 final class Members {
   private final SessionIndex byName;
   private final SessionIndex byAddress;

@@ -11,7 +11,6 @@ import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import weir.classify.Host;
-import weir.control.change.Placements.Key;
 import weir.control.change.Targets.Place;
 import weir.policy.Group;
 import weir.policy.PerHost;
@@ -37,9 +36,9 @@ final class Overlay {
   private final Map<String, Group> groups = new LinkedHashMap<>();
 
   /** The names made here: for a host its session's, and for an owner its group's. */
-  private final Map<Key, String> namesByKey = new HashMap<>();
+  private final Map<SessionPart, String> namesByKey = new HashMap<>();
 
-  private final Map<String, Key> keysByName = new LinkedHashMap<>();
+  private final Map<String, SessionPart> keysByName = new LinkedHashMap<>();
   private final Map<String, Set<Host>> groupedHosts = new HashMap<>();
 
   Overlay(Members written, RateLayers rates, Placements placements) {
@@ -73,29 +72,31 @@ final class Overlay {
   }
 
   /** What each of the sessions and groups that nobody wrote was made for. */
-  Map<String, Key> made() {
+  Map<String, SessionPart> made() {
     return keysByName;
   }
 
-  @Nullable String nameOf(Key host) {
+  @Nullable String nameOf(SessionPart host) {
     return namesByKey.get(host);
   }
 
   /** Works these out again, a whole member with all its hosts. Adds the names it touched. */
-  void update(Collection<Key> changed, Set<String> touched) {
-    Set<Key> hosts = new LinkedHashSet<>();
+  void update(Collection<SessionPart> changed, Set<String> touched) {
+    Set<SessionPart> hosts = new LinkedHashSet<>();
     Set<String> owners = new LinkedHashSet<>();
-    for (Key key : changed) {
+    for (SessionPart key : changed) {
       owners.add(key.owner());
       if (key.host() != null) {
         hosts.add(key);
       } else {
-        placements.hosts(key.owner()).forEach(host -> hosts.add(new Key(key.owner(), host)));
+        placements
+            .hosts(key.owner())
+            .forEach(host -> hosts.add(new SessionPart(key.owner(), host)));
       }
     }
     // All go before any comes back, since one may take the name that another had.
     hosts.forEach(key -> forgetHost(key, touched));
-    for (Key key : changed) {
+    for (SessionPart key : changed) {
       if (key.host() == null) {
         forgetName(key, touched);
       }
@@ -110,13 +111,13 @@ final class Overlay {
     owners.forEach(name -> layMember(name, touched));
   }
 
-  private void forgetHost(Key key, Set<String> touched) {
+  private void forgetHost(SessionPart key, Set<String> touched) {
     forgetName(key, touched);
     groupedHosts.computeIfPresent(
         key.owner(), (owner, hosts) -> hosts.remove(key.host()) && hosts.isEmpty() ? null : hosts);
   }
 
-  private void forgetName(Key key, Set<String> touched) {
+  private void forgetName(SessionPart key, Set<String> touched) {
     String name = namesByKey.remove(key);
     if (name != null) {
       keysByName.remove(name);
@@ -126,7 +127,7 @@ final class Overlay {
     }
   }
 
-  private void layHost(Key key, Set<String> touched) {
+  private void layHost(SessionPart key, Set<String> touched) {
     Map<RateTarget, Place> targets = placements.at(key);
     Session owner = written.session(key.owner());
     Host host = key.host();
@@ -151,7 +152,9 @@ final class Overlay {
             owner.label(),
             joinsHosts ? owner.name() : groupAround(owner.name()),
             share,
-            claims.isEmpty() ? List.of(withinOwner(host)) : claims,
+            claims.isEmpty()
+                ? List.of(new Selector.HostOfParent(host.address(), host.mac(), Targets.ORIGIN))
+                : claims,
             null,
             owner.treatment(),
             Targets.ORIGIN));
@@ -161,7 +164,7 @@ final class Overlay {
   private void layMember(String name, Set<String> touched) {
     touched.add(name);
     if (!groupedHosts.containsKey(name)) {
-      forgetName(new Key(name, null), touched);
+      forgetName(new SessionPart(name, null), touched);
     }
     Group group = written.group(name);
     Session session = written.session(name);
@@ -207,7 +210,7 @@ final class Overlay {
   List<RateTarget> targetsOf(String name) {
     List<RateTarget> targets = new ArrayList<>(2);
     targets.add(new RateTarget.Member(name));
-    for (RateTarget target : placements.at(new Key(name, null)).keySet()) {
+    for (RateTarget target : placements.at(new SessionPart(name, null)).keySet()) {
       if (target instanceof RateTarget.Member) {
         targets.add(target);
       }
@@ -231,7 +234,7 @@ final class Overlay {
     return !rates.over(Share.DEFAULT, targets).min().equals(Rates.ZERO);
   }
 
-  private List<Selector> claims(Key host) {
+  private List<Selector> claims(SessionPart host) {
     return placements.at(host).values().stream()
         .flatMap(place -> place.claims().stream())
         .distinct()
@@ -245,22 +248,16 @@ final class Overlay {
     } else if (selector instanceof Selector.Mac mac) {
       host = new Host(null, mac.address());
     }
-    return host != null && !claims(new Key(owner, host)).isEmpty();
-  }
-
-  private static Selector withinOwner(Host host) {
-    return host.address() == null
-        ? new Selector.Mac(host.mac(), Targets.ORIGIN)
-        : new Selector.Ip(host.address(), Targets.ORIGIN);
+    return host != null && !claims(new SessionPart(owner, host)).isEmpty();
   }
 
   private String groupAround(String owner) {
-    var key = new Key(owner, null);
+    var key = new SessionPart(owner, null);
     String name = namesByKey.get(key);
     return name != null ? name : name(key, owner + " (all)");
   }
 
-  private String name(Key key, String wanted) {
+  private String name(SessionPart key, String wanted) {
     String name = wanted;
     while (isTaken(name)) {
       name += "'";

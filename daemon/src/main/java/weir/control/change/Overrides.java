@@ -109,7 +109,9 @@ final class Overrides {
   /** Returns those that it ended. */
   List<ShareOverride> expire(Instant now) {
     List<ShareOverride> ended = new ArrayList<>();
-    byTarget.values().forEach(all -> all.stream().filter(o -> o.hasExpired(now)).forEach(ended::add));
+    byTarget
+        .values()
+        .forEach(all -> all.stream().filter(o -> o.hasExpired(now)).forEach(ended::add));
     for (ShareOverride override : ended) {
       String text = override.target();
       write(text, of(text).stream().filter(o -> !o.hasExpired(now)).toList(), heldBack.get(text));

@@ -11,7 +11,6 @@ import java.util.NavigableSet;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Consumer;
-import org.jspecify.annotations.Nullable;
 import weir.classify.Host;
 import weir.control.change.Targets.Place;
 import weir.policy.Prefix;
@@ -32,13 +31,10 @@ final class Placements {
   private final Targets targets;
   private final Map<RateTarget, List<Place>> places = new HashMap<>();
   private final Map<RateTarget, String> unplaced = new HashMap<>();
-  private final Map<Key, Map<RateTarget, Place>> targetsAt = new HashMap<>();
+  private final Map<SessionPart, Map<RateTarget, Place>> targetsAt = new HashMap<>();
   private final Map<String, Set<Host>> hostsByOwner = new HashMap<>();
   private final NavigableSet<IpTarget> ipTargets = new TreeSet<>(ADDRESS_ORDER);
   private final Set<RateTarget> macTargets = new HashSet<>();
-
-  /** A session's host or, for null, the whole session. */
-  record Key(String owner, @Nullable Host host) {}
 
   private record IpTarget(Prefix address, String text) {}
 
@@ -46,7 +42,7 @@ final class Placements {
     this.targets = targets;
   }
 
-  Map<RateTarget, Place> at(Key key) {
+  Map<RateTarget, Place> at(SessionPart key) {
     return targetsAt.getOrDefault(key, Map.of());
   }
 
@@ -82,15 +78,16 @@ final class Placements {
   }
 
   /** Forgets a target, and reports where it lay. */
-  void lift(RateTarget target, Consumer<Key> onChanged) {
+  void lift(RateTarget target, Consumer<SessionPart> onChanged) {
     List<Place> former = places.remove(target);
     if (unplaced.remove(target) == null && former == null) {
       return;
     }
     track(target, false);
     for (Place place : former == null ? List.<Place>of() : former) {
-      var key = new Key(place.owner(), place.host());
-      targetsAt.computeIfPresent(key, (k, at) -> at.remove(target) != null && at.isEmpty() ? null : at);
+      var key = new SessionPart(place.owner(), place.host());
+      targetsAt.computeIfPresent(
+          key, (k, at) -> at.remove(target) != null && at.isEmpty() ? null : at);
       if (!targetsAt.containsKey(key)) {
         hostsByOwner.computeIfPresent(
             key.owner(), (k, hosts) -> hosts.remove(key.host()) && hosts.isEmpty() ? null : hosts);
@@ -100,7 +97,7 @@ final class Placements {
   }
 
   /** Finds where a target lies, and reports it. */
-  void place(RateTarget target, Consumer<Key> onChanged) {
+  void place(RateTarget target, Consumer<SessionPart> onChanged) {
     track(target, true);
     try {
       places.put(target, targets.find(target));
@@ -108,7 +105,7 @@ final class Placements {
       unplaced.put(target, String.valueOf(e.getMessage()));
     }
     for (Place place : of(target)) {
-      var key = new Key(place.owner(), place.host());
+      var key = new SessionPart(place.owner(), place.host());
       targetsAt.computeIfAbsent(key, k -> new LinkedHashMap<>(2)).put(target, place);
       if (place.host() != null) {
         hostsByOwner.computeIfAbsent(key.owner(), k -> new HashSet<>()).add(place.host());

@@ -106,7 +106,9 @@ final class Targets {
         return new Place(
             owner.name(),
             new Host(host, 0),
-            like(owner, wider).<Selector>map(s -> new Selector.Ip(host, s.inVlan(), ORIGIN)).toList());
+            like(owner, wider)
+                .<Selector>map(s -> new Selector.Ip(host, s.inVlan(), ORIGIN))
+                .toList());
       }
     }
     Prefix host = hostPrefix(address, written.files().fallback(), 0);

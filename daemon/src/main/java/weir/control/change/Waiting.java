@@ -62,8 +62,7 @@ final class Waiting {
         ? shown
         : Stream.concat(
                 shown.stream(),
-                Stream.of(
-                    "and " + Wording.number(more) + " more changes are not in force"))
+                Stream.of("and " + Wording.number(more) + " more changes are not in force"))
             .toList();
   }
 

@@ -18,7 +18,9 @@ import weir.policy.Prefix;
 import weir.policy.Selector;
 import weir.policy.Session;
 
-/** The groups and sessions of the files and of the API, with the addresses that are lent to them. */
+/**
+ * The groups and sessions of the files and of the API, with the addresses that are lent to them.
+ */
 final class WrittenLayer {
   private static final Origin BOUND = new Origin("bound address", 0);
 

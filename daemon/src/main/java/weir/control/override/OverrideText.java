@@ -33,7 +33,12 @@ public final class OverrideText {
                     LinkedHashMap::new,
                     Collectors.toList()));
     return batches.entrySet().stream()
-        .map(e -> name(e.getKey().target()) + ": " + values(e.getValue()) + end(e.getKey().until(), now))
+        .map(
+            e ->
+                name(e.getKey().target())
+                    + ": "
+                    + values(e.getValue())
+                    + end(e.getKey().until(), now))
         .toList();
   }
 

@@ -2,7 +2,6 @@ package weir.control.override;
 
 import static org.apiguardian.api.API.Status.INTERNAL;
 
-import org.apiguardian.api.API;
 import com.fasterxml.jackson.annotation.JsonValue;
 import com.fasterxml.jackson.databind.annotation.JsonDeserialize;
 import com.fasterxml.jackson.databind.annotation.JsonSerialize;
@@ -11,6 +10,7 @@ import com.fasterxml.jackson.databind.util.StdConverter;
 import java.time.Instant;
 import java.util.Locale;
 import java.util.Objects;
+import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 import weir.policy.BadInputException;
 import weir.policy.Limits;

@@ -12,7 +12,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import weir.linux.Memory;
 import weir.policy.Direction;
-import weir.port.PacketLoop;
 import weir.port.Ports;
 import weir.shape.Plan;
 import weir.shape.Shaper;
@@ -20,18 +19,20 @@ import weir.shape.Shaper;
 /** The two shapers on their packet loops, and the way to give them another policy. */
 public final class Shapers {
   private static final long DRAIN_POLL_MILLIS = 20;
+  private static final Duration SETTLE_LIMIT = Duration.ofSeconds(30);
 
   private final Ports ports;
-  private final Runnable onSwapped;
+  private final Runnable onRebuilt;
   private final Consumer<Throwable> onFault;
   private final Map<Direction, Shaper> shapers = new EnumMap<>(Direction.class);
   private volatile Plan plan;
+  private List<Shaper.Change> unsettled = List.of();
 
   /** A pool of zero bytes is derived. {@code onFault} hears of a shaper left half changed. */
   public Shapers(
-      Ports ports, Plan plan, long poolBytes, Runnable onSwapped, Consumer<Throwable> onFault) {
+      Ports ports, Plan plan, long poolBytes, Runnable onRebuilt, Consumer<Throwable> onFault) {
     this.ports = ports;
-    this.onSwapped = onSwapped;
+    this.onRebuilt = onRebuilt;
     this.onFault = onFault;
     this.plan = plan;
     for (Direction direction : Direction.values()) {
@@ -65,17 +66,17 @@ public final class Shapers {
    * the result is run, which must happen before the next call or never.
    */
   public Runnable prepare(Plan next) {
-    List<Runnable> swaps = new ArrayList<>();
-    shapers.forEach(
-        (direction, shaper) -> {
-          Shaper.Change change = shaper.prepare(next);
-          PacketLoop loop = ports.loop(direction);
-          swaps.add(() -> runOn(loop, () -> shaper.apply(change, System.nanoTime())));
-        });
+    awaitSettled();
+    Map<Direction, Shaper.Change> changes = new EnumMap<>(Direction.class);
+    shapers.forEach((direction, shaper) -> changes.put(direction, shaper.prepare(next)));
     return () -> {
-      swaps.forEach(Runnable::run);
+      begin(changes);
+      boolean isRebuilt = !next.sharesNodesWith(plan);
       plan = next;
-      onSwapped.run();
+      if (isRebuilt) {
+        awaitSettled();
+        onRebuilt.run();
+      }
     };
   }
 
@@ -96,12 +97,35 @@ public final class Shapers {
     return frames;
   }
 
-  private void runOn(PacketLoop loop, Runnable swap) {
+  private void begin(Map<Direction, Shaper.Change> changes) {
+    List<CompletableFuture<Void>> begun = new ArrayList<>();
     try {
-      CompletableFuture.runAsync(swap, loop).join();
+      changes.forEach(
+          (direction, change) ->
+              begun.add(
+                  CompletableFuture.runAsync(
+                      () -> shaper(direction).begin(change, System.nanoTime()),
+                      ports.loop(direction))));
+      begun.forEach(CompletableFuture::join);
     } catch (RuntimeException e) {
       onFault.accept(e);
       throw e;
+    }
+    unsettled = List.copyOf(changes.values());
+  }
+
+  /** A change is in force at once, but the loops move waiting frames over many turns. */
+  private void awaitSettled() {
+    try {
+      for (Shaper.Change change : unsettled) {
+        if (!change.awaitSettled(SETTLE_LIMIT)) {
+          throw new IllegalStateException("the packet loops are still busy with the last change");
+        }
+      }
+      unsettled = List.of();
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw new IllegalStateException("interrupted while the last change settled", e);
     }
   }
 }

@@ -4,18 +4,18 @@ import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.function.Function;
-import weir.control.Explainer;
-import weir.control.Request;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import weir.control.Explainer;
+import weir.control.Request;
 import weir.control.change.Outcome;
 import weir.control.change.PolicyChange;
-import weir.policy.BadInputException;
 import weir.control.override.OverrideText;
 import weir.control.override.ShareOverride;
 import weir.control.reload.PolicyReloader;
 import weir.control.reload.Shapers;
 import weir.observe.Reports;
+import weir.policy.BadInputException;
 
 /** Answers the control socket's requests. */
 public final class RequestHandler implements Function<Request<?>, Object> {
