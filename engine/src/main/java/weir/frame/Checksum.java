@@ -1,11 +1,25 @@
 package weir.frame;
 
-/** The Internet checksum (RFC 1071). */
+import static org.apiguardian.api.API.Status.INTERNAL;
+
+import java.util.stream.IntStream;
+import org.apiguardian.api.API;
+
+/** The Internet checksum (RFC 1071), and the CRC32c that SCTP has in its place (RFC 9260). */
 public final class Checksum {
+  /** No other protocol that leaves its checksum to a device keeps it at this offset. */
+  static final int SCTP_OFFSET = 8;
+
+  private static final int CASTAGNOLI_REVERSED = 0x82f63b78;
+
+  /** The JDK's CRC32C would move the position of a buffer that other threads read. */
+  private static final int[] CRC_OF_BYTE = IntStream.range(0, 256).map(Checksum::crcOf).toArray();
+
   private Checksum() {}
 
   /** Completes a partial checksum as a device would, and leaves any other frame alone. */
   public static void finish(Frame frame) {
+    finishSctp(frame);
     long offload = frame.offload();
     if (!Offload.needsChecksum(offload) || Offload.isSuperFrame(offload)) {
       return;
@@ -16,6 +30,38 @@ public final class Checksum {
       frame.put16(field, nonZeroComplement(sum(frame, start, frame.lengthBytes())));
     }
     frame.wrap(frame.buffer(), frame.offset(), frame.lengthBytes(), Offload.NONE);
+  }
+
+  /**
+   * Completes SCTP's checksum, and leaves any other frame alone. An offload header cannot ask for
+   * CRC32c, so the kernel would write an Internet checksum there.
+   */
+  @API(status = INTERNAL)
+  public static void finishSctp(Frame frame) {
+    long offload = frame.offload();
+    if (Offload.checksumOffset(offload) != SCTP_OFFSET
+        || !Offload.needsChecksum(offload)
+        || Offload.isSuperFrame(offload)) {
+      return;
+    }
+    int start = Offload.checksumStart(offload);
+    if (frame.has(start + SCTP_OFFSET, Integer.BYTES)) {
+      frame.put32(start + SCTP_OFFSET, 0);
+      int crc = -1;
+      for (int at = start; at < frame.lengthBytes(); at++) {
+        crc = crc >>> 8 ^ CRC_OF_BYTE[(crc ^ frame.u8(at)) & 0xff];
+      }
+      frame.put32(start + SCTP_OFFSET, Integer.reverseBytes(~crc));
+    }
+    frame.wrap(frame.buffer(), frame.offset(), frame.lengthBytes(), Offload.NONE);
+  }
+
+  private static int crcOf(int value) {
+    int crc = value;
+    for (int bit = 0; bit < 8; bit++) {
+      crc = crc >>> 1 ^ (CASTAGNOLI_REVERSED & -(crc & 1));
+    }
+    return crc;
   }
 
   /** Writes the checksum of an IPv4 header. */
