@@ -1,30 +1,62 @@
 package weir.linux;
 
+import static org.apiguardian.api.API.Status.INTERNAL;
+
 import java.nio.ByteBuffer;
+import jnr.ffi.Platform;
+import org.apiguardian.api.API;
 
 /**
  * The scheduling class of the calling thread.
  *
  * <p>In real time it keeps off the first of its cores. The JVM spins while it waits for its own
- * compiler or collector, so real-time threads on every core could wait for them for a second.
+ * compiler or collector, so real-time threads on every core could wait for them for a second. Cores
+ * that someone else gives the thread, as taskset does, are never changed again.
  */
 public final class RealTime {
   private static final int SCHED_OTHER = 0;
   private static final int SCHED_FIFO = 1;
   private static final int SCHED_RESET_ON_FORK = 0x40000000;
+  private static final long SCHED_GETPARAM =
+      Platform.getNativePlatform().getCPU() == Platform.CPU.AARCH64 ? 121 : 143;
+  private static final int THIS_THREAD = 0;
 
   /** A bit for each of 8,192 cores. */
   private static final int CORES_BYTES = 1_024;
 
-  /** Two of {@code struct sched_param}: priority 1, and priority 0. */
-  private final ByteBuffer priorities = Memory.struct(8).putInt(0, 1);
+  private final int mainThread = (int) ProcessHandle.current().pid();
+
+  /** A {@code struct sched_param}. */
+  private final ByteBuffer priority = Memory.struct(4);
 
   private final ByteBuffer allCores = Memory.struct(CORES_BYTES);
-  private final ByteBuffer laterCores = Memory.struct(CORES_BYTES);
+  private final ByteBuffer lastCores = Memory.struct(CORES_BYTES);
+  private final ByteBuffer cores = Memory.struct(CORES_BYTES);
+  private int lastPolicy = SCHED_OTHER;
+  private boolean hasSetCores;
+  private boolean isPinned;
 
   /** Whether nobody has given this thread another class, as chrt does. */
   public boolean isOrdinary() {
-    return (Libc.C.sched_getscheduler(0) & ~SCHED_RESET_ON_FORK) == SCHED_OTHER;
+    return (Libc.C.sched_getscheduler(THIS_THREAD) & ~SCHED_RESET_ON_FORK) == SCHED_OTHER;
+  }
+
+  /** Whether the class and priority are still those that were last set here. */
+  @API(status = INTERNAL)
+  public boolean hasOwnClass() {
+    return Libc.C.sched_getscheduler(THIS_THREAD) == (lastPolicy | SCHED_RESET_ON_FORK)
+        && Libc.C.syscall(SCHED_GETPARAM, THIS_THREAD, Memory.address(priority), 0) == 0
+        && priority.getInt(0) == priorityOf(lastPolicy);
+  }
+
+  /** Whether someone has given this thread cores, and the first of the process's among them. */
+  @API(status = INTERNAL)
+  public boolean isPinnedToFirstCore() {
+    if (!isPinned() || !readCores(mainThread, allCores) || !readCores(THIS_THREAD, cores)) {
+      return false;
+    }
+    int at = firstWord(allCores);
+    return (cores.getLong(at) & Long.lowestOneBit(allCores.getLong(at))) != 0;
   }
 
   /**
@@ -33,16 +65,16 @@ public final class RealTime {
    * @return false if that is refused: it takes two cores, and CAP_SYS_NICE or an RLIMIT_RTPRIO of 1
    */
   public boolean enter() {
-    if (!readCores(allCores)) {
+    if (isPinned()) {
+      return !isPinnedToFirstCore() && setClass(SCHED_FIFO);
+    }
+    if (!readCores(THIS_THREAD, allCores)) {
       return false;
     }
-    laterCores.put(0, allCores, 0, CORES_BYTES);
-    int at = 0;
-    while (allCores.getLong(at) == 0) {
-      at += Long.BYTES;
-    }
-    laterCores.putLong(at, allCores.getLong(at) & (allCores.getLong(at) - 1));
-    if (setCores(laterCores) && setClass(SCHED_FIFO, 0)) {
+    cores.put(0, allCores, 0, CORES_BYTES);
+    int at = firstWord(cores);
+    cores.putLong(at, cores.getLong(at) & (cores.getLong(at) - 1));
+    if (setCores(cores) && setClass(SCHED_FIFO)) {
       return true;
     }
     setCores(allCores);
@@ -51,20 +83,51 @@ public final class RealTime {
 
   /** Undoes {@link #enter}. */
   public void leave() {
-    setClass(SCHED_OTHER, Integer.BYTES);
-    setCores(allCores);
+    setClass(SCHED_OTHER);
+    restoreCores();
   }
 
-  private boolean setClass(int policy, int priorityOffset) {
-    long priority = Memory.address(priorities) + priorityOffset;
-    return Libc.C.sched_setscheduler(0, policy | SCHED_RESET_ON_FORK, priority) == 0;
+  /** Gives back the core that {@link #enter} left out. */
+  @API(status = INTERNAL)
+  public void restoreCores() {
+    if (!isPinned()) {
+      setCores(allCores);
+    }
   }
 
-  private static boolean readCores(ByteBuffer cores) {
-    return Libc.C.sched_getaffinity(0, CORES_BYTES, Memory.address(cores)) == 0;
+  /** The kernel does not say who chose the cores, so a choice of the same ones goes unseen. */
+  private boolean isPinned() {
+    isPinned |= hasSetCores && readCores(THIS_THREAD, cores) && !cores.equals(lastCores);
+    return isPinned;
   }
 
-  private static boolean setCores(ByteBuffer cores) {
-    return Libc.C.sched_setaffinity(0, CORES_BYTES, Memory.address(cores)) == 0;
+  private boolean setClass(int policy) {
+    long address = Memory.address(priority.putInt(0, priorityOf(policy)));
+    boolean isSet =
+        Libc.C.sched_setscheduler(THIS_THREAD, policy | SCHED_RESET_ON_FORK, address) == 0;
+    lastPolicy = isSet ? policy : lastPolicy;
+    return isSet;
+  }
+
+  private boolean setCores(ByteBuffer wanted) {
+    boolean isSet = Libc.C.sched_setaffinity(THIS_THREAD, CORES_BYTES, Memory.address(wanted)) == 0;
+    hasSetCores = readCores(THIS_THREAD, lastCores);
+    return isSet;
+  }
+
+  private static int priorityOf(int policy) {
+    return policy == SCHED_FIFO ? 1 : 0;
+  }
+
+  private static int firstWord(ByteBuffer cores) {
+    int at = 0;
+    while (cores.getLong(at) == 0) {
+      at += Long.BYTES;
+    }
+    return at;
+  }
+
+  private static boolean readCores(int thread, ByteBuffer into) {
+    return Libc.C.sched_getaffinity(thread, CORES_BYTES, Memory.address(into)) == 0;
   }
 }
