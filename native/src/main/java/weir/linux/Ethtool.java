@@ -1,15 +1,18 @@
 package weir.linux;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.apiguardian.api.API.Status.INTERNAL;
 
 import java.lang.ref.Reference;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.stream.IntStream;
+import org.apiguardian.api.API;
 
 /** A device's offloads and queues, by the kernel's own names for them. */
 public final class Ethtool {
   private static final long SIOCETHTOOL = 0x8946;
+  private static final int GET_DRIVER = 0x3;
   private static final int GET_STRINGS = 0x1b;
   private static final int GET_STRING_COUNT = 0x37;
   private static final int GET_FEATURES = 0x3a;
@@ -17,6 +20,10 @@ public final class Ethtool {
   private static final int GET_CHANNELS = 0x3c;
   private static final int FEATURE_NAMES = 4;
   private static final int NAME_BYTES = 32;
+
+  // Fields of ethtool_get_features_block.
+  private static final int CHANGEABLE = 0;
+  private static final int ACTIVE = 8;
 
   private final String device;
   private final List<String> features;
@@ -34,9 +41,20 @@ public final class Ethtool {
   }
 
   public boolean isOn(String feature) {
-    int bit = features.indexOf(feature);
-    ByteBuffer words = call(command(GET_FEATURES, 8 + 16 * featureWords).putInt(4, featureWords));
-    return bit >= 0 && (words.getInt(8 + 16 * (bit / 32) + 8) >>> (bit % 32) & 1) != 0;
+    return isSet(feature, ACTIVE);
+  }
+
+  /** Whether the driver lets nobody switch the feature. */
+  @API(status = INTERNAL)
+  public boolean isFixed(String feature) {
+    return !isSet(feature, CHANGEABLE);
+  }
+
+  /** Such as {@code virtio_net}, and empty if the device does not tell. */
+  @API(status = INTERNAL)
+  public String driver() {
+    ByteBuffer info = command(GET_DRIVER, 196);
+    return attempt(info) < 0 ? "" : Memory.text(info, 4, NAME_BYTES);
   }
 
   /** Returns whether the feature is off now: the driver may hold it fixed, or privilege lack. */
@@ -53,6 +71,12 @@ public final class Ethtool {
   public int receiveQueues() {
     ByteBuffer channels = command(GET_CHANNELS, 36);
     return attempt(channels) < 0 ? 1 : Math.max(1, channels.getInt(20) + channels.getInt(32));
+  }
+
+  private boolean isSet(String feature, int field) {
+    int bit = features.indexOf(feature);
+    ByteBuffer words = call(command(GET_FEATURES, 8 + 16 * featureWords).putInt(4, featureWords));
+    return bit >= 0 && (words.getInt(8 + 16 * (bit / 32) + field) >>> (bit % 32) & 1) != 0;
   }
 
   private static ByteBuffer command(int number, int bytes) {

@@ -1,9 +1,12 @@
 package weir.linux;
 
+import static org.apiguardian.api.API.Status.INTERNAL;
+
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.ArrayList;
 import java.util.List;
+import org.apiguardian.api.API;
 
 /**
  * An AF_XDP socket on one queue of a device: zero-copy if the driver can, and else copying.
@@ -42,6 +45,7 @@ public final class XdpSocket implements AutoCloseable {
   private final int[] freeChunks;
   private int freeCount;
   private long reportedOverruns;
+  private int sendError;
 
   /** Keeps the compiler from dropping loads that only warm the cache. */
   int fetched;
@@ -163,15 +167,28 @@ public final class XdpSocket implements AutoCloseable {
   public int send() {
     toSend.publishProduced();
     int refused = 0;
+    sendError = 0;
     // When it copies, the kernel takes 32 frames a call and stops after a refused one.
     for (int left = toSend.unconsumed(), before = left + 1; 0 < left && left < before; ) {
-      if (Errno.orNegated(Libc.C.send(fd(), 0, 0, Descriptor.MSG_DONTWAIT)) == -Errno.EBUSY) {
+      int error = -Errno.orNegated(Libc.C.send(fd(), 0, 0, Descriptor.MSG_DONTWAIT));
+      if (error == Errno.EBUSY) {
         refused++;
+      } else if (error != Errno.EAGAIN) {
+        sendError = error;
       }
       before = left;
       left = isZeroCopy ? 0 : toSend.unconsumed();
     }
     return refused;
+  }
+
+  /**
+   * Why the last {@link #send} could not start, or 0. A device that is down says so here, and so
+   * does ixgbe when it has bound a zero-copy socket and then refused the program.
+   */
+  @API(status = INTERNAL)
+  public int sendError() {
+    return sendError;
   }
 
   @Override

@@ -3,6 +3,7 @@ package weir.port.io;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.locks.LockSupport;
 import weir.linux.Device;
 import weir.linux.Errno;
@@ -23,6 +24,9 @@ public record XdpPort(XdpSockets map, List<RxQueue> inlets, TxQueue outlet, Stri
   private static final int SEND_FRAMES = 1_024;
   private static final int HEADER_AND_TAGS_BYTES = 22;
 
+  /** Drivers whose frames come from a hypervisor's own stack, and have crossed no wire. */
+  private static final Set<String> PARAVIRTUAL = Set.of("virtio_net", "vif", "hv_netvsc");
+
   /** The kernel frees a queue some time after its last socket was closed. */
   private static final int BUSY_QUEUE_TRIES = 20;
 
@@ -36,7 +40,8 @@ public record XdpPort(XdpSockets map, List<RxQueue> inlets, TxQueue outlet, Stri
           "%s has MTU %d, and an xdp: port carries at most %d. Write its name without xdp:"
               .formatted(side, device.mtuBytes(), mostMtuBytes));
     }
-    int queues = new Ethtool(device.name()).receiveQueues();
+    var ethtool = new Ethtool(device.name());
+    int queues = ethtool.receiveQueues();
     int frames = Math.max(Integer.highestOneBit(RECEIVE_FRAMES / queues), LEAST_RECEIVE_FRAMES);
     XdpSockets map = parts.add(new XdpSockets(queues));
     List<XdpSocket> sockets = new ArrayList<>();
@@ -44,7 +49,7 @@ public record XdpPort(XdpSockets map, List<RxQueue> inlets, TxQueue outlet, Stri
       sockets.add(parts.add(bind(device, queue, frames)));
       map.put(queue, sockets.get(queue));
     }
-    boolean isVirtual = !device.kind().isEmpty();
+    boolean isVirtual = !device.kind().isEmpty() || PARAVIRTUAL.contains(ethtool.driver());
     return new XdpPort(
         map,
         sockets.stream().<RxQueue>map(socket -> new XdpRxQueue(socket, isVirtual)).toList(),

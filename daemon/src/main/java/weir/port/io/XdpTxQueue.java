@@ -23,11 +23,15 @@ final class XdpTxQueue implements TxQueue {
   @Override
   public int send(SendBatch batch, int first) {
     if (unreportedRefusals == 0) {
+      if (isBroken()) {
+        return -socket.sendError();
+      }
       int count = Math.min(batch.size() - first, socket.sendRoom());
       for (int i = first; i < first + count; i++) {
         add(batch, i);
       }
-      unreportedRefusals = Math.min(socket.send(), count);
+      int refused = socket.send();
+      unreportedRefusals = socket.sendError() == 0 ? Math.min(refused, count) : count;
       if (count == 0) {
         return -Errno.EAGAIN;
       }
@@ -36,7 +40,15 @@ final class XdpTxQueue implements TxQueue {
       }
     }
     unreportedRefusals--;
-    return -Errno.ENOBUFS;
+    return socket.sendError() == 0 ? -Errno.ENOBUFS : -socket.sendError();
+  }
+
+  /** Nothing joins the frames that an error has left in the ring, until those have gone. */
+  private boolean isBroken() {
+    if (socket.sendError() != 0) {
+      socket.send();
+    }
+    return socket.sendError() != 0;
   }
 
   private void add(SendBatch batch, int message) {
