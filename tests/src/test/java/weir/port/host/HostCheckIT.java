@@ -40,7 +40,7 @@ class HostCheckIT {
           """
           WIRE   | lan0 | wan0 | ip link set lan0 down                 | lan port lan0 is down
           WIRE   | lan0 | wan0 | ip link set wan0 mtu 1400             | the MTUs differ (lan0 1500, wan0 1400)
-          WIRE   | lan0 | wan0 | ip link add br9 type bridge; ip link set lan0 master br9 | lan0 and wan0 are not in one bridge
+          WIRE   | lan0 | wan0 | ip link add br9 up type bridge; ip link set lan0 master br9 | lan0 and wan0 are not in one bridge
           WIRE   | lan0 | wan0 | ip link set wan0 gro_max_size 100000  | wan0 has a gro_max_size over 64 KiB
           WIRE   | lan0 | wan0 | tc qdisc add dev wan0 root htb        | wan0 has the qdisc htb, which
           BRIDGE | lan0 | wan0 | ip link add br0 type bridge           | lan0 and wan0 are not in one bridge
