@@ -38,7 +38,8 @@ final class CaptureFile {
   /** A frame as Ethernet: its first bytes, and its length on the wire. */
   record Captured(long nanos, ByteBuffer start, int lengthBytes) {}
 
-  private record CaptureInterface(LinkLayer layer, long ticksPerSecond, long offsetSeconds) {}
+  /** Its link type matters only once it has a frame: a capture may list every interface. */
+  private record CaptureInterface(int linkType, long ticksPerSecond, long offsetSeconds) {}
 
   private final InputStream in;
   private final Origin origin;
@@ -75,7 +76,7 @@ final class CaptureFile {
     ByteBuffer header = take(24);
     long ticksPerSecond = header.getInt(0) == PCAP_NANOS ? NANOS_PER_SECOND : 1_000_000;
     var device =
-        new CaptureInterface(LinkLayer.of(header.getInt(20) & 0xffff, origin), ticksPerSecond, 0);
+        new CaptureInterface(header.getInt(20) & 0xffff, ticksPerSecond, 0);
     while (peek(1).length > 0) {
       ByteBuffer record = take(16);
       long ticks = unsigned(record, 0) * ticksPerSecond + unsigned(record, 4);
@@ -130,7 +131,7 @@ final class CaptureFile {
       }
     }
     return new CaptureInterface(
-        LinkLayer.of(body.getChar(0), origin), ticksPerSecond, offsetSeconds);
+        body.getChar(0), ticksPerSecond, offsetSeconds);
   }
 
   private void emit(CaptureInterface device, long ticks, ByteBuffer bytes, long lengthBytes) {
@@ -139,7 +140,7 @@ final class CaptureFile {
         (double) Long.remainderUnsigned(ticks, device.ticksPerSecond)
             / (double) device.ticksPerSecond;
     require(lengthBytes <= MAX_FRAME_BYTES && seconds >= 0 && seconds < 1L << 33);
-    ByteBuffer start = device.layer.toEthernet(bytes.order(BIG_ENDIAN));
+    ByteBuffer start = LinkLayer.of(device.linkType, origin).toEthernet(bytes.order(BIG_ENDIAN));
     int uncapturedBytes = (int) Math.max(0, lengthBytes - bytes.limit());
     long nanos = seconds * NANOS_PER_SECOND + Math.round(fraction * 1e9);
     sink.accept(new Captured(nanos, start, start.limit() + uncapturedBytes));

@@ -9,6 +9,8 @@ enum LinkLayer {
   ETHERNET(14),
   /** From a tunnel or a PPP device. */
   BARE_IP(0),
+  /** The loopback and tunnels of BSD and macOS: an address family, in either byte order. */
+  ADDRESS_FAMILY(4),
   /** From {@code tcpdump -i any}. */
   LINUX_COOKED(16),
   LINUX_COOKED_2(20);
@@ -25,7 +27,9 @@ enum LinkLayer {
   static LinkLayer of(int linkType, Origin origin) {
     return switch (linkType) {
       case 1 -> ETHERNET;
-      case 101, 228, 229 -> BARE_IP;
+      // Raw IP is 12 on most systems and 14 on OpenBSD, and old files have those for 101.
+      case 12, 14, 101, 228, 229 -> BARE_IP;
+      case 0, 108 -> ADDRESS_FAMILY;
       case 113 -> LINUX_COOKED;
       case 276 -> LINUX_COOKED_2;
       default ->
@@ -49,7 +53,7 @@ enum LinkLayer {
 
   private int etherType(ByteBuffer frame) {
     return switch (this) {
-      case BARE_IP -> (frame.get(0) & 0xf0) == 0x60 ? TYPE_IPV6 : TYPE_IPV4;
+      case BARE_IP, ADDRESS_FAMILY -> (frame.get(headerBytes) & 0xf0) == 0x60 ? TYPE_IPV6 : TYPE_IPV4;
       case LINUX_COOKED_2 -> frame.getChar(0);
       case ETHERNET, LINUX_COOKED -> frame.getChar(headerBytes - 2);
     };

@@ -63,6 +63,9 @@ class CaptureReaderTest {
             pcapng(LITTLE_ENDIAN, 6),
             pcapng(BIG_ENDIAN, 9),
             pcap(LITTLE_ENDIAN, false, 101, each(frame -> withHeader(frame, 0, 0))),
+            pcap(LITTLE_ENDIAN, false, 12, each(frame -> withHeader(frame, 0, 0))),
+            pcap(LITTLE_ENDIAN, false, 14, each(frame -> withHeader(frame, 0, 0))),
+            pcap(LITTLE_ENDIAN, false, 0, each(frame -> withHeader(frame, 4, 0))),
             pcap(LITTLE_ENDIAN, false, 113, each(frame -> withHeader(frame, 16, 14))),
             pcap(LITTLE_ENDIAN, false, 276, each(frame -> withHeader(frame, 20, 0))))) {
       Workload workload = read(file, Direction.DOWN);
@@ -157,7 +160,7 @@ class CaptureReaderTest {
   }
 
   /**
-   * A section, an interface that counts time to so many digits, an unknown block and the frames.
+   * A section, an interface that counts time to so many digits, an idle one of a type that cannot be read, an unknown block and the frames.
    */
   private static byte[] pcapng(ByteOrder order, int digits) {
     ByteBuffer file = ByteBuffer.allocate(4_096).order(order);
@@ -166,6 +169,7 @@ class CaptureReaderTest {
     file.putInt(1).putInt(32).putShort((short) 1).putShort((short) 0).putInt(SNAP_BYTES);
     file.putShort((short) 9).putShort((short) 1).put(new byte[] {(byte) digits, 0, 0, 0});
     file.putInt(0).putInt(32);
+    file.putInt(1).putInt(20).putShort((short) 127).putShort((short) 0).putInt(0).putInt(20);
     file.putInt(0xbad).putInt(16).putInt(0).putInt(16);
     for (int i = 0; i < FRAMES.size(); i++) {
       byte[] frame = FRAMES.get(i);
