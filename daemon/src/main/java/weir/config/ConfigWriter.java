@@ -1,18 +1,19 @@
 package weir.config;
 
 import static java.util.stream.Collectors.joining;
+import static org.apiguardian.api.API.Status.INTERNAL;
 
 import com.typesafe.config.ConfigFactory;
 import com.typesafe.config.ConfigRenderOptions;
 import com.typesafe.config.ConfigUtil;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.Function;
 import java.util.regex.Pattern;
+import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
+import weir.config.keys.OverheadText;
 import weir.policy.AddressText;
-import weir.policy.Direction;
 import weir.policy.Discipline;
 import weir.policy.DurationText;
 import weir.policy.Group;
@@ -20,11 +21,9 @@ import weir.policy.Link;
 import weir.policy.PerHost;
 import weir.policy.PlainText;
 import weir.policy.Policy;
-import weir.policy.RateText;
 import weir.policy.Rates;
 import weir.policy.Selector;
 import weir.policy.Session;
-import weir.policy.Share;
 import weir.policy.SizeText;
 import weir.policy.Treatment;
 
@@ -43,7 +42,7 @@ public final class ConfigWriter {
     }
     text.append(lines("groups", policy.groups(), ConfigWriter::group));
     text.append(lines("sessions", policy.sessions(), s -> session(s.name(), s).toString()));
-    Fields fallback = session(null, policy.fallback());
+    ObjectText fallback = session(null, policy.fallback());
     if (!fallback.isEmpty()) {
       text.append("\ndefault ").append(fallback).append('\n');
     }
@@ -59,14 +58,15 @@ public final class ConfigWriter {
 
   /** A selector in a few words, for people. */
   public static String describe(Selector selector) {
+    String inVlan = selector.inVlan() == null ? "" : " in vlan " + selector.inVlan();
     if (selector instanceof Selector.Ip ip) {
-      return ip.prefix().toString();
+      return ip.prefix() + inVlan;
     }
     if (selector instanceof Selector.Match rule) {
-      return rule(rule).replaceAll("^\\{ | }$|[\\[\\]\",]|= ", "");
+      return SelectorWriter.rule(rule).replaceAll("^\\{ | }$|[\\[\\]\",]|= ", "");
     }
     return selector instanceof Selector.Mac mac
-        ? AddressText.formatMac(mac.address())
+        ? AddressText.formatMac(mac.address()) + inVlan
         : "vlan " + ((Selector.Vlan) selector).id();
   }
 
@@ -76,17 +76,20 @@ public final class ConfigWriter {
   }
 
   private static String link(Link link) {
-    var fields = new Fields();
-    fields.add("mode", link.mode() == Link.Mode.ROUTER ? "router" : null);
-    fields.add("lan", port(link.lan()));
-    fields.add("wan", link.wan() == null ? null : port(link.wan()));
-    fields.add("rate", rates(link.rate(), Rates.ZERO));
-    if (link.overhead().equals(Link.Overhead.ETHERNET)) {
-      fields.add("overhead", "ethernet");
+    var fields = new ObjectText();
+    fields.add("mode", link.mode() == Link.Mode.WIRE ? null : Keywords.of(link.mode()));
+    if (link.lans().size() == 1) {
+      fields.add("lan", port(link.lan()));
     } else {
-      fields.add("overhead", link.overhead().extraBytes(), 0);
+      fields.add("lan", link.lans(), ConfigWriter::port);
     }
-    return fields.toString();
+    fields.add("wan", link.wan() == null ? null : port(link.wan()));
+    fields.add("rate", link.rate(), Rates.ZERO);
+    String overhead = OverheadText.format(link.overhead());
+    if (!link.overhead().equals(Link.Overhead.NONE)) {
+      fields.add("overhead", overhead.contains(" ") ? string(overhead) : overhead);
+    }
+    return fields.add("observe", link.observe() ? "true" : null).toString();
   }
 
   private static String port(Link.Port port) {
@@ -95,51 +98,23 @@ public final class ConfigWriter {
   }
 
   private static String group(Group group) {
-    var fields = new Fields().add("name", string(group.name()));
-    return share(fields.add("parent", optional(group.parent())), group.share()).toString();
+    var fields = new ObjectText().add("name", string(group.name()));
+    fields.add("parent", optional(group.parent()));
+    return TermsWriter.add(fields, group.share(), group.terms()).toString();
   }
 
-  private static Fields session(@Nullable String name, Session session) {
-    var fields = new Fields().add("name", optional(name));
+  private static ObjectText session(@Nullable String name, Session session) {
+    var fields = new ObjectText().add("name", optional(name));
     fields.add("label", optional(session.label())).add("parent", optional(session.parent()));
-    fields.add("ip", selectors(session, Selector.Ip.class, ip -> string(ip.prefix().toString())));
-    fields.add(
-        "mac",
-        selectors(session, Selector.Mac.class, m -> string(AddressText.formatMac(m.address()))));
-    fields.add("vlan", selectors(session, Selector.Vlan.class, vlan -> vlan(vlan.id())));
-    fields.add("match", selectors(session, Selector.Match.class, ConfigWriter::rule));
-    share(fields, session.share());
+    SelectorWriter.add(fields, session.selectors());
+    TermsWriter.add(fields, session.share(), session.terms());
     fields.add("per-host", session.perHost() == null ? null : perHost(session.perHost()));
     return treatment(fields, session.treatment());
   }
 
-  private static Fields share(Fields fields, Share share) {
-    return fields
-        .add("min", rates(share.min(), Rates.ZERO))
-        .add("max", rates(share.max(), Rates.UNLIMITED))
-        .add("weight", share.weight(), 1);
-  }
-
-  private static String rule(Selector.Match rule) {
-    return new Fields()
-        .add("protocol", list(rule.protocols(), CodeNames::protocolName))
-        .add(
-            "port",
-            list(rule.ports(), p -> p.first() + (p.first() == p.last() ? "" : "-" + p.last())))
-        .add("dscp", list(rule.dscps(), CodeNames::dscpName))
-        .add("remote", list(rule.remotes(), prefix -> string(prefix.toString())))
-        .add("vlan", list(rule.vlans(), ConfigWriter::vlan))
-        .toString();
-  }
-
-  /** Unquoted, 100.10 would be the number 100.1 to any other program. */
-  private static String vlan(Selector.VlanId id) {
-    return id.inner() == Selector.VlanId.ANY_INNER ? id.toString() : string(id.toString());
-  }
-
   private static String perHost(PerHost perHost) {
     boolean usualTimeout = perHost.idleTimeout().equals(PerHost.DEFAULT_IDLE_TIMEOUT);
-    return share(new Fields(), perHost.share())
+    return TermsWriter.add(new ObjectText(), perHost.share(), perHost.terms())
         .add("by", perHost.byMac() ? "mac" : null)
         .add("ipv6-prefix", perHost.ipv6PrefixBits(), PerHost.DEFAULT_IPV6_PREFIX_BITS)
         .add("limit", perHost.limit(), PerHost.DEFAULT_LIMIT)
@@ -147,11 +122,11 @@ public final class ConfigWriter {
         .toString();
   }
 
-  private static Fields treatment(Fields fields, Treatment treatment) {
+  private static ObjectText treatment(ObjectText fields, Treatment treatment) {
     fields.add("queue", queue(treatment.queue()));
     Treatment.Police police = treatment.police();
     if (police != null) {
-      var policeFields = new Fields().add("rate", rates(police.rate(), Rates.UNLIMITED));
+      var policeFields = new ObjectText().add("rate", police.rate(), Rates.UNLIMITED);
       fields.add("police", policeFields.add("burst", size(police.burstBytes())).toString());
     }
     Treatment.DelayBound delay = treatment.delayBound();
@@ -168,7 +143,15 @@ public final class ConfigWriter {
         queue.limitTime().isZero()
             ? size(queue.limitBytes())
             : DurationText.exact(queue.limitTime());
-    return limit == null ? type : new Fields().add("type", type).add("limit", limit).toString();
+    if (limit == null && queue.tiers() == Treatment.Tiers.NONE && queue.rtt().isZero()) {
+      return type;
+    }
+    return new ObjectText()
+        .add("type", type)
+        .add("limit", limit)
+        .add("tiers", queue.tiers() == Treatment.Tiers.NONE ? null : Keywords.of(queue.tiers()))
+        .add("rtt", queue.rtt().isZero() ? null : DurationText.exact(queue.rtt()))
+        .toString();
   }
 
   private static String mk(Treatment.Mk mk) {
@@ -177,41 +160,19 @@ public final class ConfigWriter {
       pattern.append(((mk.pattern() >>> j) & 1) == 1 ? 'M' : 'O');
     }
     boolean isEven = mk.pattern() == Treatment.Mk.evenPattern(mk.m(), mk.k());
-    return new Fields()
+    return new ObjectText()
         .add("m", Integer.toString(mk.m()))
         .add("k", Integer.toString(mk.k()))
         .add("pattern", isEven ? null : pattern.toString())
-        .add("mandatory-dscp", list(mk.mandatoryDscps(), CodeNames::dscpName))
+        .add("mandatory-dscp", mk.mandatoryDscps(), CodeNames::dscpName)
         .add("deadline", DurationText.exact(mk.deadline()))
         .add("optional-deadline", DurationText.exact(mk.optionalDeadline()))
         .add("burst", SizeText.exact(mk.burstBytes()))
         .toString();
   }
 
-  private static @Nullable String rates(Rates rates, Rates unset) {
-    if (rates.downBps() == rates.upBps()) {
-      return rates.equals(unset) ? null : RateText.exact(rates.downBps());
-    }
-    var fields = new Fields();
-    for (Direction direction : Direction.values()) {
-      long rateBps = rates.bps(direction);
-      fields.add(direction.key(), rateBps == unset.bps(direction) ? null : RateText.exact(rateBps));
-    }
-    return fields.toString();
-  }
-
   private static @Nullable String size(long sizeBytes) {
     return sizeBytes == 0 ? null : SizeText.exact(sizeBytes);
-  }
-
-  private static <T extends Selector> @Nullable String selectors(
-      Session session, Class<T> kind, Function<T, String> text) {
-    return list(
-        session.selectors().stream().filter(kind::isInstance).map(kind::cast).toList(), text);
-  }
-
-  private static <T> @Nullable String list(List<T> items, Function<T, String> text) {
-    return items.isEmpty() ? null : items.stream().map(text).collect(joining(", ", "[", "]"));
   }
 
   private static <T> String lines(String key, List<T> items, Function<T, String> text) {
@@ -225,32 +186,8 @@ public final class ConfigWriter {
   }
 
   /** PlainText's escapes are also JSON's, so the file is safe on a terminal and reads back. */
-  private static String string(String text) {
+  @API(status = INTERNAL)
+  public static String string(String text) {
     return BARE_WORD.matcher(text).matches() ? text : PlainText.of(ConfigUtil.quoteString(text));
-  }
-
-  /** An object on one line. */
-  private static final class Fields {
-    private final List<String> fields = new ArrayList<>();
-
-    Fields add(String key, @Nullable String value) {
-      if (value != null) {
-        fields.add(key + (value.startsWith("{") ? " " : " = ") + value);
-      }
-      return this;
-    }
-
-    Fields add(String key, int value, int usual) {
-      return add(key, value == usual ? null : Integer.toString(value));
-    }
-
-    boolean isEmpty() {
-      return fields.isEmpty();
-    }
-
-    @Override
-    public String toString() {
-      return isEmpty() ? "{}" : "{ " + String.join(", ", fields) + " }";
-    }
   }
 }

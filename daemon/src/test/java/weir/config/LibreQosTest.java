@@ -1,6 +1,7 @@
 package weir.config;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.tuple;
 import static weir.config.Configs.members;
 import static weir.config.Configs.refusal;
 import static weir.config.Configs.sampleText;
@@ -8,13 +9,15 @@ import static weir.config.Configs.write;
 
 import java.nio.file.Path;
 import java.util.List;
+import java.util.function.IntUnaryOperator;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import weir.policy.Group;
-import weir.policy.Rates;
+import weir.policy.Policy;
+import weir.policy.Session;
 
 class LibreQosTest {
   private static final String DEVICES = sampleText("ShapedDevices.csv");
@@ -152,17 +155,44 @@ class LibreQosTest {
   }
 
   @Test
-  void aNodeThatIsTooDeepMovesUpAndKeepsItsAncestorsCaps() {
+  void nodesTenDeepStillShareTheCapOfTheEighth() {
+    Policy policy = tenDeep(depth -> depth == 8 ? 10 : 1_000);
+
+    assertThat(policy.groups()).hasSize(8).last().extracting(Group::name).isEqualTo("n8");
+    assertThat(policy.sessions()).extracting(Session::parent).containsExactly("n8", "n8", "n8");
+  }
+
+  @Test
+  void nodesWhoseCapsCannotBindGiveWayToDeeperOnes() {
+    List<Group> groups = tenDeep(depth -> depth < 8 ? 1_000 : 20 - depth).groups();
+
+    assertThat(groups.subList(4, 8))
+        .extracting(Group::name)
+        .containsExactly("n5", "n8", "n9", "n10");
+    assertThat(groups.subList(5, 8)).extracting(Group::parent).containsExactly("n5", "n8", "n9");
+  }
+
+  @Test
+  void aCapWithNoLevelLeftHoldsForEachCircuit() {
+    assertThat(tenDeep(depth -> 20 - depth).sessions())
+        .extracting(Session::parent, circuit -> circuit.share().max().downBps())
+        .containsExactly(
+            tuple("n8", 50_000_000L), tuple("n8", 11_000_000L), tuple("n8", 10_000_000L));
+  }
+
+  /** A chain of nodes, with a circuit of 50 Mbit/s on each of the last three. */
+  private Policy tenDeep(IntUnaryOperator mbpsAtDepth) {
     String network = "{}";
+    String devices = "heading,".repeat(12) + "heading\n";
     for (int depth = 10; depth >= 1; depth--) {
       network =
           "{ \"n%d\": { \"downloadBandwidthMbps\": %d, \"children\": %s } }"
-              .formatted(depth, depth == 8 ? 70 : 0, network);
+              .formatted(depth, mbpsAtDepth.applyAsInt(depth), network);
     }
-    Group deepest = read(DEVICES, network).policy().groups().get(9);
-
-    assertThat(deepest.parent()).isEqualTo("n7");
-    assertThat(deepest.share().max()).isEqualTo(new Rates(70_000_000, Rates.UNLIMITED_BPS));
+    for (int depth = 8; depth <= 10; depth++) {
+      devices += "c%d,,d,,n%1$d,,192.0.2.%1$d,,1,1,50,50,\n".formatted(depth);
+    }
+    return read(devices, network).policy();
   }
 
   @Test

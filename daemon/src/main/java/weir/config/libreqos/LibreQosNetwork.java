@@ -1,9 +1,9 @@
 package weir.config.libreqos;
 
+import static weir.policy.ShareChange.lower;
 import static weir.policy.Wording.quote;
 
 import java.math.BigDecimal;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -44,11 +44,12 @@ public final class LibreQosNetwork {
   private final Map<String, Place> places = new HashMap<>();
   private final Map<String, String> namesById = new HashMap<>();
   private final Map<String, String> namesByAlias = new HashMap<>();
+  private @Nullable DepthLimit levels;
   private boolean hasWarnedOfAbsence;
 
   private LibreQosNetwork(Path file, Problems problems) {
     this.file = file;
-    this.exists = Files.isRegularFile(file);
+    this.exists = TextFile.isFile(file);
     this.problems = problems;
   }
 
@@ -62,7 +63,7 @@ public final class LibreQosNetwork {
     if (network.exists) {
       for (var node :
           LibreQosNode.parse(file.toString(), TextFile.read(file, problems), problems)) {
-        network.add(node, List.of());
+        network.add(node, null);
       }
     }
     return network;
@@ -97,16 +98,23 @@ public final class LibreQosNetwork {
     if (groups.containsKey(Session.DEFAULT_NAME) || !clashes.isEmpty()) {
       rename(clashes);
     }
+    if (levels == null || !clashes.isEmpty()) {
+      levels = new DepthLimit(List.copyOf(groups.values()), problems);
+    }
     List<Session> placed = new ArrayList<>(circuits.size());
     for (Session c : circuits) {
       Place place = places.get(c.parent());
-      String group = place == null ? null : place.group();
+      DepthLimit.Home home = levels.home(place == null ? null : place.group());
+      Share share = c.share();
+      if (!home.cap().equals(Rates.UNLIMITED)) {
+        share = new Share(lower(share.min(), home.cap()), lower(share.max(), home.cap()), 1);
+      }
       placed.add(
           new Session(
               c.name(),
               c.label(),
-              group,
-              c.share(),
+              home.group(),
+              share,
               c.selectors(),
               null,
               c.treatment(),
@@ -115,13 +123,14 @@ public final class LibreQosNetwork {
     return placed;
   }
 
+  /** Once circuits have been placed. */
   public List<Group> groups() {
-    return List.copyOf(groups.values());
+    return levels == null ? List.of() : levels.groups();
   }
 
   /** LibreQoS lets a node and a circuit have one name. Weir does not, so the node gives way. */
   private void rename(Set<String> circuits) {
-    List<Group> before = groups();
+    List<Group> before = List.copyOf(groups.values());
     groups.clear();
     for (Group group : before) {
       String name = renamed(group.name(), circuits);
@@ -146,7 +155,7 @@ public final class LibreQosNetwork {
     return circuits.contains(node) || node.equals(Session.DEFAULT_NAME) ? node + " (node)" : node;
   }
 
-  private void add(LibreQosNode node, List<Group> ancestors) {
+  private void add(LibreQosNode node, @Nullable String parent) {
     String name;
     try {
       name = Values.name(node.name());
@@ -161,46 +170,27 @@ public final class LibreQosNetwork {
           "the node " + quote(name) + " is also at " + first.origin() + "; rename one");
       return;
     }
-    List<Group> path = new ArrayList<>(ancestors);
-    if (!node.text("virtual").equalsIgnoreCase("true")
-        && !node.text("type").equalsIgnoreCase("virtual")) {
-      Group group = group(name, node, ancestors);
-      groups.put(name, group);
-      path.add(group);
+    boolean isVirtual =
+        node.text("virtual").equalsIgnoreCase("true")
+            || node.text("type").equalsIgnoreCase("virtual");
+    if (!isVirtual) {
+      Rates max = rates(node, "BandwidthMbps", Rates.UNLIMITED_BPS);
+      Rates min = lower(rates(node, "BandwidthMbpsMin", 0), max);
+      groups.put(name, new Group(name, parent, new Share(min, max, 1), node.origin()));
     }
-    places.put(
-        name, new Place(node.origin(), path.isEmpty() ? null : path.get(path.size() - 1).name()));
+    String group = isVirtual ? parent : name;
+    places.put(name, new Place(node.origin(), group));
     namesByAlias.put(name, name);
     remember(namesById, node.text("id"), name);
     remember(namesByAlias, node.text("name"), name);
     remember(namesByAlias, node.text("active_attachment_name"), name);
-    node.children().forEach(child -> add(child, path));
+    node.children().forEach(child -> add(child, group));
   }
 
   private static void remember(Map<String, String> names, String key, String name) {
     if (!key.isEmpty()) {
       names.putIfAbsent(key, name);
     }
-  }
-
-  /** A node that is too deep moves up and takes its ancestors' caps along, as in LibreQoS. */
-  private Group group(String name, LibreQosNode node, List<Group> ancestors) {
-    Rates max = rates(node, "BandwidthMbps", Rates.UNLIMITED_BPS);
-    int depth = Math.min(ancestors.size(), Limits.MAX_GROUP_DEPTH - 1);
-    for (Group skipped : ancestors.subList(depth, ancestors.size())) {
-      max = lower(max, skipped.share().max());
-    }
-    String parent = depth == 0 ? null : ancestors.get(depth - 1).name();
-    if (depth < ancestors.size()) {
-      problems.warn(
-          "nodes that are too deep",
-          node.origin(),
-          () ->
-              "%s is deeper than %d groups, so it moves up into \"%s\""
-                  .formatted(quote(name), Limits.MAX_GROUP_DEPTH, parent));
-    }
-    Rates min = lower(rates(node, "BandwidthMbpsMin", 0), max);
-    return new Group(name, parent, new Share(min, max, 1), node.origin());
   }
 
   private Rates rates(LibreQosNode node, String keySuffix, long unsetBps) {
@@ -227,12 +217,7 @@ public final class LibreQosNetwork {
     }
   }
 
-  private static Rates lower(Rates a, Rates b) {
-    return new Rates(Math.min(a.downBps(), b.downBps()), Math.min(a.upBps(), b.upBps()));
-  }
-
   private String unknownNode(String parent) {
-
     return "there is no node %s in %s, so the circuit has no parent%s"
         .formatted(quote(parent), file, Wording.hint(parent, places.keySet()));
   }

@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.Function;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import weir.config.Problems;
@@ -25,8 +26,10 @@ import weir.policy.BadInputException;
 import weir.policy.RateText;
 import weir.policy.Rates;
 import weir.policy.Selector;
+import weir.policy.ServicePlan;
 import weir.policy.Session;
 import weir.policy.Share;
+import weir.policy.Terms;
 import weir.policy.Treatment;
 
 /**
@@ -50,6 +53,7 @@ public final class LibreQosTable {
   private final LibreQosHeader header;
   private final RateCells rates;
   private final Customers customers;
+  private final Map<ServicePlan, ServicePlan> sharedTerms = new HashMap<>();
   private final Map<AddressKey, AddressOwner> ipv4Claims = new HashMap<>();
 
   public LibreQosTable(CsvFile file, Problems problems) {
@@ -124,16 +128,15 @@ public final class LibreQosTable {
     if (circuit.origin.equals(row.origin())) {
       String label = layout.cell(row, Field.CIRCUIT_NAME);
       circuit.label = label.isEmpty() ? null : label;
-      circuit.parent = parent;
-      circuit.share = customers.shared(share);
-      circuit.treatment = treatment;
-    } else if (!Objects.equals(parent, circuit.parent)) {
+      var terms = new ServicePlan(parent, share, treatment, Terms.NONE);
+      circuit.terms = sharedTerms.computeIfAbsent(terms, Function.identity());
+    } else if (!Objects.equals(parent, circuit.terms.parent())) {
       problems.error(
           row.origin(),
           () ->
               "circuit %s has another parent at %s; make its rows agree"
                   .formatted(quote(name), circuit.origin));
-    } else if (!share.equals(circuit.share)) {
+    } else if (!share.equals(circuit.terms.share())) {
       problems.warn(
           "rows whose rates differ from their circuit's",
           row.origin(),

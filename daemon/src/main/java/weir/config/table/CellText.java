@@ -1,9 +1,11 @@
 package weir.config.table;
 
 import java.text.Normalizer;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
+import java.util.StringTokenizer;
 import java.util.regex.Pattern;
 import weir.config.Values;
 import weir.policy.AddressText;
@@ -16,8 +18,6 @@ public final class CellText {
   private static final Pattern DASH = Pattern.compile("[\\p{Pd}\\u2212]");
   private static final Pattern RANGE_JOINT = Pattern.compile(" ?- ?| to |\\.\\.");
   private static final Pattern SPACES = Pattern.compile("\\h+");
-  private static final Pattern LIST_JOINT = Pattern.compile("[\\s,;|]+");
-  private static final String LIST_MARKS = " ,;|\t\n";
   private static final Set<String> NOTHING = Set.of("-", "none");
 
   private CellText() {}
@@ -54,11 +54,21 @@ public final class CellText {
     if (!hasListMark(text)) {
       return List.of(text);
     }
+    boolean isPlainList = text.indexOf('-') < 0 && !text.contains("to") && !text.contains("..");
+    if (isPlainList && !text.contains(" /") && !text.contains("/ ") && text.indexOf('\t') < 0) {
+      return split(text);
+    }
     String joined = RANGE_JOINT.matcher(SPACES.matcher(text).replaceAll(" ")).replaceAll("-");
-    return LIST_JOINT
-        .splitAsStream(joined.replace(" /", "/").replace("/ ", "/"))
-        .filter(entry -> !entry.isEmpty())
-        .toList();
+    return split(joined.replace(" /", "/").replace("/ ", "/"));
+  }
+
+  private static List<String> split(String list) {
+    List<String> entries = new ArrayList<>(2);
+    var parts = new StringTokenizer(list, " ,;|\t\n\u000b\f");
+    while (parts.hasMoreTokens()) {
+      entries.add(parts.nextToken());
+    }
+    return entries;
   }
 
   public static List<Selector.Ip> addresses(String entry, Origin origin) {
@@ -69,8 +79,9 @@ public final class CellText {
   }
 
   private static boolean hasListMark(String text) {
-    for (int i = 0; i < LIST_MARKS.length(); i++) {
-      if (text.indexOf(LIST_MARKS.charAt(i)) >= 0) {
+    for (int i = 0; i < text.length(); i++) {
+      char c = text.charAt(i);
+      if (c == ' ' || c == ',' || c == ';' || c == '|' || c == '\t' || c == '\n') {
         return true;
       }
     }

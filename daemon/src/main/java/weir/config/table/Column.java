@@ -9,34 +9,42 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import weir.policy.RateText;
 
-/** What a column of a customer table holds, and the headings that say so, best first. */
+/**
+ * What a column of a customer table holds: its key under {@code columns}, and the headings that say
+ * so, best first. These lists must not grow, since a heading that was ignored would then change a
+ * policy. Further headings belong in {@link HeadingHints}.
+ */
 public enum Column {
   NAME(
+      "name",
       "name session sessionname customer customername subscriber subscribername client clientname"
           + " account accountname user username circuitid customerid subscriberid clientid"
           + " accountid accountnumber id host hostname"),
-  LABEL("label displayname circuitname"),
+  LABEL("label", "label displayname circuitname"),
   IP(
+      "ip",
       "ip ips ipaddress ipaddresses ipaddr ipv4 ipv6 ipv4address ipv6address ipv4addresses"
           + " ipv6addresses ipv4prefix ipv6prefix ipprefix iprange ipsubnet framedipaddress"
           + " prefix prefixes subnet subnets cidr"),
   /** In billing exports these are as likely a street or a brand, so they count only alone. */
-  ADDRESS("address addresses network networks"),
-  MAC("mac macs macaddress macaddresses"),
-  VLAN("vlan vlans vlanid vid"),
-  GROUP("group groupname parent parentgroup parentnode"),
-  WEIGHT("weight"),
-  MAX(""),
-  MAX_DOWN(""),
-  MAX_UP(""),
-  MIN(""),
-  MIN_DOWN(""),
-  MIN_UP(""),
-  DEVICE_ID("deviceid"),
-  DEVICE_NAME("devicename"),
-  PARENT_ID("parentnodeid"),
-  ANCHOR_ID("anchornodeid"),
-  SQM("sqm");
+  ADDRESS("", "address addresses network networks"),
+  MAC("mac", "mac macs macaddress macaddresses"),
+  VLAN("vlan", "vlan vlans vlanid vid"),
+  IN_VLAN("in-vlan", ""),
+  GROUP("group", "group groupname parent parentgroup parentnode"),
+  WEIGHT("weight", "weight"),
+  PLAN("plan", ""),
+  MAX("rate", ""),
+  MAX_DOWN("download", ""),
+  MAX_UP("upload", ""),
+  MIN("min", ""),
+  MIN_DOWN("min-download", ""),
+  MIN_UP("min-upload", ""),
+  DEVICE_ID("", "deviceid"),
+  DEVICE_NAME("", "devicename"),
+  PARENT_ID("", "parentnodeid"),
+  ANCHOR_ID("", "anchornodeid"),
+  SQM("", "sqm");
 
   private static final int LONGEST_HEADING = 100;
   private static final Pattern WORD_BREAK =
@@ -54,9 +62,11 @@ public enum Column {
     }
   }
 
+  private final String key;
   private final String synonyms;
 
-  Column(String synonyms) {
+  Column(String key, String synonyms) {
+    this.key = key;
     this.synonyms = synonyms;
   }
 
@@ -70,6 +80,11 @@ public enum Column {
     /** Lower is better, among headings of one column. */
     int rank() {
       return column == null ? 0 : column.synonyms().indexOf(key);
+    }
+
+    /** Whether the configuration means this heading by the name. */
+    boolean isCalled(String name) {
+      return text.replaceAll("\\s+", " ").equalsIgnoreCase(name.replaceAll("\\s+", " "));
     }
   }
 
@@ -89,6 +104,15 @@ public enum Column {
     return new Heading(index, text, key, column, unitBps);
   }
 
+  /** Empty for a column that the configuration cannot name. */
+  String key() {
+    return key;
+  }
+
+  boolean isSelector() {
+    return this == IP || this == MAC || this == VLAN;
+  }
+
   boolean isRate() {
     return compareTo(MAX) >= 0 && compareTo(MIN_UP) <= 0;
   }
@@ -102,7 +126,7 @@ public enum Column {
   }
 
   /** The words of a rate's heading come in any order: "min download", "Download Max Mbps". */
-  private static @Nullable Column rateColumn(String key) {
+  static @Nullable Column rateColumn(String key) {
     boolean isDown = false;
     boolean isUp = false;
     boolean isMin = false;

@@ -1,17 +1,11 @@
 package weir.config.table;
 
-import java.io.IOException;
-import java.io.StringReader;
-import java.io.UncheckedIOException;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Consumer;
+import java.util.function.ToLongFunction;
 import java.util.regex.Pattern;
-import org.apache.commons.csv.CSVFormat;
-import org.apache.commons.csv.CSVParser;
-import org.apache.commons.csv.CSVRecord;
 import org.jspecify.annotations.Nullable;
 import weir.config.Problems;
 import weir.config.TextFile;
@@ -28,7 +22,6 @@ public final class CsvFile {
   private static final int SEARCHED_LINES = 200;
   private static final int LONGEST_HEADER_CHARS = 16_384;
   private static final Pattern TOTALS = Pattern.compile("(?i)(grand |sub)?(totals?|sum):?");
-  private static final Pattern NUMBERED_NAME = Pattern.compile("\n#(?=\\d)");
 
   /** Cells are tidied, and those past the end of the row are empty. */
   public record Row(Origin origin, List<String> cells) {
@@ -42,7 +35,8 @@ public final class CsvFile {
 
     /** False for blank rows, and for rules drawn with dashes. */
     boolean saysSomething() {
-      for (String cell : cells) {
+      for (int index = 0; index < cells.size(); index++) {
+        String cell = cells.get(index);
         for (int i = 0; i < cell.length(); i++) {
           if (Character.isLetterOrDigit(cell.charAt(i))) {
             return true;
@@ -67,27 +61,23 @@ public final class CsvFile {
     }
   }
 
-  private record Header(int offset, int line, char separator, List<Heading> headings) {
-    long score() {
-      return headings.stream().map(Heading::column).filter(Objects::nonNull).distinct().count();
-    }
-  }
+  /** The score is the number of columns that the line names. */
+  private record Header(int offset, int line, char separator, List<Heading> headings, long score) {}
 
   private final String name;
   private final String text;
   private final Header header;
   private final int unendedLine;
 
-  CsvFile(String name, String text, Problems problems) {
+  CsvFile(TableOptions options, String text, Problems problems) {
+    name = options.file.toString();
     if (text.isBlank()) {
       throw problems.fatal(new Origin(name, 0), "the file is empty; did its export fail?");
     }
-    this.name = name;
-    this.text = text.endsWith("\n") ? text : text + "\n";
+    this.text = text;
     unendedLine = text.endsWith("\n") ? 0 : TextFile.lineAt(text, text.length());
-    Header plain = findHeader(false);
-    Header commented = plain.score() < 2 ? findHeader(true) : plain;
-    header = commented.score() >= 2 ? commented : plain;
+    Header found = findHeader(line -> knownColumns(line, options));
+    header = found.score() >= 2 ? found : findHeader(line -> likelyColumns(line, options));
   }
 
   public Origin headerOrigin() {
@@ -131,48 +121,76 @@ public final class CsvFile {
    * @param hashNumbers whether a line that starts like {@code #1042} is a row and not a comment
    */
   public void forEachRow(boolean hashNumbers, Problems problems, Consumer<Row> action) {
-    boolean hasAny = hashNumbers && text.indexOf("\n#", header.offset()) >= 0;
-    String body = text.substring(header.offset());
-    body = hasAny ? NUMBERED_NAME.matcher(body).replaceAll("\n #") : body;
+    var scanner = new CsvScanner(text, header.offset(), header.line(), separator(), hashNumbers);
     List<String> headerCells = headings().stream().map(Heading::text).toList();
-    int linesRead = 0;
-    try (CSVParser parser = format(separator()).parse(new StringReader(body))) {
-      for (CSVRecord record : parser) {
-        int lastLine = (int) parser.getCurrentLineNumber();
-        int line = lastLine == linesRead + 1 ? lastLine : lastLine - lineBreaksIn(record);
-        var row = new Row(new Origin(name, header.line() - 1 + line), cells(record));
-        linesRead = lastLine;
-        if (row.saysSomething() && !row.cells().equals(headerCells)) {
+    try {
+      while (scanner.hasRow()) {
+        var row = new Row(new Origin(name, scanner.rowLine()), scanner.nextRow());
+        boolean isHeader =
+            row.cell(0).equals(headerCells.isEmpty() ? "" : headerCells.get(0))
+                && row.cells().equals(headerCells);
+        if (!isHeader && row.saysSomething()) {
           action.accept(row);
         }
         if (problems.errorCount() > Limits.MAX_SESSIONS) {
           throw problems.fatal(row.origin(), "too many errors to read on");
         }
       }
-    } catch (IOException | UncheckedIOException e) {
-      long comments = body.lines().skip(linesRead).takeWhile(line -> line.startsWith("#")).count();
+    } catch (CsvScanner.OpenQuoteException e) {
       throw problems.fatal(
-          new Origin(name, header.line() + linesRead + (int) comments),
+          new Origin(name, scanner.rowLine()),
           "a quote in this row is not closed where its cell ends; double any quote inside a cell,"
               + " and see that the file is not cut off");
     }
   }
 
+  /** The first rows below the header, to tell what a column holds. */
+  List<Row> sampleRows() {
+    var scanner = new CsvScanner(text, header.offset(), header.line(), separator(), true);
+    List<Row> rows = new ArrayList<>();
+    try {
+      while (rows.size() < SEARCHED_LINES && scanner.hasRow()) {
+        rows.add(new Row(new Origin(name, scanner.rowLine()), scanner.nextRow()));
+      }
+    } catch (CsvScanner.OpenQuoteException reportedWhenRead) {
+      // The rows before it are sample enough.
+    }
+    return rows.stream().skip(1).filter(Row::saysSomething).toList();
+  }
+
+  private static long knownColumns(List<Heading> line, TableOptions options) {
+    return 2 * line.stream().filter(options::namesColumn).count()
+        + line.stream().map(Heading::column).filter(Objects::nonNull).distinct().count();
+  }
+
+  private static long likelyColumns(List<Heading> line, TableOptions options) {
+    return knownColumns(line, options)
+        + line.stream().map(HeadingHints::likelyColumn).filter(Objects::nonNull).distinct().count();
+  }
+
+  private Header findHeader(ToLongFunction<List<Heading>> scoring) {
+    Header plain = findHeader(scoring, false);
+    Header commented = plain.score() < 2 ? findHeader(scoring, true) : plain;
+    return commented.score() >= 2 ? commented : plain;
+  }
+
   /** The line that names the most columns, or else the first line. */
-  private Header findHeader(boolean inComments) {
-    var best = new Header(0, 1, ',', List.of());
+  private Header findHeader(ToLongFunction<List<Heading>> scoring, boolean inComments) {
+    var best = new Header(0, 1, ',', List.of(), 0);
     int start = 0;
     for (int line = 1, tried = 0; start < text.length() && tried < SEARCHED_LINES; line++) {
-      int end = text.indexOf('\n', start);
+      int end = text.indexOf('\n', start) < 0 ? text.length() : text.indexOf('\n', start);
       if (text.startsWith("#", start) == inComments && end > start) {
         tried++;
         int offset = inComments ? start + 1 : start;
         String window =
             text.substring(offset, Math.min(text.length(), offset + LONGEST_HEADER_CHARS));
         for (char separator : SEPARATORS) {
-          var candidate = new Header(offset, line, separator, headings(window, separator));
-          if (best.headings().isEmpty() || candidate.score() > Math.max(1, best.score())) {
-            best = candidate;
+          List<Heading> headings = headings(window, separator);
+          long score = scoring.applyAsLong(headings);
+          boolean splitsFirstLine = tried == 1 && best.headings().size() == 1 && best.score() < 2;
+          if (best.headings().isEmpty() || splitsFirstLine || score > Math.max(1, best.score())) {
+            best = new Header(offset, line, separator, headings, score);
           }
         }
         if (best.score() > 2) {
@@ -194,31 +212,11 @@ public final class CsvFile {
 
   /** No cells if the text does not start with a row. */
   private static List<String> firstRow(String text, char separator) {
-    try (CSVParser parser = format(separator).parse(new StringReader(text))) {
-      return parser.stream().findFirst().map(CsvFile::cells).orElse(List.of());
-    } catch (IOException | UncheckedIOException e) {
+    var scanner = new CsvScanner(text, 0, 1, separator, false);
+    try {
+      return scanner.hasRow() ? scanner.nextRow() : List.of();
+    } catch (CsvScanner.OpenQuoteException e) {
       return List.of();
     }
-  }
-
-  private static CSVFormat format(char separator) {
-    return CSVFormat.RFC4180
-        .builder()
-        .setDelimiter(separator)
-        .setIgnoreSurroundingSpaces(true)
-        .setCommentMarker('#')
-        .get();
-  }
-
-  private static List<String> cells(CSVRecord record) {
-    String[] cells = record.values();
-    for (int i = 0; i < cells.length; i++) {
-      cells[i] = CellText.text(cells[i]);
-    }
-    return Arrays.asList(cells);
-  }
-
-  private static int lineBreaksIn(CSVRecord record) {
-    return record.stream().mapToInt(cell -> TextFile.lineAt(cell, cell.length()) - 1).sum();
   }
 }

@@ -1,6 +1,5 @@
 package weir.config.table;
 
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -9,10 +8,12 @@ import java.util.Map;
 import weir.config.Config;
 import weir.config.Hocon;
 import weir.config.Problems;
+import weir.config.Section;
 import weir.config.TextFile;
 import weir.config.libreqos.LibreQosHeader;
 import weir.config.libreqos.LibreQosNetwork;
 import weir.config.libreqos.LibreQosTable;
+import weir.policy.Catalog;
 import weir.policy.Group;
 import weir.policy.Origin;
 import weir.policy.Session;
@@ -49,24 +50,42 @@ public final class CustomerTables {
     return List.copyOf(summaries);
   }
 
-  public void read(TableReference mention) {
-    Path file = mention.file();
-    Origin earlier = mentions.putIfAbsent(file.toAbsolutePath().normalize(), mention.origin());
-    if (earlier != null) {
-      problems.error(mention.origin(), file + " is also named at " + earlier + "; name it once");
-    } else if (!Files.isRegularFile(file)) {
-      // A pipe is refused too: a reload would wait on it for ever.
-      problems.error(mention.origin(), "customers: there is no file " + file);
-    } else {
-      read(file, new CsvFile(file.toString(), TextFile.read(file, problems), problems));
+  /**
+   * Reads the tables under {@code customers}.
+   *
+   * @param hasPlans whether {@code plans} is there for Weir, and is no variable of the operator's
+   */
+  public void read(Section top, Catalog catalog, boolean hasPlans) {
+    List<TableOptions> tables =
+        top.valuesOrObjects("customers", TableOptions::new, TableOptions::read);
+    for (TableOptions table : tables) {
+      table.isOnlyTable = tables.size() == 1;
+      read(table, catalog, hasPlans);
     }
   }
 
-  private void read(Path file, CsvFile csv) {
+  public void read(TableReference mention) {
+    var options = new TableOptions(mention.file(), mention.file().toString(), mention.origin());
+    read(options, Catalog.EMPTY, false);
+  }
+
+  private void read(TableOptions options, Catalog catalog, boolean hasPlans) {
+    Path file = options.file;
+    Origin earlier = mentions.putIfAbsent(file.toAbsolutePath().normalize(), options.origin);
+    if (earlier != null) {
+      problems.error(options.origin, file + " is also named at " + earlier + "; name it once");
+      return;
+    }
+    if (!TextFile.isFile(file)) {
+      // A pipe is refused too: a reload would wait on it for ever.
+      problems.error(options.origin, "customers: there is no file " + file);
+      return;
+    }
+    var csv = new CsvFile(options, TextFile.read(file, problems), problems);
     long earlierErrors = problems.errorCount();
     List<Session> customers;
     List<String> ignoredColumns;
-    if (LibreQosHeader.fits(csv, file)) {
+    if (options.isBare() && LibreQosHeader.fits(csv, file)) {
       var table = new LibreQosTable(csv, problems);
       Path beside = LibreQosNetwork.beside(file);
       boolean isNewNetwork = !networks.containsKey(beside);
@@ -76,7 +95,7 @@ public final class CustomerTables {
       ignoredColumns = table.ignoredColumns();
       groups.addAll(isNewNetwork ? network.groups() : List.of());
     } else {
-      var table = new PlainTable(csv, problems);
+      var table = new PlainTable(csv, options, catalog, hasPlans, problems);
       customers = table.read();
       ignoredColumns = table.ignoredColumns();
     }

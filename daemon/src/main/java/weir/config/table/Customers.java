@@ -5,11 +5,9 @@ import static weir.policy.Wording.number;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import weir.config.Problems;
 import weir.config.check.AddressKey;
@@ -17,44 +15,43 @@ import weir.config.check.StructureCheck;
 import weir.policy.Limits;
 import weir.policy.Origin;
 import weir.policy.Selector;
+import weir.policy.ServicePlan;
 import weir.policy.Session;
-import weir.policy.Share;
-import weir.policy.Treatment;
 
-/** The customers of one table, as its rows add to them. Equal values are held once. */
+/** The customers of one table, as its rows add to them. */
 public final class Customers {
   /** A range of IPv6 addresses can take 250 prefixes, so the size of the file is no bound. */
   private static final int MAX_SELECTORS = 8 * Limits.MAX_SESSIONS;
 
+  /** There may be a million, so what only a customer of many rows needs is made on demand. */
   public static final class Customer {
+    public final String name;
     public final Origin origin;
-    final List<Selector> selectors = new ArrayList<>(1);
     public @Nullable String label;
-    public @Nullable String parent;
-    public Share share = Share.DEFAULT;
-    public Treatment treatment = Treatment.DEFAULT;
 
-    private final int[] linesThatSet =
-        new int[Column.MIN_UP.ordinal() - Column.GROUP.ordinal() + 1];
+    /** Shared by all customers that have the same. */
+    public ServicePlan terms = ServicePlan.NONE;
 
-    private Customer(Origin origin) {
+    RowTerms.@Nullable Said said;
+    int @Nullable [] linesThatSet;
+    int idHash;
+
+    /** Immutable up to two, which the session then keeps as it is. */
+    private List<Selector> selectors = List.of();
+
+    private Customer(String name, Origin origin) {
+      this.name = name;
       this.origin = origin;
     }
 
-    /** The first line to fill the column of a group, a weight or a rate; this one if none has. */
-    int lineThatSet(Column column, int line) {
-      int index = column.ordinal() - Column.GROUP.ordinal();
-      if (linesThatSet[index] == 0) {
-        linesThatSet[index] = line;
-      }
-      return linesThatSet[index];
+    List<Selector> selectors() {
+      return selectors;
     }
   }
 
   private final Problems problems;
-  private final Map<String, Customer> byName = new LinkedHashMap<>();
-  private final Map<Share, Share> shares = new HashMap<>();
-  private final Map<String, String> parents = new HashMap<>();
+  private final Map<String, Customer> byName = new HashMap<>();
+  private final List<Customer> inOrder = new ArrayList<>();
   private int selectorCount;
 
   public Customers(Problems problems) {
@@ -63,10 +60,15 @@ public final class Customers {
 
   /** The customer of this name, who is new if its origin is the one given. */
   public Customer named(String name, Origin origin) {
-    Customer customer = byName.computeIfAbsent(name, unused -> new Customer(origin));
+    var customer = new Customer(name, origin);
+    Customer known = byName.putIfAbsent(name, customer);
+    if (known != null) {
+      return known;
+    }
     if (byName.size() > Limits.MAX_SESSIONS) {
       throw problems.fatal(origin, StructureCheck.tooMany("sessions"));
     }
+    inOrder.add(customer);
     return customer;
   }
 
@@ -75,39 +77,45 @@ public final class Customers {
       throw problems.fatal(
           selector.origin(), "more than the limit of " + number(MAX_SELECTORS) + " prefixes");
     }
-    customer.selectors.add(selector);
+    List<Selector> had = customer.selectors;
+    if (had.size() < 2) {
+      customer.selectors = had.isEmpty() ? List.of(selector) : List.of(had.get(0), selector);
+    } else {
+      customer.selectors = had.size() == 2 ? new ArrayList<>(had) : had;
+      customer.selectors.add(selector);
+    }
   }
 
-  public Share shared(Share share) {
-    return shares.computeIfAbsent(share, Function.identity());
-  }
-
-  String shared(String parent) {
-    return parents.computeIfAbsent(parent, Function.identity());
+  List<Customer> list() {
+    return inOrder;
   }
 
   public List<Session> sessions() {
-    List<Session> sessions = new ArrayList<>(byName.size());
-    byName.forEach(
-        (name, customer) ->
-            sessions.add(
-                new Session(
-                    name,
-                    customer.label,
-                    customer.parent,
-                    customer.share,
-                    distinct(customer.selectors),
-                    null,
-                    customer.treatment,
-                    customer.origin)));
+    List<Session> sessions = new ArrayList<>(inOrder.size());
+    for (Customer customer : inOrder) {
+      ServicePlan terms = customer.terms;
+      sessions.add(
+          new Session(
+              customer.name,
+              customer.label,
+              terms.parent(),
+              terms.share(),
+              distinct(customer.selectors),
+              null,
+              terms.treatment(),
+              customer.origin,
+              terms.terms()));
+    }
     return sessions;
   }
 
   private static List<Selector> distinct(List<Selector> selectors) {
-    if (selectors.size() > 1) {
-      Set<AddressKey> seen = new HashSet<>();
-      selectors.removeIf(selector -> !seen.add(AddressKey.of(selector)));
+    if (selectors.size() < 2) {
+      return selectors;
     }
-    return selectors.size() == 1 ? List.of(selectors.get(0)) : List.copyOf(selectors);
+    Set<AddressKey> seen = new HashSet<>();
+    List<Selector> distinct = new ArrayList<>(selectors);
+    distinct.removeIf(selector -> !seen.add(AddressKey.of(selector)));
+    return List.copyOf(distinct);
   }
 }

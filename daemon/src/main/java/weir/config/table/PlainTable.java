@@ -2,24 +2,27 @@ package weir.config.table;
 
 import static weir.policy.Wording.quote;
 
-import java.util.HashMap;
+import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import weir.config.Problems;
 import weir.config.Values;
-import weir.config.keys.ShareKeys;
 import weir.config.table.Column.Heading;
 import weir.config.table.CsvFile.Row;
 import weir.config.table.Customers.Customer;
 import weir.policy.AddressText;
 import weir.policy.BadInputException;
+import weir.policy.Catalog;
 import weir.policy.Origin;
-import weir.policy.RateText;
+import weir.policy.Prefix;
 import weir.policy.Rates;
 import weir.policy.Selector;
+import weir.policy.Selector.VlanId;
 import weir.policy.Session;
-import weir.policy.Share;
 
 /**
  * A table of customers from a spreadsheet or a billing system. Rows with one name are one customer:
@@ -27,50 +30,100 @@ import weir.policy.Share;
  */
 final class PlainTable {
   private final CsvFile file;
+  private final TableOptions options;
   private final Problems problems;
   private final TableHeader header;
   private final TableShape shape;
-  private final RateCells rates;
-  private final Customers customers;
-  private final Map<String, Integer> weights = new HashMap<>();
-  private final long[] unitsBps;
-
+  private final RowTerms terms;
+  private final NameColumns names;
+  private final Supplier<String> nameAdvice;
+  private final SharedCells shared;
+  private Customers customers;
   private boolean hasRows;
+  private boolean isSecondReading;
 
-  PlainTable(CsvFile file, Problems problems) {
+  PlainTable(
+      CsvFile file, TableOptions options, Catalog catalog, boolean hasPlans, Problems problems) {
     this.file = file;
+    this.options = options;
     this.problems = problems;
-    header = new TableHeader(file, problems);
+    header = new TableHeader(file, options, hasPlans, problems);
     shape = new TableShape(file, header, problems);
-    rates = new RateCells(file, header.rates());
+    terms = new RowTerms(file, header, options, catalog, problems);
+    names = new NameColumns(header, options, problems);
+    nameAdvice = names::advice;
+    shared = new SharedCells(header, options);
     customers = new Customers(problems);
-    unitsBps = file.headings().stream().mapToLong(Heading::unitBps).toArray();
   }
 
   List<String> ignoredColumns() {
-    return header.ignored();
+    return Stream.concat(
+            header.ignored().stream().filter(heading -> !heading.equals(shared.inVlan())),
+            isSecondReading ? shared.placeColumns().stream() : Stream.empty())
+        .sorted(Comparator.comparingInt(Heading::index))
+        .map(Heading::text)
+        .toList();
   }
 
   List<Session> read() {
     long earlierErrors = problems.errorCount();
     shape.refuseRowsAboveHeader();
     file.forEachRow(true, problems, this::readRow);
-    List<Session> sessions = customers.sessions();
-    boolean everyRowWasRead = problems.errorCount() == earlierErrors;
-    for (Session session : sessions) {
-      if (everyRowWasRead && session.selectors().isEmpty()) {
-        problems.error(
-            session.origin(),
-            () -> quote(session.name()) + " has no address; give it one, or remove the row");
+    if (problems.errorCount() == earlierErrors && shared.changesReading(customers.list())) {
+      isSecondReading = true;
+      hasRows = false;
+      customers = new Customers(problems);
+      file.forEachRow(true, problems, this::readRow);
+    } else {
+      shared.warn(problems);
+    }
+    if (problems.errorCount() == earlierErrors) {
+      customers.list().forEach(this::checkComplete);
+    }
+    warnOfIgnoredColumns();
+    return customers.sessions();
+  }
+
+  private void checkComplete(Customer customer) {
+    if (customer.selectors().isEmpty()) {
+      problems.error(
+          customer.origin,
+          () -> quote(customer.name) + " has no address; give it one, or remove the row");
+    }
+    if (header.get(Column.PLAN) != null
+        && customer.terms.terms().plan() == null
+        && !header.hasCaps()
+        && customer.terms.share().max().equals(Rates.UNLIMITED)) {
+      problems.warn(
+          "customers with no plan",
+          customer.origin,
+          () -> quote(customer.name) + " has no plan, so nothing caps it");
+    }
+  }
+
+  private void warnOfIgnoredColumns() {
+    for (Column column : List.of(Column.IP, Column.IN_VLAN, Column.MIN)) {
+      for (Heading heading : header.likely(column)) {
+        List<Heading> all = new ArrayList<>(header.selectors());
+        all.removeIf(used -> used.column() != column);
+        all.add(heading);
+        if (!options.columns.containsKey(column) && !heading.equals(shared.inVlan())) {
+          problems.warn(
+              "ignored columns",
+              file.headerOrigin(),
+              () ->
+                  "the column %s is ignored. To have it count, write %s"
+                      .formatted(quote(heading.text()), options.lineWith(Map.of(column, all))));
+        }
       }
     }
-    return sessions;
   }
 
   private void readRow(Row row) {
     boolean isFirst = !hasRows;
     hasRows = true;
-    boolean isNoCustomer = !hasSelector(row) && ((isFirst && takeUnits(row)) || row.isTotals());
+    boolean isNoCustomer =
+        !hasSelector(row) && ((isFirst && terms.takeUnits(row)) || row.isTotals());
     if (isNoCustomer || !shape.accepts(row)) {
       return;
     }
@@ -82,14 +135,9 @@ final class PlainTable {
       return;
     }
     Customer customer = customers.named(name, row.origin());
-    for (Heading heading : header.selectors()) {
-      for (String entry : CellText.entries(row.cell(heading))) {
-        for (Selector selector : selectors(heading, entry, row.origin())) {
-          customers.add(customer, selector);
-        }
-      }
-    }
-    readTerms(row, name, customer);
+    readSelectors(row, customer);
+    terms.read(row, customer, nameAdvice);
+    names.see(row, customer);
     String label = row.cell(header.get(Column.LABEL));
     if (customer.label == null && !label.isEmpty()) {
       customer.label = label;
@@ -97,131 +145,91 @@ final class PlainTable {
   }
 
   private boolean hasSelector(Row row) {
-    for (Heading heading : header.selectors()) {
-      if (!row.cell(heading).isEmpty()) {
+    for (int i = 0; i < header.selectors().size(); i++) {
+      if (!row.cell(header.selectors().get(i)).isEmpty()) {
         return true;
       }
     }
     return false;
   }
 
-  /** Takes a row of units below the header as part of it. */
-  private boolean takeUnits(Row row) {
-    boolean hasUnits = false;
-    for (Heading heading : header.rates()) {
-      long unitBps = Column.heading(heading.index(), row.cell(heading)).unitBps();
-      if (unitBps != RateText.NO_UNIT && row.cell(heading).chars().noneMatch(Character::isDigit)) {
-        unitsBps[heading.index()] = unitBps;
-        hasUnits = true;
+  private void readSelectors(Row row, Customer customer) {
+    Heading inVlan = shared.inVlan();
+    List<Selector> vlans = inVlan == null ? List.of() : selectors(Column.VLAN, inVlan, row);
+    int had = customer.selectors().size();
+    for (Heading heading : header.selectors()) {
+      if (inVlan != null && heading.index() == inVlan.index()) {
+        continue;
+      }
+      for (Selector selector : selectors(heading.column(), heading, row)) {
+        if (!isSecondReading) {
+          shared.see(heading, selector, customer);
+        } else if (shared.isPlace(heading, selector)) {
+          continue;
+        }
+        if (vlans.isEmpty()) {
+          customers.add(customer, selector);
+        } else {
+          vlans.forEach(vlan -> customers.add(customer, within(selector, (Selector.Vlan) vlan)));
+        }
       }
     }
-    return hasUnits;
-  }
-
-  private List<? extends Selector> selectors(Heading heading, String entry, Origin origin) {
-    try {
-      if (heading.column() == Column.MAC) {
-        return List.of(new Selector.Mac(AddressText.mac(entry), origin));
-      }
-      return heading.column() == Column.VLAN
-          ? List.of(new Selector.Vlan(AddressText.vlan(entry), origin))
-          : CellText.addresses(entry, origin);
-    } catch (BadInputException e) {
-      problems.error(origin, () -> heading.text() + ": " + e.getMessage());
-      return List.of();
+    shared.endRow();
+    if (customer.selectors().size() == had && header.selectors().contains(inVlan)) {
+      vlans.forEach(vlan -> customers.add(customer, vlan));
     }
   }
 
-  private void readTerms(Row row, String name, Customer customer) {
-    Share had = customer.share;
-    var terms = new RowRates(row, name, customer);
-    customer.share =
-        customers.shared(
-            new Share(
-                new Rates(
-                    terms.merge(Column.MIN_DOWN, had.min().downBps()),
-                    terms.merge(Column.MIN_UP, had.min().upBps())),
-                new Rates(
-                    terms.merge(Column.MAX_DOWN, had.max().downBps()),
-                    terms.merge(Column.MAX_UP, had.max().upBps())),
-                (int) terms.merge(Column.WEIGHT, had.weight())));
-    String group = row.cell(header.get(Column.GROUP));
-    if (!CellText.saysNothing(group) && terms.agrees(Column.GROUP, group.equals(customer.parent))) {
-      customer.parent = customers.shared(group);
+  private static Selector within(Selector address, Selector.Vlan vlan) {
+    VlanId id = vlan.id();
+    if (address instanceof Selector.Ip ip) {
+      return new Selector.Ip(ip.prefix(), id, ip.origin());
     }
+    return address instanceof Selector.Mac mac
+        ? new Selector.Mac(mac.address(), id, mac.origin())
+        : address;
   }
 
-  private long value(Column column, Heading heading, String cell) {
-    if (column == Column.WEIGHT) {
-      return CellText.saysNothing(cell)
-          ? 1
-          : weights.computeIfAbsent(CellText.plain(cell), ShareKeys.WEIGHT);
-    }
-    if (column.isMin() && CellText.saysNothing(cell)) {
-      return 0;
-    }
-    long rateBps = rates.bps(cell, unitsBps[heading.index()]);
-    if (column.isMin() && rateBps == Rates.UNLIMITED_BPS) {
-      throw new BadInputException("a minimum cannot be " + quote(cell) + "; leave the cell empty");
-    }
-    if (!column.isMin() && rateBps == 0) {
-      throw new BadInputException(
-          quote(cell) + " is ambiguous: no cap, or no service? Write unlimited, or a rate");
-    }
-    return rateBps;
-  }
-
-  /** One row's say on a customer's rates, weight and group. */
-  private final class RowRates {
-    private final Row row;
-    private final String name;
-    private final Customer customer;
-
-    /** A column for both directions is read twice, and reported once. */
-    private @Nullable Heading lastReported;
-
-    RowRates(Row row, String name, Customer customer) {
-      this.row = row;
-      this.name = name;
-      this.customer = customer;
-    }
-
-    long merge(Column column, long before) {
-      Heading heading = header.get(column);
-      if (heading == null || row.cell(heading).isEmpty()) {
-        return before;
-      }
+  private List<Selector> selectors(@Nullable Column column, Heading heading, Row row) {
+    List<Selector> selectors = new ArrayList<>(1);
+    Origin origin = row.origin();
+    for (String entry : CellText.entries(row.cell(heading))) {
       try {
-        long value = value(column, heading, row.cell(heading));
-        return agrees(column, value == before) ? value : before;
+        if (column == Column.MAC) {
+          selectors.add(new Selector.Mac(AddressText.mac(entry), origin));
+        } else if (column == Column.VLAN) {
+          selectors.add(new Selector.Vlan(AddressText.vlan(entry), origin));
+        } else {
+          addAddresses(entry, origin, selectors);
+        }
       } catch (BadInputException e) {
-        report(heading, e.getMessage());
-        return before;
+        problems.error(origin, () -> heading.text() + ": " + e.getMessage());
       }
     }
+    return selectors;
+  }
 
-    /** Whether the row may set the column: as the first to do so, or to the same value. */
-    boolean agrees(Column column, boolean isSame) {
-      int firstLine = customer.lineThatSet(column, row.origin().line());
-      Heading heading = header.get(column);
-      if (firstLine == row.origin().line() || isSame || heading == null) {
-        return true;
+  /** Address management writes a host with the length of its subnet, and billing a block. */
+  private void addAddresses(String entry, Origin origin, List<Selector> selectors) {
+    try {
+      for (Prefix prefix : AddressText.prefixes(entry)) {
+        selectors.add(new Selector.Ip(prefix, origin));
       }
-      report(
-          heading,
-          "%s has %s here, but another value at %s; make its rows agree"
-              .formatted(
-                  quote(name),
-                  quote(row.cell(heading)),
-                  new Origin(row.origin().file(), firstLine)));
-      return false;
-    }
-
-    private void report(Heading heading, @Nullable String message) {
-      if (!heading.equals(lastReported)) {
-        problems.error(row.origin(), () -> heading.text() + ": " + message);
+    } catch (BadInputException refusal) {
+      if (!entry.matches("[^/-]+/\\d{1,3}")) {
+        throw refusal;
       }
-      lastReported = heading;
+      Prefix host = AddressText.prefix(entry.substring(0, entry.indexOf('/')));
+      int lengthBits = Integer.parseInt(entry.substring(entry.indexOf('/') + 1));
+      if (lengthBits > host.addressBits()) {
+        throw refusal;
+      } else if (options.hostBits == null) {
+        throw new BadInputException(
+            "%s, or for every row: %s, or network"
+                .formatted(refusal.getMessage(), options.lineWith("host-bits", "host")));
+      }
+      boolean isHost = options.hostBits == TableOptions.HostBits.HOST;
+      selectors.add(new Selector.Ip(isHost ? host : host.withLength(lengthBits), origin));
     }
   }
 }

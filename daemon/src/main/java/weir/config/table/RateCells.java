@@ -34,6 +34,8 @@ public final class RateCells {
   private static final Pattern CELL =
       Pattern.compile(
           "\\+?(?<digits>[.,]?\\d[\\d.,' ]{0,40}?)(?<exponent>[eE][-+]?\\d{1,2})? ?(?<unit>[\\p{L}/]{0,20})");
+  private static final Pattern PAIR =
+      Pattern.compile("(?i)(\\d.{0,40}?|unlimited) ?/ ?(\\d.{0,40}|unlimited)");
   private static final Pattern DECIMAL = Pattern.compile("\\d*([.,])\\d+");
   private static final Pattern ONE_GROUP = Pattern.compile("[1-9]\\d{0,2}[.,]\\d{3}");
   private static final Pattern GROUPED =
@@ -44,6 +46,7 @@ public final class RateCells {
   private final CsvFile file;
   private final List<Heading> columns;
   private final Map<String, Known> known = new HashMap<>();
+  private final Map<String, Long> units = new HashMap<>();
   private @Nullable Set<Character> decimalMarksSeen;
 
   public RateCells(CsvFile file, List<Heading> columns) {
@@ -82,17 +85,39 @@ public final class RateCells {
           quote(cell)
               + " has no unit; add one to the cell, or to the header: \"download (Mbit/s)\"");
     }
-    return RateText.bps(
-        cell, number, unit.isEmpty() ? headerUnitBps : RateText.requireUnit(cell, unit));
+    long unitBps =
+        unit.isEmpty()
+            ? headerUnitBps
+            : units.computeIfAbsent(unit, unused -> RateText.requireUnit(cell, unit));
+    return RateText.bps(cell, number, unitBps);
+  }
+
+  /** Whether the cell is a number with no unit. */
+  static boolean isBare(String cell) {
+    Matcher form = CELL.matcher(CellText.plain(cell));
+    return form.matches() && form.group("unit").isEmpty();
+  }
+
+  /** The two rates of a cell such as {@code 5M/20M} or {@code 50/10 Mbit/s}; or else the cell. */
+  static List<String> halves(String cell) {
+    Matcher pair = cell.indexOf('/') < 0 ? null : PAIR.matcher(CellText.plain(cell));
+    if (pair == null || !pair.matches()) {
+      return List.of(cell);
+    }
+    Matcher second = CELL.matcher(pair.group(2));
+    // In 512/2M the letter is part of its number, as RouterOS writes it, and no unit of both.
+    boolean sharesUnit =
+        isBare(pair.group(1)) && second.matches() && second.group("unit").length() > 1;
+    return List.of(pair.group(1) + (sharesUnit ? second.group("unit") : ""), pair.group(2));
   }
 
   private BigDecimal number(String cell, Matcher form) {
     String digits = form.group("digits").strip();
-    boolean isWellFormed =
-        digits.chars().allMatch(Character::isDigit)
-            || DECIMAL.matcher(digits).matches()
-            || GROUPED.matcher(digits).matches();
-    if (!isWellFormed) {
+    String exponent = Objects.requireNonNullElse(form.group("exponent"), "");
+    if (digits.chars().allMatch(Character::isDigit)) {
+      return new BigDecimal(digits + exponent);
+    }
+    if (!DECIMAL.matcher(digits).matches() && !GROUPED.matcher(digits).matches()) {
       throw notARate(cell);
     }
     char mark = decimalMark(form);
@@ -100,7 +125,7 @@ public final class RateCells {
       mark = markOfTable(cell, digits);
     }
     String plain = digits.replace(mark, '#').replaceAll("[^\\d#]", "").replace('#', '.');
-    return new BigDecimal(plain + Objects.requireNonNullElse(form.group("exponent"), ""));
+    return new BigDecimal(plain + exponent);
   }
 
   /** The decimal mark that a number shows, by using it or by grouping with the other one. */
@@ -154,8 +179,10 @@ public final class RateCells {
           new Problems(),
           row -> {
             for (Heading column : columns) {
-              Matcher form = CELL.matcher(CellText.plain(row.cell(column)));
-              marks.add(form.matches() ? decimalMark(form) : NO_MARK);
+              for (String rate : halves(row.cell(column))) {
+                Matcher form = CELL.matcher(CellText.plain(rate));
+                marks.add(form.matches() ? decimalMark(form) : NO_MARK);
+              }
             }
           });
       marks.removeAll(Set.of(NO_MARK, EITHER_MARK));

@@ -1,6 +1,5 @@
 package weir.config.table;
 
-import static java.util.stream.Collectors.joining;
 import static weir.policy.Wording.quote;
 
 import java.util.ArrayList;
@@ -10,39 +9,44 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import weir.config.Keywords;
 import weir.config.Problems;
 import weir.config.table.Column.Heading;
 
-/** Which of a plain table's columns are read, and as what. */
+/**
+ * Which of a plain table's columns are read, and as what: by the configuration first, then by the
+ * headings, and where that leaves a gap by their {@link HeadingHints}.
+ */
 final class TableHeader {
   private final CsvFile file;
+  private final TableOptions options;
   private final Problems problems;
   private final Map<Column, Heading> single = new EnumMap<>(Column.class);
   private final List<Heading> selectors = new ArrayList<>();
 
-  TableHeader(CsvFile file, Problems problems) {
+  /** Whether the table would be refused if only the headings counted, and none of the hints. */
+  private boolean needsHints;
+
+  /**
+   * Throws if the header will not do.
+   *
+   * @param hasPlans whether a {@code plan} column counts even beside columns of rates
+   */
+  TableHeader(CsvFile file, TableOptions options, boolean hasPlans, Problems problems) {
     this.file = file;
+    this.options = options;
     this.problems = problems;
-    if (!file.hasKnownHeader()) {
-      throw problems.fatal(
-          file.headerOrigin(),
-          "no header was found; start the table with a row such as name,ip,download,upload");
-    }
     long earlierErrors = problems.errorCount();
-    selectors.addAll(all(all(Column.IP).isEmpty() ? Column.ADDRESS : Column.IP));
-    selectors.addAll(all(Column.MAC));
-    selectors.addAll(all(Column.VLAN));
-    Stream.of(Column.NAME, Column.LABEL, Column.GROUP, Column.WEIGHT).forEach(this::choose);
+    refuseAbsentColumns(earlierErrors);
+    addSelectors(all(Column.IP).isEmpty() ? Column.ADDRESS : Column.IP);
+    addSelectors(Column.MAC);
+    addSelectors(Column.VLAN);
+    Stream.of(Column.NAME, Column.LABEL, Column.GROUP, Column.WEIGHT, Column.IN_VLAN, Column.PLAN)
+        .forEach(column -> choose(column, all(column)));
     chooseRates(Column.MAX, Column.MAX_DOWN, Column.MAX_UP);
     chooseRates(Column.MIN, Column.MIN_DOWN, Column.MIN_UP);
-    if (!single.containsKey(Column.NAME)) {
-      refuseMissing("name");
-    }
-    if (selectors.isEmpty()) {
-      refuseMissing("ip");
-    }
-    checkCap(Column.MAX_DOWN, "download");
-    checkCap(Column.MAX_UP, "upload");
+    takeHints(hasPlans);
+    new MissingColumns(file, this, options, problems).report();
     if (problems.errorCount() > earlierErrors) {
       problems.throwIfErrors();
     }
@@ -62,67 +66,148 @@ final class TableHeader {
     return single.keySet().stream().filter(Column::isRate).map(single::get).distinct().toList();
   }
 
-  List<String> ignored() {
+  boolean hasCaps() {
+    return single.containsKey(Column.MAX_DOWN) && single.containsKey(Column.MAX_UP);
+  }
+
+  List<Heading> ignored() {
     return file.headings().stream()
-        .filter(heading -> !selectors.contains(heading) && !single.containsValue(heading))
-        .map(Heading::text)
-        .filter(text -> !text.isEmpty())
+        .filter(heading -> selectors.stream().noneMatch(used -> used.index() == heading.index()))
+        .filter(heading -> !single.containsValue(heading) && !heading.text().isEmpty())
         .toList();
   }
 
+  /** The ignored columns that the configuration says nothing of. */
+  List<Heading> unexplained() {
+    return ignored().stream().filter(this::isFree).toList();
+  }
+
+  /** The unexplained columns whose headings suggest this one, best first. */
+  List<Heading> likely(Column column) {
+    return unexplained().stream()
+        .filter(heading -> HeadingHints.likelyColumn(heading) == column)
+        .sorted(Comparator.comparingInt(HeadingHints::rank))
+        .toList();
+  }
+
+  private void refuseAbsentColumns(long earlierErrors) {
+    List<String> texts = file.headings().stream().map(Heading::text).toList();
+    for (String name : options.columns.values().stream().flatMap(List::stream).toList()) {
+      long count = file.headings().stream().filter(heading -> heading.isCalled(name)).count();
+      if (count != 1) {
+        String advice = count > 1 ? "rename one" : Keywords.advice(name, texts);
+        problems.error(
+            options.origin,
+            "%s has %s column %s; %s"
+                .formatted(
+                    file.headerOrigin(), count > 1 ? "more than one" : "no", quote(name), advice));
+      }
+    }
+    if (problems.errorCount() > earlierErrors) {
+      problems.throwIfErrors();
+    }
+  }
+
+  private void takeHints(boolean hasPlans) {
+    if (!single.containsKey(Column.NAME)) {
+      needsHints = true;
+      choose(Column.NAME, likely(Column.NAME));
+    }
+    if (selectors.isEmpty() || (needsHints && !hasAddresses())) {
+      needsHints = true;
+      likely(Column.IP).forEach(heading -> addSelector(Column.IP, heading));
+    }
+    boolean lackedCaps = !hasCaps();
+    needsHints |= lackedCaps || hasPairs();
+    if (needsHints) {
+      takeRateHints(Column.MAX, Column.MAX_DOWN, Column.MAX_UP);
+      takeRateHints(Column.MIN, Column.MIN_DOWN, Column.MIN_UP);
+    }
+    List<Heading> plans = likely(Column.PLAN);
+    boolean isCalledPlan = !plans.isEmpty() && plans.get(0).key().matches("plan(name)?");
+    if (!single.containsKey(Column.PLAN) && (!hasCaps() || (hasPlans && isCalledPlan))) {
+      choose(Column.PLAN, plans);
+    }
+  }
+
+  private boolean hasAddresses() {
+    return selectors.stream().anyMatch(heading -> heading.column() == Column.IP);
+  }
+
+  private boolean hasPairs() {
+    Heading both = get(Column.MAX_DOWN);
+    return file.sampleRows().stream().anyMatch(row -> RateCells.halves(row.cell(both)).size() > 1);
+  }
+
+  private void takeRateHints(Column both, Column down, Column up) {
+    for (Column column : List.of(down, up)) {
+      if (!single.containsKey(column)) {
+        choose(column, likely(column));
+      }
+    }
+    chooseForBoth(both, likely(both), down, up);
+  }
+
   private List<Heading> all(Column column) {
+    List<String> names = options.columns.get(column);
     return file.headings().stream()
-        .filter(heading -> heading.column() == column)
+        .filter(
+            heading ->
+                names == null
+                    ? heading.column() == column && isFree(heading)
+                    : names.stream().anyMatch(heading::isCalled))
         .sorted(Comparator.comparingInt(Heading::rank))
         .toList();
   }
 
-  private void choose(Column column) {
-    List<Heading> found = all(column);
-    if (found.size() > 1 && found.get(0).rank() == found.get(1).rank()) {
+  private boolean isFree(Heading heading) {
+    return !options.namesColumn(heading) && options.ignore.stream().noneMatch(heading::isCalled);
+  }
+
+  private void addSelectors(Column column) {
+    all(column).forEach(h -> addSelector(column == Column.ADDRESS ? Column.IP : column, h));
+  }
+
+  private void addSelector(Column column, Heading h) {
+    selectors.add(new Heading(h.index(), h.text(), h.key(), column, h.unitBps()));
+  }
+
+  private void choose(Column column, List<Heading> found) {
+    if (found.size() > 1 && rank(found.get(0)) == rank(found.get(1))) {
       problems.error(
           file.headerOrigin(),
-          "the columns %s and %s mean the same; rename or remove one"
-              .formatted(quote(found.get(0).text()), quote(found.get(1).text())));
+          "the columns %s and %s mean the same; rename or remove one, or say which counts: %s"
+              .formatted(
+                  quote(found.get(0).text()),
+                  quote(found.get(1).text()),
+                  options.lineWith(column, found.get(0))));
     }
     if (!found.isEmpty()) {
       single.put(column, found.get(0));
     }
   }
 
+  private static int rank(Heading heading) {
+    return heading.column() == null ? HeadingHints.rank(heading) : heading.rank();
+  }
+
   private void chooseRates(Column both, Column down, Column up) {
-    choose(down);
-    choose(up);
+    for (Column column : List.of(down, up)) {
+      if (options.columns.containsKey(column) || !options.columns.containsKey(both)) {
+        choose(column, all(column));
+      }
+    }
+    chooseForBoth(both, all(both), down, up);
+  }
+
+  private void chooseForBoth(Column both, List<Heading> found, Column down, Column up) {
     if (!single.containsKey(down) && !single.containsKey(up)) {
-      choose(both);
+      choose(both, found);
       Heading heading = single.remove(both);
       if (heading != null) {
         single.put(down, heading);
         single.put(up, heading);
       }
     }
-  }
-
-  /** Beside an unknown column, a missing cap is most likely a heading that was not understood. */
-  private void checkCap(Column column, String word) {
-    if (single.containsKey(column)) {
-      return;
-    }
-    if (ignored().isEmpty()) {
-      problems.warn(
-          "missing columns",
-          file.headerOrigin(),
-          () -> "there is no " + word + " column, so no customer's " + word + " is capped");
-    } else {
-      refuseMissing(word);
-    }
-  }
-
-  private void refuseMissing(String word) {
-    String unknown = ignored().stream().limit(10).map(text -> quote(text)).collect(joining(", "));
-    problems.error(
-        file.headerOrigin(),
-        "there is no %s column; add one%s"
-            .formatted(word, unknown.isEmpty() ? "" : ", or rename one of " + unknown));
   }
 }

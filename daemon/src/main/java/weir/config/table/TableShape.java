@@ -11,7 +11,7 @@ import weir.config.table.CsvFile.Row;
 
 /** Finds the rows of a plain table that have slipped: too long, too short, cut off or misplaced. */
 final class TableShape {
-  private static final Pattern LIKE_AN_ADDRESS =
+  static final Pattern LIKE_AN_ADDRESS =
       Pattern.compile("\\d+\\.\\d+\\.\\d+\\.\\d+\\b|[\\p{XDigit}:]*::");
 
   private final CsvFile file;

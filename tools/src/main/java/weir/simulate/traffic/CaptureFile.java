@@ -75,8 +75,7 @@ final class CaptureFile {
   private void readPcap() throws IOException {
     ByteBuffer header = take(24);
     long ticksPerSecond = header.getInt(0) == PCAP_NANOS ? NANOS_PER_SECOND : 1_000_000;
-    var device =
-        new CaptureInterface(header.getInt(20) & 0xffff, ticksPerSecond, 0);
+    var device = new CaptureInterface(header.getInt(20) & 0xffff, ticksPerSecond, 0);
     while (peek(1).length > 0) {
       ByteBuffer record = take(16);
       long ticks = unsigned(record, 0) * ticksPerSecond + unsigned(record, 4);
@@ -130,8 +129,7 @@ final class CaptureFile {
         offsetSeconds = body.getLong(at + 4);
       }
     }
-    return new CaptureInterface(
-        body.getChar(0), ticksPerSecond, offsetSeconds);
+    return new CaptureInterface(body.getChar(0), ticksPerSecond, offsetSeconds);
   }
 
   private void emit(CaptureInterface device, long ticks, ByteBuffer bytes, long lengthBytes) {

@@ -53,7 +53,8 @@ enum LinkLayer {
 
   private int etherType(ByteBuffer frame) {
     return switch (this) {
-      case BARE_IP, ADDRESS_FAMILY -> (frame.get(headerBytes) & 0xf0) == 0x60 ? TYPE_IPV6 : TYPE_IPV4;
+      case BARE_IP, ADDRESS_FAMILY ->
+          (frame.get(headerBytes) & 0xf0) == 0x60 ? TYPE_IPV6 : TYPE_IPV4;
       case LINUX_COOKED_2 -> frame.getChar(0);
       case ETHERNET, LINUX_COOKED -> frame.getChar(headerBytes - 2);
     };

@@ -160,7 +160,8 @@ class CaptureReaderTest {
   }
 
   /**
-   * A section, an interface that counts time to so many digits, an idle one of a type that cannot be read, an unknown block and the frames.
+   * A section, an interface that counts time to so many digits, an idle one of a type that cannot
+   * be read, an unknown block and the frames.
    */
   private static byte[] pcapng(ByteOrder order, int digits) {
     ByteBuffer file = ByteBuffer.allocate(4_096).order(order);
