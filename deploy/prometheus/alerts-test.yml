@@ -41,6 +41,47 @@ tests:
             exp_annotations:
               summary: The wan port, eth2, is down or missing.
 
+  - name: a stall or a fault just now, but not one of long ago
+    interval: 1m
+    input_series:
+      - { series: 'weir_bypasses_total{instance="a"}', values: 0x18 1 1 }
+      - { series: 'weir_bypasses_total{instance="b"}', values: 0 1x19 }
+      - { series: 'weir_loop_faults_total{instance="a"}', values: 0 3x19 }
+      - { series: 'weir_loop_faults_total{instance="b"}', values: 0x18 1 1 }
+    alert_rule_test:
+      - alertname: WeirBypassed
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: { severity: warning, instance: a }
+            exp_annotations:
+              summary: Weir stalled, and the kernel carried the traffic unshaped until it was back. See its log.
+      - alertname: WeirLoopFault
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: { severity: warning, instance: b }
+            exp_annotations: { summary: A packet loop met a fault. Please report the trace in Weir's log. }
+
+  - name: warnings that stand, but not a mended one or a remark on the policy
+    interval: 1m
+    input_series:
+      - { series: 'weir_warnings{instance="a", kind="last_good_policy"}', values: 1x20 }
+      - { series: 'weir_warnings{instance="b", kind="last_good_policy"}', values: 1 1 0x18 }
+      - { series: 'weir_warnings{instance="a", kind="swapped_ports"}', values: 1x20 }
+      - { series: 'weir_warnings{instance="b", kind="swapped_ports"}', values: 0x20 }
+      - { series: 'weir_warnings{instance="b", kind="policy"}', values: 2x20 }
+    alert_rule_test:
+      - alertname: WeirOnLastGoodPolicy
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: { severity: critical, instance: a, kind: last_good_policy }
+            exp_annotations:
+              summary: Weir started on its last good policy, because its files are broken or gone. Run weir check.
+      - alertname: WeirStandingWarning
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: { severity: warning, instance: a, kind: swapped_ports }
+            exp_annotations: { summary: Weir warns of swapped_ports. See weir status. }
+
   - name: a crash loop, but not an upgrade
     interval: 1m
     input_series:
@@ -64,7 +105,7 @@ tests:
         exp_alerts:
           - exp_labels: { severity: warning, instance: a }
             exp_annotations:
-              summary: The files on disk are not in force, and a restart may fail on them. Run weir reload to see why.
+              summary: The files on disk are not in force. Run weir reload to see why.
 
   - name: overruns and a full pool, but not CoDel or a stray frame
     interval: 1m

@@ -16,6 +16,29 @@ groups:
         annotations:
           summary: Weir runs but does not shape. See weir status.
 
+      - alert: WeirBypassed
+        # A frozen daemon cannot be scraped, so this goes by the count once it is back.
+        expr: increase(weir_bypasses_total[15m]) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: Weir stalled, and the kernel carried the traffic unshaped until it was back. See its log.
+      - alert: WeirLoopFault
+        expr: increase(weir_loop_faults_total[15m]) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: A packet loop met a fault. Please report the trace in Weir's log.
+      - alert: WeirOnLastGoodPolicy
+        expr: weir_warnings{kind="last_good_policy"} > 0
+        for: 5m
+        labels: { severity: critical }
+        annotations:
+          summary: Weir started on its last good policy, because its files are broken or gone. Run weir check.
+      - alert: WeirStandingWarning
+        expr: weir_warnings{kind!~"last_good_policy|hosts_overflow|policy"} > 0
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: Weir warns of {{ $labels.kind }}. See weir status.
       - alert: WeirPortDown
         expr: weir_port_up == 0
         for: 1m
@@ -34,7 +57,7 @@ groups:
         for: 5m
         labels: { severity: warning }
         annotations:
-          summary: The files on disk are not in force, and a restart may fail on them. Run weir reload to see why.
+          summary: The files on disk are not in force. Run weir reload to see why.
 
       - alert: WeirLosingFrames
         expr: |

@@ -157,10 +157,10 @@ public final class Hocon {
   private ConfigObject include(HoconSource from, String written) {
     Origin origin = from.findInclude(written);
     Path file = resolve(origin, written);
-    if (!Files.exists(file) && Files.exists(resolve(origin, written + ".conf"))) {
+    if (!TextFile.isFile(file) && TextFile.isFile(resolve(origin, written + ".conf"))) {
       file = resolve(origin, written + ".conf");
     }
-    if (!Files.isRegularFile(file)) {
+    if (!TextFile.isFile(file)) {
       throw problems.fatal(origin, "there is no file " + file + " to include");
     }
     if (isSame(file, Values.path(top.file())) || isBeingIncluded(file)) {

@@ -36,6 +36,10 @@ public record LinkKeys(Link link, Settings settings) {
     Mode mode = link.get("mode", text -> Keywords.parse(Mode.class, text), Mode.WIRE);
     List<Port> lans = lans(link, mode);
     Port wan = wan(link, mode, lans);
+    lans.forEach(lan -> requireKindFits(link, "lan", lan, mode));
+    if (wan != null) {
+      requireKindFits(link, "wan", wan, mode);
+    }
     Rates rate = ShareKeys.requiredRates(link, "rate");
     Overhead overhead = link.get("overhead", OverheadText::parse, Overhead.NONE);
     boolean observe = link.get("observe", Values::flag, false);
@@ -85,6 +89,21 @@ public record LinkKeys(Link link, Settings settings) {
           "wan", wan.name() + " is also lan; name two ports, or only wan with mode = uplink");
     }
     return wan;
+  }
+
+  private static void requireKindFits(Section link, String key, Port port, Mode mode) {
+    boolean fits =
+        switch (port.kind()) {
+          case PACKET -> true;
+          case XDP -> mode == Mode.WIRE || mode == Mode.BRIDGE;
+          case TAP -> mode == Mode.WIRE;
+        };
+    if (!fits) {
+      link.refuse(
+          key,
+          "%s: ports do not work with mode = %s; write %s, or set mode = wire"
+              .formatted(Keywords.of(port.kind()), Keywords.of(mode), port.name()));
+    }
   }
 
   /** Reads {@code eth1}, {@code tap:NAME} or {@code xdp:eth1}. */

@@ -5,6 +5,7 @@ import static org.apiguardian.api.API.Status.INTERNAL;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
@@ -53,30 +54,30 @@ public final class Explainer {
 
   @API(status = INTERNAL)
   public Explanation live(String target, Reports reports, List<ShareOverride> overrides) {
-    Destination landing = find(target);
+    Destination destination = find(target);
     Member now =
         reports
-            .detail(outline.name(landing.node()), landing.host())
+            .detail(outline.name(destination.node()), destination.host())
             .map(Detail::member)
             .orElse(null);
-    return explain(target, landing, true, now, overrides);
+    return explain(target, destination, true, now, overrides);
   }
 
   private Explanation explain(
       String target,
-      Destination landing,
+      Destination destination,
       boolean isLive,
       @Nullable Member now,
       List<ShareOverride> overrides) {
-    String session = outline.name(landing.node());
-    List<Step> path = path(landing);
-    List<Rule> earlier = landing.isName() ? List.of() : earlierRules();
+    String session = outline.name(destination.node());
+    List<Step> path = path(destination);
+    List<Rule> earlier = destination.isName() ? List.of() : earlierRules();
     return new Explanation(
         target,
         file.toAbsolutePath().toString(),
         isLive,
         session,
-        landing.selector() == null ? null : rule(landing.selector(), session),
+        destination.selector() == null ? null : rule(destination.selector(), session),
         earlier.stream().limit(SHOWN_RULES).toList(),
         earlier.size(),
         path,
@@ -123,18 +124,18 @@ public final class Explainer {
     return new Destination(found.node(), found.selector(), host, false);
   }
 
-  private List<Step> path(Destination landing) {
+  private List<Step> path(Destination destination) {
     List<Step> path = new ArrayList<>();
     for (HostPlaces places : outline.hostPlaces()) {
-      if (places.sessionNode() == landing.node()) {
-        String name = landing.host() == null ? "(each)" : landing.host();
+      if (places.sessionNode() == destination.node()) {
+        String name = destination.host() == null ? "(each)" : destination.host();
         path.add(step("host", name, places.overflowNode() + places.count()));
       }
     }
     Tree tree = plan.tree(Direction.DOWN);
-    for (int node = landing.node(); node != Tree.ROOT; node = tree.parent(node)) {
+    for (int node = destination.node(); node != Tree.ROOT; node = tree.parent(node)) {
       String kind =
-          node < outline.firstSessionNode()
+          outline.kind(node) == Outline.Kind.GROUP
               ? "group"
               : tree.isSession(node) ? "session" : "per_host";
       path.add(step(kind, outline.name(node), node));
@@ -162,7 +163,8 @@ public final class Explainer {
         plan.policy().exempt().stream()
             .map(ip -> new Rule("exempt " + ip.prefix(), null, ip.origin()));
     Stream<Rule> matches =
-        plan.policy().sessions().stream()
+        IntStream.of(outline.ruleNodes())
+            .mapToObj(outline::session)
             .flatMap(
                 session ->
                     session.selectors().stream()

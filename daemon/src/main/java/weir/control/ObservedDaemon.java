@@ -1,11 +1,24 @@
 package weir.control;
 
+import java.time.Duration;
+import java.time.Instant;
 import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+import weir.classify.Host;
+import weir.control.override.ShareOverride;
 import weir.control.reload.PolicyReloader;
 import weir.control.reload.Shapers;
+import weir.observe.Forwarding;
 import weir.observe.Observed;
+import weir.observe.RateCause;
+import weir.observe.StandingWarning;
 import weir.observe.Vitals;
 import weir.policy.Direction;
+import weir.policy.DurationText;
+import weir.port.PortHealth;
 import weir.port.PortState;
 import weir.port.Ports;
 import weir.shape.Shaper;
@@ -13,15 +26,15 @@ import weir.shape.Shaper;
 /** Shows the daemon's parts to metrics and reports. */
 final class ObservedDaemon implements Observed {
   private final Ports ports;
-  private final Shapers shaping;
-  private final PolicyReloader keeper;
+  private final Shapers shapers;
+  private final PolicyReloader reloader;
   private final Watchdog watchdog;
   private volatile boolean isInCharge;
 
-  ObservedDaemon(Ports ports, Shapers shaping, PolicyReloader keeper, Watchdog watchdog) {
+  ObservedDaemon(Ports ports, Shapers shapers, PolicyReloader reloader, Watchdog watchdog) {
     this.ports = ports;
-    this.shaping = shaping;
-    this.keeper = keeper;
+    this.shapers = shapers;
+    this.reloader = reloader;
     this.watchdog = watchdog;
   }
 
@@ -32,7 +45,7 @@ final class ObservedDaemon implements Observed {
 
   @Override
   public Shaper shaper(Direction direction) {
-    return shaping.shaper(direction);
+    return shapers.shaper(direction);
   }
 
   @Override
@@ -46,17 +59,60 @@ final class ObservedDaemon implements Observed {
         Arrays.stream(Direction.values())
             .map(direction -> new Vitals.Loop(direction.key(), ports.loop(direction).busyNanos()))
             .toList(),
-        keeper.reloads(),
-        keeper.overriddenTargets());
+        reloader.reloads(),
+        reloader.overriddenTargets(),
+        forwarding(ports.health()),
+        warnings());
+  }
+
+  @Override
+  public @Nullable RateCause rateCause(String name, @Nullable Host host) {
+    List<ShareOverride> overrides =
+        host != null
+            ? List.of()
+            : reloader.overrides().stream().filter(each -> each.target().equals(name)).toList();
+    if (overrides.isEmpty()) {
+      return null;
+    }
+    Instant until =
+        overrides.stream()
+            .map(ShareOverride::until)
+            .filter(Objects::nonNull)
+            .min(Comparator.naturalOrder())
+            .orElse(null);
+    String text =
+        until == null
+            ? "overridden until it is unset"
+            : "overridden for another "
+                + DurationText.roughly(Duration.between(Instant.now(), until));
+    return new RateCause("override", text, Objects.toString(until, null));
   }
 
   @Override
   public int mostExportedSessions() {
-    return keeper.config().settings().metricsSessions();
+    return reloader.config().settings().metricsSessions();
   }
 
   @Override
   public boolean exportsHosts() {
-    return keeper.config().settings().metricsHosts();
+    return reloader.config().settings().metricsHosts();
+  }
+
+  private List<StandingWarning> warnings() {
+    return reloader.warnings().stream().map(text -> new StandingWarning("policy", text)).toList();
+  }
+
+  private static Forwarding forwarding(PortHealth health) {
+    PortHealth.Outage outage = health.outage();
+    return new Forwarding(
+        health.failsOpen(),
+        health.isBypassed(),
+        outage == null ? null : outage.key(),
+        outage == null ? null : outage.description(),
+        health.bypasses(),
+        health.ringRebuilds(),
+        health.loopFaults(),
+        health.sendErrors(),
+        health.isRealTimeRefused());
   }
 }

@@ -12,6 +12,7 @@ import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 import weir.observe.api.ApiRoutes;
 import weir.observe.api.PageRoutes;
 import weir.observe.http.HttpServer;
@@ -38,8 +39,9 @@ public final class HttpService implements AutoCloseable {
     Map<String, Route> routes = new HashMap<>(PageRoutes.routes(reporter));
     routes.putAll(new ApiRoutes(reports, reporter).routes());
     routes.put("/metrics", new Route(scraper, query -> scrape(daemon)));
-    routes.put("/healthz", Route.immediate(query -> probe(daemon.vitals().healthy(), "healthy")));
-    routes.put("/readyz", Route.immediate(query -> probe(daemon.vitals().ready(), "ready")));
+    routes.put(
+        "/healthz", Route.immediate(query -> probe(daemon.vitals().healthy(), "healthy", null)));
+    routes.put("/readyz", Route.immediate(query -> readiness(daemon.vitals())));
     try {
       server = new HttpServer(listen, routes, Patience.USUAL);
     } catch (IOException e) {
@@ -69,8 +71,14 @@ public final class HttpService implements AutoCloseable {
     return new Response(OK, Scrape.CONTENT_TYPE, MetricsEndpoint.scrape(daemon, System.nanoTime()));
   }
 
-  private static Response probe(boolean passes, String state) {
-    return passes ? Response.text(OK, state) : Response.text(SERVICE_UNAVAILABLE, "not " + state);
+  private static Response readiness(Vitals vitals) {
+    return probe(vitals.ready(), "ready", vitals.forwarding().outageText());
+  }
+
+  private static Response probe(boolean passes, String state, @Nullable String cause) {
+    return passes
+        ? Response.text(OK, state)
+        : Response.text(SERVICE_UNAVAILABLE, "not " + state + (cause == null ? "" : ": " + cause));
   }
 
   /** Its thread starts with its first request. */

@@ -1,5 +1,10 @@
 package weir.observe;
 
+import static org.apiguardian.api.API.Status.INTERNAL;
+
+import org.apiguardian.api.API;
+import org.jspecify.annotations.Nullable;
+import weir.classify.Host;
 import weir.policy.Direction;
 import weir.shape.Shaper;
 
@@ -15,4 +20,10 @@ public interface Observed {
 
   /** Whether the hosts of per-host sessions get series too. */
   boolean exportsHosts();
+
+  /** Why a group, a session or one of its hosts has the rates that it has. Null if as written. */
+  @API(status = INTERNAL)
+  default @Nullable RateCause rateCause(String name, @Nullable Host host) {
+    return null;
+  }
 }

@@ -15,12 +15,14 @@ import java.util.concurrent.ScheduledExecutorService;
 import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 import weir.observe.Member.Kind;
+import weir.observe.api.MemberTable;
 import weir.observe.api.Ranking;
 import weir.observe.metrics.DaemonMetrics;
 import weir.observe.sample.History;
 import weir.observe.sample.LinkSampler;
 import weir.observe.sample.MemberSampler;
 import weir.policy.Direction;
+import weir.policy.Outline;
 import weir.policy.Policy;
 
 /**
@@ -45,22 +47,26 @@ public final class Reports implements AutoCloseable {
   public Status status() {
     long nowNanos = System.nanoTime();
     Vitals vitals = daemon.vitals();
-    Policy policy = daemon.shaper(DOWN).sessions().plan().policy();
+    Outline outline = daemon.shaper(DOWN).sessions().plan().outline();
+    Policy policy = outline.policy();
     return new Status(
         DaemonMetrics.VERSION,
         NANOSECONDS.toSeconds(nowNanos - startNanos),
         vitals.healthy(),
         vitals.ready(),
         policy.discipline().key(),
-        policy.groups().size(),
-        policy.sessions().size(),
+        outline.groupNodes().length,
+        outline.sessionCount() - 1,
         Math.max(hosts(DOWN, nowNanos), hosts(UP, nowNanos)),
         vitals.overrides(),
         vitals.ports(),
         vitals.loops().stream().map(loop -> link.loop(loop.name())).toList(),
         vitals.reloads(),
         link.link(DOWN, nowNanos),
-        link.link(UP, nowNanos));
+        link.link(UP, nowNanos),
+        policy.link().observe(),
+        vitals.forwarding(),
+        vitals.warnings());
   }
 
   @API(status = INTERNAL)
@@ -80,7 +86,7 @@ public final class Reports implements AutoCloseable {
 
   /** A group or session or, given its IP or MAC address, a host of a per-host session. */
   public Optional<Detail> detail(String name, @Nullable String host) {
-    return members.ask(roster -> roster.detail(name, host));
+    return members.ask((down, up) -> new MemberTable(down, up, daemon).detail(name, host));
   }
 
   @Override
@@ -89,7 +95,7 @@ public final class Reports implements AutoCloseable {
   }
 
   private Listing list(Query query, Set<Kind> kinds) {
-    return members.ask(roster -> Ranking.list(roster, query, kinds));
+    return members.ask((down, up) -> Ranking.list(new MemberTable(down, up, daemon), query, kinds));
   }
 
   private int hosts(Direction direction, long nowNanos) {

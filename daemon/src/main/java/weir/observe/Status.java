@@ -1,5 +1,7 @@
 package weir.observe;
 
+import static java.util.Objects.requireNonNullElse;
+
 import java.util.List;
 import java.util.Map;
 import weir.policy.Direction;
@@ -9,6 +11,7 @@ import weir.policy.Direction;
  *
  * @param sessions those configured, without {@code default}
  * @param hosts that hold a per-host session
+ * @param observing whether frames are only classified and counted
  */
 public record Status(
     String version,
@@ -24,7 +27,51 @@ public record Status(
     List<Loop> loops,
     Vitals.Reloads reloads,
     Link down,
-    Link up) {
+    Link up,
+    boolean observing,
+    Forwarding forwarding,
+    List<StandingWarning> warnings) {
+
+  /** A daemon of an earlier release sends neither of the last two. */
+  public Status {
+    forwarding = requireNonNullElse(forwarding, Forwarding.UNKNOWN);
+    warnings = requireNonNullElse(warnings, List.of());
+  }
+
+  public Status(
+      String version,
+      long uptimeSeconds,
+      boolean healthy,
+      boolean ready,
+      String scheduler,
+      int groups,
+      int sessions,
+      int hosts,
+      int overrides,
+      List<Vitals.Port> ports,
+      List<Loop> loops,
+      Vitals.Reloads reloads,
+      Link down,
+      Link up) {
+    this(
+        version,
+        uptimeSeconds,
+        healthy,
+        ready,
+        scheduler,
+        groups,
+        sessions,
+        hosts,
+        overrides,
+        ports,
+        loops,
+        reloads,
+        down,
+        up,
+        false,
+        Forwarding.UNKNOWN,
+        List.of());
+  }
 
   public Link link(Direction direction) {
     return direction == Direction.DOWN ? down : up;
@@ -38,6 +85,7 @@ public record Status(
    *
    * @param maxBps the link's configured rate
    * @param droppedPackets by reason
+   * @param unnamedBps the part of the rate that no session names, which goes to {@code default}
    */
   public record Link(
       long rateBps,
@@ -48,5 +96,30 @@ public record Status(
       long sentPackets,
       long queuedPackets,
       Map<String, Long> droppedPackets,
-      double poolUsedRatio) {}
+      double poolUsedRatio,
+      long unnamedBps) {
+
+    public Link(
+        long rateBps,
+        long maxBps,
+        double packetsPerSecond,
+        double dropsPerSecond,
+        long receivedPackets,
+        long sentPackets,
+        long queuedPackets,
+        Map<String, Long> droppedPackets,
+        double poolUsedRatio) {
+      this(
+          rateBps,
+          maxBps,
+          packetsPerSecond,
+          dropsPerSecond,
+          receivedPackets,
+          sentPackets,
+          queuedPackets,
+          droppedPackets,
+          poolUsedRatio,
+          0);
+    }
+  }
 }

@@ -16,7 +16,19 @@ public record Vitals(
     List<Port> ports,
     List<Loop> loops,
     Reloads reloads,
-    int overrides) {
+    int overrides,
+    Forwarding forwarding,
+    List<StandingWarning> warnings) {
+
+  public Vitals(
+      boolean healthy,
+      boolean ready,
+      List<Port> ports,
+      List<Loop> loops,
+      Reloads reloads,
+      int overrides) {
+    this(healthy, ready, ports, loops, reloads, overrides, Forwarding.UNKNOWN, List.of());
+  }
 
   /** A port, whose role is {@code lan} or {@code wan}. */
   public record Port(String role, String name, boolean up) {}

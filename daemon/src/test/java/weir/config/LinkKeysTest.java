@@ -48,6 +48,8 @@ class LinkKeysTest {
           mode = router, lan = [a, a]                   | named twice
           mode = router, lan = [a, b], wan = b          | b is also lan
           mode = router, lan = "e*0"                    | a star before its end
+          mode = router, lan = "xdp:a"                  | xdp: ports do not work with mode = router
+          mode = bridge, lan = a, wan = "tap:b"         | tap: ports do not work with mode = bridge
           mode = uplink, wan = "ppp*"                   | is a pattern
           mode = uplink, wan = a, overhead = pppoe-pmt  | did you mean "pppoe-ptm"
           mode = uplink, wan = a, overhead = atm        | name the line too

@@ -116,8 +116,12 @@ class ValidationTest {
   }
 
   @Test
-  void minimumsThatJustFillTheLinkGetNoWarning() {
-    assertThat(warnings(read("sessions = [{ name = a, vlan = 1, min = 1gbit }]"))).isEmpty();
+  void minimumsThatLeaveTheOthersNextToNothingAreWarnedOf() {
+    assertThat(warnings(read("sessions = [{ name = a, vlan = 1, min = 990mbit }]"))).isEmpty();
+    assertThat(warnings(read("sessions = [{ name = a, vlan = 1, min = 1gbit }]")))
+        .containsExactly(
+            "w.conf:2: the minimums in the link take 1 Gbit/s of its 1 Gbit/s; those with no minimum,"
+                + " such as \"default\", are sure of only 1 Mbit/s between them");
   }
 
   @ParameterizedTest

@@ -53,7 +53,9 @@ public final class SimulatedDaemon implements Observed {
     Snapshot upBefore = snapshot(UP);
     interval.run();
     return new MemberTable(
-        new Interval(DOWN, downBefore, snapshot(DOWN)), new Interval(UP, upBefore, snapshot(UP)));
+        new Interval(DOWN, downBefore, snapshot(DOWN)),
+        new Interval(UP, upBefore, snapshot(UP)),
+        this);
   }
 
   String scrape() {

@@ -64,12 +64,13 @@ class PageIT {
     assertThat(browser.text("#state")).isEqualTo("Shaping");
     assertThat(browser.text("#busiest tbody")).startsWith("library");
     assertThat(browser.text("#groups")).containsSubsequence("halls", "tower", "sector");
+    assertThat(browser.text("#warnings")).contains("library", "will never reach it");
     browser.screenshot("overview");
 
     browser.type("#search", "100.64.0.2");
     browser.await("#results", "Reading room");
     browser.click("library");
-    browser.await("#member-down", "of 5 Mbit/s", "Held by the cap of tower");
+    browser.await("#member-down", "of 2 Mbit/s, the cap of tower", "Held by the cap of tower");
     assertThat(browser.text("#path")).containsSubsequence("Link", "tower", "sector");
     browser.screenshot("session");
 
@@ -86,6 +87,12 @@ class PageIT {
         .isEqualTo("rgb(14, 19, 25)");
     assertThat(browser.evaluate("document.documentElement.scrollWidth"))
         .isEqualTo((long) PHONE_PIXELS);
+    assertThat(
+            bed.weir("set", "-c", bed.configurationFile().toString(), "halls", "--max=3mbit")
+                .status())
+        .isZero();
+    browser.await("#groups", "override");
+    browser.await("#busiest .reading .tag", "group");
     browser.screenshot("phone");
 
     browser.click(ODD_NAME);

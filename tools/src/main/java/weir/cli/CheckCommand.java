@@ -1,28 +1,71 @@
 package weir.cli;
 
+import static java.util.Objects.requireNonNullElse;
+
 import java.io.PrintWriter;
 import java.nio.file.Path;
+import java.time.Instant;
+import java.time.ZoneId;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.Callable;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 import weir.config.Config;
 import weir.config.ConfigReader;
+import weir.config.Problems;
+import weir.config.Validation;
 import weir.observe.Json;
+import weir.plan.TimeText;
+import weir.plan.Timetable;
+import weir.policy.BadInputException;
+import weir.policy.Direction;
+import weir.policy.Link;
 import weir.policy.PlainText;
+import weir.port.host.HostCheck;
+import weir.port.host.HostReport;
+import weir.schedule.DisciplineCheck;
 
 @Command(
     name = "check",
     header = "Validates a configuration and prints its tree of rates.",
     description = "Needs no privileges and no interfaces, and gives the verdict of run and reload.")
-final class CheckCommand implements Runnable {
+final class CheckCommand implements Callable<Integer> {
+  private static final int MIN_MTU_BYTES = 68;
+  private static final int MAX_MTU_BYTES = 65_535;
+
   @Spec private CommandSpec spec = CommandSpec.create();
+
+  @Parameters(arity = "0..1", paramLabel = "FILE", description = "The same as --config FILE.")
+  private @Nullable Path argument;
 
   @Option(
       names = {"-c", "--config"},
       paramLabel = "FILE",
-      description = "The configuration (default: ${DEFAULT-VALUE}).")
-  private Path file = Path.of(ConfigReader.DEFAULT_FILE);
+      description = "The configuration (default: " + ConfigReader.DEFAULT_FILE + ").")
+  private @Nullable Path option;
+
+  @Option(
+      names = "--at",
+      paramLabel = "TIME",
+      description =
+          "Show the scheduled rates at a time: 19:30, \"sat 19:30\" or \"2027-03-28 02:30\".")
+  private @Nullable String at;
+
+  @Option(
+      names = "--mtu",
+      paramLabel = "BYTES",
+      description =
+          "Work out delays for this MTU (default: the ports', or 1500 if they are not here).")
+  private @Nullable Integer mtuBytes;
 
   @Option(names = "--all", description = "List every member of large groups.")
   private boolean isAll;
@@ -30,18 +73,88 @@ final class CheckCommand implements Runnable {
   @Option(names = "--json", description = "Print JSON.")
   private boolean isJson;
 
+  @Option(
+      names = "--host",
+      description = "Also say whether it will work on this machine, and how to mend what will not.")
+  private boolean isHost;
+
   @Override
-  public void run() {
+  public Integer call() {
+    Path file = file();
     Config config = ConfigReader.read(file);
-    var promises = new Guarantees(config.policy());
+    String heading = null;
+    if (at != null) {
+      ZoneId zone = Timetable.zone(config);
+      Instant time = TimeText.parse(at, zone, Instant.now());
+      config = Timetable.at(config, time);
+      heading = "At " + TimeText.format(time, zone) + ", before any quota or override:";
+    }
+    var guarantees = new Guarantees(config.policy(), mtuBytes(config.policy().link()));
+    List<String> warnings = warnings(config, guarantees);
+    HostReport host = isHost ? HostCheck.of(config.policy().link()) : null;
     PrintWriter out = spec.commandLine().getOut();
     if (isJson) {
-      out.println(Json.write(CheckReport.of(config, promises)));
-      return;
+      out.println(Json.write(CheckReport.of(config, guarantees, warnings, host)));
+    } else {
+      Stream.concat(
+              Stream.ofNullable(heading),
+              new CheckTable(config, guarantees, isAll).lines().stream())
+          .forEach(line -> out.append(line).append('\n'));
+      out.flush();
+      Warnings.print(spec, warnings);
+      out.println(
+          PlainText.of(
+              file + " is valid: " + CheckTable.summary(config.policy(), warnings.size())));
+      if (host != null) {
+        HostText.lines(host).forEach(out::println);
+      }
     }
-    new CheckTable(config, promises, isAll).lines().forEach(line -> out.append(line).append('\n'));
-    out.flush();
-    Warnings.print(spec, config.warnings());
-    out.println(PlainText.of(file + " is valid: " + CheckTable.summary(config)));
+    return host == null || host.works() ? ExitCode.OK : ExitCode.USAGE;
+  }
+
+  private Path file() {
+    if (argument != null && option != null) {
+      throw new ParameterException(spec.commandLine(), "Name the file once, with or without -c");
+    }
+    return argument != null
+        ? argument
+        : requireNonNullElse(option, Path.of(ConfigReader.DEFAULT_FILE));
+  }
+
+  private int mtuBytes(Link link) {
+    if (mtuBytes == null) {
+      return HostCheck.mtuBytes(link).orElse(Guarantees.USUAL_MTU_BYTES);
+    }
+    if (mtuBytes < MIN_MTU_BYTES || mtuBytes > MAX_MTU_BYTES) {
+      throw new ParameterException(
+          spec.commandLine(),
+          "--mtu must be from %d to %d".formatted(MIN_MTU_BYTES, MAX_MTU_BYTES));
+    }
+    return mtuBytes;
+  }
+
+  /** Those of the file, and those that only another hour's rates or a larger MTU bring. */
+  private List<String> warnings(Config config, Guarantees guarantees) {
+    Set<String> warnings = new LinkedHashSet<>();
+    config.warnings().forEach(warning -> warnings.add(warning.toString()));
+    if (at != null) {
+      Validation.check(config.policy()).forEach(warning -> warnings.add(warning.toString()));
+    }
+    if (guarantees.mtuBytes() > Guarantees.USUAL_MTU_BYTES) {
+      var problems = new Problems();
+      DisciplineCheck.run(
+          guarantees.outline(),
+          guarantees.tree(Direction.DOWN),
+          guarantees.tree(Direction.UP),
+          problems);
+      try {
+        problems.throwIfErrors();
+      } catch (BadInputException unmet) {
+        String.valueOf(unmet.getMessage())
+            .lines()
+            .forEach(line -> warnings.add(line + " (at an MTU of " + guarantees.mtuBytes() + ")"));
+      }
+    }
+    return List.copyOf(warnings);
   }
 }

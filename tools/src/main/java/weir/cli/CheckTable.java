@@ -12,6 +12,7 @@ import java.util.Map;
 import java.util.stream.Collectors;
 import weir.config.Config;
 import weir.config.ConfigWriter;
+import weir.config.Keywords;
 import weir.policy.Direction;
 import weir.policy.DurationText;
 import weir.policy.Link;
@@ -27,7 +28,8 @@ import weir.policy.Wording;
 final class CheckTable {
   private static final int LISTED_MEMBERS = 25;
   private static final int LISTED_SELECTORS = 2;
-  private static final List<String> TITLES = List.of("min", "guaranteed", "max", "delay");
+  private static final int LISTED_LANS = 4;
+  private static final List<String> TITLES = List.of("min", "floor", "all busy", "max", "delay");
   private static final MathContext SHOWN_DIGITS = new MathContext(4);
   private static final String NONE = "-";
 
@@ -38,17 +40,17 @@ final class CheckTable {
   }
 
   private final Config config;
-  private final Guarantees promises;
+  private final Guarantees guarantees;
   private final Outline outline;
   private final int listedMembers;
   private final Map<Integer, List<Integer>> children = new HashMap<>();
   private final Map<Integer, HostPlaces> hosts = new HashMap<>();
   private final List<MemberRow> rows = new ArrayList<>();
 
-  CheckTable(Config config, Guarantees promises, boolean isAll) {
+  CheckTable(Config config, Guarantees guarantees, boolean isAll) {
     this.config = config;
-    this.promises = promises;
-    outline = promises.outline();
+    this.guarantees = guarantees;
+    outline = guarantees.outline();
     listedMembers = isAll ? Integer.MAX_VALUE : LISTED_MEMBERS;
     for (int node = Tree.ROOT + 1; node < outline.namedSize(); node++) {
       if (node != outline.defaultNode()) {
@@ -62,12 +64,11 @@ final class CheckTable {
     addMembers(Tree.ROOT, "");
   }
 
-  static String summary(Config config) {
-    Policy policy = config.policy();
+  static String summary(Policy policy, int warnings) {
     return count(policy.sessions().size(), "session")
         + (policy.groups().isEmpty() ? "" : ", " + count(policy.groups().size(), "group"))
         + (", scheduler " + policy.discipline().key())
-        + (config.warnings().isEmpty() ? "" : ", " + count(config.warnings().size(), "warning"));
+        + (warnings == 0 ? "" : ", " + count(warnings, "warning"));
   }
 
   /** The lines are safe for a terminal. */
@@ -83,7 +84,15 @@ final class CheckTable {
         grid.lines(
             isSymmetric ? List.of("each way, Mbit/s") : List.of("down, Mbit/s", "up, Mbit/s"));
     lines.add("");
-    lines.add("guaranteed: with everyone busy.  delay: the worst, for traffic within that rate.");
+    lines.add(
+        "floor: guaranteed, whatever the others do.  all busy: when everyone sends all they can.");
+    lines.add(
+        "delay: the worst, for traffic within the floor, at an MTU of "
+            + guarantees.mtuBytes()
+            + ".");
+    if (config.policy().link().observe()) {
+      lines.add("link.observe is on, so none of this is enforced.");
+    }
     if (!config.policy().exempt().isEmpty()) {
       lines.add(
           "exempt: "
@@ -135,12 +144,24 @@ final class CheckTable {
   }
 
   private List<String> figures(int node, Direction direction) {
-    Tree tree = promises.tree(direction);
+    Tree tree = guarantees.tree(direction);
     return List.of(
         megabits(tree.askedMinBps(node)),
-        megabits(node == Tree.ROOT ? 0 : promises.guaranteedBps(node, direction)),
-        megabits(tree.isCapped(node) ? tree.capBps(node) : 0),
-        promises.worstDelay(node, direction).map(DurationText::format).orElse(NONE));
+        megabits(node == Tree.ROOT ? 0 : guarantees.guaranteedBps(node, direction)),
+        megabits(guarantees.allBusyBps(node, direction).orElse(0)),
+        cap(tree, node),
+        guarantees.worstDelay(node, direction).map(DurationText::format).orElse(NONE));
+  }
+
+  /** A cap that is out of reach is followed by the one that binds. */
+  private static String cap(Tree tree, int node) {
+    if (!tree.isCapped(node)) {
+      return NONE;
+    }
+    String own = megabits(tree.capBps(node));
+    return tree.ceilingBps(node) < tree.capBps(node)
+        ? own + " (" + megabits(tree.ceilingBps(node)) + ")"
+        : own;
   }
 
   private String traffic(int node) {
@@ -157,14 +178,22 @@ final class CheckTable {
   }
 
   private String weight(int node) {
-    int weight = promises.tree(Direction.DOWN).weight(node);
+    int weight = guarantees.tree(Direction.DOWN).weight(node);
     return weight == 1 ? "" : "weight " + weight;
   }
 
   private static String ports(Link link) {
-    return "lan "
-        + link.lan().name()
-        + (link.wan() == null ? ", as a router" : ", wan " + link.wan().name());
+    List<String> parts = new ArrayList<>();
+    if (link.mode() != Link.Mode.WIRE) {
+      parts.add(Keywords.of(link.mode()));
+    }
+    if (!link.lans().isEmpty()) {
+      parts.add("lan " + some(link.lans().stream().map(Link.Port::name).toList(), LISTED_LANS));
+    }
+    if (link.wan() != null) {
+      parts.add("wan " + link.wan().name());
+    }
+    return String.join(", ", parts);
   }
 
   private static String some(List<String> items, int most) {
@@ -180,7 +209,7 @@ final class CheckTable {
   }
 
   private int parent(int node) {
-    return promises.tree(Direction.DOWN).parent(node);
+    return guarantees.tree(Direction.DOWN).parent(node);
   }
 
   private List<Integer> childrenOf(int group) {

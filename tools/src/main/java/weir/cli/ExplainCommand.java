@@ -4,6 +4,8 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -18,6 +20,7 @@ import weir.control.Explanation.Step;
 import weir.control.Request;
 import weir.control.override.OverrideText;
 import weir.observe.Usage;
+import weir.policy.Direction;
 import weir.policy.DurationText;
 import weir.policy.RateText;
 import weir.policy.Tree;
@@ -56,6 +59,7 @@ final class ExplainCommand extends DaemonCommand {
     }
     facts.add("except", earlierRules(answer));
     facts.add("path", answer.path().stream().map(ExplainCommand::step).toList());
+    facts.add("ceiling", ceiling(answer.path()));
     facts.add("overrides", OverrideText.lines(answer.overrides(), Instant.now()));
     if (answer.now() != null) {
       facts.add("down", usage(answer.now().down()));
@@ -78,6 +82,31 @@ final class ExplainCommand extends DaemonCommand {
       lines.add("and " + Wording.count(answer.earlierRuleCount() - lines.size(), "more rule"));
     }
     return lines;
+  }
+
+  /** Said only where a cap further up is lower than the first on the path. */
+  private static List<String> ceiling(List<Step> path) {
+    List<String> lines = new ArrayList<>();
+    for (Direction direction : Direction.values()) {
+      List<Step> capped =
+          path.stream().filter(step -> capBps(step, direction) < Long.MAX_VALUE).toList();
+      Step lowest =
+          Collections.min(capped, Comparator.comparingLong(step -> capBps(step, direction)));
+      if (!lowest.equals(capped.get(0))) {
+        lines.add(
+            "%s, at most the %s of %s"
+                .formatted(
+                    direction.key(),
+                    rate(capBps(lowest, direction)),
+                    lowest.kind().equals("link") ? "the link" : lowest.name()));
+      }
+    }
+    return lines;
+  }
+
+  private static long capBps(Step step, Direction direction) {
+    return Objects.requireNonNullElse(
+        (direction == Direction.DOWN ? step.down() : step.up()).maxBps(), Long.MAX_VALUE);
   }
 
   private static String step(Step step) {

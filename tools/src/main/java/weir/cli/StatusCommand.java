@@ -9,10 +9,13 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import picocli.CommandLine.Command;
 import weir.control.Request;
 import weir.control.Request.DaemonStatus;
 import weir.control.override.OverrideText;
+import weir.observe.Forwarding;
+import weir.observe.StandingWarning;
 import weir.observe.Status;
 import weir.observe.Vitals;
 import weir.policy.DurationText;
@@ -33,7 +36,7 @@ final class StatusCommand extends DaemonCommand {
         "weir",
         "%s, up %s, version %s, process %d"
             .formatted(
-                status.ready() ? "ready" : "NOT READY",
+                state(status),
                 DurationText.roughly(Duration.ofSeconds(status.uptimeSeconds())),
                 status.version(),
                 daemon.pid()));
@@ -47,14 +50,50 @@ final class StatusCommand extends DaemonCommand {
             Wording.count(status.sessions(), "session"),
             Wording.count(status.hosts(), "host")));
     facts.add("ports", listed(status.ports(), StatusCommand::port));
+    facts.add("failsafe", failsafe(status.forwarding()));
     facts.add(
         "loops", listed(status.loops(), l -> l.name() + " " + percent(l.busyRatio()) + " busy"));
     facts.add("down", link(status.down()));
     facts.add("up", link(status.up()));
     facts.add("reloads", reloads(status.reloads()));
     facts.add("overrides", OverrideText.lines(daemon.overrides(), Instant.now()));
-    facts.add("warnings", daemon.warnings());
+    facts.add(
+        "warnings",
+        Stream.concat(
+                status.warnings().stream().map(StandingWarning::text), daemon.warnings().stream())
+            .distinct()
+            .flatMap(String::lines)
+            .toList());
     return facts.lines();
+  }
+
+  private static String state(Status status) {
+    String cause = status.forwarding().outageText();
+    if (!status.ready()) {
+      return cause == null ? "NOT READY" : "NOT READY (" + cause + ")";
+    }
+    return status.observing() ? "ready, ONLY OBSERVING" : "ready";
+  }
+
+  private static List<String> failsafe(Forwarding path) {
+    List<String> lines = new ArrayList<>();
+    if (path.bypassed()) {
+      lines.add("BYPASSED: the kernel carries the traffic now, unshaped");
+    } else {
+      lines.add(
+          path.failsOpen()
+              ? "if Weir stops, the kernel carries the traffic"
+              : "none: if Weir stops, so does the traffic");
+    }
+    if (path.bypasses() + path.ringRebuilds() + path.loopFaults() > 0) {
+      lines.add(
+          "bypassed %s, %s rebuilt, %s in a loop"
+              .formatted(
+                  Wording.count(path.bypasses(), "time"),
+                  Wording.count(path.ringRebuilds(), "ring"),
+                  Wording.count(path.loopFaults(), "fault")));
+    }
+    return lines;
   }
 
   private static String port(Vitals.Port port) {
@@ -69,12 +108,13 @@ final class StatusCommand extends DaemonCommand {
             .map(reason -> reason.getKey() + " " + Wording.number(reason.getValue()))
             .collect(joining(", ", " (", ")"));
     return List.of(
-        "%s of %s (%s), %s frames/s"
+        "%s of %s (%s), %s frames/s; no session names %s"
             .formatted(
                 RateText.format(link.rateBps()),
                 RateText.format(link.maxBps()),
                 percent((double) link.rateBps() / link.maxBps()),
-                Wording.number(Math.round(link.packetsPerSecond()))),
+                Wording.number(Math.round(link.packetsPerSecond())),
+                RateText.format(link.unnamedBps())),
         "%s sent, %s queued, %s dropped%s"
             .formatted(
                 Wording.count(link.sentPackets(), "frame"),

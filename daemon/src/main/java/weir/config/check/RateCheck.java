@@ -1,16 +1,17 @@
 package weir.config.check;
 
+import static java.util.stream.Collectors.joining;
 import static weir.policy.RateText.format;
 import static weir.policy.Wording.quote;
 
 import java.math.BigDecimal;
 import java.math.MathContext;
 import java.math.RoundingMode;
-import java.util.List;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import weir.config.Problems;
+import weir.policy.GroupSums;
 import weir.policy.Origin;
 import weir.policy.Outline;
 import weir.policy.Outline.HostPlaces;
@@ -20,6 +21,9 @@ import weir.policy.Wording;
 /** Warns of rates that will not be what they say: oversold minimums and caps out of reach. */
 public final class RateCheck {
   private static final int NAMED_MEMBERS = 5;
+
+  /** One part in this many, which is twice the floor that a {@link Tree} keeps. */
+  private static final int NEXT_TO_NOTHING = 500;
 
   private final Outline outline;
   private final Problems problems;
@@ -34,54 +38,61 @@ public final class RateCheck {
   }
 
   public void run() {
-    checkMinimums();
-    for (int node = Tree.ROOT + 1; node < outline.namedSize(); node++) {
-      checkCap(node, node, "max");
-    }
-    for (HostPlaces places : outline.hostPlaces()) {
-      checkCap(places.overflowNode(), places.sessionNode(), "per-host max");
-      checkHostMinimum(places);
+    for (int node = Tree.ROOT; node < outline.size(); node++) {
+      checkMember(node);
     }
   }
 
-  /** The floor that siblings with no minimum keep is too small to be worth a warning. */
-  private void checkMinimums() {
-    long[] downBps = new long[outline.firstSessionNode()];
-    long[] upBps = new long[outline.firstSessionNode()];
-    int firstAsker = Tree.ROOT;
-    for (int node = outline.namedSize() - 1; node > Tree.ROOT; node--) {
-      if (down.parent(node) >= outline.firstSessionNode()) {
-        continue; // An override for one host.
+  /** Every warning about one node and its members' minimums. It costs O(depth) if there is none. */
+  public void checkMember(int node) {
+    switch (outline.kind(node)) {
+      case LINK -> checkMinimums(node);
+      case GROUP -> {
+        checkMinimums(node);
+        checkCap(node, node, "max");
       }
-      downBps[down.parent(node)] += down.askedMinBps(node);
-      upBps[up.parent(node)] += up.askedMinBps(node);
-      if (down.parent(node) == Tree.ROOT && down.askedMinBps(node) + up.askedMinBps(node) > 0) {
-        firstAsker = node;
+      case SESSION -> {
+        checkCap(node, node, "max");
+        if (!down.isSession(node)) {
+          outline.hostPlaces().stream()
+              .filter(places -> places.sessionNode() == node)
+              .forEach(this::checkHosts);
+        }
       }
-    }
-    for (int node = Tree.ROOT; node < outline.firstSessionNode(); node++) {
-      int group = node;
-      Function<Tree, Long> askedBps = tree -> (tree.equals(down) ? downBps : upBps)[group];
-      warn(
-          "groups with oversold minimums",
-          group == Tree.ROOT ? firstAsker : group,
-          tree -> askedBps.apply(tree) > tree.guaranteedBps(group),
-          tree -> oversold(tree, group, askedBps.apply(tree)));
+      case PLACE, FREE -> {}
     }
   }
 
-  private String oversold(Tree tree, int group, long askedBps) {
-    int[] members =
-        IntStream.range(group + 1, outline.namedSize())
-            .filter(node -> tree.parent(node) == group && tree.askedMinBps(node) > 0)
-            .toArray();
-    List<String> shares =
-        IntStream.of(members)
-            .limit(NAMED_MEMBERS)
-            .mapToObj(node -> describe(node) + " " + format(tree.minBps(node)))
-            .toList();
-    int others = members.length - shares.size();
-    return "the minimums in %s add up to %s, oversold for its %s, so each gets %s %%: %s%s"
+  private void checkHosts(HostPlaces places) {
+    checkCap(places.overflowNode(), places.sessionNode(), "per-host max");
+    checkHostMinimum(places);
+  }
+
+  private void checkMinimums(int group) {
+    warn(
+        "groups whose minimums are oversold or leave nothing",
+        group,
+        tree -> isOversold(tree, group) || leavesNextToNothing(tree, group),
+        tree -> isOversold(tree, group) ? oversold(tree, group) : soldOut(tree, group));
+  }
+
+  private static boolean isOversold(Tree tree, int group) {
+    return tree.sumsOf(group).minsBps() > tree.guaranteedBps(group);
+  }
+
+  private static boolean leavesNextToNothing(Tree tree, int group) {
+    GroupSums sums = tree.sumsOf(group);
+    long capacityBps = tree.guaranteedBps(group);
+
+    return sums.minsBps() > 0
+        && sums.hasChildWithoutMin()
+        && sums.withoutMinBps(capacityBps) <= capacityBps / NEXT_TO_NOTHING;
+  }
+
+  private String oversold(Tree tree, int group) {
+    long askedBps = tree.sumsOf(group).minsBps();
+    int[] members = members(tree, group, true).limit(NAMED_MEMBERS + 1).toArray();
+    return "the minimums in %s add up to %s, oversold for its %s, so each gets %s %%: %s%s%s"
         .formatted(
             describe(group),
             format(askedBps),
@@ -90,8 +101,34 @@ public final class RateCheck {
                 .round(new MathContext(3, RoundingMode.DOWN))
                 .stripTrailingZeros()
                 .toPlainString(),
-            String.join(", ", shares),
-            others > 0 ? " and " + Wording.number(others) + " more" : "");
+            IntStream.of(members)
+                .limit(NAMED_MEMBERS)
+                .mapToObj(node -> describe(node) + " " + format(tree.minBps(node)))
+                .collect(joining(", ")),
+            members.length > NAMED_MEMBERS ? " and others" : "",
+            tree.sumsOf(group).hasChildWithoutMin() ? "; " + remainder(tree, group) : "");
+  }
+
+  private String soldOut(Tree tree, int group) {
+    return "the minimums in %s take %s of its %s; %s"
+        .formatted(
+            describe(group),
+            format(tree.sumsOf(group).minsBps()),
+            format(tree.guaranteedBps(group)),
+            remainder(tree, group));
+  }
+
+  private String remainder(Tree tree, int group) {
+    return "those with no minimum, such as %s, are sure of only %s between them"
+        .formatted(
+            describe(members(tree, group, false).findFirst().orElseThrow()),
+            format(tree.sumsOf(group).withoutMinBps(tree.guaranteedBps(group))));
+  }
+
+  private static IntStream members(Tree tree, int group, boolean withMin) {
+    return IntStream.range(Tree.ROOT + 1, tree.size())
+        .filter(node -> tree.has(node) && tree.parent(node) == group)
+        .filter(node -> (tree.askedMinBps(node) > 0) == withMin);
   }
 
   private void checkCap(int node, int named, String key) {
@@ -154,8 +191,15 @@ public final class RateCheck {
     return node == Tree.ROOT ? "the link" : quote(outline.name(node));
   }
 
+  /** The link's minimums are laid to the first member that has one. */
   private Origin origin(int node) {
-    return node < outline.firstSessionNode()
+    if (node == Tree.ROOT) {
+      return origin(
+          IntStream.concat(members(down, node, true), members(up, node, true))
+              .findFirst()
+              .orElseThrow());
+    }
+    return outline.kind(node) == Outline.Kind.GROUP
         ? outline.group(node).origin()
         : outline.session(node).origin();
   }

@@ -10,6 +10,7 @@ import org.jspecify.annotations.Nullable;
 import weir.observe.Detail;
 import weir.observe.Member;
 import weir.observe.Member.Kind;
+import weir.observe.Observed;
 import weir.observe.Usage;
 import weir.observe.sample.HostNodes;
 import weir.observe.sample.Interval;
@@ -30,6 +31,7 @@ public final class MemberTable {
 
   private static final int SHOWN_ADDRESSES = 4;
 
+  private final Observed daemon;
   private final Interval down;
   private final Interval up;
   private final Outline outline;
@@ -41,7 +43,8 @@ public final class MemberTable {
     double of(Interval interval, int node);
   }
 
-  public MemberTable(Interval down, Interval up) {
+  public MemberTable(Interval down, Interval up, Observed daemon) {
+    this.daemon = daemon;
     this.down = down;
     this.up = up;
     outline = down.after.counts.plan().outline();
@@ -55,7 +58,7 @@ public final class MemberTable {
 
   /** One past the last member. */
   int end() {
-    return outline.namedSize() + hosts.size();
+    return outline.size() + hosts.size();
   }
 
   /** The group or session of this name, or {@link Outline#NO_NODE}. */
@@ -63,11 +66,20 @@ public final class MemberTable {
     return outline.node(name);
   }
 
+  /** Free nodes and the places for hosts are no members. */
+  boolean has(int member) {
+    if (isHost(member)) {
+      return true;
+    }
+    Outline.Kind kind = outline.kind(member);
+    return kind == Outline.Kind.GROUP || kind == Outline.Kind.SESSION;
+  }
+
   Kind kind(int member) {
     if (isHost(member)) {
       return Kind.HOST;
     }
-    if (member < outline.firstSessionNode()) {
+    if (outline.kind(member) == Outline.Kind.GROUP) {
       return Kind.GROUP;
     }
     return tree.isSession(member) ? Kind.SESSION : Kind.PER_HOST;
@@ -101,7 +113,7 @@ public final class MemberTable {
       return node == NO_NODE ? Optional.empty() : Optional.of(detail(node));
     }
     var search = new Search(address);
-    return IntStream.range(outline.namedSize(), end())
+    return IntStream.range(outline.size(), end())
         .filter(member -> parent(member) == node && host(member).isAt(search))
         .mapToObj(this::detail)
         .findFirst();
@@ -112,16 +124,18 @@ public final class MemberTable {
     int parent = parent(member);
     Session session =
         kind == Kind.SESSION || kind == Kind.PER_HOST ? outline.session(member) : null;
+    String name = outline.name(kind == Kind.HOST ? parent : member);
     return new Member(
         kind,
-        outline.name(kind == Kind.HOST ? parent : member),
+        name,
         kind == Kind.HOST ? title(member) : null,
         session == null ? null : session.label(),
         parent == Tree.ROOT ? null : outline.name(parent),
         session == null ? List.of() : addresses(session),
         tree.weight(anyNode(member)),
         usage(member, Direction.DOWN),
-        usage(member, Direction.UP));
+        usage(member, Direction.UP),
+        daemon.rateCause(name, isHost(member) ? host(member).host() : null));
   }
 
   private Detail detail(int member) {
@@ -134,14 +148,16 @@ public final class MemberTable {
 
   private Usage usage(int member, Direction direction) {
     int node = node(member, direction);
-    return node == NO_NODE
-        ? interval(direction).unused(anyNode(member))
-        : interval(direction).usage(node);
+    if (node != NO_NODE) {
+      return interval(direction).usage(node);
+    }
+    return isHost(member) ? interval(direction).unused(anyNode(member)) : down.unused(member);
   }
 
   private int node(int member, Direction direction) {
     if (!isHost(member)) {
-      return member;
+      // For a moment, one direction may lack a member that the other has gained.
+      return interval(direction).after.hasNodeOf(down.after, member) ? member : NO_NODE;
     }
     return direction == Direction.DOWN ? host(member).downNode() : host(member).upNode();
   }
@@ -151,11 +167,11 @@ public final class MemberTable {
   }
 
   private boolean isHost(int member) {
-    return member >= outline.namedSize();
+    return member >= outline.size();
   }
 
   private HostNodes host(int member) {
-    return hosts.get(member - outline.namedSize());
+    return hosts.get(member - outline.size());
   }
 
   private static List<String> addresses(Session session) {

@@ -14,28 +14,29 @@ import weir.policy.Tree;
 
 /** Answers a query in one pass over the members, keeping only the best so far. */
 public final class Ranking {
-  private final MemberTable roster;
+  private final MemberTable members;
   private final Query query;
 
-  private Ranking(MemberTable roster, Query query) {
-    this.roster = roster;
+  private Ranking(MemberTable members, Query query) {
+    this.members = members;
     this.query = query;
   }
 
-  public static Listing list(MemberTable roster, Query query, Set<Kind> kinds) {
-    return new Ranking(roster, query).list(kinds);
+  public static Listing list(MemberTable members, Query query, Set<Kind> kinds) {
+    return new Ranking(members, query).list(kinds);
   }
 
   private Listing list(Set<Kind> kinds) {
     var search = new Search(query.text());
-    int within = query.within() == null ? Tree.ROOT : roster.named(query.within());
+    int within = query.within() == null ? Tree.ROOT : members.named(query.within());
     Comparator<Integer> order = this::compare;
     PriorityQueue<Integer> worstFirst = new PriorityQueue<>(order.reversed());
     int total = 0;
-    for (int member = MemberTable.FIRST; member < roster.end(); member++) {
-      if (kinds.contains(roster.kind(member))
+    for (int member = MemberTable.FIRST; member < members.end(); member++) {
+      if (members.has(member)
+          && kinds.contains(members.kind(member))
           && isBelow(member, within)
-          && (search.isEmpty() || roster.fits(member, search))) {
+          && (search.isEmpty() || members.fits(member, search))) {
         total++;
         if (total <= query.limit()) {
           worstFirst.add(member);
@@ -45,13 +46,13 @@ public final class Ranking {
         }
       }
     }
-    return new Listing(total, worstFirst.stream().sorted(order).map(roster::member).toList());
+    return new Listing(total, worstFirst.stream().sorted(order).map(members::member).toList());
   }
 
   private boolean isBelow(int member, int group) {
-    int above = roster.parent(member);
+    int above = members.parent(member);
     while (above != group && above != Tree.ROOT) {
-      above = roster.parent(above);
+      above = members.parent(above);
     }
     return above == group;
   }
@@ -60,7 +61,7 @@ public final class Ranking {
   private int compare(int first, int second) {
     int order =
         query.sort() == Query.Sort.NAME
-            ? String.CASE_INSENSITIVE_ORDER.compare(roster.title(first), roster.title(second))
+            ? String.CASE_INSENSITIVE_ORDER.compare(members.title(first), members.title(second))
             : Double.compare(score(second), score(first));
     return order != 0 ? order : Integer.compare(first, second);
   }
@@ -68,17 +69,17 @@ public final class Ranking {
   private double score(int member) {
     return switch (query.sort()) {
       case RATE ->
-          roster.figure(member, DOWN, Interval::rateBps)
-              + roster.figure(member, UP, Interval::rateBps);
-      case DOWN -> roster.figure(member, DOWN, Interval::rateBps);
-      case UP -> roster.figure(member, UP, Interval::rateBps);
+          members.figure(member, DOWN, Interval::rateBps)
+              + members.figure(member, UP, Interval::rateBps);
+      case DOWN -> members.figure(member, DOWN, Interval::rateBps);
+      case UP -> members.figure(member, UP, Interval::rateBps);
       case DELAY ->
           Math.max(
-              roster.figure(member, DOWN, Interval::delaySeconds),
-              roster.figure(member, UP, Interval::delaySeconds));
+              members.figure(member, DOWN, Interval::delaySeconds),
+              members.figure(member, UP, Interval::delaySeconds));
       case DROPS ->
-          roster.figure(member, DOWN, Interval::dropsPerSecond)
-              + roster.figure(member, UP, Interval::dropsPerSecond);
+          members.figure(member, DOWN, Interval::dropsPerSecond)
+              + members.figure(member, UP, Interval::dropsPerSecond);
       case NAME -> 0;
     };
   }

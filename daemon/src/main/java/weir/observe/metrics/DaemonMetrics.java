@@ -1,10 +1,13 @@
 package weir.observe.metrics;
 
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
+import java.util.TreeMap;
 import weir.observe.Observed;
 import weir.observe.Vitals;
 import weir.policy.Direction;
+import weir.policy.Outline;
 import weir.policy.Policy;
 
 /** The metrics of the daemon as a whole. */
@@ -17,7 +20,8 @@ public final class DaemonMetrics {
 
   static List<MetricFamily> families(Observed daemon) {
     Vitals vitals = daemon.vitals();
-    Policy policy = daemon.shaper(Direction.DOWN).sessions().plan().policy();
+    Outline outline = daemon.shaper(Direction.DOWN).sessions().plan().outline();
+    Policy policy = outline.policy();
     return List.of(
         MetricFamily.of(
             "weir_build_info",
@@ -34,7 +38,17 @@ public final class DaemonMetrics {
             "weir_ready",
             "1 if the ports are open and the policy is in force.",
             flag(vitals.ready())),
-        MetricFamily.of("weir_sessions", "Configured sessions.", policy.sessions().size()),
+        MetricFamily.of(
+            "weir_observing",
+            "1 if frames are only counted, and not shaped.",
+            flag(policy.link().observe())),
+        MetricFamily.of(
+            "weir_warnings",
+            "Standing warnings, which weir status spells out.",
+            out ->
+                warningCounts(vitals)
+                    .forEach((kind, count) -> out.label("kind", kind).value(count))),
+        MetricFamily.of("weir_sessions", "Configured sessions.", outline.sessionCount() - 1),
         MetricFamily.of("weir_overrides", "Overrides in force.", vitals.overrides()),
         MetricFamily.of(
             "weir_reloads_total",
@@ -62,7 +76,14 @@ public final class DaemonMetrics {
             (loop, out) -> out.label("loop", loop.name()).value(loop.busyNanos() / 1e9)));
   }
 
-  private static int flag(boolean isSet) {
+  /** The kinds that have alerts are always there, so that those can be tried on a sound daemon. */
+  private static Map<String, Long> warningCounts(Vitals vitals) {
+    Map<String, Long> counts = new TreeMap<>(Map.of("last_good_policy", 0L, "swapped_ports", 0L));
+    vitals.warnings().forEach(warning -> counts.merge(warning.kind(), 1L, Long::sum));
+    return counts;
+  }
+
+  static int flag(boolean isSet) {
     return isSet ? 1 : 0;
   }
 }

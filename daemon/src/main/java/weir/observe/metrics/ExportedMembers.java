@@ -2,6 +2,7 @@ package weir.observe.metrics;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.IntStream;
 import weir.classify.Host;
 import weir.classify.HostTable;
 import weir.observe.Observed;
@@ -22,7 +23,8 @@ final class ExportedMembers {
   final Outline outline;
   final Tree tree;
 
-  private final int configuredSessions;
+  private final int[] groups;
+  private final int[] sessions;
   private final List<HostSeries> hosts = new ArrayList<>();
   private int hostsLeftOut;
 
@@ -47,7 +49,17 @@ final class ExportedMembers {
     outline = counts.plan().outline();
     tree = counts.plan().tree(direction);
     int most = daemon.mostExportedSessions();
-    configuredSessions = Math.min(most, outline.policy().sessions().size());
+    groups = outline.groupNodes();
+    sessions =
+        IntStream.concat(
+                IntStream.of(outline.defaultNode()),
+                IntStream.range(0, outline.size())
+                    .filter(
+                        node ->
+                            outline.kind(node) == Outline.Kind.SESSION
+                                && node != outline.defaultNode())
+                    .limit(most))
+            .toArray();
     for (HostTable table : counts.hostTables()) {
       int added = addHosts(table, daemon.exportsHosts() ? most : 0, nowNanos);
       hostsLeftOut += Math.max(0, table.heldPlaces(nowNanos) - added);
@@ -57,16 +69,16 @@ final class ExportedMembers {
   /** {@code default} is the first session, and is exported whatever the bound. */
   int size(Scope scope) {
     return switch (scope) {
-      case GROUP -> outline.firstSessionNode() - 1;
-      case SESSION -> configuredSessions + 1;
+      case GROUP -> groups.length;
+      case SESSION -> sessions.length;
       case HOST -> hosts.size();
     };
   }
 
   int node(Scope scope, int index) {
     return switch (scope) {
-      case GROUP -> 1 + index;
-      case SESSION -> outline.firstSessionNode() + index;
+      case GROUP -> groups[index];
+      case SESSION -> sessions[index];
       case HOST -> hosts.get(index).node();
     };
   }
@@ -85,7 +97,7 @@ final class ExportedMembers {
   }
 
   int sessionsLeftOut() {
-    return outline.policy().sessions().size() - configuredSessions;
+    return outline.sessionCount() - sessions.length;
   }
 
   int hostsLeftOut() {

@@ -24,7 +24,7 @@ record MetricFamily(String name, String help, int items, Samples samples) {
     return new MetricFamily(name, help, 1, (item, out) -> samples.accept(out));
   }
 
-  static MetricFamily of(String name, String help, int value) {
+  static MetricFamily of(String name, String help, long value) {
     return of(name, help, out -> out.value(value));
   }
 

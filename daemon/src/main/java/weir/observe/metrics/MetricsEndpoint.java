@@ -12,6 +12,7 @@ public final class MetricsEndpoint {
 
   public static Scrape scrape(Observed daemon, long nowNanos) {
     List<MetricFamily> families = new ArrayList<>(DaemonMetrics.families(daemon));
+    families.addAll(ForwardingMetrics.families(daemon.vitals().forwarding()));
     families.addAll(new LinkMetrics(daemon).families());
     List<ExportedMembers> directions =
         Arrays.stream(Direction.values())

@@ -1,5 +1,6 @@
 package weir.observe.sample;
 
+import org.jspecify.annotations.Nullable;
 import weir.observe.Usage;
 import weir.observe.Usage.Limit;
 import weir.observe.sample.Snapshot.NodeTotal;
@@ -7,7 +8,7 @@ import weir.policy.Direction;
 import weir.policy.Outline;
 import weir.policy.Tree;
 
-/** What each node did between two snapshots under one plan, in one direction. */
+/** What each node did between two snapshots of one numbering, in one direction. */
 public final class Interval {
   /** TCP fills a cap this well, but not wholly. */
   private static final double FULL_RATIO = 0.93;
@@ -30,9 +31,13 @@ public final class Interval {
   public Interval(Direction direction, Snapshot before, Snapshot after) {
     this.before = before;
     this.after = after;
-    outline = after.counts.plan().outline();
+    outline = after.outline;
     tree = after.counts.plan().tree(direction);
     seconds = after.link.secondsSince(before.link);
+  }
+
+  double seconds() {
+    return seconds;
   }
 
   public long rateBps(int node) {
@@ -67,7 +72,9 @@ public final class Interval {
         after.get(NodeTotal.BYTES, node),
         after.get(NodeTotal.DROPS, node),
         limit,
-        limit == Limit.GROUP ? outline.name(limiter) : null);
+        limit == Limit.GROUP ? outline.name(limiter) : null,
+        tree.ceilingBps(node),
+        ceilingGroup(node));
   }
 
   /** What a host that has not been seen in this direction would have, like its node's siblings. */
@@ -86,7 +93,19 @@ public final class Interval {
         0,
         0,
         Limit.NOTHING,
-        null);
+        null,
+        like.ceilingBps(),
+        like.ceilingGroup());
+  }
+
+  /** The group whose cap is the node's ceiling, unless that is its own cap or the link. */
+  private @Nullable String ceilingGroup(int node) {
+    long ceilingBps = tree.ceilingBps(node);
+    int holder = node;
+    while (tree.capBps(holder) > ceilingBps) {
+      holder = tree.parent(holder);
+    }
+    return holder == node || holder == Tree.ROOT ? null : outline.name(holder);
   }
 
   private Limit limit(int node, int limiter) {
@@ -145,10 +164,10 @@ public final class Interval {
     return rateBps(node) + slackBps >= levelBps;
   }
 
-  /** A place starts again from zero when it goes to a new host. */
+  /** A node starts again from zero when it goes to a new member or host. */
   private long growth(NodeTotal total, int node) {
     long now = after.get(total, node);
-    long then = before.get(total, node);
+    long then = before.hasNodeOf(after, node) ? before.get(total, node) : 0;
     return now >= then ? now - then : now;
   }
 }

@@ -12,6 +12,8 @@ public record LinkReading(
     LinkCounts counts,
     long chargedBytes,
     long chargedFrames,
+    long unnamedBytes,
+    long unnamedFrames,
     Overhead overhead,
     long maxBps,
     long atNanos) {
@@ -20,10 +22,13 @@ public record LinkReading(
     Shaper shaper = daemon.shaper(direction);
     LinkCounts link = shaper.linkCounts();
     SessionCounts sessions = shaper.sessions();
+    int defaultNode = sessions.plan().outline().defaultNode();
     return new LinkReading(
         link,
         link.sentBytes() - sessions.sentBytes(sessions.exemptNode()),
         link.sentFrames() - sessions.sentFrames(sessions.exemptNode()),
+        sessions.sentBytes(defaultNode),
+        sessions.sentFrames(defaultNode),
         sessions.plan().policy().link().overhead(),
         sessions.plan().tree(direction).linkBps(),
         nowNanos);
@@ -33,6 +38,13 @@ public record LinkReading(
     return rateBps(
         chargedBytes - earlier.chargedBytes,
         chargedFrames - earlier.chargedFrames,
+        secondsSince(earlier));
+  }
+
+  long unnamedBpsSince(LinkReading earlier) {
+    return rateBps(
+        unnamedBytes - earlier.unnamedBytes,
+        unnamedFrames - earlier.unnamedFrames,
         secondsSince(earlier));
   }
 

@@ -75,7 +75,8 @@ public final class LinkSampler {
         counts.sentFrames(),
         counts.queuedFrames(),
         drops,
-        counts.poolUsedBytes() / (double) counts.poolBytes());
+        counts.poolUsedBytes() / (double) counts.poolBytes(),
+        after.unnamedBpsSince(before));
   }
 
   public synchronized Status.Loop loop(String name) {

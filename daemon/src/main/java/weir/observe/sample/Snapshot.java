@@ -5,6 +5,7 @@ import java.util.function.IntFunction;
 import weir.frame.DropReason;
 import weir.observe.Observed;
 import weir.policy.Direction;
+import weir.policy.Outline;
 import weir.shape.SessionCounts;
 
 /** A copy of every node's running totals, in one direction. */
@@ -12,8 +13,9 @@ public final class Snapshot {
   private static final int FIELDS = NodeTotal.values().length;
 
   public final SessionCounts counts;
+  public final Outline outline;
   public final LinkReading link;
-  private final LongBuffer totals;
+  final LongBuffer totals;
 
   /** What is copied. */
   enum NodeTotal {
@@ -29,10 +31,10 @@ public final class Snapshot {
   public Snapshot(
       Observed daemon, Direction direction, IntFunction<LongBuffer> memory, long nowNanos) {
     counts = daemon.shaper(direction).sessions();
+    outline = counts.plan().outline();
     link = LinkReading.take(daemon, direction, nowNanos);
-    int nodes = counts.plan().outline().size();
-    totals = memory.apply(FIELDS * nodes);
-    for (int node = 0; node < nodes; node++) {
+    totals = memory.apply(FIELDS * outline.size());
+    for (int node = 0; node < outline.size(); node++) {
       set(NodeTotal.BYTES, node, counts.sentBytes(node));
       set(NodeTotal.FRAMES, node, counts.sentFrames(node));
       set(NodeTotal.DELAY_NANOS, node, counts.delayNanos(node));
@@ -40,6 +42,11 @@ public final class Snapshot {
       set(NodeTotal.DROPS, node, counts.droppedFrames(node));
       set(NodeTotal.POLICED, node, counts.droppedFrames(node, DropReason.POLICED));
     }
+  }
+
+  /** Whether a node is the same member here as in another snapshot of the same numbering. */
+  public boolean hasNodeOf(Snapshot other, int node) {
+    return node < outline.size() && outline.serial(node) == other.outline.serial(node);
   }
 
   long get(NodeTotal total, int node) {

@@ -2,7 +2,7 @@
 
 import { get, identity, trail } from "./api.js";
 import { Card, DIRECTIONS } from "./card.js";
-import { describe, Table } from "./table.js";
+import { bindingCap, ceilingHolder, describe, Table } from "./table.js";
 import { brief, byId, delay, element, loss, plain, rate, setText, size, title } from "./text.js";
 
 const KINDS = { group: "Group", per_host: "Session", session: "Session" };
@@ -22,16 +22,17 @@ function verdict(usage) {
 }
 
 function showUsage(card, usage, points) {
+  const capBps = bindingCap(usage);
   card.show({
     rateBps: usage.rate_bps,
-    against: usage.max_bps ? `of ${rate(usage.max_bps)}` : "with no cap",
+    against: capBps ? `of ${rate(capBps)}, ${ceilingHolder(usage)}` : "with no cap",
     verdict: verdict(usage),
     isLimited: usage.limited_by !== "nothing",
     points,
-    levels: [{ name: "min", bps: usage.min_bps }, { name: "cap", bps: usage.max_bps, isCap: true }]
+    levels: [{ name: "min", bps: usage.min_bps }, { name: "cap", bps: capBps, isCap: true }]
       .filter((level) => level.bps),
     figures: {
-      Guaranteed: rate(usage.guaranteed_bps),
+      Floor: rate(usage.guaranteed_bps),
       Delay: delay(usage.delay_seconds),
       Loss: loss(usage),
       "Marks/s": brief(usage.marks_per_second),
@@ -62,6 +63,7 @@ export const detail = {
     within.section.hidden = !members;
     showPath(found?.path ?? []);
     setText(byId("name"), title(Object.fromEntries(place)));
+    setText(byId("cause"), plain(found?.member.rate_cause?.text ?? "").replace(/^./, (first) => first.toUpperCase()));
     if (!found) {
       setText(byId("about"), place.has("host") ? "This host has no session now." : "The policy in force has no such name.");
       return;
@@ -70,6 +72,6 @@ export const detail = {
     setText(byId("about"), [KINDS[member.kind], describe(member), `weight ${member.weight}`].filter(Boolean).join(" · "));
     DIRECTIONS.forEach((direction, i) =>
       showUsage(cards[i], member[direction], trail(member).map((point) => [point.time, point[direction]])));
-    if (members) within.showListing(members, status, "It holds no sessions.");
+    if (members) within.showListing(members, "It holds no sessions.");
   },
 };

@@ -8,29 +8,45 @@ import { age, byId, count, element, plain, setText } from "./text.js";
 
 const REFRESH_MILLIS = 1500;
 const TYPING_MILLIS = 150;
+const SHOWN_LANS = 4;
 
 const search = byId("search");
 const place = () => new URLSearchParams(location.hash.slice(1));
 let timer;
 let latestRefresh = 0;
 
-function showState(state, problems) {
-  setText(byId("state"), state);
-  byId("state").classList.toggle("bad", state !== "Shaping");
-  if (byId("problems").textContent !== problems.join("")) {
-    byId("problems").replaceChildren(...problems.map((problem) => element("li", "", problem)));
+function showList(id, texts) {
+  if (byId(id).textContent !== texts.join("")) {
+    byId(id).replaceChildren(...texts.map((text) => element("li", "", text)));
   }
 }
 
+function showState(state, problems) {
+  setText(byId("state"), state);
+  byId("state").className = { Shaping: "", "Only observing": "caution" }[state] ?? "bad";
+  showList("problems", problems);
+}
+
+function state({ forwarding, healthy, ready, observing }) {
+  if (forwarding.bypassed) return "Bypassed";
+  if (!healthy) return "Stalled";
+  return !ready ? "Not ready" : observing ? "Only observing" : "Shaping";
+}
+
+const lines = (text) => text.split("\n").map(plain).join("\n");
+
 function showStatus(status) {
-  const { ports, reloads } = status;
-  const link = plain(ports.map((port) => port.name).join(" ⇄ "));
-  const refusal = reloads.last_error?.split("\n").map(plain).join("\n");
-  showState(!status.healthy ? "Stalled" : status.ready ? "Shaping" : "Not ready", [
+  const { ports, reloads, forwarding } = status;
+  const names = (role) => ports.filter((port) => port.role === role).map((port) => port.name);
+  const lans = names("lan").length > SHOWN_LANS ? count(names("lan").length, "LAN") : names("lan").join(", ");
+  const link = plain([lans, ...names("wan")].filter(Boolean).join(" ⇄ "));
+  showState(state(status), [
     !status.healthy && "A packet loop has stopped turning.",
+    forwarding.outage && `Weir is not carrying the traffic: ${forwarding.outage_text}.`,
     ...ports.map((port) => !port.up && `The ${port.role} port, ${plain(port.name)}, is down or missing.`),
-    refusal && `The last reload was refused, and the earlier policy is still in force.\n${refusal}`,
+    reloads.last_error && `The last reload was refused, and the earlier policy is still in force.\n${lines(reloads.last_error)}`,
   ].filter(Boolean));
+  showList("warnings", status.warnings.map((warning) => lines(warning.text)));
   setText(byId("summary"), [
     link,
     status.scheduler,

@@ -32,6 +32,7 @@ function showLink(card, link, points, loopRatio) {
       "Packets/s": brief(link.packets_per_second),
       Loss: loss(link),
       Queued: brief(link.queued_packets),
+      Unnamed: rate(link.unnamed_bps),
       "Pool used": percent(link.pool_used_ratio),
       "Loop busy": percent(loopRatio),
     },
@@ -55,9 +56,9 @@ export const overview = {
       showLink(cards[i], status[direction], points, loopRatio);
     });
     tables.groups.section.hidden = groups.total === 0;
-    tables.groups.showListing({ ...groups, members: inTreeOrder(groups.members) }, status, "");
-    tables.busiest.showListing(busiest, status, "");
+    tables.groups.showListing({ ...groups, members: inTreeOrder(groups.members) }, "");
+    tables.busiest.showListing(busiest, "");
     const waiting = delayed.members.filter((member) => worstDelay(member) >= NOTABLE_DELAY_SECONDS);
-    tables.delayed.show(waiting, status, waiting.length ? "" : "Nobody waits as long as a millisecond.");
+    tables.delayed.show(waiting, waiting.length ? "" : "Nobody waits as long as a millisecond.");
   },
 };

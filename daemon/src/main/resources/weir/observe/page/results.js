@@ -14,9 +14,9 @@ export const results = {
     get("sessions", { q: place.get("q"), limit: 50 }),
   ]),
 
-  show([groups, sessions], status) {
+  show([groups, sessions]) {
     tables.groups.section.hidden = groups.total === 0;
-    tables.groups.showListing(groups, status, "");
-    tables.sessions.showListing(sessions, status, "No session has that in its name, label or addresses.");
+    tables.groups.showListing(groups, "");
+    tables.sessions.showListing(sessions, "No session has that in its name, label or addresses.");
   },
 };

@@ -14,6 +14,7 @@ import org.jline.utils.AttributedStringBuilder;
 import org.jline.utils.AttributedStyle;
 import weir.observe.Member;
 import weir.observe.Query.Sort;
+import weir.observe.RateCause;
 import weir.observe.Status;
 import weir.observe.Usage;
 import weir.policy.Direction;
@@ -148,7 +149,7 @@ final class Columns {
   }
 
   private static long capBps(Usage usage, long otherwise) {
-    return Objects.requireNonNullElse(usage.maxBps(), otherwise);
+    return Objects.requireNonNullElse(usage.bindingCapBps(), otherwise);
   }
 
   private static AttributedString name(Member member) {
@@ -186,6 +187,12 @@ final class Columns {
             .map(u -> Objects.requireNonNullElse(u.limitingGroup(), u.limitedBy().key()))
             .distinct()
             .collect(Collectors.joining(", "));
+    RateCause cause = member.rateCause();
+    if (cause != null && cause.departsFromPlan()) {
+      return Cells.text(
+          limits.isEmpty() ? "(" + cause.reason() + ")" : limits + " (" + cause.reason() + ")",
+          Cells.NOTICE);
+    }
     return limits.isEmpty() ? Cells.NONE : Cells.text(limits, DEFAULT);
   }
 }

@@ -62,6 +62,9 @@ public final class Sheet {
     if (!status.ready()) {
       title.append("NOT READY  ", Cells.ALARM);
     }
+    if (status.observing()) {
+      title.append("ONLY OBSERVING  ", Cells.NOTICE);
+    }
     if (status.reloads().lastError() != null) {
       title.append("RELOAD REFUSED  ", Cells.ALARM);
     }
@@ -72,6 +75,9 @@ public final class Sheet {
             Wording.count(status.sessions(), "session"),
             Wording.count(status.hosts(), "host"),
             Wording.count(status.overrides(), "override")));
+    if (!status.warnings().isEmpty()) {
+      title.append(", ").append(Wording.count(status.warnings().size(), "warning"), Cells.NOTICE);
+    }
     List<AttributedString> lines = new ArrayList<>(List.of(title.toAttributedString()));
     for (Direction direction : Direction.values()) {
       Status.Link link = status.link(direction);

@@ -15,7 +15,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-class CheckAndImportTest {
+class CheckCommandTest {
   private static final String POLICY =
       """
       groups = [{ name = dorms, max = 600mbit }]
@@ -31,14 +31,14 @@ class CheckAndImportTest {
   void checkDrawsTheTree() {
     assertThat(check(LINK + POLICY).out().lines().limit(8))
         .containsExactly(
-            "                      ── each way, Mbit/s ──────────",
-            "                      min  guaranteed   max    delay",
-            "link                    -           -  1000        -   lan eth1, wan eth2",
-            "├─ dorms                -       237.5   600        -",
-            "│  └─ halls             -       237.5     -        -   198.51.100.0/30",
-            "│     └─ each host      -          20    20  4.84 ms   up to 4 hosts",
-            "├─ library             50         200   200   484 us   192.0.2.0/26; weight 2",
-            "└─ default              -       237.5     -   408 us   everything else");
+            "                      ── each way, Mbit/s ───────────────",
+            "                      min  floor  all busy   max    delay",
+            "link                    -      -      1000  1000        -   lan eth1, wan eth2",
+            "├─ dorms                -  237.5        80   600        -",
+            "│  └─ halls             -  237.5        80     -        -   198.51.100.0/30",
+            "│     └─ each host      -     20        20    20  4.84 ms   up to 4 hosts",
+            "├─ library             50    200       200   200   484 us   192.0.2.0/26; weight 2",
+            "└─ default              -  237.5       720     -   408 us   everything else");
   }
 
   @Test
@@ -51,6 +51,67 @@ class CheckAndImportTest {
     assertThat(report.at("/sessions/1/down")).hasToString("{\"min_bps\":0,\"max_bps\":null}");
     assertThat(report.at("/groups/0/guaranteed_bps/down").asLong()).isEqualTo(237_500_000);
     assertThat(report.get("warnings")).isEmpty();
+  }
+
+  @Test
+  void theFloorStandsBesideTheRateWithEveryoneBusy() throws IOException {
+    JsonNode open =
+        json(check(
+                LINK + "sessions = [{ name = a, vlan = 1, max = 10mbit }, { name = b, vlan = 2 }]",
+                "--json"))
+            .at("/sessions/1");
+
+    assertThat(open.at("/guaranteed_bps/down").asLong()).isEqualTo(333_333_333);
+    assertThat(open.at("/all_busy_bps/down").asLong()).isEqualTo(495_000_000);
+  }
+
+  @Test
+  void aCapOutOfReachIsFollowedByTheOneThatBinds() {
+    assertThat(
+            check(
+                    LINK
+                        + "groups = [{ name = g, max = 6mbit }]\nsessions = [{ name = a, parent = g, vlan = 1, max = 7mbit }]")
+                .out())
+        .contains(" 7 (6) ");
+  }
+
+  @Test
+  void aDelayBoundIsJudgedAtTheMtu() {
+    String policy =
+        "link { lan = absent1, wan = absent2, rate = 100mbit }\nscheduler = qos-fq\n"
+            + "sessions = [{ name = a, vlan = 1, min = 8mbit, max = 8mbit, delay-bound = 5ms }]";
+
+    assertThat(check(policy).err()).isEmpty();
+    Invocation jumbo = check(policy, "--mtu=9000");
+    assertThat(jumbo.status()).isZero();
+    assertThat(jumbo.err()).startsWith("warning: ").contains("w.conf:3", "19471us", "MTU of 9000");
+  }
+
+  @Test
+  void anotherHoursRatesAreShown() throws IOException {
+    String policy =
+        LINK
+            + "sessions = [{ name = a, vlan = 1, max = 9mbit, schedule = [{ from = \"18:00\", to = \"23:00\", max = 2mbit }] }]";
+
+    assertThat(json(check(policy, "--json", "--at=19:30")).at("/sessions/0/up/max_bps").asLong())
+        .isEqualTo(2_000_000);
+    assertThat(json(check(policy, "--json", "--at=23:00")).at("/sessions/0/up/max_bps").asLong())
+        .isEqualTo(9_000_000);
+  }
+
+  @Test
+  void theFileNeedsNoFlag() {
+    assertThat(weir("check", write(folder.resolve("w.conf"), LINK).toString()).out())
+        .contains("w.conf is valid");
+  }
+
+  @Test
+  void aHostThatLacksThePortsFailsItsCheck() throws IOException {
+    String policy = "link { mode = bridge, lan = absent1, wan = absent2, rate = 1gbit }";
+
+    assertThat(check(policy, "--host").status()).isEqualTo(2);
+    assertThat(check(policy, "--host").out()).contains("absent1", "will not work");
+    assertThat(json(check(policy, "--host", "--json")).at("/host/works").asBoolean(true)).isFalse();
   }
 
   @Test
