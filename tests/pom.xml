@@ -52,12 +52,33 @@
           <systemPropertyVariables>
             <weir.launcher>${weir.dist}/bin/weir</weir.launcher>
           </systemPropertyVariables>
+          <excludes>
+            <exclude>weir/kernels/**</exclude>
+          </excludes>
         </configuration>
       </plugin>
     </plugins>
   </build>
 
   <profiles>
+    <!-- The tests in virtual machines, in place of the others. bin/test turns this on. -->
+    <profile>
+      <id>kernels</id>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-failsafe-plugin</artifactId>
+            <configuration>
+              <includes>
+                <include>weir/kernels/*IT.java</include>
+              </includes>
+              <excludes combine.self="override"/>
+              <failIfNoTests>true</failIfNoTests>
+            </configuration>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
     <!-- The fixtures of other modules' tests, which a build without tests does not make. -->
     <profile>
       <id>fixtures</id>

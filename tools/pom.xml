@@ -82,7 +82,32 @@
               <includeScope>runtime</includeScope>
               <outputDirectory>${weir.dist}/share/weir</outputDirectory>
               <overWriteIfNewer>true</overWriteIfNewer>
+              <excludeArtifactIds>sqlite-jdbc</excludeArtifactIds>
               <silent>true</silent>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <artifactId>maven-antrun-plugin</artifactId>
+        <version>3.1.0</version>
+        <executions>
+          <!-- SQLite's jar has a library for each of two dozen platforms. Weir runs on two. -->
+          <execution>
+            <id>sqlite-for-linux</id>
+            <phase>package</phase>
+            <goals>
+              <goal>run</goal>
+            </goals>
+            <configuration>
+              <target>
+                <basename property="sqlite" file="${org.xerial:sqlite-jdbc:jar}"/>
+                <zip destfile="${weir.dist}/share/weir/${sqlite}">
+                  <zipfileset src="${org.xerial:sqlite-jdbc:jar}" excludes="org/sqlite/native/**"/>
+                  <zipfileset src="${org.xerial:sqlite-jdbc:jar}"
+                              includes="org/sqlite/native/Linux/x86_64/*, org/sqlite/native/Linux/aarch64/*"/>
+                </zip>
+              </target>
             </configuration>
           </execution>
         </executions>

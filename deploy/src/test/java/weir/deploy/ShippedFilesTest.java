@@ -24,11 +24,11 @@ class ShippedFilesTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"#link { lan", "#link { mode"})
-  void itsExamplesLoadWithEitherLink(String unusedLink) throws IOException {
+  @ValueSource(strings = {"bridge", "router", "uplink"})
+  void itsExamplesLoadWithEachLink(String mode) throws IOException {
     String text =
         Files.readString(Path.of("weir.conf"))
-            .replace(unusedLink, "# ")
+            .replaceAll("#link \\{ mode = (?!" + mode + ")", "# ")
             .replaceAll("(?m)^#(?=[a-z\\]]|  \\{)", "");
 
     assertThat(ConfigReader.read("weir.conf", text).policy().sessions()).hasSize(3);

@@ -60,7 +60,8 @@ class ExamplesTest {
   @ParameterizedTest
   @MethodSource("blocks")
   void aBlockOfTheManualLoads(String block, @TempDir Path folder) {
-    var text = new StringBuilder(block.contains("lan =") ? "" : Configs.LINK);
+    var text =
+        new StringBuilder(block.contains("lan =") || block.contains("wan =") ? "" : Configs.LINK);
     Matcher table = TABLE.matcher(block);
     for (int i = 1; table.find(); i++) {
       table.appendReplacement(text, "table-" + i);
