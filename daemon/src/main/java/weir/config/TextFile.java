@@ -32,6 +32,7 @@ public final class TextFile {
   private static final String DOS_END_OF_FILE = "\u001a";
   private static final Pattern CODE_FENCE = Pattern.compile("(?m)^```.*");
   private static final int SNIFFED_BYTES = 512;
+  private static final int PIECE_BYTES = 1 << 16;
 
   private TextFile() {}
 
@@ -43,14 +44,21 @@ public final class TextFile {
   public static String read(Path file, Problems problems) {
     var origin = new Origin(file.toString(), 0);
     try {
+      byte[] copy = ConfigFiles.copy(file);
+      if (copy != null) {
+        return decode(copy, file.toString(), problems);
+      }
       if (Files.isDirectory(file)) {
         throw new BadInputException(origin, "this is a folder; name a file in it");
       }
-      if (Files.size(file) > Limits.MAX_FILE_BYTES) {
+      long size = Files.size(file);
+      if (size > Limits.MAX_FILE_BYTES) {
         throw tooLarge(origin);
       }
       try (InputStream in = Files.newInputStream(file)) {
-        return decode(readBytes(in, origin), file.toString(), problems);
+        byte[] bytes = readBytes(in, (int) size, origin);
+        ConfigFiles.noteRead(file, bytes);
+        return decode(bytes, file.toString(), problems);
       }
     } catch (IOException e) {
       throw unreadable(origin, e);
@@ -60,12 +68,12 @@ public final class TextFile {
   /** Whether a file that a configuration names is there. A pipe is not: it could block for ever. */
   @API(status = INTERNAL)
   public static boolean isFile(Path file) {
-    return Files.isRegularFile(file);
+    return ConfigFiles.isFile(file);
   }
 
   /** Reads a stream to its end. The name is for errors. */
   public static String read(InputStream in, String name) throws IOException {
-    return decode(readBytes(in, new Origin(name, 0)), name, new Problems());
+    return decode(readBytes(in, 0, new Origin(name, 0)), name, new Problems());
   }
 
   /** The refusal of any file of the user's, text or not, that could not be read. */
@@ -79,11 +87,22 @@ public final class TextFile {
     return new BadInputException(origin, "cannot be read: " + failure.getMessage());
   }
 
-  private static byte[] readBytes(InputStream in, Origin origin) throws IOException {
-    byte[] bytes = in.readNBytes(Limits.MAX_FILE_BYTES);
-    if (bytes.length == Limits.MAX_FILE_BYTES && in.read() >= 0) {
+  /** The size is only a guess: a pipe has none, and a file may be growing. */
+  private static byte[] readBytes(InputStream in, int size, Origin origin) throws IOException {
+    byte[] bytes = new byte[size];
+    int length = 0;
+    // In pieces, since the JDK would keep a native buffer as large as the whole.
+    for (int read = 1; length < size && read > 0; length += read) {
+      read = in.readNBytes(bytes, length, Math.min(PIECE_BYTES, size - length));
+    }
+    byte[] rest = in.readNBytes(Limits.MAX_FILE_BYTES - length);
+    if (length + rest.length == Limits.MAX_FILE_BYTES && in.read() >= 0) {
       throw tooLarge(origin);
     }
+    if (length + rest.length != size) {
+      bytes = Arrays.copyOf(bytes, length + rest.length);
+    }
+    System.arraycopy(rest, 0, bytes, length, rest.length);
     return bytes;
   }
 

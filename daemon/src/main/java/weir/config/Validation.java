@@ -14,6 +14,7 @@ import weir.policy.Origin;
 import weir.policy.Outline;
 import weir.policy.Policy;
 import weir.policy.Problem;
+import weir.policy.Session;
 import weir.policy.Tree;
 import weir.schedule.DisciplineCheck;
 import weir.shape.Plan;
@@ -49,18 +50,29 @@ public final class Validation {
   }
 
   static void check(Policy policy, Problems problems) {
-    checkMembers(policy, problems);
+    long hostPlaces = checkMembers(policy, problems);
+    HeapBudget.admitPolicy(
+        placeOfSize(policy), policy.sessions().size() + policy.groups().size(), hostPlaces);
     var outline = new Outline(policy);
     Tree down = outline.tree(Direction.DOWN, Tree.USUAL_FRAME_BYTES);
     Tree up = outline.tree(Direction.UP, Tree.USUAL_FRAME_BYTES);
     checkRates(outline, down, up, problems);
   }
 
-  /** Only a policy that passes has a tree of rates. */
-  private static void checkMembers(Policy policy, Problems problems) {
-    new StructureCheck(policy, problems).run();
+  /** Only a policy that passes has a tree of rates. Returns its number of places for hosts. */
+  private static long checkMembers(Policy policy, Problems problems) {
+    var structure = new StructureCheck(policy, problems);
+    structure.run();
     new SelectorCheck(policy, problems).run();
     problems.throwIfErrors();
+    return structure.hostPlaces();
+  }
+
+  /** Where to point for a policy that is too large. */
+  private static Origin placeOfSize(Policy policy) {
+    List<Session> sessions = policy.sessions();
+    Session last = sessions.isEmpty() ? policy.fallback() : sessions.get(sessions.size() - 1);
+    return new Origin(last.origin().file(), 0);
   }
 
   private static void checkRates(Outline outline, Tree down, Tree up, Problems problems) {

@@ -50,6 +50,7 @@ final class BackgroundTasks {
     try {
       chore.run();
     } catch (RuntimeException | OutOfMemoryError e) {
+      OutOfMemory.exitIfCauseOf(e);
       LOG.error("cannot {}", what, e);
     }
   }

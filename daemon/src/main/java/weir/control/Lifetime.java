@@ -32,7 +32,10 @@ public final class Lifetime {
     Signals.onStop(() -> ending.complete(ExitCause.ASKED));
     Signals.onHangUp(() -> reloadOnceStarted(started));
     Thread.setDefaultUncaughtExceptionHandler(
-        (thread, failure) -> LOG.error("thread {} failed", thread.getName(), failure));
+        (thread, failure) -> {
+          OutOfMemory.exitIfCauseOf(failure);
+          LOG.error("thread {} failed", thread.getName(), failure);
+        });
 
     spawn(
         "weir-start",
@@ -82,6 +85,7 @@ public final class Lifetime {
           try {
             result.complete(work.call());
           } catch (Exception | Error e) {
+            OutOfMemory.exitIfCauseOf(e);
             result.completeExceptionally(e);
           }
         };

@@ -11,9 +11,10 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import weir.config.Config;
-import weir.config.ConfigReader;
 import weir.config.Settings;
 import weir.control.change.LivePolicy;
+import weir.control.lastgood.StartingConfig;
+import weir.control.lastgood.StateDirs;
 import weir.control.override.OverrideStore;
 import weir.control.reload.PolicyReloader;
 import weir.control.reload.Shapers;
@@ -45,6 +46,7 @@ final class RunningDaemon {
   private final Systemd systemd = new Systemd(System.getenv());
   private final BackgroundTasks chores = new BackgroundTasks("weir-control");
   private final Runnable reloadSoon = chores.onDemand("reload", this::reload);
+  private final HeapWatch heapWatch = HeapWatch.ofProcess();
   private final Ports ports;
   private final LivePolicy live;
   private final Shapers shaping;
@@ -63,9 +65,9 @@ final class RunningDaemon {
   /** Opens everything and forwards nothing yet. It completes {@code ending} if it fails later. */
   RunningDaemon(Path file, CompletableFuture<ExitCause> ending) throws IOException {
     this.ending = ending;
-    Config config = ConfigReader.read(file);
+    StartingConfig starting = StartingConfig.read(file, StateDirs.ofProcess());
+    Config config = starting.config();
     Settings settings = config.settings();
-    config.warnings().forEach(warning -> LOG.warn("{}", warning));
     var warmUp = CompletableFuture.runAsync(() -> WarmUp.run(config.policy(), Ports.sink()));
     ports = Ports.open(config.policy().link(), settings.readers());
     OverrideStore store = OverrideStore.open(ServiceFolders.stateDir(settings), Instant.now());
@@ -74,8 +76,7 @@ final class RunningDaemon {
         new Shapers(
             ports, live.plan(), settings.bufferBytes(), this::onSwapped, this::onShaperFault);
     live.enforceWith(shaping::prepare);
-    keeper = new PolicyReloader(file, config, live, shaping, store, systemd);
-    keeper.warnings().forEach(warning -> LOG.warn("{}", warning));
+    keeper = new PolicyReloader(file, starting, live, shaping, store, systemd);
     watchdog =
         new Watchdog(
             Arrays.stream(Direction.values())
@@ -83,11 +84,15 @@ final class RunningDaemon {
                 .toList());
     monitor = new ObservedDaemon(ports, shaping, keeper, watchdog);
     http = new HttpService(settings.httpListen(), monitor);
+    if (starting.fallback() == null) {
+      keeper.keepAsLastGood(starting.files());
+    }
+    keeper.warnings().forEach(warning -> LOG.warn("{}", warning));
     warmUp.join();
-    System.gc(); // Gives back what loading took, before any frame can wait for it.
   }
 
   void start() {
+    System.gc(); // Gives back what loading took, before any frame can wait for it.
     shaping.start();
     Runnable refitSoon = chores.onDemand("follow the new MTU", this::refit);
     ports.onFrameLengthChange(lengthBytes -> refitSoon.run());
@@ -171,6 +176,9 @@ final class RunningDaemon {
   }
 
   private void watch() {
+    if (heapWatch.isExhausted()) {
+      OutOfMemory.exit();
+    }
     if (!ending.isDone()) {
       watchdog.look().ifPresentOrElse(this::onHang, systemd::alive);
     }

@@ -1,6 +1,9 @@
 package weir.control;
 
+import static org.apiguardian.api.API.Status.INTERNAL;
+
 import java.nio.file.Path;
+import org.apiguardian.api.API;
 import weir.config.Settings;
 
 /** Where the socket and the state are: as configured, or else in the folders that systemd made. */
@@ -21,7 +24,8 @@ public final class ServiceFolders {
     return Path.of("/run/weir-" + name).resolve(Settings.DEFAULT.controlSocket().getFileName());
   }
 
-  static Path stateDir(Settings settings) {
+  @API(status = INTERNAL)
+  public static Path stateDir(Settings settings) {
     Path given = Path.of(System.getenv().getOrDefault("STATE_DIRECTORY", ""));
     return settings.stateDir().equals(Settings.DEFAULT.stateDir()) && isOurs(given)
         ? given

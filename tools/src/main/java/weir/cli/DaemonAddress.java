@@ -3,13 +3,17 @@ package weir.cli;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
+import weir.config.ConfigFiles;
 import weir.config.ConfigReader;
 import weir.config.Settings;
 import weir.control.ControlClient;
 import weir.control.Request;
 import weir.control.ServiceFolders;
+import weir.control.lastgood.StateDirs;
 import weir.policy.BadInputException;
 
 /** The options with which a command finds the daemon. */
@@ -35,11 +39,14 @@ final class DaemonAddress {
       found = socketOf(file, ConfigReader.settings(file));
     } catch (BadInputException broken) {
       // The daemon may well be running an earlier version of it, and should hear of the reload.
-      var usual = new ControlClient(socketOf(file, Settings.DEFAULT));
-      if (isKnownToRun(usual, file)) {
-        return usual;
+      return earlierDaemon(file).orElseThrow(() -> broken);
+    }
+    if (!Files.exists(found)) {
+      // A file that was cut short may have lost the line that names the socket.
+      Optional<ControlClient> earlier = earlierDaemon(file);
+      if (earlier.isPresent()) {
+        return earlier.get();
       }
-      throw broken;
     }
     var client = new ControlClient(found);
     // Every file that names no socket leads here, and a change must not reach the wrong link.
@@ -59,8 +66,20 @@ final class DaemonAddress {
     if (file == null || socket != null) {
       return null;
     }
+    if (earlierDaemon(file).isPresent()) {
+      return null;
+    }
     var daemon = new ControlClient(socketOf(file, ConfigReader.settings(file)));
     return isKnownToRun(daemon, file) ? null : file;
+  }
+
+  private static Optional<ControlClient> earlierDaemon(Path file) {
+    return Stream.concat(
+            StateDirs.ofProcess().controlSocket(file).stream(),
+            Stream.of(socketOf(file, Settings.DEFAULT)))
+        .map(ControlClient::new)
+        .filter(daemon -> isKnownToRun(daemon, file))
+        .findFirst();
   }
 
   private static boolean isKnownToRun(ControlClient daemon, Path file) {
@@ -73,7 +92,8 @@ final class DaemonAddress {
 
   private static boolean runs(ControlClient daemon, Path file) throws IOException {
     Path running = Path.of(daemon.ask(new Request.GetStatus()).config());
-    return Files.exists(running) && Files.isSameFile(running, file);
+    return ConfigFiles.key(running).equals(ConfigFiles.key(file))
+        || (Files.exists(running) && Files.exists(file) && Files.isSameFile(running, file));
   }
 
   private static Path socketOf(Path file, Settings settings) {
@@ -89,8 +109,8 @@ final class DaemonAddress {
     Path file = Path.of(ConfigReader.DEFAULT_FILE);
     try {
       return Files.exists(usual) ? usual : socketOf(file, ConfigReader.settings(file));
-    } catch (BadInputException noSuchConfiguration) {
-      return usual;
+    } catch (BadInputException broken) {
+      return StateDirs.ofProcess().controlSocket(file).orElse(usual);
     }
   }
 }

@@ -63,6 +63,11 @@ public final class StructureCheck {
     policy.sessions().forEach(this::checkSession);
   }
 
+  /** After {@link #run}, how many places the per-host sessions keep. */
+  public long hostPlaces() {
+    return hostPlaces;
+  }
+
   public static String tooMany(String things) {
     return "more than the limit of " + number(Limits.MAX_SESSIONS) + " " + things;
   }

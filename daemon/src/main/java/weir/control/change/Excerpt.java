@@ -10,6 +10,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
+import weir.config.HeapBudget;
 import weir.config.Validation;
 import weir.config.check.AddressKey;
 import weir.config.check.StructureCheck;
@@ -159,6 +160,11 @@ final class Excerpt {
     requireWithinLimit(members.sessionCount(), "sessions");
     requireWithinLimit(members.groups().size(), "groups");
     requireWithinLimit(members.hostPlaces(), "places for hosts in all");
+    try {
+      HeapBudget.admitGrowth(new Origin("the change", 0), members.count(), members.hostPlaces());
+    } catch (BadInputException e) {
+      throw new RefusedChangeException(INVALID, e);
+    }
   }
 
   private static void requireWithinLimit(long count, String things) {

@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import weir.config.Config;
+import weir.config.HeapBudget;
 import weir.control.override.OverrideText;
 import weir.control.override.ShareOverride;
 import weir.policy.Direction;
@@ -158,6 +159,11 @@ public final class LivePolicy {
   /** What was accepted once and is not in force now, and why. */
   public List<String> misfits() {
     return misfits;
+  }
+
+  /** Makes the files that are read from now on fit beside this policy. */
+  public synchronized void reserveHeap() {
+    HeapBudget.setRunning(written().members().count(), written().members().hostPlaces());
   }
 
   /** Reads with no change under way, so that names, nodes and counters agree. */

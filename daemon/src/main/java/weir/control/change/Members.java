@@ -69,6 +69,10 @@ final class Members {
     return childCounts.getOrDefault(parent, 0);
   }
 
+  int count() {
+    return sessionCount() + groups.size();
+  }
+
   /** Without {@code default}. */
   int sessionCount() {
     return sessionCount - 1;

@@ -175,7 +175,7 @@ final class Targets {
   }
 
   private String hint(String text) {
-    if (members.sessionCount() + members.groups().size() > MOST_NAMES_FOR_A_HINT) {
+    if (members.count() > MOST_NAMES_FOR_A_HINT) {
       return "";
     }
     return Wording.hint(

@@ -1,15 +1,11 @@
 package weir.control.override;
 
-import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
 import static java.nio.file.StandardOpenOption.CREATE;
-import static java.nio.file.StandardOpenOption.READ;
-import static java.nio.file.StandardOpenOption.TRUNCATE_EXISTING;
 import static java.nio.file.StandardOpenOption.WRITE;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
-import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -18,6 +14,7 @@ import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import weir.config.TextFile;
+import weir.control.AtomicFile;
 import weir.control.ControlJson;
 import weir.policy.BadInputException;
 
@@ -86,15 +83,7 @@ final class OverrideFile implements AutoCloseable {
         ControlJson.MAPPER
             .writerWithDefaultPrettyPrinter()
             .writeValueAsBytes(new Content(VERSION, overrides));
-    Path next = folder.resolve("overrides.next");
-    try (FileChannel channel = FileChannel.open(next, CREATE, WRITE, TRUNCATE_EXISTING)) {
-      Channels.newOutputStream(channel).write(bytes);
-      channel.force(true);
-    }
-    Files.move(next, file, ATOMIC_MOVE);
-    try (FileChannel entries = FileChannel.open(folder, READ)) {
-      entries.force(true);
-    }
+    AtomicFile.replace(file, out -> out.write(bytes));
   }
 
   @Override

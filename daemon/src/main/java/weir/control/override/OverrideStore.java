@@ -39,6 +39,11 @@ public record OverrideStore(
     }
   }
 
+  /** Whether this daemon holds the folder, and so may keep other things in it too. */
+  public boolean isOpen() {
+    return file != null;
+  }
+
   public void save(List<ShareOverride> overrides) {
     if (file == null) {
       throw new IllegalStateException(trouble);

@@ -1,21 +1,31 @@
 package weir.control.reload;
 
+import java.io.IOException;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import weir.config.Config;
+import weir.config.ConfigFiles;
 import weir.config.ConfigReader;
 import weir.control.Changes;
+import weir.control.IoCause;
+import weir.control.ServiceFolders;
 import weir.control.Systemd;
 import weir.control.change.LivePolicy;
+import weir.control.lastgood.LastGoodFile;
+import weir.control.lastgood.StartingConfig;
+import weir.control.lastgood.StateDirs;
 import weir.control.override.OverrideStore;
 import weir.control.override.ShareOverride;
 import weir.observe.Vitals.Reloads;
 import weir.policy.Policy;
+import weir.policy.Problem;
 import weir.policy.Wording;
 
 /** Reads the configuration again on request, and says how that went. Readers never wait for it. */
@@ -27,20 +37,23 @@ public final class PolicyReloader {
   private final Shapers shaping;
   private final OverrideStore store;
   private final Systemd systemd;
-  private volatile Config config;
   private final LivePolicy live;
+  private volatile Config config;
+  private volatile StartingConfig.@Nullable Fallback fallback;
+  private volatile @Nullable String lastGoodTrouble;
   private volatile Reloads reloads = new Reloads(0, 0, null);
 
   public PolicyReloader(
       Path file,
-      Config config,
+      StartingConfig starting,
       LivePolicy live,
       Shapers shaping,
       OverrideStore store,
       Systemd systemd) {
     this.file = file;
-    this.started = withoutMembers(config);
-    this.config = config;
+    this.started = withoutMembers(starting.config());
+    this.config = starting.config();
+    this.fallback = starting.fallback();
     this.live = live;
     this.shaping = shaping;
     this.store = store;
@@ -71,11 +84,18 @@ public final class PolicyReloader {
     return reloads;
   }
 
+  /** Not null while the files that were refused at the start have not been reloaded. */
+  public StartingConfig.@Nullable Fallback fallback() {
+    return fallback;
+  }
+
   /** What stays wrong until the operator acts. */
   public List<String> warnings() {
     return Stream.of(
+            Stream.ofNullable(fallback).map(StartingConfig.Fallback::warning),
             Stream.ofNullable(store.trouble()),
             Changes.needsRestart(started, config).stream().map(Changes::restartWarning),
+            config.warnings().stream().map(Problem::toString),
             misfits().stream())
         .flatMap(lines -> lines)
         .toList();
@@ -84,29 +104,56 @@ public final class PolicyReloader {
   /** Such as "wf2q-m, 12 sessions". */
   public String summary() {
     int sessions = config.policy().sessions().size();
-    return config.policy().discipline().key() + ", " + Wording.count(sessions, "session");
+    return config.policy().discipline().key()
+        + ", "
+        + Wording.count(sessions, "session")
+        + (fallback == null ? "" : ", from the last good policy");
   }
 
   public synchronized Changes reload() {
     systemd.reloading();
     try {
-      Config next = ConfigReader.read(file);
+      live.reserveHeap();
+      ConfigFiles files = ConfigFiles.onDisk();
+      Config next = files.read(() -> ConfigReader.read(file));
       Changes changes = Changes.between(started, config, next);
       live.reload(next, changes.sessions().removed());
       config = next;
+      fallback = null;
+      keepAsLastGood(files);
       reloads = new Reloads(reloads.applied() + 1, reloads.refused(), null);
       changes = changes.withWarnings(misfits());
       LOG.info("reloaded {}: {}", file, String.join("; ", changes.lines()));
       changes.warnings().forEach(warning -> LOG.warn("{}", warning));
       return changes;
-    } catch (RuntimeException | OutOfMemoryError e) {
+    } catch (RuntimeException e) {
       String cause = Objects.requireNonNullElse(e.getMessage(), e.toString());
       reloads = new Reloads(reloads.applied(), reloads.refused() + 1, cause);
+      if (fallback != null) {
+        fallback = new StartingConfig.Fallback(fallback.savedAt(), cause);
+      }
       LOG.error("reload refused, nothing changed: {}", String.join("; ", cause.lines().toList()));
       throw e;
     } finally {
       systemd.ready(
           summary() + (reloads.lastError() == null ? "" : "; the last reload was refused"));
+    }
+  }
+
+  /** Keeps the files of the configuration in force, for a start at which they are broken. */
+  public void keepAsLastGood(ConfigFiles files) {
+    if (!store.isOpen()) {
+      return;
+    }
+    var lastGood = new LastGoodFile(store.folder());
+    try {
+      lastGood.save(files, ServiceFolders.socket(config.settings()), Instant.now());
+      StateDirs.ofProcess().remember(file, store.folder());
+      lastGoodTrouble = null;
+    } catch (IOException e) {
+      lastGoodTrouble =
+          "cannot keep this policy in %s (%s), so a start with broken files would not run it"
+              .formatted(lastGood.path(), IoCause.of(e));
     }
   }
 
@@ -126,6 +173,7 @@ public final class PolicyReloader {
       lines.add(
           "link.buffer was sized at the start for a far smaller policy; a restart enlarges it");
     }
+    Stream.ofNullable(lastGoodTrouble).forEach(lines::add);
     lines.addAll(live.misfits());
     return lines;
   }
