@@ -42,11 +42,16 @@ public final class Validation {
   @API(status = INTERNAL)
   public static List<Problem> checkRates(Plan plan) {
     var problems = new Problems();
-    var outline = new Outline(plan.policy());
-    Tree down = outline.tree(Direction.DOWN, Tree.USUAL_FRAME_BYTES);
-    Tree up = outline.tree(Direction.UP, Tree.USUAL_FRAME_BYTES);
-    checkRates(outline, down, up, problems);
+    checkRates(
+        plan.outline(), usualTree(plan, Direction.DOWN), usualTree(plan, Direction.UP), problems);
     return problems.warnings();
+  }
+
+  /** The plan's tree as {@code weir check} sees it, which knows no port's MTU. */
+  @API(status = INTERNAL)
+  public static Tree usualTree(Plan plan, Direction direction) {
+    int usualBytes = plan.policy().link().overhead().costBytes(Tree.USUAL_FRAME_BYTES);
+    return plan.tree(direction).withFrameBytes(usualBytes);
   }
 
   static void check(Policy policy, Problems problems) {

@@ -10,7 +10,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A thread for work that nobody waits for. A chore that fails is logged, and runs again. */
+/** A thread for work that nobody waits for. A task that fails is logged, and runs again. */
 final class BackgroundTasks {
   private static final Logger LOG = LoggerFactory.getLogger(BackgroundTasks.class);
 
@@ -20,24 +20,24 @@ final class BackgroundTasks {
     thread = Executors.newSingleThreadScheduledExecutor(new DefaultThreadFactory(name, true));
   }
 
-  void repeat(Duration pause, String what, Runnable chore) {
+  void repeat(Duration pause, String what, Runnable task) {
     Future<?> unused =
         thread.scheduleWithFixedDelay(
-            () -> attempt(what, chore), 0, pause.toMillis(), TimeUnit.MILLISECONDS);
+            () -> attempt(what, task), 0, pause.toMillis(), TimeUnit.MILLISECONDS);
   }
 
-  void once(Duration delay, String what, Runnable chore) {
+  void once(Duration delay, String what, Runnable task) {
     Future<?> unused =
-        thread.schedule(() -> attempt(what, chore), delay.toMillis(), TimeUnit.MILLISECONDS);
+        thread.schedule(() -> attempt(what, task), delay.toMillis(), TimeUnit.MILLISECONDS);
   }
 
-  /** Returns a way to ask for the chore. Those who ask before it has begun share one run. */
-  Runnable onDemand(String what, Runnable chore) {
+  /** Returns a way to ask for the task. Those who ask before it has begun share one run. */
+  Runnable onDemand(String what, Runnable task) {
     var isWaiting = new AtomicBoolean();
     Runnable begin =
         () -> {
           isWaiting.set(false);
-          attempt(what, chore);
+          attempt(what, task);
         };
     return () -> {
       if (!isWaiting.getAndSet(true)) {
@@ -46,9 +46,9 @@ final class BackgroundTasks {
     };
   }
 
-  private static void attempt(String what, Runnable chore) {
+  private static void attempt(String what, Runnable task) {
     try {
-      chore.run();
+      task.run();
     } catch (RuntimeException | OutOfMemoryError e) {
       OutOfMemory.exitIfCauseOf(e);
       LOG.error("cannot {}", what, e);

@@ -44,15 +44,15 @@ final class RunningDaemon {
 
   private final CompletableFuture<ExitCause> ending;
   private final Systemd systemd = new Systemd(System.getenv());
-  private final BackgroundTasks chores = new BackgroundTasks("weir-control");
-  private final Runnable reloadSoon = chores.onDemand("reload", this::reload);
+  private final BackgroundTasks background = new BackgroundTasks("weir-control");
+  private final Runnable reloadSoon = background.onDemand("reload", this::reload);
   private final HeapWatch heapWatch = HeapWatch.ofProcess();
   private final Ports ports;
   private final LivePolicy live;
-  private final Shapers shaping;
-  private final PolicyReloader keeper;
+  private final Shapers shapers;
+  private final PolicyReloader reloader;
   private final Watchdog watchdog;
-  private final ObservedDaemon monitor;
+  private final ObservedDaemon observed;
   private final HttpService http;
   private @Nullable ControlSocket socket;
 
@@ -72,52 +72,52 @@ final class RunningDaemon {
     ports = Ports.open(config.policy().link(), settings.readers());
     OverrideStore store = OverrideStore.open(ServiceFolders.stateDir(settings), Instant.now());
     live = new LivePolicy(config.policy(), ports.frameLengthBytes(), store.found(), store::save);
-    shaping =
+    shapers =
         new Shapers(
-            ports, live.plan(), settings.bufferBytes(), this::onSwapped, this::onShaperFault);
-    live.enforceWith(shaping::prepare);
-    keeper = new PolicyReloader(file, starting, live, shaping, store, systemd);
+            ports, live.plan(), settings.bufferBytes(), this::collectSoon, this::onShaperFault);
+    live.enforceWith(shapers::prepare);
+    reloader = new PolicyReloader(file, starting, live, shapers, store, systemd);
     watchdog =
         new Watchdog(
             Arrays.stream(Direction.values())
                 .map(way -> new Watchdog.Watched(way.key(), ports.loop(way)::lastTurnNanos))
                 .toList());
-    monitor = new ObservedDaemon(ports, shaping, keeper, watchdog);
-    http = new HttpService(settings.httpListen(), monitor);
+    observed = new ObservedDaemon(ports, shapers, reloader, watchdog);
+    http = new HttpService(settings.httpListen(), observed);
     if (starting.fallback() == null) {
-      keeper.keepAsLastGood(starting.files());
+      reloader.keepAsLastGood(starting.files());
     }
-    keeper.warnings().forEach(warning -> LOG.warn("{}", warning));
+    reloader.warnings().forEach(warning -> LOG.warn("{}", warning));
     warmUp.join();
   }
 
   void start() {
     System.gc(); // Gives back what loading took, before any frame can wait for it.
-    shaping.start();
-    Runnable refitSoon = chores.onDemand("follow the new MTU", this::refit);
+    shapers.start();
+    Runnable refitSoon = background.onDemand("follow the new MTU", this::refit);
     ports.onFrameLengthChange(lengthBytes -> refitSoon.run());
-    if (ports.frameLengthBytes() != shaping.plan().frameLengthBytes()) {
+    if (ports.frameLengthBytes() != shapers.plan().frameLengthBytes()) {
       refit();
     }
-    chores.repeat(EXPIRY_INTERVAL, "end an override", () -> live.expire(Instant.now()));
+    background.repeat(EXPIRY_INTERVAL, "end an override", () -> live.expire(Instant.now()));
     new BackgroundTasks("weir-watchdog")
         .repeat(Watchdog.LOOK_INTERVAL, "watch the loops", this::watch);
-    openSocket(ServiceFolders.socket(keeper.config().settings()));
+    openSocket(ServiceFolders.socket(reloader.config().settings()));
 
     ports.takeOver();
-    monitor.setInCharge(true);
-    systemd.ready(keeper.summary());
-    Rates rate = keeper.config().policy().link().rate();
+    observed.setInCharge(true);
+    systemd.ready(reloader.summary());
+    Rates rate = reloader.config().policy().link().rate();
     LOG.info(
         "ready: {} down, {} up, {}; status page at http://{}/",
         RateText.format(rate.downBps()),
         RateText.format(rate.upBps()),
-        keeper.summary(),
+        reloader.summary(),
         NetUtil.toSocketAddressString(http.address()));
-    chores.once(
+    background.once(
         Duration.ZERO,
         "rehearse a reload",
-        () -> WarmUp.rehearseReloads(shaping.plan().policy(), Ports.sink()));
+        () -> WarmUp.rehearseReloads(shapers.plan().policy(), Ports.sink()));
   }
 
   void reloadSoon() {
@@ -129,7 +129,7 @@ final class RunningDaemon {
     letGo();
     ports.stopReading();
     LOG.info("stopping");
-    long unsent = shaping.drain(DRAIN_LIMIT);
+    long unsent = shapers.drain(DRAIN_LIMIT);
     if (unsent > 0) {
       LOG.warn(
           "gave up {} frames that were still queued after {} s", unsent, DRAIN_LIMIT.toSeconds());
@@ -145,7 +145,7 @@ final class RunningDaemon {
 
   private void openSocket(Path path) {
     try {
-      socket = ControlSocket.open(path, new RequestHandler(keeper, shaping, http.reports()));
+      socket = ControlSocket.open(path, new RequestHandler(reloader, shapers, http.reports()));
     } catch (IOException e) {
       LOG.warn(
           "cannot listen at {} ({}), so commands such as weir status cannot reach this daemon."
@@ -162,16 +162,16 @@ final class RunningDaemon {
 
   private void reload() {
     try {
-      keeper.reload();
+      reloader.reload();
     } catch (BadInputException alreadyLogged) {
       // A signal has nobody to answer.
     }
   }
 
   /** A policy that is no longer in force would otherwise stay resident, beside the next two. */
-  private void onSwapped() {
+  private void collectSoon() {
     if (Boolean.getBoolean("weir.gc.concurrent")) {
-      chores.once(COLLECT_DELAY, "collect the old policy", System::gc);
+      background.once(COLLECT_DELAY, "collect the old policy", System::gc);
     }
   }
 
@@ -202,7 +202,7 @@ final class RunningDaemon {
   }
 
   private void letGo() {
-    monitor.setInCharge(false);
+    observed.setInCharge(false);
     ports.letGo();
   }
 }

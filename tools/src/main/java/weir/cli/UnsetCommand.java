@@ -1,5 +1,9 @@
 package weir.cli;
 
+import weir.control.override.ShareOverride;
+import weir.policy.BadInputException;
+import picocli.CommandLine.Option;
+import org.jspecify.annotations.Nullable;
 import java.io.IOException;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
@@ -7,16 +11,25 @@ import weir.config.Values;
 import weir.control.Request;
 import weir.control.override.OverrideText;
 
-@Command(name = "unset", header = "Ends the overrides of a group, a session or one host.")
+@Command(name = "unset", header = "Ends the overrides of a group, a session, one host or the link.")
 final class UnsetCommand extends DaemonCommand {
-  @Parameters(paramLabel = "NAME|ADDRESS", description = "As given to weir set.")
-  private String target = "";
+  @Parameters(arity = "0..1", paramLabel = "NAME|ADDRESS", description = "As given to weir set.")
+  private @Nullable String target;
+
+  @Option(names = "--link", description = "Return to the configured rate of the link.")
+  private boolean isLink;
 
   @Override
   void execute() throws IOException {
+    if (isLink == (target != null)) {
+      throw new BadInputException("give either a NAME|ADDRESS or --link");
+    }
+    String name = target == null ? ShareOverride.LINK : Values.name(target);
+    Request.Edited answer = daemon.client().ask(new Request.UnsetOverrides(name));
     print(
-        daemon.client().ask(new Request.UnsetOverrides(Values.name(target))),
+        answer,
         edited ->
             OverrideText.endedLines(edited.overrides()).stream().map(l -> "unset " + l).toList());
+    warn(answer.warnings());
   }
 }

@@ -1,5 +1,6 @@
 package weir.control.change;
 
+import weir.observe.StandingWarning;
 import static weir.control.change.RefusedChangeException.Reason.INVALID;
 
 import java.time.Instant;
@@ -157,16 +158,20 @@ public final class LayeredPolicy {
     return layers;
   }
 
-  /** What is not in force, in words. */
-  List<String> misfits() {
-    List<String> lines = new ArrayList<>(waiting.warnings());
+  /** What is not in force, or does not hold at the ports' MTU. */
+  List<StandingWarning> misfits() {
+    List<StandingWarning> all = new ArrayList<>();
+    waiting.warnings().forEach(text -> all.add(new StandingWarning("waiting", text)));
     waitingOverrides()
         .forEach(
-            (target, why) ->
-                lines.add(
-                    "the override of %s is not in force: %s"
-                        .formatted(target.equals(ShareOverride.LINK) ? "the link" : target, why)));
-    return lines;
+            (target, why) -> {
+              String name = target.equals(ShareOverride.LINK) ? "the link" : target;
+              String text = "the override of " + name + " is not in force: " + why;
+              all.add(new StandingWarning("override", text));
+            });
+    RateVerdict.atRealFrameLength(staged)
+        .forEach(text -> all.add(new StandingWarning("policy", text)));
+    return all;
   }
 
   /** All that lies over the files but the overrides, as changes that would lay it again. */
@@ -212,8 +217,13 @@ public final class LayeredPolicy {
       List<ShareOverride> set = setsOverrides ? stillSet(changed) : List.of();
       set.forEach(this::requireMinWithinMax);
       problems.addAll(compile());
-      return new Outcome(
-          changed, Stream.concat(problems.stream().map(Problem::toString), strays(set)).toList());
+      List<String> warnings = new ArrayList<>(RateVerdict.atRealFrameLength(staged));
+      if (!warnings.isEmpty()) {
+        warnings.removeAll(RateVerdict.atRealFrameLength(kept));
+      }
+      problems.forEach(problem -> warnings.add(problem.toString()));
+      strays(set).forEach(warnings::add);
+      return new Outcome(changed, warnings);
     } catch (RuntimeException e) {
       undo();
       throw e;

@@ -1,5 +1,6 @@
 package weir.control.change;
 
+import weir.observe.StandingWarning;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -41,7 +42,7 @@ public final class LivePolicy {
   private LayeredPolicy layered;
   private volatile Plan plan;
   private volatile List<ShareOverride> overrides = List.of();
-  private volatile List<String> misfits = List.of();
+  private volatile List<StandingWarning> misfits = List.of();
   private volatile int overriddenTargets;
 
   /** {@code overrideStore} is given all overrides whenever one changes, and may throw. */
@@ -101,7 +102,7 @@ public final class LivePolicy {
       List<ShareOverride> left = overrides.stream().filter(o -> !ended.contains(o)).toList();
       overrideStore.accept(left);
       relay(files(), List.of(), left, List.of());
-      return new Outcome(ended, misfits);
+      return new Outcome(ended, misfits.stream().map(StandingWarning::text).toList());
     }
   }
 
@@ -126,12 +127,15 @@ public final class LivePolicy {
    * Lays everything over new, valid files. Where they clash, the files win and the rest waits.
    *
    * @param removed the sessions that the old files have and the new ones lack
+   * @return warnings of the changes that overrides hide
    */
-  public synchronized void reload(Config next, List<String> removed) {
+  public synchronized List<String> reload(Config next, List<String> removed) {
+    Layers before = layered.layers();
     List<PolicyChange> more = new ArrayList<>();
     followers.forEach(follower -> more.addAll(follower.changesFor(next)));
     relay(next.policy(), more, overrides, removed);
     followers.forEach(follower -> follower.onReloaded(next));
+    return HiddenChanges.between(before, layered.layers());
   }
 
   /** Compiles the same policy again, for ports whose longest frame has changed. */
@@ -157,7 +161,7 @@ public final class LivePolicy {
   }
 
   /** What was accepted once and is not in force now, and why. */
-  public List<String> misfits() {
+  public List<StandingWarning> misfits() {
     return misfits;
   }
 

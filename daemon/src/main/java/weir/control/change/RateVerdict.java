@@ -1,30 +1,175 @@
 package weir.control.change;
 
 import static weir.control.change.RefusedChangeException.Reason.INVALID;
+import static weir.policy.Direction.DOWN;
+import static weir.policy.Direction.UP;
 
 import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Set;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+import weir.config.Problems;
 import weir.config.Validation;
+import weir.config.check.RateCheck;
 import weir.policy.BadInputException;
+import weir.policy.Direction;
+import weir.policy.Origin;
+import weir.policy.Outline;
 import weir.policy.Problem;
+import weir.policy.Tree;
+import weir.schedule.DisciplineCheck;
 import weir.shape.Plan;
 
-/** Judges the rates of a changed plan, as {@code weir check} would. */
+/**
+ * Judges the rates of an edited plan by the rules of {@code weir check}, at the nodes that the edit
+ * can have reached. It gives every warning about a changed member, and about a group whose members'
+ * minimums changed. Of the other members it gives those that are new.
+ */
 final class RateVerdict {
-  private RateVerdict() {}
+  /** Only warnings depend on this. Every promise that can be broken is always checked. */
+  private static final int MOST_OTHER_NODES = 20_000;
 
-  /** Returns the warnings that the change brings. Throws {@link RefusedChangeException}. */
+  private final Plan before;
+  private final Plan after;
+  private final Set<Integer> direct = new LinkedHashSet<>();
+  private boolean movesShares;
+  private boolean lowersCeiling;
+  private @Nullable Set<Finding> earlier;
+
+  private record Finding(String kind, Origin origin) {}
+
+  private RateVerdict(Plan before, Plan after) {
+    this.before = before;
+    this.after = after;
+  }
+
+  /** Returns the warnings. Throws {@link RefusedChangeException}. */
   static List<Problem> ofEdit(Plan before, Plan after) {
-    List<Problem> warnings = new ArrayList<>(ofWhole(after));
-    if (!warnings.isEmpty()) {
-      warnings.removeAll(ofWhole(before));
+    if (!after.sharesNodesWith(before)) {
+      List<Problem> warnings = new ArrayList<>(ofWhole(after));
+      if (!warnings.isEmpty()) {
+        warnings.removeAll(ofWhole(before));
+      }
+      return warnings;
     }
-    return warnings;
+    return refusing(new RateVerdict(before, after)::check);
   }
 
   static List<Problem> ofWhole(Plan plan) {
+    return refusing(() -> Validation.checkRates(plan));
+  }
+
+  /**
+   * The delay bounds that the ports' longer frames break. {@code weir check} cannot know of those,
+   * and what it passes must load, so they are warnings.
+   */
+  static List<String> atRealFrameLength(Plan plan) {
+    if (plan.frameLengthBytes() <= Tree.USUAL_FRAME_BYTES) {
+      return List.of();
+    }
+    var broken = new Problems();
+    DisciplineCheck.runOnEdit(
+        plan.outline(),
+        plan.tree(DOWN),
+        plan.tree(UP),
+        new DisciplineCheck.Findings() {
+          @Override
+          public void error(Origin origin, Supplier<String> message) {
+            broken.warn(
+                "delay bounds that the ports' MTU breaks",
+                origin,
+                () ->
+                    "with the ports' frames of up to %d bytes, %s"
+                        .formatted(plan.frameLengthBytes(), message.get()));
+          }
+
+          @Override
+          public void warn(String kind, Origin origin, Supplier<String> message) {}
+        });
+    return broken.warnings().stream().map(Problem::toString).toList();
+  }
+
+  private List<Problem> check() {
+    var problems = new Problems();
+    DisciplineCheck.runOnEdit(
+        after.outline(), Validation.usualTree(after, DOWN), Validation.usualTree(after, UP), problems);
+    problems.throwIfErrors();
+    for (Direction direction : Direction.values()) {
+      Tree was = before.tree(direction);
+      Tree is = after.tree(direction);
+      IntStream.of(is.changedNodes()).forEach(node -> note(was, is, node));
+    }
+    IntStream.of(after.outline().changedNodes()).forEach(direct::add);
+    check(after, direct.stream().mapToInt(Integer::intValue), problems);
+
+    var news = new Problems((kind, origin) -> !earlier().contains(new Finding(kind, origin)));
+    check(after, others(), news);
+    List<Problem> warnings = new ArrayList<>(problems.warnings());
+    warnings.addAll(news.warnings());
+    return warnings;
+  }
+
+  private void note(Tree was, Tree is, int node) {
+    direct.add(node);
+    if (node == Tree.ROOT || (was.has(node) && is.has(node) && !is.isSession(node))) {
+      movesShares = true;
+      lowersCeiling |= is.ceilingBps(node) < was.ceilingBps(node);
+    }
+    for (Tree tree : List.of(was, is)) {
+      for (int at = node; at != Tree.ROOT && tree.has(at); at = tree.parent(at)) {
+        int group = tree.parent(at);
+        if (was.has(group) && is.has(group) && !was.sumsOf(group).equals(is.sumsOf(group))) {
+          movesShares = true;
+          if (was.sumsOf(group).minsBps() != is.sumsOf(group).minsBps()) {
+            direct.add(group);
+          }
+        }
+      }
+    }
+  }
+
+  private IntStream others() {
+    Outline outline = after.outline();
+    IntStream nodes = IntStream.empty();
+    if (movesShares) {
+      nodes =
+          IntStream.concat(
+              IntStream.concat(IntStream.of(Tree.ROOT), IntStream.of(outline.groupNodes())),
+              outline.hostPlaces().stream().mapToInt(Outline.HostPlaces::sessionNode));
+    }
+    if (lowersCeiling) {
+      nodes = IntStream.concat(nodes, IntStream.range(0, outline.size()).filter(after.tree(DOWN)::isSession));
+    }
+    return nodes.limit(MOST_OTHER_NODES).filter(node -> !direct.contains(node));
+  }
+
+  private Set<Finding> earlier() {
+    if (earlier == null) {
+      Set<Finding> found = new HashSet<>();
+      var recorder =
+          new Problems(
+              (kind, origin) -> {
+                found.add(new Finding(kind, origin));
+                return false;
+              });
+      check(before, others().filter(node -> node < before.outline().size()), recorder);
+      earlier = found;
+    }
+    return earlier;
+  }
+
+  private static void check(Plan plan, IntStream nodes, Problems problems) {
+    nodes.forEach(
+        new RateCheck(plan.outline(), plan.tree(DOWN), plan.tree(UP), problems)::checkMember);
+  }
+
+  private static List<Problem> refusing(Supplier<List<Problem>> check) {
     try {
-      return Validation.checkRates(plan);
+      return check.get();
     } catch (BadInputException e) {
       throw new RefusedChangeException(INVALID, e);
     }

@@ -1,5 +1,7 @@
 package weir.control.override;
 
+import static org.apiguardian.api.API.Status.INTERNAL;
+import org.apiguardian.api.API;
 import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.toMap;
 
@@ -56,7 +58,9 @@ public final class OverrideText {
     return target.equals(ShareOverride.LINK) ? "the link" : target;
   }
 
-  private static String values(List<ShareOverride> overrides) {
+  /** Such as "max 5 Mbit/s down, weight 2", for the overrides of one target. */
+  @API(status = INTERNAL)
+  public static String values(List<ShareOverride> overrides) {
     Map<Part, String> texts =
         overrides.stream().collect(toMap(ShareOverride::key, OverrideText::value, (a, b) -> b));
     List<String> parts = new ArrayList<>();

@@ -1,5 +1,6 @@
 package weir.control.reload;
 
+import weir.observe.StandingWarning;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -34,7 +35,7 @@ public final class PolicyReloader {
 
   private final Path file;
   private final Config started;
-  private final Shapers shaping;
+  private final Shapers shapers;
   private final OverrideStore store;
   private final Systemd systemd;
   private final LivePolicy live;
@@ -47,7 +48,7 @@ public final class PolicyReloader {
       Path file,
       StartingConfig starting,
       LivePolicy live,
-      Shapers shaping,
+      Shapers shapers,
       OverrideStore store,
       Systemd systemd) {
     this.file = file;
@@ -55,7 +56,7 @@ public final class PolicyReloader {
     this.config = starting.config();
     this.fallback = starting.fallback();
     this.live = live;
-    this.shaping = shaping;
+    this.shapers = shapers;
     this.store = store;
     this.systemd = systemd;
   }
@@ -84,21 +85,20 @@ public final class PolicyReloader {
     return reloads;
   }
 
-  /** Not null while the files that were refused at the start have not been reloaded. */
-  public StartingConfig.@Nullable Fallback fallback() {
-    return fallback;
+  /** What stays wrong until the operator acts. */
+  public List<StandingWarning> standingWarnings() {
+    return Stream.of(
+            of("last_good_policy", Stream.ofNullable(fallback).map(StartingConfig.Fallback::warning)),
+            of("state", Stream.ofNullable(store.trouble())),
+            of("restart", Changes.needsRestart(started, config).stream().map(Changes::restartWarning)),
+            of("policy", config.warnings().stream().map(Problem::toString)),
+            misfits())
+        .flatMap(warnings -> warnings)
+        .toList();
   }
 
-  /** What stays wrong until the operator acts. */
   public List<String> warnings() {
-    return Stream.of(
-            Stream.ofNullable(fallback).map(StartingConfig.Fallback::warning),
-            Stream.ofNullable(store.trouble()),
-            Changes.needsRestart(started, config).stream().map(Changes::restartWarning),
-            config.warnings().stream().map(Problem::toString),
-            misfits().stream())
-        .flatMap(lines -> lines)
-        .toList();
+    return standingWarnings().stream().map(StandingWarning::text).toList();
   }
 
   /** Such as "wf2q-m, 12 sessions". */
@@ -117,12 +117,12 @@ public final class PolicyReloader {
       ConfigFiles files = ConfigFiles.onDisk();
       Config next = files.read(() -> ConfigReader.read(file));
       Changes changes = Changes.between(started, config, next);
-      live.reload(next, changes.sessions().removed());
+      List<String> hidden = live.reload(next, changes.sessions().removed());
       config = next;
       fallback = null;
       keepAsLastGood(files);
       reloads = new Reloads(reloads.applied() + 1, reloads.refused(), null);
-      changes = changes.withWarnings(misfits());
+      changes = changes.withWarnings(hidden).withWarnings(misfits().map(StandingWarning::text).toList());
       LOG.info("reloaded {}: {}", file, String.join("; ", changes.lines()));
       changes.warnings().forEach(warning -> LOG.warn("{}", warning));
       return changes;
@@ -167,14 +167,19 @@ public final class PolicyReloader {
   }
 
   /** What the configuration now in force has left behind. */
-  private List<String> misfits() {
-    List<String> lines = new ArrayList<>();
-    if (started.settings().bufferBytes() == 0 && shaping.hasOutgrownPools()) {
-      lines.add(
-          "link.buffer was sized at the start for a far smaller policy; a restart enlarges it");
-    }
-    Stream.ofNullable(lastGoodTrouble).forEach(lines::add);
-    lines.addAll(live.misfits());
-    return lines;
+  private Stream<StandingWarning> misfits() {
+    String outgrown =
+        started.settings().bufferBytes() == 0 && shapers.hasOutgrownPools()
+            ? "link.buffer was sized at the start for a far smaller policy; a restart enlarges it"
+            : null;
+    return Stream.of(
+            of("restart", Stream.ofNullable(outgrown)),
+            of("state", Stream.ofNullable(lastGoodTrouble)),
+            live.misfits().stream())
+        .flatMap(warnings -> warnings);
+  }
+
+  private static Stream<StandingWarning> of(String kind, Stream<String> texts) {
+    return texts.map(text -> new StandingWarning(kind, text));
   }
 }

@@ -1,5 +1,7 @@
 package weir.control.socket;
 
+import weir.observe.Status;
+import weir.observe.StandingWarning;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
@@ -21,13 +23,13 @@ import weir.policy.BadInputException;
 public final class RequestHandler implements Function<Request<?>, Object> {
   private static final Logger LOG = LoggerFactory.getLogger(RequestHandler.class);
 
-  private final PolicyReloader keeper;
-  private final Shapers shaping;
+  private final PolicyReloader reloader;
+  private final Shapers shapers;
   private final Reports reports;
 
-  public RequestHandler(PolicyReloader keeper, Shapers shaping, Reports reports) {
-    this.keeper = keeper;
-    this.shaping = shaping;
+  public RequestHandler(PolicyReloader reloader, Shapers shapers, Reports reports) {
+    this.reloader = reloader;
+    this.shapers = shapers;
     this.reports = reports;
   }
 
@@ -38,11 +40,11 @@ public final class RequestHandler implements Function<Request<?>, Object> {
           reports.status(), reports.groups(top.query()), reports.sessions(top.query()));
     }
     if (request instanceof Request.Explain explain) {
-      return new Explainer(shaping.plan(), keeper.file())
-          .live(explain.target(), reports, keeper.overrides());
+      return new Explainer(shapers.plan(), reloader.file())
+          .live(explain.target(), reports, reloader.overrides());
     }
     if (request instanceof Request.Reload) {
-      return keeper.reload();
+      return reloader.reload();
     }
     if (request instanceof Request.SetOverrides set) {
       return set(timed(set));
@@ -50,12 +52,13 @@ public final class RequestHandler implements Function<Request<?>, Object> {
     if (request instanceof Request.UnsetOverrides unset) {
       return unset(unset.target());
     }
+    Status status = reports.status();
     return new Request.DaemonStatus(
-        keeper.file().toAbsolutePath().toString(),
+        reloader.file().toAbsolutePath().toString(),
         ProcessHandle.current().pid(),
-        reports.status(),
-        keeper.overrides(),
-        keeper.warnings());
+        status,
+        reloader.overrides(),
+        status.warnings().stream().map(StandingWarning::text).toList());
   }
 
   private static List<ShareOverride> timed(Request.SetOverrides set) {
@@ -70,14 +73,14 @@ public final class RequestHandler implements Function<Request<?>, Object> {
     if (asked.isEmpty()) {
       throw new BadInputException("give --max, --min or --weight");
     }
-    Outcome outcome = keeper.live().apply(List.of(new PolicyChange.SetOverrides(asked)), () -> {});
+    Outcome outcome = reloader.live().apply(List.of(new PolicyChange.SetOverrides(asked)), () -> {});
     OverrideText.lines(outcome.overrides(), Instant.now())
         .forEach(line -> LOG.info("override set: {}", line));
     return new Request.Edited(outcome.overrides(), outcome.warnings());
   }
 
   private Request.Edited unset(String target) {
-    Outcome outcome = keeper.live().unset(target);
+    Outcome outcome = reloader.live().unset(target);
     OverrideText.endedLines(outcome.overrides())
         .forEach(line -> LOG.info("override unset: {}", line));
     return new Request.Edited(outcome.overrides(), outcome.warnings());
