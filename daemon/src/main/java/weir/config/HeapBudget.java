@@ -22,6 +22,7 @@ import weir.policy.Wording;
 public final class HeapBudget {
   private static final long BASE_BYTES = 32L << 20;
   private static final long MEMBER_BYTES = 1_100;
+  private static final long ADDRESS_BYTES = 250;
   private static final long HOST_PLACE_BYTES = 600;
 
   /** A table is held as bytes and as text at once. */
@@ -60,6 +61,18 @@ public final class HeapBudget {
         Wording.count(Math.max(0, rows - 1), "row"),
         bytes(members, 0) + TEXT_COPIES * textBytes,
         runningBytes);
+  }
+
+  /** For rows with many addresses or ranges, which show only as they are read. Takes the total. */
+  public void admitAddresses(Origin origin, long addresses) {
+    long members = Math.min(rows, Limits.MAX_SESSIONS);
+    if (addresses > members) {
+      require(
+          origin,
+          "the " + Wording.number(addresses) + " addresses up to here",
+          bytes(members, 0) + (addresses - members) * ADDRESS_BYTES + TEXT_COPIES * textBytes,
+          runningBytes);
+    }
   }
 
   /** For a policy that is about to be compiled, beside any that runs. */

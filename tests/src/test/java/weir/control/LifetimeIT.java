@@ -2,12 +2,15 @@ package weir.control;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static weir.control.Operator.PATIENCE;
 import static weir.lab.Network.customer;
 import static weir.policy.Direction.UP;
 
+import com.sun.jdi.ArrayType;
 import com.sun.jdi.Bootstrap;
 import com.sun.jdi.ThreadReference;
+import com.sun.jdi.VMDisconnectedException;
 import com.sun.jdi.VirtualMachine;
 import com.sun.jdi.connect.AttachingConnector;
 import java.nio.ByteBuffer;
@@ -120,14 +123,7 @@ class LifetimeIT {
   @Test
   void aHungLoopGivesTheTrafficBackToTheKernel() {
     try (Testbed bed = Testbed.bridged()) {
-      ProcessBuilder command = Daemon.command(bed.configure("link.rate = 1mbit"));
-      command
-          .environment()
-          .put(
-              "WEIR_JAVA_OPTS",
-              "-agentlib:jdwp=transport=dt_socket,server=y,suspend=n,address=127.0.0.1:"
-                  + DEBUG_PORT);
-      Daemon weir = new Daemon(bed.middle(), command).awaitReady();
+      Daemon weir = startWithDebugger(bed);
       Flow flow = bed.traffic().udp(UP, customer(1), 3_000_000, 500);
       var operator = new Operator(bed);
       operator.awaitRate(flow, 1e6);
@@ -145,6 +141,29 @@ class LifetimeIT {
       assertThat(weir.log()).contains("the up packet loop has stopped turning");
       operator.awaitRate(flow, 3e6);
     }
+  }
+
+  /** A debugger asks the daemon for an array that its heap cannot hold. */
+  @Test
+  void runningOutOfMemoryEndsTheDaemonAtOnce() {
+    try (Testbed bed = Testbed.wired()) {
+      Daemon weir = startWithDebugger(bed);
+      VirtualMachine daemon = bed.middle().call(LifetimeIT::attach);
+      var longs = (ArrayType) daemon.classesByName("long[]").get(0);
+
+      assertThatThrownBy(() -> longs.newInstance(1 << 28))
+          .isInstanceOf(VMDisconnectedException.class);
+
+      assertThat(weir.awaitExit()).isEqualTo(3);
+      assertThat(weir.log()).contains("OutOfMemoryError");
+    }
+  }
+
+  private static Daemon startWithDebugger(Testbed bed) {
+    ProcessBuilder command = Daemon.command(bed.configure("link.rate = 1mbit"));
+    String agent = "-agentlib:jdwp=transport=dt_socket,server=y,suspend=n,address=127.0.0.1:";
+    command.environment().put("WEIR_JAVA_OPTS", "-Xmx256m " + agent + DEBUG_PORT);
+    return new Daemon(bed.middle(), command).awaitReady();
   }
 
   private static VirtualMachine attach() throws Exception {

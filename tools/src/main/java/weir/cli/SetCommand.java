@@ -102,7 +102,12 @@ final class SetCommand extends DaemonCommand {
   }
 
   private void addRate(
-      List<ShareOverride> overrides, String name, String option, @Nullable String text, Part down, Part up) {
+      List<ShareOverride> overrides,
+      String name,
+      String option,
+      @Nullable String text,
+      Part down,
+      Part up) {
     if (text == null) {
       return;
     }

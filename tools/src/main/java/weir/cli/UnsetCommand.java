@@ -1,15 +1,15 @@
 package weir.cli;
 
-import weir.control.override.ShareOverride;
-import weir.policy.BadInputException;
-import picocli.CommandLine.Option;
-import org.jspecify.annotations.Nullable;
 import java.io.IOException;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import weir.config.Values;
 import weir.control.Request;
 import weir.control.override.OverrideText;
+import weir.control.override.ShareOverride;
+import weir.policy.BadInputException;
 
 @Command(name = "unset", header = "Ends the overrides of a group, a session, one host or the link.")
 final class UnsetCommand extends DaemonCommand {

@@ -1,6 +1,5 @@
 package weir.control.change;
 
-import weir.observe.StandingWarning;
 import static weir.control.change.RefusedChangeException.Reason.INVALID;
 
 import java.time.Instant;
@@ -13,6 +12,7 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import weir.control.override.ShareOverride;
+import weir.observe.StandingWarning;
 import weir.policy.Direction;
 import weir.policy.Policy;
 import weir.policy.PolicyEdit;

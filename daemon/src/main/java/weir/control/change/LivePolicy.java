@@ -1,6 +1,5 @@
 package weir.control.change;
 
-import weir.observe.StandingWarning;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -16,6 +15,7 @@ import weir.config.Config;
 import weir.config.HeapBudget;
 import weir.control.override.OverrideText;
 import weir.control.override.ShareOverride;
+import weir.observe.StandingWarning;
 import weir.policy.Direction;
 import weir.policy.Group;
 import weir.policy.Outline;
@@ -192,6 +192,15 @@ public final class LivePolicy {
   public synchronized @Nullable Session owner(Prefix address) {
     List<Session> owners = written().members().claimants(new Selector.Ip(address, Targets.ORIGIN));
     return owners.isEmpty() ? null : owners.get(0);
+  }
+
+  /** However the target is spelt, and false if it is unknown. */
+  public synchronized boolean hasOverrides(String target) {
+    try {
+      return !layered.overridesOf(target).isEmpty();
+    } catch (RefusedChangeException none) {
+      return false;
+    }
   }
 
   public synchronized boolean isFromFiles(String name) {

@@ -96,7 +96,10 @@ final class RateVerdict {
   private List<Problem> check() {
     var problems = new Problems();
     DisciplineCheck.runOnEdit(
-        after.outline(), Validation.usualTree(after, DOWN), Validation.usualTree(after, UP), problems);
+        after.outline(),
+        Validation.usualTree(after, DOWN),
+        Validation.usualTree(after, UP),
+        problems);
     problems.throwIfErrors();
     for (Direction direction : Direction.values()) {
       Tree was = before.tree(direction);
@@ -115,18 +118,22 @@ final class RateVerdict {
 
   private void note(Tree was, Tree is, int node) {
     direct.add(node);
-    if (node == Tree.ROOT || (was.has(node) && is.has(node) && !is.isSession(node))) {
+    if (!was.has(node) || !is.has(node)) {
+      movesShares = true;
+    } else if (is.isSession(node)) {
+      movesShares |= was.weight(node) != is.weight(node) || was.parent(node) != is.parent(node);
+    } else {
       movesShares = true;
       lowersCeiling |= is.ceilingBps(node) < was.ceilingBps(node);
     }
     for (Tree tree : List.of(was, is)) {
       for (int at = node; at != Tree.ROOT && tree.has(at); at = tree.parent(at)) {
         int group = tree.parent(at);
-        if (was.has(group) && is.has(group) && !was.sumsOf(group).equals(is.sumsOf(group))) {
+        if (was.has(group)
+            && is.has(group)
+            && was.sumsOf(group).minsBps() != is.sumsOf(group).minsBps()) {
           movesShares = true;
-          if (was.sumsOf(group).minsBps() != is.sumsOf(group).minsBps()) {
-            direct.add(group);
-          }
+          direct.add(group);
         }
       }
     }
@@ -142,7 +149,9 @@ final class RateVerdict {
               outline.hostPlaces().stream().mapToInt(Outline.HostPlaces::sessionNode));
     }
     if (lowersCeiling) {
-      nodes = IntStream.concat(nodes, IntStream.range(0, outline.size()).filter(after.tree(DOWN)::isSession));
+      nodes =
+          IntStream.concat(
+              nodes, IntStream.range(0, outline.size()).filter(after.tree(DOWN)::isSession));
     }
     return nodes.limit(MOST_OTHER_NODES).filter(node -> !direct.contains(node));
   }

@@ -10,6 +10,9 @@ import org.slf4j.helpers.MessageFormatter;
 final class LineLogger extends LegacyAbstractLogger {
   private static final long serialVersionUID = 1;
 
+  /** It records each change that the write API made, so none of its lines is left out. */
+  private static final String AUDIT_LOGGER = "weir.control.api";
+
   private final Level least;
   private final transient Log log;
 
@@ -27,7 +30,8 @@ final class LineLogger extends LegacyAbstractLogger {
       Object @Nullable [] arguments,
       @Nullable Throwable failure) {
     String text = MessageFormatter.basicArrayFormat(pattern, arguments);
-    log.add(level, name + pattern, failure == null ? text : text + ": " + describe(failure));
+    String kind = level == Level.INFO && name.equals(AUDIT_LOGGER) ? null : name + pattern;
+    log.add(level, kind, failure == null ? text : text + ": " + describe(failure));
   }
 
   private static String describe(Throwable failure) {

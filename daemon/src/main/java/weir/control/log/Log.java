@@ -13,6 +13,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.event.Level;
 import weir.policy.PlainText;
 
@@ -21,7 +22,7 @@ import weir.policy.PlainText;
  * pipe must not stop a reload or the watchdog.
  */
 final class Log {
-  private static final int MAX_WAITING_LINES = 1_024;
+  static final int MAX_WAITING_LINES = 16_384;
   private static final int MAX_LINE_CHARS = 4_096;
   private static final long LAST_WORDS_MILLIS = 500;
   private static final DateTimeFormatter TIME =
@@ -44,9 +45,9 @@ final class Log {
     Runtime.getRuntime().addShutdownHook(new Thread(this::finish));
   }
 
-  /** Events of one {@code kind} share a rate limit. */
-  void add(Level level, String kind, String text) {
-    long leftOut = rateLimit.admit(kind, System.nanoTime());
+  /** Events of one {@code kind} share a rate limit. Those of no kind have none. */
+  void add(Level level, @Nullable String kind, String text) {
+    long leftOut = kind == null ? 0 : rateLimit.admit(kind, System.nanoTime());
     if (leftOut == RateLimit.REFUSED) {
       return;
     }

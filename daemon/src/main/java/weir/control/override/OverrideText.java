@@ -1,9 +1,8 @@
 package weir.control.override;
 
-import static org.apiguardian.api.API.Status.INTERNAL;
-import org.apiguardian.api.API;
 import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.toMap;
+import static org.apiguardian.api.API.Status.INTERNAL;
 
 import java.time.Duration;
 import java.time.Instant;
@@ -14,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.stream.Collectors;
+import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 import weir.control.override.ShareOverride.Part;
 import weir.policy.DurationText;

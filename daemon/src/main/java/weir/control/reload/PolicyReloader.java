@@ -1,10 +1,8 @@
 package weir.control.reload;
 
-import weir.observe.StandingWarning;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;
@@ -24,6 +22,7 @@ import weir.control.lastgood.StartingConfig;
 import weir.control.lastgood.StateDirs;
 import weir.control.override.OverrideStore;
 import weir.control.override.ShareOverride;
+import weir.observe.StandingWarning;
 import weir.observe.Vitals.Reloads;
 import weir.policy.Policy;
 import weir.policy.Problem;
@@ -88,9 +87,13 @@ public final class PolicyReloader {
   /** What stays wrong until the operator acts. */
   public List<StandingWarning> standingWarnings() {
     return Stream.of(
-            of("last_good_policy", Stream.ofNullable(fallback).map(StartingConfig.Fallback::warning)),
+            of(
+                "last_good_policy",
+                Stream.ofNullable(fallback).map(StartingConfig.Fallback::warning)),
             of("state", Stream.ofNullable(store.trouble())),
-            of("restart", Changes.needsRestart(started, config).stream().map(Changes::restartWarning)),
+            of(
+                "restart",
+                Changes.needsRestart(started, config).stream().map(Changes::restartWarning)),
             of("policy", config.warnings().stream().map(Problem::toString)),
             misfits())
         .flatMap(warnings -> warnings)
@@ -122,7 +125,8 @@ public final class PolicyReloader {
       fallback = null;
       keepAsLastGood(files);
       reloads = new Reloads(reloads.applied() + 1, reloads.refused(), null);
-      changes = changes.withWarnings(hidden).withWarnings(misfits().map(StandingWarning::text).toList());
+      changes =
+          changes.withWarnings(hidden).withWarnings(misfits().map(StandingWarning::text).toList());
       LOG.info("reloaded {}: {}", file, String.join("; ", changes.lines()));
       changes.warnings().forEach(warning -> LOG.warn("{}", warning));
       return changes;

@@ -1,7 +1,5 @@
 package weir.control.socket;
 
-import weir.observe.Status;
-import weir.observe.StandingWarning;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
@@ -17,6 +15,8 @@ import weir.control.override.ShareOverride;
 import weir.control.reload.PolicyReloader;
 import weir.control.reload.Shapers;
 import weir.observe.Reports;
+import weir.observe.StandingWarning;
+import weir.observe.Status;
 import weir.policy.BadInputException;
 
 /** Answers the control socket's requests. */
@@ -73,7 +73,8 @@ public final class RequestHandler implements Function<Request<?>, Object> {
     if (asked.isEmpty()) {
       throw new BadInputException("give --max, --min or --weight");
     }
-    Outcome outcome = reloader.live().apply(List.of(new PolicyChange.SetOverrides(asked)), () -> {});
+    Outcome outcome =
+        reloader.live().apply(List.of(new PolicyChange.SetOverrides(asked)), () -> {});
     OverrideText.lines(outcome.overrides(), Instant.now())
         .forEach(line -> LOG.info("override set: {}", line));
     return new Request.Edited(outcome.overrides(), outcome.warnings());

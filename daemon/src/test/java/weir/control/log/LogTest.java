@@ -62,7 +62,7 @@ class LogTest {
   @Timeout(value = 30, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
   void aLogThatNobodyReadsHoldsNobodyUp() {
     reader.acquireUninterruptibly();
-    for (int i = 0; i < 2_000; i++) {
+    for (int i = 0; i < Log.MAX_WAITING_LINES + 976; i++) {
       log.add(Level.INFO, "kind " + i, "event");
     }
     reader.release();
