@@ -28,6 +28,11 @@ enum Endpoint {
     return this == SOURCE ? headers.sourceLow() : headers.destinationLow();
   }
 
+  int port(Headers headers) {
+    return this == SOURCE ? headers.sourcePort() : headers.destinationPort();
+  }
+
+  /** The value of the longest prefix that holds this end's IP address. */
   int lookUp(PrefixTable table, Headers headers) {
     return headers.isIp()
         ? table.longestMatch(headers.isIpv6(), high(headers), low(headers))

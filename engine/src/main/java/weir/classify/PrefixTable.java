@@ -1,113 +1,102 @@
 package weir.classify;
 
 import java.util.List;
+import java.util.function.Consumer;
 import weir.policy.Prefix;
 
 /**
- * Longest-prefix match by binary search on the prefix lengths (Waldvogel, Varghese, Turner and
- * Plattner, "Scalable High Speed IP Routing Lookups").
- *
- * <p>A lookup is at most 6 hash probes for IPv4 and 8 for IPv6, however many prefixes there are,
- * and one if they all have the same length. A prefix leaves a marker at each shorter length where
- * the search must be told to go on. A marker holds the best match for its own bits, so the search
- * never goes back.
+ * Longest-prefix match for IPv4 and IPv6. Each prefix lies in a scope, such as a VLAN, and a search
+ * sees one scope. A table that is in use is changed by way of a {@link #fork}.
  */
 final class PrefixTable {
   static final int NO_MATCH = -1;
 
-  record PrefixEntry(Prefix prefix, int value) {}
+  /**
+   * A prefix and what it leads to.
+   *
+   * @param scope below 2^24
+   * @param value from 0 to below 2^29
+   */
+  record PrefixEntry(Prefix prefix, int scope, int value) {
+    PrefixEntry(Prefix prefix, int value) {
+      this(prefix, 0, value);
+    }
+  }
 
-  private final AddressFamily ipv4;
-  private final AddressFamily ipv6;
+  private final PrefixSearch ipv4;
+  private final PrefixSearch ipv6;
 
+  /** Of two entries for one prefix, the first counts. */
   PrefixTable(List<PrefixEntry> entries) {
-    ipv4 = new AddressFamily(entries.stream().filter(entry -> !entry.prefix().isIpv6()).toList());
-    ipv6 = new AddressFamily(entries.stream().filter(entry -> entry.prefix().isIpv6()).toList());
+    this(new PrefixSearch(false, entries), new PrefixSearch(true, entries));
+  }
+
+  private PrefixTable(PrefixSearch ipv4, PrefixSearch ipv6) {
+    this.ipv4 = ipv4;
+    this.ipv6 = ipv6;
+  }
+
+  /** The value in a result of {@link #search}. */
+  static int value(long match) {
+    return (int) match;
+  }
+
+  /** The prefix's length in a result of {@link #search}; -1 if there was none. */
+  static int lengthBits(long match) {
+    return (int) (match >> 32);
+  }
+
+  PrefixTable fork() {
+    return new PrefixTable(ipv4.fork(), ipv6.fork());
+  }
+
+  int size() {
+    return ipv4.size() + ipv6.size();
   }
 
   int longestMatch(boolean isIpv6, long high, long low) {
-    return (isIpv6 ? ipv6 : ipv4).longestMatch(high, low);
+    return value(search(isIpv6, 0, high, low));
   }
 
-  /** Fetches what {@link #longestMatch} reads first. */
-  long fetch(boolean isIpv6, long high, long low) {
-    return (isIpv6 ? ipv6 : ipv4).fetch(high, low);
+  /** The longest prefix's length and value, or {@link #NO_MATCH}. */
+  long search(boolean isIpv6, int scope, long high, long low) {
+    return family(isIpv6).search(scope, high, low);
   }
 
-  private static final class AddressFamily {
-    private final int[] lengths;
-    private final KeyTable table;
-
-    AddressFamily(List<PrefixEntry> entries) {
-      lengths =
-          entries.stream().mapToInt(e -> e.prefix().lengthBits()).distinct().sorted().toArray();
-      table = new KeyTable(entries.size(), 0);
-      for (PrefixEntry entry : entries) {
-        Prefix prefix = entry.prefix();
-        table.putIfAbsent(prefix.high(), prefix.low(), prefix.lengthBits(), entry.value());
-      }
-      entries.forEach(entry -> addMarkers(entry.prefix()));
+  /** The value of the longest prefix that holds all of this one and is at most so long. */
+  int covering(Prefix prefix, int scope, int mostBits) {
+    int value = NO_MATCH;
+    for (int bits = Math.min(mostBits, prefix.lengthBits()); bits >= 0 && value < 0; bits--) {
+      value = family(prefix.isIpv6()).get(scope, prefix.high(), prefix.low(), bits);
     }
+    return value;
+  }
 
-    int longestMatch(long high, long low) {
-      int best = NO_MATCH;
-      int first = 0;
-      int last = lengths.length - 1;
-      while (first <= last) {
-        int middle = middle(first, last);
-        int found = probe(high, low, lengths[middle]);
-        if (found == KeyTable.MISSING) {
-          last = middle - 1;
-        } else {
-          best = found;
-          first = middle + 1;
-        }
-      }
-      return best;
-    }
+  /** The value of this very prefix. */
+  int get(Prefix prefix, int scope) {
+    return family(prefix.isIpv6()).get(scope, prefix.high(), prefix.low(), prefix.lengthBits());
+  }
 
-    long fetch(long high, long low) {
-      if (lengths.length == 0) {
-        return 0;
-      }
-      int length = lengths[middle(0, lengths.length - 1)];
-      return table.fetch(high & Prefix.highMask(length), low & Prefix.lowMask(length), length);
-    }
+  /** Fetches what a search reads first. */
+  long fetch(boolean isIpv6, int scope, long high, long low) {
+    return family(isIpv6).fetch(scope, high, low);
+  }
 
-    private void addMarkers(Prefix prefix) {
-      int first = 0;
-      int last = lengths.length - 1;
-      while (lengths[middle(first, last)] != prefix.lengthBits()) {
-        int middle = middle(first, last);
-        int length = lengths[middle];
-        if (length > prefix.lengthBits()) {
-          last = middle - 1;
-        } else {
-          long high = prefix.high() & Prefix.highMask(length);
-          long low = prefix.low() & Prefix.lowMask(length);
-          table.putIfAbsent(high, low, length, bestUpTo(middle, high, low));
-          first = middle + 1;
-        }
-      }
-    }
+  void putIfAbsent(PrefixEntry entry) {
+    family(entry.prefix().isIpv6()).putIfAbsent(entry);
+  }
 
-    private int bestUpTo(int lengthIndex, long high, long low) {
-      for (int i = lengthIndex; i >= 0; i--) {
-        int found = probe(high, low, lengths[i]);
-        if (found != KeyTable.MISSING) {
-          return found;
-        }
-      }
-      return NO_MATCH;
-    }
+  /** Removes a prefix that is present. */
+  void remove(Prefix prefix, int scope) {
+    family(prefix.isIpv6()).remove(prefix, scope);
+  }
 
-    private int probe(long high, long low, int length) {
-      return table.get(high & Prefix.highMask(length), low & Prefix.lowMask(length), length);
-    }
+  void forEach(Consumer<PrefixEntry> action) {
+    ipv4.forEach(action);
+    ipv6.forEach(action);
+  }
 
-    /** Rounds up, because most traffic belongs to the longest prefixes. */
-    private static int middle(int first, int last) {
-      return (first + last + 1) >>> 1;
-    }
+  private PrefixSearch family(boolean isIpv6) {
+    return isIpv6 ? ipv6 : ipv4;
   }
 }

@@ -1,11 +1,16 @@
 package weir.frame;
 
+import static org.apiguardian.api.API.Status.INTERNAL;
+
+import org.apiguardian.api.API;
+
 /**
  * What the headers of one frame say. One instance is parsed into again and again.
  *
- * <p>The parser walks 802.1Q and QinQ tags, PPPoE, MPLS and IPv6 extension headers. It stops at the
- * first header that is cut short or unknown and keeps what it has read until there, so it has no
- * way to fail. No fragment has ports, not even the first, so all of a datagram is treated alike.
+ * <p>The parser walks 802.1Q and QinQ tags, SNAP, PPPoE, MPLS and IPv6 extension headers, however
+ * many are stacked, since an address that it missed would escape its cap. It stops at the first
+ * header that is cut short or unknown and keeps what it has read until there, so it has no way to
+ * fail. No fragment has ports, not even the first, so all of a datagram is treated alike.
  */
 public final class Headers {
   /** The value of a field that the frame does not have. */
@@ -20,6 +25,7 @@ public final class Headers {
 
   private static final int ETHERNET_HEADER_BYTES = 14;
   private static final int TYPE_IPV4 = 0x0800;
+  private static final int TYPE_ARP = 0x0806;
   private static final int TYPE_IPV6 = 0x86dd;
   private static final int TYPE_PPPOE_SESSION = 0x8864;
   private static final int TYPE_MPLS = 0x8847;
@@ -36,8 +42,15 @@ public final class Headers {
   private static final int SCTP = 132;
   private static final int UDP_LITE = 136;
 
-  /** Of tags, of labels and of extension headers: no frame can buy itself a long walk. */
-  private static final int MAX_STACKED = 16;
+  /** ARP's protocol type, and address lengths of 6 and 4 bytes. */
+  private static final int ARP_FOR_IPV4 = 0x0800_0604;
+
+  private static final int ARP_BYTES = 28;
+
+  /** The LLC header and the zero OUI that put an EtherType in an 802.3 frame (RFC 1042). */
+  private static final long SNAP = 0xaaaa03_000000L;
+
+  private static final int MOST_LLC_BYTES = 1500;
 
   private long destinationMac;
   private long sourceMac;
@@ -47,6 +60,7 @@ public final class Headers {
   private int pppoeOffset;
   private int pppProtocol;
   private int ipOffset;
+  private boolean hasAddresses;
   private boolean isIpv6;
   private long sourceHigh;
   private long sourceLow;
@@ -87,6 +101,12 @@ public final class Headers {
 
   public boolean isIp() {
     return ipOffset != ABSENT;
+  }
+
+  /** Whether there is a source and a destination: of IP, or the sender and target of ARP. */
+  @API(status = INTERNAL)
+  public boolean hasAddresses() {
+    return hasAddresses;
   }
 
   public boolean isIpv6() {
@@ -152,7 +172,8 @@ public final class Headers {
     return pppProtocol;
   }
 
-  int ipOffset() {
+  @API(status = INTERNAL)
+  public int ipOffset() {
     return ipOffset;
   }
 
@@ -179,7 +200,7 @@ public final class Headers {
     outerVlan = innerVlan = etherType = pppoeOffset = pppProtocol = ABSENT;
     ipOffset = dscp = hopLimit = protocol = transportOffset = ABSENT;
     sourcePort = destinationPort = icmpType = ABSENT;
-    isIpv6 = false;
+    hasAddresses = isIpv6 = false;
   }
 
   private void parseEthernet(Frame frame) {
@@ -187,7 +208,7 @@ public final class Headers {
     sourceMac = frame.i64(6) >>> 16;
     etherType = frame.u16(12);
     int at = ETHERNET_HEADER_BYTES;
-    for (int tags = 0; isTag(etherType) && tags < MAX_STACKED && frame.has(at, 4); tags++) {
+    while (isTag(etherType) && frame.has(at, 4)) {
       addVlan(frame.u16(at) & 0xfff);
       etherType = frame.u16(at + 2);
       at += 4;
@@ -197,7 +218,26 @@ public final class Headers {
       case TYPE_IPV6 -> parseIpv6(frame, at);
       case TYPE_PPPOE_SESSION -> parsePppoe(frame, at);
       case TYPE_MPLS, TYPE_MPLS_MULTICAST -> parseMpls(frame, at);
-      default -> {}
+      case TYPE_ARP -> parseArp(frame, at);
+      default -> parseSnap(frame, at);
+    }
+  }
+
+  private void parseArp(Frame frame, int at) {
+    if (frame.has(at, ARP_BYTES) && frame.i32(at + 2) == ARP_FOR_IPV4) {
+      hasAddresses = true;
+      sourceHigh = (long) frame.i32(at + 14) << 32;
+      destinationHigh = (long) frame.i32(at + 24) << 32;
+    }
+  }
+
+  private void parseSnap(Frame frame, int at) {
+    if (etherType <= MOST_LLC_BYTES && frame.has(at, 8) && frame.i64(at) >>> 16 == SNAP) {
+      switch (frame.u16(at + 6)) {
+        case TYPE_IPV4 -> parseIpv4(frame, at + 8);
+        case TYPE_IPV6 -> parseIpv6(frame, at + 8);
+        default -> {}
+      }
     }
   }
 
@@ -231,8 +271,7 @@ public final class Headers {
   }
 
   private void parseMpls(Frame frame, int start) {
-    int end = start + 4 * MAX_STACKED;
-    for (int at = start; at < end && frame.has(at, 4 + IPV4_HEADER_BYTES); at += 4) {
+    for (int at = start; frame.has(at, 4 + IPV4_HEADER_BYTES); at += 4) {
       boolean isBottomOfStack = (frame.u8(at + 2) & 1) != 0;
       if (isBottomOfStack) {
         parseLabelled(frame, at + 4);
@@ -261,6 +300,7 @@ public final class Headers {
       return;
     }
     ipOffset = at;
+    hasAddresses = true;
     dscp = (int) (first >>> 50) & 0x3f;
     hopLimit = frame.u8(at + 8);
     protocol = frame.u8(at + 9);
@@ -278,6 +318,7 @@ public final class Headers {
       return;
     }
     ipOffset = at;
+    hasAddresses = true;
     isIpv6 = true;
     dscp = frame.u16(at) >>> 6 & 0x3f;
     protocol = frame.u8(at + 6);
@@ -291,16 +332,17 @@ public final class Headers {
 
   private void parseExtensions(Frame frame, int start) {
     int at = start;
-    for (int count = 0; isExtension(protocol); count++) {
-      if (count == MAX_STACKED || !frame.has(at, 8)) {
+    while (isExtension(protocol)) {
+      if (!frame.has(at, 8)) {
         return;
       }
       int extension = protocol;
       protocol = frame.u8(at);
-      if (extension == FRAGMENT) {
+      // With no offset and no more to come, a fragment is the whole datagram (RFC 6946).
+      if (extension == FRAGMENT && (frame.u16(at + 2) & 0xfff9) != 0) {
         return;
       }
-      int length = frame.u8(at + 1);
+      int length = extension == FRAGMENT ? 0 : frame.u8(at + 1);
       at += extension == AUTHENTICATION ? 4 * (length + 2) : 8 * (length + 1);
     }
     parseTransport(frame, at);

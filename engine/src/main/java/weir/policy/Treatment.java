@@ -1,7 +1,10 @@
 package weir.policy;
 
+import static org.apiguardian.api.API.Status.INTERNAL;
+
 import java.time.Duration;
 import java.util.List;
+import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
 /** What happens to a session's frames once they have reached it. Under per-host, to each host's. */
@@ -28,6 +31,7 @@ public record Treatment(
   }
 
   /** Priority by DSCP within a session's own rate, with the code points of CAKE. */
+  @API(status = INTERNAL)
   public enum Tiers {
     NONE,
     DIFFSERV3,

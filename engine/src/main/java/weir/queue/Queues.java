@@ -155,6 +155,18 @@ public final class Queues implements Heads {
     return isEmpty(session) ? 0 : queue(session).backlogBytes();
   }
 
+  /** The first backlogged session from this number on, or -1. */
+  @API(status = INTERNAL)
+  public int nextBacklogged(int from) {
+    for (int word = from >>> 6; word < backlogged.length; word++) {
+      long bits = backlogged[word] & (word == from >>> 6 ? -1L << from : -1L);
+      if (bits != 0) {
+        return word * Long.SIZE + Long.numberOfTrailingZeros(bits);
+      }
+    }
+    return -1;
+  }
+
   /** Whether the test holds for each frame that the session has queued. */
   @API(status = INTERNAL)
   public boolean allMatch(int session, IntPredicate test) {
@@ -240,10 +252,8 @@ public final class Queues implements Heads {
 
   /** Hands over every frame, those of a flow in their order. */
   public void evacuate(IntConsumer newOwner) {
-    for (int word = 0; word < backlogged.length; word++) {
-      while (backlogged[word] != 0) {
-        newOwner.accept(evacuate(word * Long.SIZE + Long.numberOfTrailingZeros(backlogged[word])));
-      }
+    for (int session = nextBacklogged(0); session >= 0; session = nextBacklogged(session)) {
+      newOwner.accept(evacuate(session));
     }
   }
 

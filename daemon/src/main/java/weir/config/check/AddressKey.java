@@ -8,19 +8,28 @@ import weir.policy.Selector;
  * real address plans are regular enough to collide in a hash table, which then falls back on order.
  */
 public record AddressKey(int kind, long high, long low) implements Comparable<AddressKey> {
+  /** An IPv4 prefix's kind is its length, and an IPv6 one's is this much more. */
+  private static final int IPV6 = 33;
+
   private static final int MAC = 200;
   private static final int VLAN = 201;
 
   public static AddressKey of(Selector selector) {
     if (selector instanceof Selector.Ip ip) {
       Prefix prefix = ip.prefix();
-      int kind = prefix.lengthBits() + (prefix.isIpv6() ? 33 : 0);
+      int kind = prefix.lengthBits() + (prefix.isIpv6() ? IPV6 : 0);
       return new AddressKey(inVlan(kind, ip), prefix.high(), prefix.low());
     }
     if (selector instanceof Selector.Vlan vlan) {
       return new AddressKey(VLAN, vlan.id().outer(), vlan.id().inner());
     }
     return new AddressKey(inVlan(MAC, selector), 0, ((Selector.Mac) selector).address());
+  }
+
+  /** Equal for the kinds of prefixes that can lie in one another: of one family, in one VLAN. */
+  static int space(int kind) {
+    int bare = kind & 0xff;
+    return kind - bare + (bare >= MAC ? bare : bare >= IPV6 ? IPV6 : 0);
   }
 
   /** A kind is below 2^8 and an id below 2^12, so both ids fit above it. */

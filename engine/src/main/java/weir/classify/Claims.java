@@ -1,0 +1,183 @@
+package weir.classify;
+
+import static weir.classify.PrefixTable.NO_MATCH;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import weir.classify.PrefixTable.PrefixEntry;
+import weir.policy.Outline;
+import weir.policy.Prefix;
+import weir.policy.Selector;
+import weir.policy.Session;
+
+/**
+ * Which session claims each prefix, MAC address, VLAN and host. All of them are kept as prefixes: a
+ * MAC address as one of 48 bits, and a VLAN as one of 12 or 24.
+ */
+final class Claims {
+  /** A table for each, so that a policy pays only for the kinds that it uses. */
+  enum Kind {
+    IP,
+    IP_IN_VLAN,
+    MAC,
+    VLAN,
+    /** In the scope of the per-host session's node, as is the next. */
+    HOST_BY_IP,
+    HOST_BY_MAC
+  }
+
+  /** What a selector other than a rule claims. */
+  record Claim(Kind kind, Prefix prefix, int scope) {
+    static Claim of(Selector selector, int parentNode) {
+      int vlan = VlanScope.of(selector.inVlan());
+      if (selector instanceof Selector.Ip ip) {
+        return new Claim(vlan == VlanScope.ANY ? Kind.IP : Kind.IP_IN_VLAN, ip.prefix(), vlan);
+      }
+      if (selector instanceof Selector.Mac mac) {
+        return new Claim(Kind.MAC, macPrefix(mac.address()), vlan);
+      }
+      if (selector instanceof Selector.HostOfParent host) {
+        return host.address() != null
+            ? new Claim(Kind.HOST_BY_IP, host.address(), parentNode)
+            : new Claim(Kind.HOST_BY_MAC, macPrefix(host.mac()), parentNode);
+      }
+      return new Claim(Kind.VLAN, RuleField.vlanPrefix(((Selector.Vlan) selector).id()), 0);
+    }
+
+    /** How closely it fits an address in a VLAN: more is closer, and -1 is not at all. */
+    int fit(Prefix address, boolean isMac, int vlan) {
+      if (kind == Kind.VLAN) {
+        return prefix.contains(true, RuleField.vlanBits(vlan), 0) ? prefix.lengthBits() : -1;
+      }
+      boolean fits =
+          isMac == (kind == Kind.MAC || kind == Kind.HOST_BY_MAC)
+              && prefix.contains(address.isIpv6(), address.high(), address.low())
+              && (scope == VlanScope.ANY || scope == vlan || scope == VlanScope.outer(vlan));
+      return fits ? MAC_BITS + prefix.lengthBits() : -1;
+    }
+
+    /** None if there is no session at the node. */
+    static List<Claim> all(Outline outline, int node) {
+      List<Claim> claims = new ArrayList<>(1);
+      if (node < outline.size() && outline.kind(node) == Outline.Kind.SESSION) {
+        Session session = outline.session(node);
+        for (Selector selector : session.selectors()) {
+          if (!(selector instanceof Selector.Match)) {
+            boolean isHost = selector instanceof Selector.HostOfParent;
+            claims.add(
+                of(
+                    selector,
+                    isHost && session.parent() != null ? outline.node(session.parent()) : 0));
+          }
+        }
+      }
+      return claims;
+    }
+  }
+
+  private static final int MAC_BITS = 48;
+
+  private final PrefixTable[] byKind;
+  private final PrefixTable ips;
+  private final PrefixTable ipsInVlans;
+
+  private Claims(PrefixTable[] byKind) {
+    this.byKind = byKind;
+    ips = table(Kind.IP);
+    ipsInVlans = table(Kind.IP_IN_VLAN);
+  }
+
+  static Claims of(Outline outline) {
+    Map<Kind, List<PrefixEntry>> entries = new EnumMap<>(Kind.class);
+    for (int node : outline.sessionNodes()) {
+      for (Claim claim : Claim.all(outline, node)) {
+        entries
+            .computeIfAbsent(claim.kind(), kind -> new ArrayList<>())
+            .add(new PrefixEntry(claim.prefix(), claim.scope(), node));
+      }
+    }
+    return new Claims(
+        Arrays.stream(Kind.values())
+            .map(kind -> new PrefixTable(entries.getOrDefault(kind, List.of())))
+            .toArray(PrefixTable[]::new));
+  }
+
+  /** A copy to {@link #bind} and {@link #unbind} in. */
+  Claims fork() {
+    return new Claims(Arrays.stream(byKind).map(PrefixTable::fork).toArray(PrefixTable[]::new));
+  }
+
+  PrefixTable table(Kind kind) {
+    return byKind[kind.ordinal()];
+  }
+
+  int holder(Claim claim) {
+    return table(claim.kind()).get(claim.prefix(), claim.scope());
+  }
+
+  void bind(Claim claim, int node) {
+    table(claim.kind()).putIfAbsent(new PrefixEntry(claim.prefix(), claim.scope(), node));
+  }
+
+  void unbind(Claim claim, int node) {
+    if (holder(claim) == node) {
+      table(claim.kind()).remove(claim.prefix(), claim.scope());
+    }
+  }
+
+  long fetch(boolean isIpv6, long high, long low, int vlan) {
+    long sum = ips.fetch(isIpv6, 0, high, low);
+    return vlan == VlanScope.ANY ? sum : sum + ipsInVlans.fetch(isIpv6, vlan, high, low);
+  }
+
+  /** The longest prefix wins, and of two as long, the one that names more of the tags. */
+  int ofAddress(boolean isIpv6, long high, long low, int vlan) {
+    long best = ips.search(isIpv6, 0, high, low);
+    if (vlan != VlanScope.ANY && ipsInVlans.size() > 0) {
+      best = better(best, ipsInVlans.search(isIpv6, VlanScope.outer(vlan), high, low));
+      if (VlanScope.isPair(vlan)) {
+        best = better(best, ipsInVlans.search(isIpv6, vlan, high, low));
+      }
+    }
+    return PrefixTable.value(best);
+  }
+
+  int ofMac(long mac, int vlan) {
+    int node = VlanScope.isPair(vlan) ? ofMac(Kind.MAC, vlan, mac) : NO_MATCH;
+    if (node == NO_MATCH && vlan != VlanScope.ANY) {
+      node = ofMac(Kind.MAC, VlanScope.outer(vlan), mac);
+    }
+    return node == NO_MATCH ? ofMac(Kind.MAC, VlanScope.ANY, mac) : node;
+  }
+
+  int ofVlan(int vlan) {
+    return table(Kind.VLAN).longestMatch(true, RuleField.vlanBits(vlan), 0);
+  }
+
+  boolean hasHosts() {
+    return table(Kind.HOST_BY_IP).size() + table(Kind.HOST_BY_MAC).size() > 0;
+  }
+
+  int ofHost(int parentNode, boolean isIpv6, long high, long low) {
+    return PrefixTable.value(table(Kind.HOST_BY_IP).search(isIpv6, parentNode, high, low));
+  }
+
+  int ofHost(int parentNode, long mac) {
+    return ofMac(Kind.HOST_BY_MAC, parentNode, mac);
+  }
+
+  static Prefix macPrefix(long mac) {
+    return Prefix.ipv6(mac << (Long.SIZE - MAC_BITS), 0, MAC_BITS);
+  }
+
+  private int ofMac(Kind kind, int scope, long mac) {
+    return PrefixTable.value(table(kind).search(true, scope, mac << (Long.SIZE - MAC_BITS), 0));
+  }
+
+  private static long better(long match, long narrower) {
+    return PrefixTable.lengthBits(narrower) >= PrefixTable.lengthBits(match) ? narrower : match;
+  }
+}

@@ -1,0 +1,217 @@
+package weir.classify;
+
+import static weir.classify.PrefixTable.NO_MATCH;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import weir.classify.PrefixTable.PrefixEntry;
+import weir.policy.Prefix;
+
+/**
+ * The prefixes of one address family, found by binary search on their lengths (Waldvogel, Varghese,
+ * Turner and Plattner, "Scalable High Speed IP Routing Lookups").
+ *
+ * <p>The lengths in use form a tree, with the commonest near the root, and each step is one hash
+ * probe. A prefix leaves a marker at each shorter length where the search must be told to go on.
+ * Unlike the paper's, a marker holds no best match: a search that it misleads goes back. So adding
+ * or removing a prefix touches no other, and a new length becomes a leaf and moves no marker.
+ * Markers that lead nowhere are swept out when the table is full and is laid out anew.
+ */
+final class PrefixSearch {
+  /** Set in an entry that is a marker. The other bits hold the value plus one, or zero. */
+  private static final int MARKER = 1 << 30;
+
+  /** A new length that would lie deeper than this has the table laid out anew. */
+  private static final int MOST_DEPTH = 10;
+
+  private record Length(
+      int bits, long highMask, long lowMask, @Nullable Length shorter, @Nullable Length longer) {
+    Length(int bits, @Nullable Length shorter, @Nullable Length longer) {
+      this(bits, Prefix.highMask(bits), Prefix.lowMask(bits), shorter, longer);
+    }
+  }
+
+  private final boolean isIpv6;
+  private KeyTable table;
+  private @Nullable Length root;
+  private int size;
+
+  /** Takes the entries that are of this family. */
+  PrefixSearch(boolean isIpv6, List<PrefixEntry> entries) {
+    this.isIpv6 = isIpv6;
+    table = new KeyTable(0, 0, isIpv6);
+    layOut(entries);
+  }
+
+  private PrefixSearch(PrefixSearch original) {
+    isIpv6 = original.isIpv6;
+    table = original.table.fork();
+    root = original.root;
+    size = original.size;
+  }
+
+  PrefixSearch fork() {
+    return new PrefixSearch(this);
+  }
+
+  int size() {
+    return size;
+  }
+
+  long search(int scope, long high, long low) {
+    return search(root, scope, high, low);
+  }
+
+  long fetch(int scope, long high, long low) {
+    Length first = root;
+    return first == null
+        ? 0
+        : table.fetch(high & first.highMask, low & first.lowMask, tag(scope, first.bits));
+  }
+
+  int get(int scope, long high, long low, int bits) {
+    return value(entry(high & Prefix.highMask(bits), low & Prefix.lowMask(bits), tag(scope, bits)));
+  }
+
+  void putIfAbsent(PrefixEntry entry) {
+    int bits = entry.prefix().lengthBits();
+    if (table.isFullWith(MOST_DEPTH + 1) || depthOfNew(bits) > MOST_DEPTH) {
+      List<PrefixEntry> entries = new ArrayList<>(size + 1);
+      forEach(entries::add);
+      entries.add(entry);
+      layOut(entries);
+    } else {
+      root = withLength(root, bits);
+      insert(entry);
+    }
+  }
+
+  void remove(Prefix prefix, int scope) {
+    int tag = tag(scope, prefix.lengthBits());
+    if ((entry(prefix.high(), prefix.low(), tag) & MARKER) != 0) {
+      table.put(prefix.high(), prefix.low(), tag, MARKER);
+    } else {
+      table.remove(prefix.high(), prefix.low(), tag);
+    }
+    size--;
+  }
+
+  void forEach(Consumer<PrefixEntry> action) {
+    table.forEach(
+        (high, low, tag, entry) -> {
+          if (value(entry) != NO_MATCH) {
+            var prefix = new Prefix(isIpv6, high, low, tag & 0xff);
+            action.accept(new PrefixEntry(prefix, tag >>> 8, value(entry)));
+          }
+        });
+  }
+
+  private long search(@Nullable Length from, int scope, long high, long low) {
+    for (Length at = from; at != null; at = at.shorter) {
+      int entry = entry(high & at.highMask, low & at.lowMask, tag(scope, at.bits));
+      long longer = (entry & MARKER) == 0 ? NO_MATCH : search(at.longer, scope, high, low);
+      if (longer != NO_MATCH) {
+        return longer;
+      }
+      if (value(entry) != NO_MATCH) {
+        return (long) at.bits << 32 | value(entry);
+      }
+    }
+    return NO_MATCH;
+  }
+
+  private void layOut(List<PrefixEntry> entries) {
+    int[] countByLength = new int[129];
+    for (PrefixEntry entry : entries) {
+      countByLength[entry.prefix().lengthBits()] += entry.prefix().isIpv6() == isIpv6 ? 1 : 0;
+    }
+    int count = Arrays.stream(countByLength).sum();
+    long lengths = Arrays.stream(countByLength).filter(n -> n > 0).count();
+    // Half of the weight is spread evenly, so that no length lies deep.
+    long[] weights =
+        Arrays.stream(countByLength).mapToLong(n -> n == 0 ? 0 : n * lengths + count).toArray();
+    root = tree(weights, 0, weights.length);
+    table = new KeyTable(count, 0, isIpv6);
+    size = 0;
+    for (PrefixEntry entry : entries) {
+      if (entry.prefix().isIpv6() == isIpv6) {
+        insert(entry);
+      }
+    }
+    table.makeRoomFor(table.size() / 8 + MOST_DEPTH + 1);
+  }
+
+  /** The lengths of a range, under the one that halves their weight. */
+  private static @Nullable Length tree(long[] weights, int from, int to) {
+    long total = Arrays.stream(weights, from, to).sum();
+    long below = 0;
+    for (int bits = from; bits < to; bits++) {
+      below += weights[bits];
+      if (2 * below > total) {
+        return new Length(bits, tree(weights, from, bits), tree(weights, bits + 1, to));
+      }
+    }
+    return null;
+  }
+
+  private static Length withLength(@Nullable Length at, int bits) {
+    if (at == null) {
+      return new Length(bits, null, null);
+    }
+    if (bits == at.bits) {
+      return at;
+    }
+    return bits < at.bits
+        ? new Length(at.bits, withLength(at.shorter, bits), at.longer)
+        : new Length(at.bits, at.shorter, withLength(at.longer, bits));
+  }
+
+  /** Zero if the length is in the tree. */
+  private int depthOfNew(int bits) {
+    int depth = 1;
+    for (Length at = root; at != null; at = bits < at.bits ? at.shorter : at.longer, depth++) {
+      if (at.bits == bits) {
+        return 0;
+      }
+    }
+    return depth;
+  }
+
+  private void insert(PrefixEntry added) {
+    Prefix prefix = added.prefix();
+    int bits = prefix.lengthBits();
+    for (Length at = root; at != null; at = bits < at.bits ? at.shorter : at.longer) {
+      if (at.bits <= bits) {
+        long high = prefix.high() & at.highMask;
+        long low = prefix.low() & at.lowMask;
+        int tag = tag(added.scope(), at.bits);
+        int entry = entry(high, low, tag);
+        if (at.bits == bits) {
+          if (value(entry) == NO_MATCH) {
+            table.put(high, low, tag, entry | (added.value() + 1));
+            size++;
+          }
+          return;
+        }
+        if ((entry & MARKER) == 0) {
+          table.put(high, low, tag, entry | MARKER);
+        }
+      }
+    }
+  }
+
+  private int entry(long high, long low, int tag) {
+    return Math.max(0, table.get(high, low, tag));
+  }
+
+  private static int value(int entry) {
+    return (entry & ~MARKER) - 1;
+  }
+
+  private static int tag(int scope, int bits) {
+    return scope << 8 | bits;
+  }
+}
