@@ -83,7 +83,7 @@ public final class ConfigReader {
     List<Selector.Ip> exempt = SelectorKeys.prefixes(top, "exempt");
     Settings settings = SettingsKeys.read(top, link.settings());
     var tables = new CustomerTables(problems);
-    top.listWithOrigins("customers", CustomerTables.TableReference::new).forEach(tables::read);
+    tables.read(top, catalog, CatalogKeys.hasOwnPlans(top));
     groups.addAll(tables.groups());
     sessions.addAll(tables.sessions());
     var policy =

@@ -6,6 +6,7 @@ import java.time.DayOfWeek;
 import java.time.LocalDate;
 import java.time.YearMonth;
 import java.time.temporal.TemporalAdjusters;
+import java.util.Locale;
 import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
@@ -23,7 +24,11 @@ public record Quota(
   public enum Period {
     DAY,
     WEEK,
-    MONTH
+    MONTH;
+
+    public String key() {
+      return name().toLowerCase(Locale.ROOT);
+    }
   }
 
   /** The first day of the period that holds this day. */

@@ -5,7 +5,7 @@ import java.util.LinkedHashSet;
 import java.util.Set;
 
 /**
- * Bounds the open connections. A newcomer always gets a seat, so that clients who stall cannot lock
+ * Bounds the open connections. A newcomer is always let in, so that clients who stall cannot lock
  * out a probe or a scrape: the oldest that is not being answered gives way, or else the oldest.
  */
 final class ConnectionLimit {

@@ -1,5 +1,7 @@
 package weir.observe.http;
 
+import static org.apiguardian.api.API.Status.INTERNAL;
+
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelInitializer;
@@ -11,12 +13,15 @@ import io.netty.channel.epoll.EpollServerSocketChannel;
 import io.netty.channel.socket.SocketChannel;
 import io.netty.handler.codec.http.HttpDecoderConfig;
 import io.netty.handler.codec.http.HttpServerCodec;
+import io.netty.handler.ssl.SslContext;
 import io.netty.util.NetUtil;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.TimeUnit;
+import org.apiguardian.api.API;
 
 /** Listens on one address, with one thread of its own. */
 public final class HttpServer implements AutoCloseable {
@@ -31,6 +36,16 @@ public final class HttpServer implements AutoCloseable {
 
   public HttpServer(InetSocketAddress listen, Map<String, Route> routesByPath, Patience patience)
       throws IOException {
+    this(listen, routesByPath, patience, HttpOptions.NONE);
+  }
+
+  @API(status = INTERNAL)
+  public HttpServer(
+      InetSocketAddress listen,
+      Map<String, Route> routesByPath,
+      Patience patience,
+      HttpOptions options)
+      throws IOException {
     var threads = new DefaultThreadFactory("weir-http", true);
     loop = new MultiThreadIoEventLoopGroup(1, threads, EpollIoHandler.newFactory());
     ChannelFuture bound =
@@ -38,7 +53,8 @@ public final class HttpServer implements AutoCloseable {
             .group(loop)
             .channel(EpollServerSocketChannel.class)
             .childOption(ChannelOption.ALLOW_HALF_CLOSURE, true)
-            .childHandler(new Connections(new Router(routesByPath), patience))
+            .childHandler(
+                new Connections(new Router(routesByPath, options.api()), patience, options))
             .bind(listen)
             .awaitUninterruptibly();
     if (!bound.isSuccess()) {
@@ -67,24 +83,35 @@ public final class HttpServer implements AutoCloseable {
   }
 
   private static final class Connections extends ChannelInitializer<SocketChannel> {
-    private final ConnectionLimit seats = new ConnectionLimit();
+    private final ConnectionLimit connections = new ConnectionLimit();
     private final Router router;
     private final Patience patience;
+    private final HttpOptions options;
 
-    Connections(Router router, Patience patience) {
+    Connections(Router router, Patience patience, HttpOptions options) {
+      this.options = options;
       this.router = router;
       this.patience = patience;
     }
 
     @Override
     protected void initChannel(SocketChannel channel) {
+      if (options.tls() != null) {
+        Optional<SslContext> context = options.tls().get();
+        if (context.isEmpty()) {
+          var unused = channel.close();
+          return;
+        }
+        channel.pipeline().addLast(context.get().newHandler(channel.alloc()));
+      }
       var limits =
           new HttpDecoderConfig()
               .setMaxInitialLineLength(MAX_LINE_BYTES)
               .setMaxHeaderSize(MAX_HEADER_BYTES);
       channel
           .pipeline()
-          .addLast(new HttpServerCodec(limits), new Exchange(channel, router, seats, patience));
+          .addLast(
+              new HttpServerCodec(limits), new Exchange(channel, router, connections, patience));
     }
   }
 }

@@ -1,2 +1,2 @@
-/** A small read-only HTTP server that bounds what any client can cost. It knows nothing of Weir. */
+/** A small HTTP server that bounds what any client can cost. It knows nothing of Weir. */
 package weir.observe.http;

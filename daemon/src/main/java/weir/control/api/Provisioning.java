@@ -1,0 +1,259 @@
+package weir.control.api;
+
+import static weir.policy.Wording.quote;
+
+import java.time.InstantSource;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.TreeMap;
+import java.util.function.BiConsumer;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import weir.config.Config;
+import weir.control.change.LivePolicy;
+import weir.control.change.Outcome;
+import weir.control.change.PolicyChange;
+import weir.control.change.ReloadFollower;
+import weir.policy.BadInputException;
+import weir.policy.Catalog;
+import weir.policy.Outline;
+import weir.policy.Session;
+import weir.policy.Wording;
+import weir.store.ProvisionStore;
+import weir.store.ProvisionStore.Lease;
+import weir.store.ProvisionStore.RemovedLease;
+import weir.store.ProvisionStore.StoredSession;
+import weir.store.StateDir;
+import weir.store.StoreException;
+
+/**
+ * The sessions and addresses that the API made: the one place that holds them, stores them and
+ * gives them to the live policy. All of it runs under that policy's lock.
+ */
+public final class Provisioning implements AutoCloseable {
+  /** The log leaves out none of this logger's lines, however many there are. */
+  private static final Logger LOG = LoggerFactory.getLogger("weir.control.api");
+
+  private final LivePolicy live;
+  private final ProvisionStore store;
+  private final InstantSource clock;
+  private final Provisions provisions = new Provisions();
+  private BiConsumer<Collection<String>, Outline> observer = (names, before) -> {};
+  private Catalog catalog;
+  private boolean isRestored;
+
+  /** The sessions that cannot be read against the plans in force, and why. */
+  private volatile Map<String, String> unreadable = Map.of();
+
+  private volatile @Nullable String trouble;
+
+  /**
+   * Puts what is stored in force. If it cannot be read, that is reported and writes are refused.
+   */
+  public Provisioning(LivePolicy live, Catalog catalog, StateDir stateDir, InstantSource clock) {
+    this.live = live;
+    this.catalog = catalog;
+    this.clock = clock;
+    store = new ProvisionStore(stateDir);
+    try {
+      var unused = live.read(this::restore);
+    } catch (StoreException e) {
+      report("what the API made is not in force: " + e.getMessage());
+    }
+    live.follow(new PlanFollower());
+  }
+
+  /**
+   * The observer hears which sessions a write made, changed or removed, and of the policy before.
+   */
+  public void onChange(BiConsumer<Collection<String>, Outline> newObserver) {
+    observer = newObserver;
+  }
+
+  /** Takes back the addresses whose time is up. A full disk prolongs none of them. */
+  public void expire() {
+    List<Lease> ended =
+        live.read(
+            () -> {
+              List<Lease> due = provisions.leasesEndedBy(clock.instant());
+              if (!due.isEmpty()) {
+                live.applyWhatFits(due.stream().map(Transaction::unbind).toList());
+                forget(due);
+              }
+              return due;
+            });
+    ended.forEach(l -> LOG.info("the lease of {} to {} ran out", l.address(), quote(l.session())));
+  }
+
+  /** What stays wrong until the operator acts. */
+  public List<String> warnings() {
+    return Stream.concat(
+            Stream.ofNullable(trouble),
+            describe(unreadable).map(why -> why + "; they are not in force"))
+        .toList();
+  }
+
+  @Override
+  public void close() {
+    store.close();
+  }
+
+  /** Stored and in force when it returns, with the warnings. If it throws, nothing has changed. */
+  List<String> apply(List<Write> writes, boolean isBatch, String client) {
+    return locked(
+        unused -> {
+          Outline before = live.plan().outline();
+          var transaction =
+              new Transaction(
+                  live, provisions, unreadable.keySet(), catalog, clock.instant(), isBatch);
+          Outcome outcome;
+          try {
+            writes.forEach(transaction::take);
+            outcome = live.apply(transaction.changes(), this::write);
+            provisions.keep();
+          } finally {
+            provisions.undo();
+          }
+          transaction.logLines().forEach(line -> LOG.info("API client {} {}", client, line));
+          if (!unreadable.isEmpty()) {
+            Map<String, String> left = new TreeMap<>(unreadable);
+            left.keySet().removeAll(transaction.sessionNames());
+            unreadable = left;
+          }
+          observer.accept(transaction.sessionNames(), before);
+          return outcome.warnings();
+        });
+  }
+
+  /** Throws {@link StoreException} while the store has not been read. */
+  <T> T locked(Function<Provisions, T> work) {
+    return live.read(
+        () -> {
+          if (!isRestored) {
+            Outline before = live.plan().outline();
+            observer.accept(restore(), before);
+            trouble = null;
+          }
+          return work.apply(provisions);
+        });
+  }
+
+  /** Returns the names of the sessions. */
+  private List<String> restore() {
+    store.read().forEach(provisions::take);
+    provisions.keep();
+    isRestored = true;
+    forget(provisions.leasesEndedBy(clock.instant()));
+    Map<String, String> failures = new TreeMap<>();
+    List<PolicyChange> changes = read(provisions.sessions().stream(), catalog, failures);
+    unreadable = failures;
+    provisions.leases().forEach(lease -> changes.add(Transaction.bind(lease)));
+    if (!changes.isEmpty()) {
+      live.applyWhatFits(changes);
+    }
+    warnings().stream().filter(line -> !line.equals(trouble)).forEach(line -> LOG.warn("{}", line));
+    return provisions.sessions().stream().map(StoredSession::name).toList();
+  }
+
+  private void forget(List<Lease> ended) {
+    ended.forEach(lease -> provisions.take(new RemovedLease(lease.address())));
+    try {
+      write();
+    } catch (StoreException alreadyReported) {
+      // What has run out is passed over when the store is next read.
+    }
+    provisions.keep();
+  }
+
+  private void write() {
+    if (!provisions.taken().isEmpty()) {
+      try {
+        store.write(provisions.taken());
+        trouble = null;
+      } catch (StoreException e) {
+        report("the API cannot store changes: " + e.getMessage());
+        throw e;
+      }
+    }
+  }
+
+  private void report(String cause) {
+    if (!cause.equals(trouble)) {
+      trouble = cause;
+      LOG.error("{}", cause);
+    }
+  }
+
+  private static List<PolicyChange> read(
+      Stream<StoredSession> sessions, Catalog plans, Map<String, String> failures) {
+    List<PolicyChange> changes = new ArrayList<>();
+    sessions.forEach(
+        stored -> {
+          try {
+            changes.add(new PolicyChange.PutSession(Transaction.read(stored, plans)));
+          } catch (BadInputException e) {
+            failures.put(
+                stored.name(), String.valueOf(e.getMessage()).lines().findFirst().orElse(""));
+          }
+        });
+    return changes;
+  }
+
+  private static Stream<String> describe(Map<String, String> failures) {
+    return failures.values().stream()
+        .limit(1)
+        .map(
+            first ->
+                "%s that the API made cannot be read, such as %s"
+                    .formatted(Wording.count(failures.size(), "session"), first));
+  }
+
+  /** Reads sessions again when their plans change. To drop a plan that is in use is refused. */
+  private final class PlanFollower implements ReloadFollower {
+    private Map<String, String> stillUnreadable = Map.of();
+
+    @Override
+    public List<PolicyChange> changesFor(Config next) {
+      stillUnreadable = unreadable;
+      if (next.catalog().plans().equals(catalog.plans())) {
+        return List.of();
+      }
+      Map<String, String> failures = new TreeMap<>();
+      List<PolicyChange> changes =
+          read(
+              provisions.sessions().stream().filter(s -> isStale(s, next.catalog())),
+              next.catalog(),
+              failures);
+      Map<String, String> orphaned = new TreeMap<>(failures);
+      orphaned.keySet().removeAll(unreadable.keySet());
+      for (String why : describe(orphaned).toList()) {
+        throw new BadInputException(why + ". Keep the plan, or first move its sessions to another");
+      }
+      stillUnreadable = failures;
+      return changes;
+    }
+
+    @Override
+    public void onReloaded(Config next) {
+      catalog = next.catalog();
+      unreadable = stillUnreadable;
+    }
+
+    private boolean isStale(StoredSession stored, Catalog next) {
+      Session session = live.isFromFiles(stored.name()) ? null : live.session(stored.name());
+      return session == null
+          || differs(session.terms().plan(), next)
+          || (session.perHost() != null && differs(session.perHost().terms().plan(), next));
+    }
+
+    private boolean differs(@Nullable String plan, Catalog next) {
+      return plan != null && !Objects.equals(catalog.plans().get(plan), next.plans().get(plan));
+    }
+  }
+}

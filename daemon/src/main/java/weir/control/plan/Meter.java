@@ -1,0 +1,153 @@
+package weir.control.plan;
+
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+import weir.classify.Host;
+import weir.classify.HostTable;
+import weir.policy.Direction;
+import weir.policy.Outline;
+import weir.policy.Outline.HostPlaces;
+import weir.shape.SessionCounts;
+import weir.shape.Shaper;
+
+/**
+ * Turns one direction's counters into the bytes sent since they were last read. Readings go by name
+ * and by host, so that no renumbering counts a byte twice. No change may be under way meanwhile.
+ */
+final class Meter {
+  private final Shaper shaper;
+  private final Direction direction;
+  private final Listener listener;
+  private final Map<String, Reading> members = new HashMap<>();
+  private final Map<String, Places> places = new HashMap<>();
+
+  /** Only a filter: a node whose counter stands where it stood is passed over. */
+  private long[] bytesByNode = {};
+
+  private long linkBytes;
+
+  /** Hears of what was sent. */
+  interface Listener {
+    void onMember(Outline outline, int node, Direction direction, long bytes);
+
+    /** Returns false to hear of these bytes again, with any that follow. */
+    boolean onHost(Outline outline, int sessionNode, Host host, Direction direction, long bytes);
+  }
+
+  private static final class Reading {
+    long bytes;
+  }
+
+  /** Who held each place of a per-host session when it was last read, and its counter. */
+  private static final class Places {
+    @Nullable Host[] hosts = {};
+    long[] bytes = {};
+  }
+
+  Meter(Shaper shaper, Direction direction, Listener listener) {
+    this.shaper = shaper;
+    this.direction = direction;
+    this.listener = listener;
+  }
+
+  /** Whether anything has been sent since the last call. An idle link need not be read. */
+  boolean hasNews() {
+    long before = linkBytes;
+    linkBytes = shaper.linkCounts().sentBytes();
+    return linkBytes != before;
+  }
+
+  void read(long nowNanos) {
+    SessionCounts counts = shaper.sessions();
+    Outline outline = counts.plan().outline();
+    if (bytesByNode.length < outline.size()) {
+      bytesByNode = Arrays.copyOf(bytesByNode, outline.size() + outline.size() / 8);
+    }
+    for (int node = 1; node < outline.size(); node++) {
+      long bytes = counts.sentBytes(node);
+      if (bytes != bytesByNode[node]) {
+        bytesByNode[node] = bytes;
+        Outline.Kind kind = outline.kind(node);
+        if (kind == Outline.Kind.SESSION || kind == Outline.Kind.GROUP) {
+          readMember(outline, node, bytes);
+        }
+      }
+    }
+    counts.hostTables().forEach(table -> readHosts(counts, table, nowNanos));
+  }
+
+  /** Reads a session for the last time. One that takes its name later starts from zero. */
+  void close(String name, long nowNanos) {
+    SessionCounts counts = shaper.sessions();
+    Outline outline = counts.plan().outline();
+    int node = outline.node(name);
+    if (node != Outline.NO_NODE) {
+      readMember(outline, node, counts.sentBytes(node));
+      List<HostTable> tables = counts.hostTables();
+      tables.stream()
+          .filter(table -> table.places().sessionNode() == node)
+          .forEach(table -> readHosts(counts, table, nowNanos));
+      if (node < bytesByNode.length) {
+        bytesByNode[node] = 0;
+      }
+    }
+    members.remove(name);
+    places.remove(name);
+  }
+
+  private void readMember(Outline outline, int node, long bytes) {
+    // A rebuilt shaper's counters stand at zero until it has taken each of them over.
+    if (bytes > 0) {
+      Reading last = members.computeIfAbsent(outline.name(node), name -> new Reading());
+      long sent = since(last.bytes, bytes);
+      last.bytes = bytes;
+      if (sent > 0) {
+        listener.onMember(outline, node, direction, sent);
+      }
+    }
+  }
+
+  private void readHosts(SessionCounts counts, HostTable table, long nowNanos) {
+    Outline outline = counts.plan().outline();
+    HostPlaces run = table.places();
+    Places last = places(outline.name(run.sessionNode()), run.count());
+    for (int place = 0; place < run.count(); place++) {
+      int node = run.overflowNode() + 1 + place;
+      if (counts.sentBytes(node) == last.bytes[place]) {
+        continue;
+      }
+      Host holder = table.host(node, nowNanos);
+      long bytes = counts.sentBytes(node);
+      if (bytes == 0 || !Objects.equals(holder, table.host(node, nowNanos))) {
+        continue;
+      }
+      Host host = holder != null ? holder : last.hosts[place];
+      if (host != null && !host.equals(last.hosts[place])) {
+        last.hosts[place] = host;
+        last.bytes[place] = 0;
+      }
+      long sent = since(last.bytes[place], bytes);
+      if (host == null || listener.onHost(outline, run.sessionNode(), host, direction, sent)) {
+        last.bytes[place] = bytes;
+      }
+    }
+  }
+
+  private Places places(String session, int count) {
+    Places last = places.computeIfAbsent(session, name -> new Places());
+    if (last.bytes.length != count) {
+      last.hosts = Arrays.copyOf(last.hosts, count);
+      last.bytes = Arrays.copyOf(last.bytes, count);
+    }
+    return last;
+  }
+
+  /** A counter that has gone down has started again. */
+  private static long since(long lastBytes, long bytes) {
+    return bytes < lastBytes ? bytes : bytes - lastBytes;
+  }
+}

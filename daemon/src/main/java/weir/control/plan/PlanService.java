@@ -1,0 +1,205 @@
+package weir.control.plan;
+
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.time.LocalDate;
+import java.time.ZoneId;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.LongSupplier;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import weir.classify.Host;
+import weir.config.Config;
+import weir.control.change.LivePolicy;
+import weir.control.change.PolicyChange;
+import weir.control.change.RateTarget;
+import weir.control.change.ReloadFollower;
+import weir.control.override.ShareOverride;
+import weir.plan.RateInForce;
+import weir.plan.Timetable;
+import weir.plan.UsageQuery;
+import weir.plan.UsageReport;
+import weir.policy.Direction;
+import weir.policy.Outline;
+import weir.policy.RateWindow;
+import weir.policy.Terms;
+import weir.shape.Shaper;
+import weir.store.StateDir;
+
+/**
+ * Schedules, quotas and usage for one daemon. It has no thread of its own: {@link #tick} and {@link
+ * #save} are called at their intervals, on two threads, so that a slow disk delays no quota.
+ * Whatever changes rates runs under the live policy's lock.
+ */
+public final class PlanService implements AutoCloseable {
+  /** A quota bites, and a window opens, within about this long. */
+  public static final Duration TICK_INTERVAL = Duration.ofMillis(250);
+
+  /** A daemon that is killed loses this much usage, and a tick's, and what it was writing. */
+  public static final Duration SAVE_INTERVAL = Duration.ofSeconds(5);
+
+  private static final Duration IDLE_QUOTAS_AT_A_CHANGE = Duration.ofMillis(500);
+  private static final Duration IDLE_QUOTAS_IN_A_TICK = Duration.ofMillis(50);
+
+  private final LivePolicy live;
+  private final InstantSource clock;
+  private final UsageKeeper usage;
+  private final Schedules schedules;
+  private final Quotas quotas;
+  private volatile ZoneId zone = ZoneId.of("UTC");
+  private volatile List<RateWindow> linkSchedule = List.of();
+  private @Nullable Accounting accounting;
+  private LongSupplier nanoTime = System::nanoTime;
+
+  /** Puts this hour's rates in force, and the caps of those who were past a quota. */
+  public PlanService(LivePolicy live, Config config, StateDir stateDir, InstantSource clock) {
+    this.live = live;
+    this.clock = clock;
+    usage = new UsageKeeper(stateDir, config.settings().usage());
+    schedules = new Schedules(live);
+    quotas = new Quotas(live, usage.ledger());
+    locked(() -> follow(config));
+    live.follow(
+        new ReloadFollower() {
+          @Override
+          public List<PolicyChange> changesFor(Config next) {
+            readCounters();
+            return List.of();
+          }
+
+          @Override
+          public void onReloaded(Config next) {
+            follow(next);
+          }
+        });
+  }
+
+  /** Starts to count what these shapers send. The clock is the one that they run on. */
+  public void meter(Function<Direction, Shaper> shapers, LongSupplier shapersNanoTime) {
+    var started = new Accounting(live, shapers, usage.ledger(), quotas);
+    locked(
+        () -> {
+          accounting = started;
+          nanoTime = shapersNanoTime;
+        });
+    live.onRemoving(name -> started.close(name, clock.instant(), zone, nanoTime.getAsLong()));
+  }
+
+  public void tick() {
+    locked(
+        () -> {
+          readCounters();
+          enforce(IDLE_QUOTAS_IN_A_TICK);
+        });
+  }
+
+  public void save() {
+    usage.save(clock.instant());
+    usage.tidy(clock.instant(), zone);
+  }
+
+  /**
+   * Gives sessions that were just made, changed or removed their schedules and quotas.
+   *
+   * @param before the policy until then
+   */
+  public void refresh(Collection<String> names, Outline before) {
+    locked(
+        () -> {
+          var now = new Timetable(clock.instant(), zone);
+          for (String name : names) {
+            schedules.refresh(name, now);
+            quotas.refresh(
+                name, !TargetTerms.of(before, new RateTarget.HostsOf(name)).quotas().isEmpty());
+          }
+          enforce(Duration.ZERO);
+        });
+  }
+
+  /**
+   * Why a group, a session or one of its hosts has its rates. It never waits for a change.
+   *
+   * @param name empty for the link
+   */
+  public RateInForce rateInForce(String name, @Nullable Host host) {
+    Outline outline = live.plan().outline();
+    RateTarget target =
+        host == null ? new RateTarget.Member(name) : new RateTarget.Host(name, host);
+    Terms terms = name.isEmpty() ? Terms.ofSchedule(linkSchedule) : TargetTerms.of(outline, target);
+    String overridden = host == null ? name : host.toString();
+    List<ShareOverride> overrides =
+        live.overrides().stream().filter(o -> o.target().equals(overridden)).toList();
+    return new RateReasons(quotas, clock.instant(), zone).of(target, terms, overrides);
+  }
+
+  /** Up to this moment. Empty if the query names nobody. */
+  public Optional<UsageReport> usage(UsageQuery query) {
+    locked(this::readCounters);
+    usage.save(clock.instant());
+    return usage
+        .store()
+        .report(query, clock.instant(), zone, () -> sessionNames(query))
+        .map(report -> report.withWarnings(usage.reportWarnings()));
+  }
+
+  /** What stays wrong until the operator acts. */
+  public List<String> warnings() {
+    return usage.warnings();
+  }
+
+  /** Saves all that was sent. */
+  @Override
+  public void close() {
+    locked(this::readCounters);
+    usage.save(clock.instant());
+    usage.store().close();
+  }
+
+  private void follow(Config config) {
+    zone = Timetable.zone(config);
+    linkSchedule = config.catalog().linkSchedule();
+    usage.configure(config.settings().usage());
+    schedules.refreshAll(linkSchedule, new Timetable(clock.instant(), zone));
+    quotas.refreshAll();
+    enforce(IDLE_QUOTAS_AT_A_CHANGE);
+  }
+
+  private void readCounters() {
+    if (accounting != null) {
+      accounting.read(clock.instant(), zone, nanoTime.getAsLong());
+    }
+  }
+
+  private void enforce(Duration forIdleQuotas) {
+    Instant now = clock.instant();
+    schedules.enforce(new Timetable(now, zone));
+    quotas.enforce(LocalDate.ofInstant(now, zone), forIdleQuotas);
+  }
+
+  /** Without those that were made for one host's rates. */
+  private Stream<String> sessionNames(UsageQuery query) {
+    return live.read(
+        () -> {
+          Outline outline = live.plan().outline();
+          Stream<String> names =
+              query.name() == null
+                  ? Arrays.stream(outline.sessionNodes()).mapToObj(outline::name)
+                  : Stream.of(query.name()).filter(name -> live.session(name) != null);
+          return names.filter(name -> live.hostOf(name) == null).toList().stream();
+        });
+  }
+
+  private void locked(Runnable work) {
+    var unused =
+        live.read(
+            () -> {
+              work.run();
+              return true;
+            });
+  }
+}

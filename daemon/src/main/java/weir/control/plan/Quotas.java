@@ -1,0 +1,156 @@
+package weir.control.plan;
+
+import java.time.Duration;
+import java.time.LocalDate;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import weir.control.change.Layer;
+import weir.control.change.LivePolicy;
+import weir.control.change.RateTarget;
+import weir.plan.Days;
+import weir.policy.Outline;
+import weir.policy.Quota;
+import weir.policy.Rates;
+import weir.policy.ShareChange;
+import weir.policy.VolumeText;
+
+/**
+ * Caps whoever is past a quota. A cap follows from today's date and the recorded usage alone, so
+ * nothing has to happen at midnight for a period to end, and a restart forgives nobody.
+ */
+final class Quotas {
+  private static final Logger LOG = LoggerFactory.getLogger(Quotas.class);
+
+  private final LivePolicy live;
+  private final Ledger ledger;
+  private final RateLayer layer;
+
+  /** Those whose usage or terms have changed. */
+  private final Set<RateTarget> due = new HashSet<>();
+
+  /** Sessions that may be past a quota and idle. Only what views say of them depends on it. */
+  private final Deque<String> unvisited = new ArrayDeque<>();
+
+  private LocalDate lastDay = LocalDate.MIN;
+
+  Quotas(LivePolicy live, Ledger ledger) {
+    this.live = live;
+    this.ledger = ledger;
+    layer = new RateLayer(live, Layer.QUOTA);
+  }
+
+  void onUse(RateTarget target) {
+    due.add(target);
+  }
+
+  void refreshAll() {
+    Outline outline = live.plan().outline();
+    unvisited.clear();
+    for (int node : outline.sessionNodes()) {
+      if (!outline.session(node).terms().quotas().isEmpty()) {
+        unvisited.add(outline.name(node));
+      }
+    }
+    layer.targets().forEach(this::refresh);
+  }
+
+  /** For one session that was made, changed or removed. */
+  void refresh(String name, boolean mayHaveHosts) {
+    refresh(new RateTarget.Member(name));
+    if (mayHaveHosts) {
+      layer.targets().stream()
+          .filter(target -> target instanceof RateTarget.Host host && host.session().equals(name))
+          .forEach(this::refresh);
+    }
+  }
+
+  /** Judges all who are due, and then idle sessions for about so long. */
+  void enforce(LocalDate today, Duration forIdle) {
+    if (!today.equals(lastDay)) {
+      due.addAll(layer.targets());
+      if (today.isBefore(lastDay)) {
+        refreshAll();
+      }
+      lastDay = today;
+    }
+    due.forEach(target -> judge(target, today));
+    due.clear();
+    long endNanos = System.nanoTime() + forIdle.toNanos();
+    while (!unvisited.isEmpty() && endNanos - System.nanoTime() > 0) {
+      judge(new RateTarget.Member(unvisited.remove()), today);
+    }
+    layer.send();
+  }
+
+  long usedBytes(RateTarget target, Quota quota, LocalDate today) {
+    Ledger.Total total =
+        ledger.total(
+            TargetTerms.account(target), new Days(quota.start(today), quota.nextStart(today)));
+    return quota.countedBytes(total.downBytes(), total.upBytes());
+  }
+
+  /** The steps that have been passed. The lowest of their caps holds, in each direction. */
+  List<Quota> passed(RateTarget target, LocalDate today) {
+    return TargetTerms.of(live.plan().outline(), target).quotas().stream()
+        .filter(quota -> usedBytes(target, quota, today) >= quota.amountBytes())
+        .toList();
+  }
+
+  /** Of steps that were passed, the one with the lowest cap. Of equals, the one that ends last. */
+  static @Nullable Quota strictest(List<Quota> passed, LocalDate today) {
+    Quota strictest = null;
+    for (Quota quota : passed) {
+      long lowerBy = strictest == null ? 1 : sum(strictest.max()) - sum(quota.max());
+      if (strictest == null
+          || lowerBy > 0
+          || (lowerBy == 0 && quota.nextStart(today).isAfter(strictest.nextStart(today)))) {
+        strictest = quota;
+      }
+    }
+    return strictest;
+  }
+
+  /** Such as "past its quota of 500 GB a month". */
+  static String describe(Quota quota) {
+    return "past its quota of %s%s a %s"
+        .formatted(
+            VolumeText.format(quota.amountBytes()),
+            quota.direction() == null ? "" : " " + quota.direction().key(),
+            quota.per().key());
+  }
+
+  private void refresh(RateTarget target) {
+    layer.askAgainIfDropped(target);
+    due.add(target);
+  }
+
+  private void judge(RateTarget target, LocalDate today) {
+    List<Quota> passed = passed(target, today);
+    Rates cap = passed.stream().map(Quota::max).reduce(Rates.UNLIMITED, ShareChange::lower);
+    // A direction that no step caps keeps its burst.
+    var rates = ShareChange.ofMax(new Rates(ifCapped(cap.downBps()), ifCapped(cap.upBps())));
+    if (layer.ask(target, rates)) {
+      Quota step = strictest(passed, today);
+      LOG.info(
+          "{} is {}",
+          TargetTerms.describe(target),
+          step == null
+              ? "no longer past a quota"
+              : describe(step) + ", until " + step.nextStart(today));
+    }
+  }
+
+  private static long ifCapped(long capBps) {
+    return capBps < Rates.UNLIMITED_BPS ? capBps : ShareChange.UNSET;
+  }
+
+  private static long sum(Rates rates) {
+    return rates.downBps() + rates.upBps();
+  }
+}

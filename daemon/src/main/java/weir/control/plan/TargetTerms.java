@@ -1,0 +1,48 @@
+package weir.control.plan;
+
+import weir.control.change.RateTarget;
+import weir.plan.Account;
+import weir.policy.Outline;
+import weir.policy.PerHost;
+import weir.policy.Terms;
+import weir.policy.Wording;
+
+/** What a target stands for in a policy. */
+final class TargetTerms {
+  private TargetTerms() {}
+
+  /** {@link Terms#NONE} for one that the policy lacks. A host has those of its session's hosts. */
+  static Terms of(Outline outline, RateTarget target) {
+    int node = outline.node(name(target));
+    if (node == Outline.NO_NODE) {
+      return Terms.NONE;
+    }
+    boolean isGroup = outline.kind(node) == Outline.Kind.GROUP;
+    if (target instanceof RateTarget.Member) {
+      return isGroup ? outline.group(node).terms() : outline.session(node).terms();
+    }
+    PerHost perHost = isGroup ? null : outline.session(node).perHost();
+    return perHost == null ? Terms.NONE : perHost.terms();
+  }
+
+  /** Of the member that the target is, or is part of. The link's is empty. */
+  static String name(RateTarget target) {
+    if (target instanceof RateTarget.Member member) {
+      return member.name();
+    }
+    if (target instanceof RateTarget.HostsOf hosts) {
+      return hosts.session();
+    }
+    return target instanceof RateTarget.Host host ? host.session() : "";
+  }
+
+  static Account account(RateTarget target) {
+    return new Account(
+        name(target), target instanceof RateTarget.Host host ? host.host().toString() : "");
+  }
+
+  static String describe(RateTarget target) {
+    String name = Wording.quote(name(target));
+    return target instanceof RateTarget.Host host ? host.host() + " in " + name : name;
+  }
+}

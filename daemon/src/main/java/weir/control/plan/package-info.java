@@ -1,0 +1,11 @@
+/**
+ * Runs plans in the daemon. Start at {@link weir.control.plan.PlanService}: four times a second the
+ * {@code Meter} reads the counters into the {@code Ledger}, and {@code Quotas} and {@code
+ * Schedules} give the live policy whatever rates have changed. The packet loops know nothing of it.
+ */
+@API(status = INTERNAL)
+package weir.control.plan;
+
+import static org.apiguardian.api.API.Status.INTERNAL;
+
+import org.apiguardian.api.API;

@@ -1,0 +1,118 @@
+package weir.store;
+
+import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What the API made, as a list of entries that is read whole at the start and then only changed.
+ * Sessions are kept as they were sent, so that each reload reads them against its own plans.
+ */
+public final class ProvisionStore implements AutoCloseable {
+  public static final String FILE_NAME = "provisioned.db";
+
+  private static final List<String> MIGRATIONS =
+      List.of(
+          """
+          CREATE TABLE sessions (id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, json TEXT NOT NULL);
+          CREATE TABLE addresses (address TEXT PRIMARY KEY, session TEXT NOT NULL, until_millis INTEGER)
+            WITHOUT ROWID;
+          """);
+
+  private final Database database;
+  private @Nullable Connection connection;
+
+  /** One entry, made or removed. */
+  public sealed interface Entry {}
+
+  public record StoredSession(String name, String json) implements Entry {}
+
+  /** With no {@code until}, the address is lent until it is taken back. */
+  public record Lease(String address, String session, @Nullable Instant until) implements Entry {}
+
+  public record RemovedSession(String name) implements Entry {}
+
+  public record RemovedLease(String address) implements Entry {}
+
+  public ProvisionStore(StateDir stateDir) {
+    database = new Database(stateDir, FILE_NAME, MIGRATIONS);
+  }
+
+  /** The sessions, oldest first, and then the leases. With no file, SQLite is not even loaded. */
+  public synchronized List<Entry> read() {
+    return database.exists() ? database.read(connection(), ProvisionStore::entries) : List.of();
+  }
+
+  /** All or none, and on disk when it returns. */
+  public synchronized void write(List<? extends Entry> entries) {
+    if (!entries.isEmpty()) {
+      var unused = database.write(connection(), open -> write(open, entries));
+    }
+  }
+
+  @Override
+  public synchronized void close() {
+    Database.close(connection);
+    connection = null;
+  }
+
+  private Connection connection() {
+    if (connection == null) {
+      connection = database.connect();
+    }
+    return connection;
+  }
+
+  private static List<Entry> entries(Connection connection) throws SQLException {
+    List<Entry> entries = new ArrayList<>();
+    try (Statement query = connection.createStatement()) {
+      try (ResultSet row = query.executeQuery("SELECT name, json FROM sessions ORDER BY id")) {
+        while (row.next()) {
+          entries.add(new StoredSession(row.getString(1), row.getString(2)));
+        }
+      }
+      try (ResultSet row =
+          query.executeQuery("SELECT address, session, until_millis FROM addresses")) {
+        while (row.next()) {
+          Instant until = row.getObject(3) == null ? null : Instant.ofEpochMilli(row.getLong(3));
+          entries.add(new Lease(row.getString(1), row.getString(2), until));
+        }
+      }
+    }
+    return entries;
+  }
+
+  private static int write(Connection connection, List<? extends Entry> entries)
+      throws SQLException {
+    try (PreparedStatement putSession =
+            connection.prepareStatement(
+                "INSERT INTO sessions (name, json) VALUES (?1, ?2)"
+                    + " ON CONFLICT (name) DO UPDATE SET json = ?2");
+        PreparedStatement putLease =
+            connection.prepareStatement("REPLACE INTO addresses VALUES (?, ?, ?)");
+        PreparedStatement removeSession =
+            connection.prepareStatement("DELETE FROM sessions WHERE name = ?");
+        PreparedStatement removeLease =
+            connection.prepareStatement("DELETE FROM addresses WHERE address = ?")) {
+      for (Entry entry : entries) {
+        if (entry instanceof StoredSession session) {
+          Rows.update(putSession, session.name(), session.json());
+        } else if (entry instanceof Lease lease) {
+          Long untilMillis = lease.until() == null ? null : lease.until().toEpochMilli();
+          Rows.update(putLease, lease.address(), lease.session(), untilMillis);
+        } else if (entry instanceof RemovedSession removed) {
+          Rows.update(removeSession, removed.name());
+        } else if (entry instanceof RemovedLease removed) {
+          Rows.update(removeLease, removed.address());
+        }
+      }
+    }
+    return entries.size();
+  }
+}
