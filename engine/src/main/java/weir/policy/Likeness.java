@@ -55,8 +55,17 @@ final class Likeness {
     Session a = was.session(node);
     return is.members.get(is.node(a.name())) instanceof Session b
         && isSame(a.selectors(), b.selectors())
-        && isPerHost(a) == isPerHost(b)
+        && hostKey(a) == hostKey(b)
         && Objects.equals(a.parent(), b.parent());
+  }
+
+  /** Differs if hosts are told apart in another way. */
+  private static int hostKey(Session session) {
+    PerHost perHost = session.perHost();
+    if (perHost == null) {
+      return -1;
+    }
+    return perHost.byMac() ? -2 : perHost.ipv6PrefixBits();
   }
 
   private static List<String> ruleOwners(Outline outline) {

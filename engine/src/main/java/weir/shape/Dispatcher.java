@@ -2,6 +2,7 @@ package weir.shape;
 
 import static weir.queue.FramePool.NO_FRAME;
 
+import weir.frame.DropReason;
 import weir.frame.Forwarder;
 import weir.frame.Frame;
 import weir.frame.Headers;
@@ -26,23 +27,24 @@ final class Dispatcher {
 
   private final FramePool pool;
   private final Pacer pacer;
-  private final TxLedger outbox;
-  private PolicyState sessions;
+  private final TxLedger ledger;
+  private PolicyState state;
   private int queuedSinceDrain;
 
   /** While frames are queued: the link time before which none of them may start. */
   private long readyNanos;
 
-  Dispatcher(PolicyState sessions, FramePool pool, Pacer pacer, TxLedger outbox) {
-    this.sessions = sessions;
+  Dispatcher(PolicyState state, FramePool pool, Pacer pacer, TxLedger ledger) {
+    this.state = state;
     this.pool = pool;
     this.pacer = pacer;
-    this.outbox = outbox;
+    this.ledger = ledger;
   }
 
-  void serve(PolicyState newSessions) {
-    sessions = newSessions;
-    pacer.setRate(sessions.tree.linkBps());
+  void serve(PolicyState newState) {
+    state = newState;
+    pacer.setRate(state.tree.linkBps());
+    readyNanos = pacer.eventNanos();
   }
 
   /** Begins a turn. */
@@ -56,17 +58,21 @@ final class Dispatcher {
 
   /** Passes or queues an ordinary frame. */
   void accept(int session, Frame frame, Headers headers, int costBytes, long nowNanos) {
-    if (sessions.queues.maySkip(session) && pacer.hasCome(pacer.cursorNanos())) {
-      long startNanos = sessions.scheduler.capsOpenNanos(session, pacer.cursorNanos());
-      if (isFreeAt(startNanos) && outbox.makeRoom(nowNanos)) {
+    if (state.queues.maySkip(session) && pacer.hasCome(pacer.cursorNanos())) {
+      long startNanos = state.scheduler.capsOpenNanos(session, pacer.cursorNanos());
+      if (isFreeAt(startNanos) && ledger.makeRoom(nowNanos)) {
         pass(session, costBytes, startNanos);
-        outbox.send(session, frame);
+        ledger.send(session, frame, costBytes);
         return;
       }
     }
-    boolean wasIdle = sessions.queues.isEmpty(session);
+    enqueue(session, frame, headers, costBytes, nowNanos);
+  }
+
+  void enqueue(int session, Frame frame, Headers headers, int costBytes, long nowNanos) {
+    boolean wasIdle = state.queues.isEmpty(session);
     boolean hadBacklog = hasBacklog();
-    if (sessions.queues.add(session, frame, headers, costBytes, nowNanos)) {
+    if (state.queues.add(session, frame, headers, costBytes, nowNanos)) {
       queuedSinceDrain++;
       onQueued(session, costBytes, wasIdle, hadBacklog);
     }
@@ -77,31 +83,58 @@ final class Dispatcher {
    * time, so that it adds nothing to a cap's allowance and holds up nobody.
    */
   boolean mayPassWhole(int session, int costBytes) {
-    long takesNanos = costBytes * Pacer.BIT_NANOS_PER_BYTE / sessions.tree.ceilingBps(session);
+    long takesNanos = costBytes * Pacer.BIT_NANOS_PER_BYTE / state.tree.ceilingBps(session);
     return takesNanos <= MAX_WHOLE_NANOS
-        && sessions.queues.maySkip(session)
+        && state.queues.maySkip(session)
         && pacer.hasCome(pacer.cursorNanos())
-        && isFreeAt(sessions.scheduler.capsOpenNanos(session, pacer.cursorNanos()) + takesNanos);
+        && isFreeAt(state.scheduler.capsOpenNanos(session, pacer.cursorNanos()) + takesNanos);
   }
 
   /** Charges for a super-frame that {@link #mayPassWhole}. */
   void chargeWhole(int session, int costBytes) {
-    pass(session, costBytes, sessions.scheduler.capsOpenNanos(session, pacer.cursorNanos()));
+    pass(session, costBytes, state.scheduler.capsOpenNanos(session, pacer.cursorNanos()));
   }
 
   /** Queues a frame that was waiting under the plan before. */
   void restore(int session, int frame, Headers headers, int costBytes) {
-    boolean wasIdle = sessions.queues.isEmpty(session);
+    boolean wasIdle = state.queues.isEmpty(session);
     boolean hadBacklog = hasBacklog();
-    sessions.queues.restore(session, frame, headers, costBytes);
+    state.queues.restore(session, frame, headers, costBytes);
     onQueued(session, costBytes, wasIdle, hadBacklog);
+  }
+
+  /** Has a queue served that came over whole from the plan before. */
+  void announce(int session) {
+    long backlogBytes = state.queues.backlogBytes(session);
+    readyNanos = pacer.eventNanos();
+    state.counters.addQueued(session, backlogBytes);
+    state.scheduler.onBacklog(session, backlogBytes, readyNanos);
+  }
+
+  /** Takes a backlog out of service. The caller must empty the queue. */
+  void withdraw(int session) {
+    long backlogBytes = state.queues.backlogBytes(session);
+    state.counters.addQueued(session, -backlogBytes);
+    state.scheduler.onDrop(session, Math.toIntExact(backlogBytes), pacer.eventNanos());
+  }
+
+  void dropQueued(DropReason reason) {
+    for (int session = 0; hasBacklog(); ) {
+      session = state.queues.nextBacklogged(session);
+      withdraw(session);
+      state.drop(session, state.queues.frames(session), reason);
+      while (!state.queues.isEmpty(session)) {
+        pool.release(state.queues.evacuate(session));
+      }
+    }
+    ledger.dropGathered(reason);
   }
 
   /** Sends what is due. Returns what {@link Forwarder#drain} does. */
   long drain(long nowNanos) {
     long waitNanos = takeDue(nowNanos);
-    outbox.flush(nowNanos);
-    return outbox.pendingFrames() > 0 ? Math.min(waitNanos, TxLedger.RETRY_NANOS) : waitNanos;
+    ledger.flush(nowNanos);
+    return ledger.pendingFrames() > 0 ? Math.min(waitNanos, TxLedger.RETRY_NANOS) : waitNanos;
   }
 
   private long takeDue(long nowNanos) {
@@ -111,16 +144,16 @@ final class Dispatcher {
       if (steps-- == 0) {
         return 0;
       }
-      if (!outbox.makeRoomForQueued(nowNanos)) {
+      if (!ledger.makeRoomForQueued(nowNanos)) {
         return TxLedger.RETRY_NANOS;
       }
-      int session = sessions.scheduler.next(pacer.cursorNanos());
+      int session = state.scheduler.next(pacer.cursorNanos());
       if (session != Scheduler.NONE) {
         readyNanos = pacer.cursorNanos();
-        sessions.fetchForeseen();
+        state.fetchForeseen();
         sendNext(session, nowNanos);
       } else {
-        readyNanos = sessions.scheduler.wakeNanos();
+        readyNanos = state.scheduler.wakeNanos();
         if (!pacer.hasCome(readyNanos)) {
           return pacer.waitNanos(readyNanos);
         }
@@ -132,7 +165,7 @@ final class Dispatcher {
   }
 
   private boolean hasBacklog() {
-    return sessions.queues.frames() > 0;
+    return state.queues.frames() > 0;
   }
 
   private boolean isFreeAt(long linkNanos) {
@@ -141,29 +174,32 @@ final class Dispatcher {
 
   private void pass(int session, int costBytes, long startNanos) {
     pacer.idleUntil(startNanos);
-    sessions.scheduler.onPassed(session, costBytes, startNanos);
+    state.scheduler.onPassed(session, costBytes, startNanos);
     pacer.charge(costBytes);
   }
 
   private void onQueued(int session, int costBytes, boolean wasIdle, boolean hadBacklog) {
+    if (state.isChanging && !state.isScheduled(session)) {
+      return;
+    }
     long eventNanos = pacer.eventNanos();
     if (!hadBacklog || (wasIdle && readyNanos - eventNanos > 0)) {
-      long openNanos = sessions.scheduler.capsOpenNanos(session, eventNanos);
+      long openNanos = state.scheduler.capsOpenNanos(session, eventNanos);
       readyNanos = hadBacklog && readyNanos - openNanos < 0 ? readyNanos : openNanos;
     }
-    sessions.counts.addQueued(session, costBytes);
-    sessions.scheduler.onArrival(session, costBytes, eventNanos);
+    state.counters.addQueued(session, costBytes);
+    state.scheduler.onArrival(session, costBytes, eventNanos);
   }
 
   private void sendNext(int session, long nowNanos) {
-    int frame = sessions.queues.take(session, nowNanos);
+    int frame = state.queues.take(session, nowNanos);
     if (frame == NO_FRAME) {
       return;
     }
     int costBytes = pool.costBytes(frame);
-    sessions.counts.addQueued(session, -costBytes);
-    sessions.scheduler.onSent(session, costBytes, pacer.cursorNanos());
+    state.counters.addQueued(session, -costBytes);
+    state.scheduler.onSent(session, costBytes, pacer.cursorNanos());
     pacer.charge(costBytes);
-    outbox.sendQueued(session, frame);
+    ledger.sendQueued(session, frame);
   }
 }

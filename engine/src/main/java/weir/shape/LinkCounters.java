@@ -22,9 +22,11 @@ final class LinkCounters {
   private static final int LATE_TURNS = RECEIVED + 5;
   private static final int LATENESS = RECEIVED + 6;
   private static final int SKIPPED = RECEIVED + 7;
+  private static final int SENT_COST_BYTES = RECEIVED + 8;
+  private static final int SWAPPED = RECEIVED + 9;
 
   private final FramePool pool;
-  private final long[] counts = new long[SKIPPED + 1];
+  private final long[] counts = new long[SWAPPED + 1];
   private final long[] published = new long[counts.length];
 
   /** Odd while the loop is writing. */
@@ -38,9 +40,14 @@ final class LinkCounters {
     counts[RECEIVED] += frames;
   }
 
-  void addSent(int frames, int bytes) {
+  void addSent(int frames, int bytes, int costBytes) {
     counts[SENT] += frames;
     counts[SENT_BYTES] += bytes;
+    counts[SENT_COST_BYTES] += costBytes;
+  }
+
+  void addSwapped(int frames) {
+    counts[SWAPPED] += frames;
   }
 
   void addDropped(long frames, DropReason reason) {
@@ -88,6 +95,8 @@ final class LinkCounters {
         (long) pool.cells() * FramePool.CELL_BYTES,
         copy[LATE_TURNS],
         copy[LATENESS],
-        copy[SKIPPED]);
+        copy[SKIPPED],
+        copy[SENT_COST_BYTES],
+        copy[SWAPPED]);
   }
 }

@@ -7,6 +7,7 @@ import java.util.HashMap;
 import java.util.Map;
 import weir.policy.Outline;
 import weir.policy.Outline.HostPlaces;
+import weir.policy.Outline.Kind;
 import weir.policy.Tree;
 
 /** Pairs the nodes of two plans: groups and sessions by name, and hosts' places by position. */
@@ -20,8 +21,9 @@ final class NodeMap {
     Arrays.fill(previousNodes, NO_NODE);
     Arrays.fill(nextNodes, NO_NODE);
     pair(Tree.ROOT, Tree.ROOT);
-    for (int node = Tree.ROOT + 1; node < next.namedSize(); node++) {
-      int previousNode = previous.node(next.name(node));
+    for (int node = Tree.ROOT + 1; node < next.size(); node++) {
+      boolean isNamed = next.kind(node) == Kind.SESSION || next.kind(node) == Kind.GROUP;
+      int previousNode = isNamed ? previous.node(next.name(node)) : NO_NODE;
       if (previousNode != NO_NODE) {
         pair(previousNode, node);
       }
@@ -36,16 +38,13 @@ final class NodeMap {
     }
   }
 
-  /** For each new node, its old number or {@link Outline#NO_NODE}. */
-  int[] previousNodes() {
-    return previousNodes;
+  /** The old number of a new node, or {@link Outline#NO_NODE}. */
+  int previousNode(int nextNode) {
+    return previousNodes[nextNode];
   }
 
-  /** The new number of an old node, or of what is counted just past the tree's end. */
+  /** The new number of an old node, or {@link Outline#NO_NODE}. */
   int nextNode(int previousNode) {
-    if (previousNode >= nextNodes.length) {
-      return previousNode - nextNodes.length + previousNodes.length;
-    }
     return previousNode == NO_NODE ? NO_NODE : nextNodes[previousNode];
   }
 

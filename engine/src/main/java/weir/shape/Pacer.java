@@ -18,6 +18,7 @@ final class Pacer {
   private long skippedNanos;
   private long latenessNanos;
   private long lateTurns;
+  private long turnNanos;
 
   // In link time.
   private long presentNanos;
@@ -43,6 +44,7 @@ final class Pacer {
 
   /** Moves the present forward when no frame is waiting. */
   void advance(long nowNanos) {
+    turnNanos = nowNanos;
     presentNanos = nowNanos - skippedNanos;
     idleUntil(presentNanos - catchUpNanos);
   }
@@ -56,6 +58,11 @@ final class Pacer {
     }
     skippedNanos += Math.max(0, lateNanos - catchUpNanos);
     advance(nowNanos);
+  }
+
+  /** When this turn began, by the caller's clock. */
+  long turnNanos() {
+    return turnNanos;
   }
 
   /** When the next frame would start. */

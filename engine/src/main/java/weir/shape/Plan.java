@@ -58,13 +58,27 @@ public final class Plan {
    */
   @API(status = INTERNAL)
   public Plan edit(PolicyEdit edit) {
-    return compile(outline.edit(edit).policy(), frameLengthBytes);
+    return follow(outline.edit(edit));
   }
 
   /** The plan of another valid policy: an edit of this one, if little differs. */
   @API(status = INTERNAL)
   public Plan reload(Policy policy, int newFrameLengthBytes) {
-    return compile(policy, newFrameLengthBytes);
+    return newFrameLengthBytes == frameLengthBytes
+        ? follow(outline.reload(policy))
+        : compile(policy, newFrameLengthBytes);
+  }
+
+  private Plan follow(Outline next) {
+    if (!next.sharesNodesWith(outline)) {
+      return compile(next, frameLengthBytes);
+    }
+    return new Plan(
+        next,
+        classifier.edit(next, next.changedNodes()),
+        next.tree(Direction.DOWN, down),
+        next.tree(Direction.UP, up),
+        frameLengthBytes);
   }
 
   /** Whether a node with the same {@link Outline#serial} is the same member in both. */

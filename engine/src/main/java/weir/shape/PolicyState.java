@@ -4,6 +4,8 @@ import static weir.policy.Outline.NO_NODE;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Function;
+import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 import weir.classify.Classifier;
 import weir.classify.HostTable;
@@ -12,12 +14,7 @@ import weir.frame.Headers;
 import weir.policy.Direction;
 import weir.policy.Link.Overhead;
 import weir.policy.Outline.HostPlaces;
-import weir.policy.Rates;
-import weir.policy.Treatment.Police;
 import weir.policy.Tree;
-import weir.queue.FlowTable;
-import weir.queue.FramePool;
-import weir.queue.Policer;
 import weir.queue.QueueEvents;
 import weir.queue.QueueLimit;
 import weir.queue.Queues;
@@ -25,18 +22,10 @@ import weir.schedule.Scheduler;
 import weir.schedule.Schedulers;
 
 /**
- * All the state that goes by one plan's node numbers, in one direction. It is built off the packet
- * loop, and a reload replaces it whole.
+ * All the state that goes by one numbering of the nodes, in one direction. It is built off the
+ * packet loop. An {@link InPlaceEdit} alters it, and a {@link Handover} replaces it.
  */
 final class PolicyState implements HostTable.Tenancy, QueueEvents {
-  /** Control traffic goes first for up to a fiftieth of the link. */
-  private static final int CONTROL_DIVISOR = 50;
-
-  /** A policer's burst, unless one is set: a tenth of a second, so that TCP can reach the rate. */
-  private static final int BURST_DIVISOR = 10;
-
-  private static final int LEAST_POLICE_BURST_FRAMES = 16;
-
   /** More than any scheduler lets a cap save up. */
   private static final int MOST_CAP_BURST_FRAMES = 64;
 
@@ -45,21 +34,39 @@ final class PolicyState implements HostTable.Tenancy, QueueEvents {
    */
   private static final int CACHED_FRAMES = 1_024;
 
-  final Plan plan;
-  final Tree tree;
+  /** Ethernet's header, two tags and PPPoE's. An overhead counted from IP ignores no more. */
+  private static final int MAX_FREE_HEADER_BYTES = 14 + 2 * 4 + 8;
+
+  final Direction direction;
+  final Pacer pacer;
+  final LinkCounters link;
   final Overhead overhead;
   final Queues queues;
   final Scheduler scheduler;
-  final SessionCounts counts;
-  final Policer controlPolicer;
+  final CounterTable counters;
+  final Policers policers;
 
-  private final Direction direction;
-  private final Pacer pacer;
-  private final LinkCounters link;
-  private final Classifier classifier;
-  private final @Nullable HostTable[] hostTables;
-  private final @Nullable Policer[] policers;
+  // Of the plan in force.
+  Plan plan;
+  Tree tree;
+  Classifier classifier;
+  boolean isObserving;
 
+  /** From the start of a change until its last frame has moved. */
+  boolean isChanging;
+
+  /** While this state takes over from another, or gives way to one. */
+  @Nullable Handover handover;
+
+  /** The session whose frames are being moved, and which the scheduler takes for idle meanwhile. */
+  int withheldNode = NO_NODE;
+
+  /** The session whose frames are in the transit queue. */
+  int transitOwner = NO_NODE;
+
+  private final IntFunction<@Nullable HostTable> upTables;
+  private final List<HostTable> hostTables = new ArrayList<>();
+  private final @Nullable HostTable[] hostTablesByNode;
   private final int[] foreseen = new int[Scheduler.MOST_FORESEEN];
 
   /** Keeps the compiler from dropping loads that only warm the cache. */
@@ -68,30 +75,49 @@ final class PolicyState implements HostTable.Tenancy, QueueEvents {
   PolicyState(
       Plan plan,
       Direction direction,
-      FramePool pool,
-      FlowTable flows,
+      Function<QueueEvents, Queues> newQueues,
       Pacer pacer,
-      LinkCounters link) {
+      LinkCounters link,
+      IntFunction<@Nullable HostTable> upTables,
+      long seed) {
+    this.upTables = upTables;
+    this.direction = direction;
     this.pacer = pacer;
     this.link = link;
     this.plan = plan;
-    this.direction = direction;
     tree = plan.tree(direction);
-    overhead = plan.policy().link().overhead();
     classifier = plan.classifier();
-    queues = new Queues(tree, plan.policy().discipline(), pool, flows, this);
+    isObserving = plan.policy().link().observe();
+    overhead = plan.policy().link().overhead();
+    queues = newQueues.apply(this);
     scheduler = Schedulers.create(plan.policy().discipline(), tree, queues);
-    controlPolicer = policer(tree.linkBps() / CONTROL_DIVISOR, 0, 1);
-    policers = policers();
-    List<HostPlaces> hostPlaces = plan.outline().hostPlaces();
-    hostTables = new HostTable[hostPlaces.isEmpty() ? 0 : plan.outline().namedSize()];
-    List<HostTable> tables = new ArrayList<>();
-    for (HostPlaces places : hostPlaces) {
-      var table = new HostTable(places, direction, idleNanos(places), flows.seed());
-      hostTables[places.sessionNode()] = table;
-      tables.add(table);
+    counters = new CounterTable(tree);
+    policers = new Policers(tree, direction, counters.capacity());
+    List<HostPlaces> all = plan.outline().hostPlaces();
+    hostTablesByNode = new HostTable[all.isEmpty() ? 0 : all.get(all.size() - 1).sessionNode() + 1];
+    for (HostPlaces places : all) {
+      var table = new HostTable(places, direction, idleNanos(places), seed);
+      hostTablesByNode[places.sessionNode()] = table;
+      hostTables.add(table);
     }
-    counts = new SessionCounts(plan, tree, List.copyOf(tables));
+  }
+
+  /** A view of the counters, for this plan or an edit of it. */
+  SessionCounts counts(Plan ofPlan) {
+    return new SessionCounts(ofPlan, counters, List.copyOf(hostTables), hostTablesByNode);
+  }
+
+  void enforce(Plan edited) {
+    plan = edited;
+    tree = edited.tree(direction);
+    classifier = edited.classifier();
+    isObserving = edited.policy().link().observe();
+  }
+
+  int costBytes(int lengthBytes, Headers headers) {
+    return headers.isIp()
+        ? overhead.costBytes(lengthBytes, Math.min(headers.ipOffset(), MAX_FREE_HEADER_BYTES))
+        : overhead.costBytes(lengthBytes);
   }
 
   boolean isExempt(Headers headers) {
@@ -118,51 +144,48 @@ final class PolicyState implements HostTable.Tenancy, QueueEvents {
   void fetchForeseen() {
     int count = scheduler.foresee(foreseen);
     if (count > 0) {
-      fetched = counts.fetch(foreseen, count) + queues.fetchWithHeads(foreseen, count);
+      fetched = counters.fetch(foreseen, count) + queues.fetchWithHeads(foreseen, count);
     }
   }
 
-  /** The node whose queue the frame belongs in. */
-  int classify(Headers headers, long nowNanos) {
-    return queueNode(classifier.session(headers, direction), headers, nowNanos);
-  }
-
-  /** The session itself or, if it is per-host, the place of the frame's host. */
+  /** The session itself or, if it is per-host, the place that the frame's host has or is given. */
   int queueNode(int session, Headers headers, long nowNanos) {
+    adopt(session);
     HostTable hosts = hostTable(session);
-    return hosts == null ? session : hosts.node(headers, this, nowNanos);
+    return hosts == null ? session : adopt(hosts.node(headers, this, nowNanos));
   }
 
-  /** Whether the session's policer, if it has one, lets this much in. */
-  boolean conforms(int session, int costBytes, long nowNanos) {
-    Policer policer = policer(session);
-    return policer == null || policer.admits(costBytes, nowNanos);
+  /** The same, but it gives no host a place. */
+  int findQueueNode(int session, Headers headers) {
+    HostTable hosts = hostTable(session);
+    return hosts == null ? session : hosts.find(headers);
   }
 
-  /** Takes over everything but the queued frames. */
-  void adopt(PolicyState previous, int[] previousNodes, long nowNanos) {
-    scheduler.adopt(previous.scheduler, previousNodes, pacer.eventNanos());
-    controlPolicer.adopt(previous.controlPolicer, nowNanos);
-    adoptCounts(previous.counts, previousNodes);
-    for (HostTable table : counts.hostTables()) {
-      HostTable old = previous.hostTable(previousNodes[table.places().sessionNode()]);
-      if (old != null) {
-        table.adopt(old);
-      }
+  @Nullable HostTable hostTable(int node) {
+    return node >= 0 && node < hostTablesByNode.length ? hostTablesByNode[node] : null;
+  }
+
+  /** Makes sure that the node has what it had before a handover that is under way. */
+  int adopt(int node) {
+    if (handover != null) {
+      handover.adopt(node);
     }
-    for (int node = 0; node < policers.length; node++) {
-      Policer policer = policers[node];
-      Policer old = previous.policer(previousNodes[node]);
-      if (policer != null && old != null) {
-        policer.adopt(old, nowNanos);
-      }
-    }
+    return node;
+  }
+
+  /** Whether the scheduler and the counters know of the frames in the node's queue. */
+  boolean isScheduled(int node) {
+    return node != withheldNode && tree.isSession(node) && !isRetired();
   }
 
   /** The one place where a session's lost frames are counted. */
   void drop(int node, int frames, DropReason reason) {
+    if (handover != null && isRetired()) {
+      handover.next.drop(handover.nextNode(node), frames, reason);
+      return;
+    }
     link.addDropped(frames, reason);
-    counts.addDropped(node, frames, reason);
+    counters.addRare(node == queues.transitNode() ? transitOwner : node, reason.ordinal(), frames);
   }
 
   @Override
@@ -173,93 +196,63 @@ final class PolicyState implements HostTable.Tenancy, QueueEvents {
   @Override
   public void onDropped(int session, int costBytes, DropReason reason) {
     drop(session, 1, reason);
-    counts.addQueued(session, -costBytes);
-    scheduler.onDrop(session, costBytes, pacer.eventNanos());
+    if (!isChanging || isScheduled(session)) {
+      counters.addQueued(session, -costBytes);
+      scheduler.onDrop(session, costBytes, pacer.eventNanos());
+    }
   }
 
   @Override
   public void onMarked(int session) {
-    counts.addMarked(session);
+    counters.addRare(session, CounterTable.MARKED, 1);
   }
 
   @Override
   public void onWindow(int session, boolean isViolated) {
-    counts.addWindow(session, isViolated);
+    counters.addRare(session, CounterTable.WINDOWS, 1);
+    counters.addRare(session, CounterTable.VIOLATED_WINDOWS, isViolated ? 1 : 0);
   }
 
   @Override
   public void onMandatoryLate(int session) {
-    counts.addMandatoryLate(session);
+    counters.addRare(session, CounterTable.MANDATORY_LATE, 1);
   }
 
   @Override
   public boolean hasFramesQueued(int node) {
-    return !queues.isEmpty(node);
+    return !queues.isEmpty(adopt(node))
+        || (node == transitOwner && isInTransit())
+        || (handover != null && handover.hasStrandedFrames(node));
   }
 
   @Override
   public void onNewHost(int node) {
-    counts.clear(node);
+    counters.clear(adopt(node));
   }
 
-  /** By runs, since most nodes keep their neighbours and the loop is waiting. */
-  private void adoptCounts(SessionCounts previous, int[] previousNodes) {
-    int start = 0;
-    for (int end = 1; end <= tree.size(); end++) {
-      boolean isRunOver =
-          end == tree.size()
-              || previousNodes[start] == NO_NODE
-              || previousNodes[end] != previousNodes[end - 1] + 1;
-      if (isRunOver) {
-        if (previousNodes[start] != NO_NODE) {
-          counts.adopt(previous, previousNodes[start], start, end - start);
-        }
-        start = end;
-      }
-    }
-    counts.adopt(previous, previous.exemptNode(), counts.exemptNode(), 1);
-    counts.adopt(previous, previous.controlNode(), counts.controlNode(), 1);
+  @Override
+  public @Nullable HostTable upTable(int sessionNode) {
+    return upTables.apply(sessionNode);
   }
 
-  private @Nullable HostTable hostTable(int node) {
-    return node != NO_NODE && node < hostTables.length ? hostTables[node] : null;
+  private boolean isInTransit() {
+    return !queues.isEmpty(queues.transitNode());
   }
 
-  private @Nullable Policer policer(int node) {
-    return node != NO_NODE && node < policers.length ? policers[node] : null;
-  }
-
-  private Policer policer(long rateBps, long burstBytes, int leastDefaultFrames) {
-    // Twice a frame, because tags make a frame longer than its port's MTU says.
-    long frameBytes = tree.frameBytes();
-    long defaultBytes = Math.max(rateBps / 8 / BURST_DIVISOR, leastDefaultFrames * frameBytes);
-    return new Policer(
-        rateBps, Math.max(2 * frameBytes, burstBytes > 0 ? burstBytes : defaultBytes));
-  }
-
-  /** Empty if nobody is policed, so that nobody pays a cache miss for it. */
-  private @Nullable Policer[] policers() {
-    @Nullable Policer[] all = new Policer[0];
-    for (int node = 0; node < tree.size(); node++) {
-      Police police = tree.treatment(node).police();
-      if (police != null && police.rate().bps(direction) < Rates.UNLIMITED_BPS) {
-        all = all.length == 0 ? new Policer[tree.size()] : all;
-        all[node] =
-            policer(police.rate().bps(direction), police.burstBytes(), LEAST_POLICE_BURST_FRAMES);
-      }
-    }
-    return all;
+  private boolean isRetired() {
+    return handover != null && !equals(handover.next);
   }
 
   /** A host keeps its place until it has earned back any burst that a new place would give it. */
   private long idleNanos(HostPlaces places) {
     int node = places.overflowNode();
+    Tree.Spec spec = tree.spec(node);
+    double burstBits = Math.max(0, spec.burstBps() - spec.capBps()) * (spec.burstNanos() / 1e9);
     long owedBytes =
         QueueLimit.bytes(tree, node, plan.policy().discipline())
             + (long) MOST_CAP_BURST_FRAMES * tree.frameBytes();
-    long capNanos = (long) (owedBytes * 8e9 / tree.ceilingBps(node));
-    Policer policer = policer(node);
-    long policeNanos = policer == null ? 0 : policer.refillNanos();
-    return Math.max(places.perHost().idleTimeout().toNanos(), Math.max(capNanos, policeNanos));
+    long capNanos = (long) ((owedBytes * 8.0 + burstBits) * 1e9 / tree.ceilingBps(node));
+    return Math.max(
+        places.perHost().idleTimeout().toNanos(), Math.max(capNanos, policers.refillNanos(node)));
   }
 }

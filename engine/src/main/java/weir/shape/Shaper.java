@@ -6,23 +6,21 @@ import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
-import java.util.function.IntConsumer;
-import java.util.stream.Stream;
 import org.apiguardian.api.API;
+import org.jspecify.annotations.Nullable;
+import weir.classify.HostTable;
 import weir.frame.Burst;
-import weir.frame.ControlTraffic;
 import weir.frame.DropReason;
 import weir.frame.Egress;
 import weir.frame.Forwarder;
 import weir.frame.Frame;
 import weir.frame.Hash;
-import weir.frame.Headers;
-import weir.frame.Offload;
-import weir.frame.Segmenter;
 import weir.policy.Direction;
+import weir.policy.Discipline;
 import weir.policy.Tree;
 import weir.queue.FlowTable;
 import weir.queue.FramePool;
+import weir.queue.Queues;
 
 /**
  * Shapes one direction of the link. Every frame that it receives ends as sent, queued, or dropped
@@ -43,43 +41,47 @@ public final class Shaper implements Forwarder {
   private static final int LEAST_LENT_FLOWS = 8_192;
 
   private final Direction direction;
+  private final long seed;
   private final FramePool pool;
-  private final FlowTable flows;
   private final LinkCounters link;
   private final Pacer pacer;
-  private final TxLedger outbox;
+  private final TxLedger ledger;
   private final Dispatcher dispatcher;
-  private final Headers[] parsed =
-      Stream.generate(Headers::new).limit(Burst.CAPACITY).toArray(Headers[]::new);
-  private final int[] matched = new int[Burst.CAPACITY];
-  private final Segmenter segmenter = new Segmenter();
-  private final Frame moving = new Frame();
-  private final IntConsumer rehome = this::rehome;
+  private final Admission admission;
 
-  private PolicyState sessions;
-  private volatile PolicyState published;
-  private long reloadNanos;
+  private volatile @Nullable Shaper up;
+  private PolicyState state;
+  private @Nullable Change underWay;
 
-  /** Of the frame in hand. */
-  private Headers headers = parsed[0];
+  /** Written last in a change, so that {@link #prepare} sees the state that the change left. */
+  private volatile SessionCounts published;
 
   /** A new plan, ready to be put in force. */
   public static final class Change {
-    private final Plan previous;
-    private final PolicyState next;
-    private final NodeMap map;
+    private final Transition transition;
+    private final Requeuer requeuer;
     private final CountDownLatch settled = new CountDownLatch(1);
 
-    private Change(Plan previous, PolicyState next) {
-      this.previous = previous;
-      this.next = next;
-      map = new NodeMap(previous.outline(), next.plan.outline());
+    private Change(Transition transition, Requeuer requeuer) {
+      this.transition = transition;
+      this.requeuer = requeuer;
+    }
+
+    /** Whether it alters a few nodes, rather than replacing the scheduler. */
+    @API(status = INTERNAL)
+    public boolean isInPlace() {
+      return transition instanceof InPlaceEdit;
     }
 
     /** Waits, off the loop, until the last waiting frame is where the new plan wants it. */
     @API(status = INTERNAL)
     public boolean awaitSettled(Duration limit) throws InterruptedException {
       return settled.await(limit.toNanos(), TimeUnit.NANOSECONDS);
+    }
+
+    @API(status = INTERNAL)
+    public boolean isSettled() {
+      return settled.getCount() == 0;
     }
   }
 
@@ -97,16 +99,34 @@ public final class Shaper implements Forwarder {
       long catchUpNanos,
       long nowNanos) {
     this.direction = direction;
-    long seed = Hash.of(nowNanos, direction.ordinal(), 1);
+    seed = Hash.of(nowNanos, direction.ordinal(), 1);
     pool = new FramePool(poolMemory);
-    flows =
+    var flows =
         new FlowTable(Math.max(Math.min(pool.cells(), LEAST_LENT_FLOWS), pool.cells() / 16), seed);
+    Tree tree = plan.tree(direction);
+    Discipline discipline = plan.policy().discipline();
     link = new LinkCounters(pool);
-    pacer = new Pacer(plan.tree(direction).linkBps(), catchUpNanos, nowNanos);
-    sessions = new PolicyState(plan, direction, pool, flows, pacer, link);
-    published = sessions;
-    outbox = new TxLedger(egress, pool, link, sessions);
-    dispatcher = new Dispatcher(sessions, pool, pacer, outbox);
+    pacer = new Pacer(tree.linkBps(), catchUpNanos, nowNanos);
+    state =
+        new PolicyState(
+            plan,
+            direction,
+            events -> new Queues(tree, discipline, pool, flows, events),
+            pacer,
+            link,
+            this::upTable,
+            seed);
+    ledger = new TxLedger(egress, pool, link, state);
+    dispatcher = new Dispatcher(state, pool, pacer, ledger);
+    admission =
+        new Admission(state, dispatcher, ledger, new ControlAllowance(direction, seed, nowNanos));
+    published = state.counts(plan);
+  }
+
+  /** Lets this shaper, of the down direction, see which hosts have sent something up. */
+  @API(status = INTERNAL)
+  public void pairWith(Shaper upShaper) {
+    up = upShaper;
   }
 
   /** A pool for a quarter of a second of the link, and a few frames for every session. */
@@ -119,27 +139,21 @@ public final class Shaper implements Forwarder {
   @Override
   public void receive(Burst burst, long nowNanos) {
     dispatcher.advance(nowNanos);
-    // Step by step over the whole burst, so that the cache misses of a large policy overlap.
-    int size = burst.size();
-    for (int i = 0; i < size; i++) {
-      parsed[i].parse(burst.get(i));
-    }
-    sessions.classify(parsed, matched, size);
     try {
-      for (int i = 0; i < size; i++) {
-        headers = parsed[i];
-        admit(route(burst.get(i), matched[i], nowNanos), burst.get(i), nowNanos);
-      }
+      admission.receive(burst, nowNanos);
     } finally {
-      outbox.recallLent(nowNanos);
+      ledger.recallLent(nowNanos);
     }
   }
 
   /** Takes a frame for a given session, as a simulation does. */
   public void receive(Frame frame, int session, long nowNanos) {
     dispatcher.advance(nowNanos);
-    admit(sessions.queueNode(session, headers.parse(frame), nowNanos), frame, nowNanos);
-    outbox.recallLent(nowNanos);
+    try {
+      admission.receive(frame, session, nowNanos);
+    } finally {
+      ledger.recallLent(nowNanos);
+    }
   }
 
   @Override
@@ -152,137 +166,112 @@ public final class Shaper implements Forwarder {
   @Override
   public long drain(long nowNanos) {
     dispatcher.advance(nowNanos);
+    if (underWay != null) {
+      continueChange(underWay, true, nowNanos);
+    }
     long waitNanos = dispatcher.drain(nowNanos);
     publish();
-    return waitNanos;
+    return underWay == null ? waitNanos : 0;
   }
 
-  /** Does the slow part of a reload, off the loop. Apply one change before preparing the next. */
-  public Change prepare(Plan plan) {
-    return new Change(published.plan, new PolicyState(plan, direction, pool, flows, pacer, link));
+  @Override
+  public void dropQueued(long nowNanos) {
+    dispatcher.advance(nowNanos);
+    finishChange(nowNanos);
+    dispatcher.dropQueued(DropReason.STALLED);
+    publish();
   }
 
   /**
-   * Puts a new plan in force, between two bursts. A {@link #drain} must follow.
-   *
-   * <p>Every waiting frame is classified again and moved to the queue that its flow's next frame
-   * will reach. So none is lost or overtaken, whatever became of its session and rules.
+   * Does the slow part of a change, off the loop. A small {@linkplain Plan#edit edit} of the plan
+   * in force costs what it changes. One change must have settled before the next is prepared.
    */
-  public void apply(Change change, long nowNanos) {
-    if (change.previous != sessions.plan) {
+  public Change prepare(Plan plan) {
+    if (!published.plan().equals(state.plan) || underWay != null) {
+      throw new IllegalStateException("the change before has not settled");
+    }
+    Transition transition = InPlaceEdit.prepare(state, plan);
+    if (transition == null) {
+      Tree tree = plan.tree(direction);
+      Discipline discipline = plan.policy().discipline();
+      var next =
+          new PolicyState(
+              plan,
+              direction,
+              events -> state.queues.successor(tree, discipline, events),
+              pacer,
+              link,
+              this::upTable,
+              seed);
+      transition = new Handover(state, next, dispatcher);
+    }
+    return new Change(transition, new Requeuer(transition, dispatcher, ledger, pool));
+  }
+
+  /**
+   * Puts a new plan in force, between two bursts. Calls of {@link #drain} must follow, each of
+   * which moves some of the waiting frames that the plan wants elsewhere. None is lost or
+   * overtaken, whatever became of its session and rules.
+   */
+  @API(status = INTERNAL)
+  public void begin(Change change, long nowNanos) {
+    if (underWay != null
+        || change.isSettled()
+        || !change.transition.previous.equals(state)
+        || !change.transition.previousPlan.equals(state.plan)) {
       throw new IllegalStateException("the change was prepared for another plan");
     }
     dispatcher.advance(nowNanos);
-    PolicyState previous = sessions;
-    sessions = change.next;
-    sessions.adopt(previous, change.map.previousNodes(), nowNanos);
-    outbox.renumber(sessions, change.map);
-    dispatcher.serve(sessions);
-    reloadNanos = nowNanos;
-    previous.queues.evacuate(rehome);
-    published = sessions;
-    publish();
-    change.settled.countDown();
+    state.isChanging = true;
+    state = change.transition.next;
+    state.isChanging = true;
+    change.transition.begin(nowNanos);
+    dispatcher.serve(state);
+    ledger.renumber(change.transition);
+    admission.serve(state, change.requeuer);
+    underWay = change;
+    drain(nowNanos); // At this instant, or the link would lose the time until the next.
   }
 
-  /** Puts a new plan in force, between two bursts. Calls of {@link #drain} must follow. */
-  @API(status = INTERNAL)
-  public void begin(Change change, long nowNanos) {
-    apply(change, nowNanos);
+  /** As {@link #begin}, but it moves all the frames at once. A {@link #drain} must follow. */
+  public void apply(Change change, long nowNanos) {
+    begin(change, nowNanos);
+    finishChange(nowNanos);
+    publish();
   }
 
   public LinkCounts linkCounts() {
     return link.read();
   }
 
-  /** The counters under the plan now in force. After a reload, ask again. */
+  /** The counters under the plan of the last change that has settled. After another, ask again. */
   public SessionCounts sessions() {
-    return published.counts;
+    return published;
   }
 
-  private int route(Frame frame, int session, long nowNanos) {
-    if (sessions.isExempt(headers)) {
-      return sessions.counts.exemptNode();
-    }
-    if (ControlTraffic.includes(headers)
-        && !Offload.isSuperFrame(frame.offload())
-        && sessions.controlPolicer.admits(costBytes(frame), nowNanos)) {
-      return sessions.counts.controlNode();
-    }
-    return sessions.queueNode(session, headers, nowNanos);
+  private @Nullable HostTable upTable(int sessionNode) {
+    Shaper paired = up;
+    return paired == null ? null : paired.published.hostTable(sessionNode);
   }
 
-  private void admit(int node, Frame frame, long nowNanos) {
-    if (!Offload.isSuperFrame(frame.offload())) {
-      link.addReceived(1);
-      admitOrdinary(node, frame, nowNanos);
-    } else if (!segmenter.begin(frame, headers)) {
-      link.addReceived(1);
-      sessions.drop(node, 1, DropReason.UNREADABLE);
-    } else {
-      link.addReceived(segmenter.count());
-      if (!passWhole(node, frame, nowNanos)) {
-        while (segmenter.hasNext()) {
-          admitOrdinary(node, segmenter.next(), nowNanos);
-        }
-      }
+  private void finishChange(long nowNanos) {
+    while (underWay != null) {
+      continueChange(underWay, false, nowNanos);
     }
   }
 
-  private void admitOrdinary(int node, Frame frame, long nowNanos) {
-    int costBytes = costBytes(frame);
-    if (node < sessions.tree.size()) {
-      if (sessions.conforms(node, costBytes, nowNanos)) {
-        dispatcher.accept(node, frame, headers, costBytes, nowNanos);
-      } else {
-        sessions.drop(node, 1, DropReason.POLICED);
-      }
-    } else if (outbox.makeRoom(nowNanos)) {
-      if (node == sessions.counts.controlNode()) {
-        pacer.charge(costBytes);
-      }
-      outbox.send(node, frame);
-    } else {
-      sessions.drop(node, 1, DropReason.SEND_REFUSED);
+  private void continueChange(Change change, boolean waitsForEgress, long nowNanos) {
+    if (change.requeuer.step(waitsForEgress, nowNanos)) {
+      underWay = null;
+      state.isChanging = false;
+      admission.serve(state, null);
+      published = change.transition.counts;
+      change.settled.countDown();
     }
-  }
-
-  /** Sends a super-frame in one piece if it can leave at once, charged as its segments. */
-  private boolean passWhole(int node, Frame frame, long nowNanos) {
-    if (!segmenter.mayPassWhole() || !outbox.takesWhole(frame) || !outbox.makeRoom(nowNanos)) {
-      return false;
-    }
-    int last = segmenter.count() - 1;
-    int fullBytes = segmenter.lengthBytes(0);
-    int lastBytes = segmenter.lengthBytes(last);
-    if (node != sessions.counts.exemptNode()) {
-      int costBytes =
-          last * sessions.overhead.costBytes(fullBytes) + sessions.overhead.costBytes(lastBytes);
-      if (!dispatcher.mayPassWhole(node, costBytes)
-          || !sessions.conforms(node, costBytes, nowNanos)) {
-        return false;
-      }
-      dispatcher.chargeWhole(node, costBytes);
-    }
-    outbox.sendWhole(node, frame, last + 1, last * fullBytes + lastBytes);
-    return true;
-  }
-
-  private void rehome(int frame) {
-    headers.parse(pool.read(frame, moving));
-    if (sessions.isExempt(headers) && outbox.makeRoomForQueued(reloadNanos)) {
-      outbox.sendQueued(sessions.counts.exemptNode(), frame);
-    } else {
-      dispatcher.restore(
-          sessions.classify(headers, reloadNanos), frame, headers, costBytes(moving));
-    }
-  }
-
-  private int costBytes(Frame frame) {
-    return sessions.overhead.costBytes(frame.lengthBytes());
   }
 
   private void publish() {
-    link.publish(sessions.queues.frames() + outbox.pendingFrames(), pacer);
+    int stranded = underWay == null ? 0 : underWay.requeuer.strandedFrames();
+    link.publish(state.queues.frames() + stranded + ledger.pendingFrames(), pacer);
   }
 }

@@ -24,11 +24,13 @@ final class TxLedger implements Egress.Receipts {
   private final int[] nodes = new int[CAPACITY];
   private final int[] segments = new int[CAPACITY];
   private final int[] wireBytes = new int[CAPACITY];
+  private final int[] costsBytes = new int[CAPACITY];
+  private final boolean[] isControl = new boolean[CAPACITY];
   private final long[] delaysNanos = new long[CAPACITY];
   private final int[] gatheredNodes = new int[GATHERED_FRAMES];
   private final int[] gatheredFrames = new int[GATHERED_FRAMES];
   private final Frame leaving = new Frame();
-  private PolicyState sessions;
+  private PolicyState state;
   private int gathered;
   private int offered;
   private int oldest;
@@ -39,11 +41,11 @@ final class TxLedger implements Egress.Receipts {
   /** Keeps the compiler from dropping loads that only warm the cache. */
   int fetched;
 
-  TxLedger(Egress egress, FramePool pool, LinkCounters link, PolicyState sessions) {
+  TxLedger(Egress egress, FramePool pool, LinkCounters link, PolicyState state) {
     this.pool = pool;
     this.egress = egress;
     this.link = link;
-    this.sessions = sessions;
+    this.state = state;
   }
 
   long pendingFrames() {
@@ -64,14 +66,20 @@ final class TxLedger implements Egress.Receipts {
     return egress.takesWhole(superFrame);
   }
 
-  void send(int node, Frame frame) {
-    offer(node, frame, 1, frame.lengthBytes(), 0);
+  void send(int node, Frame frame, int costBytes) {
+    offer(node, frame, 1, frame.lengthBytes(), costBytes, 0);
+  }
+
+  /** The frame counts for its session, and as control traffic too. */
+  void sendControl(int node, Frame frame, int costBytes) {
+    int slot = (oldest + size) % CAPACITY;
+    isControl[slot] = offer(node, frame, 1, frame.lengthBytes(), costBytes, 0);
   }
 
   /** The super-frame is only lent, and its bytes must last until {@link #recallLent}. */
-  void sendWhole(int node, Frame superFrame, int segmentCount, int bytesOnWire) {
+  void sendWhole(int node, Frame superFrame, int segmentCount, int bytesOnWire, int costBytes) {
     hasLent = true;
-    offer(node, superFrame, segmentCount, bytesOnWire, 0);
+    offer(node, superFrame, segmentCount, bytesOnWire, costBytes, 0);
   }
 
   void recallLent(long nowNanos) {
@@ -97,8 +105,14 @@ final class TxLedger implements Egress.Receipts {
       }
       int frame = gatheredFrames[offered];
       long delayNanos = nowNanos - pool.arrivalNanos(frame);
+      pool.read(frame, leaving);
       offer(
-          gatheredNodes[offered], pool.read(frame, leaving), 1, leaving.lengthBytes(), delayNanos);
+          gatheredNodes[offered],
+          leaving,
+          1,
+          leaving.lengthBytes(),
+          pool.costBytes(frame),
+          delayNanos);
       pool.release(frame);
     }
     gathered = 0;
@@ -113,18 +127,22 @@ final class TxLedger implements Egress.Receipts {
     return hasRoom();
   }
 
-  private void offer(int node, Frame frame, int segmentCount, int bytesOnWire, long delayNanos) {
+  private boolean offer(
+      int node, Frame frame, int segmentCount, int bytesOnWire, int costBytes, long delayNanos) {
     DropReason refusal = egress.offer(frame);
     if (refusal != null) {
-      sessions.drop(node, segmentCount, refusal);
-      return;
+      state.drop(node, segmentCount, refusal);
+      return false;
     }
     int slot = (oldest + size++) % CAPACITY;
     nodes[slot] = node;
     segments[slot] = segmentCount;
     wireBytes[slot] = bytesOnWire;
     delaysNanos[slot] = delayNanos;
+    costsBytes[slot] = costBytes;
+    isControl[slot] = false;
     pendingSegments += segmentCount;
+    return true;
   }
 
   void flush(long nowNanos) {
@@ -132,15 +150,25 @@ final class TxLedger implements Egress.Receipts {
     egress.flush(this, nowNanos);
   }
 
-  /** Goes over to a new plan's counters. A removed session's frames count for the link alone. */
-  void renumber(PolicyState newSessions, NodeMap map) {
-    sessions = newSessions;
+  /** Drops the queued frames that the egress has not been offered yet. */
+  void dropGathered(DropReason reason) {
     for (int i = offered; i < gathered; i++) {
-      gatheredNodes[i] = map.nextNode(gatheredNodes[i]);
+      state.drop(gatheredNodes[i], 1, reason);
+      pool.release(gatheredFrames[i]);
+    }
+    gathered = 0;
+    offered = 0;
+  }
+
+  /** Goes over to a new plan's counters. A removed session's frames count for the link alone. */
+  void renumber(Transition transition) {
+    state = transition.next;
+    for (int i = offered; i < gathered; i++) {
+      gatheredNodes[i] = transition.nextNode(gatheredNodes[i]);
     }
     for (int i = 0; i < size; i++) {
       int slot = (oldest + i) % CAPACITY;
-      nodes[slot] = map.nextNode(nodes[slot]);
+      nodes[slot] = transition.nextNode(nodes[slot]);
     }
   }
 
@@ -148,15 +176,20 @@ final class TxLedger implements Egress.Receipts {
   public void onSent(int frames) {
     for (int i = 0; i < frames; i++) {
       int slot = removeOldest();
-      link.addSent(segments[slot], wireBytes[slot]);
-      sessions.counts.addSent(nodes[slot], segments[slot], wireBytes[slot], delaysNanos[slot]);
+      link.addSent(segments[slot], wireBytes[slot], costsBytes[slot]);
+      state.counters.addSent(
+          nodes[slot], segments[slot], wireBytes[slot], costsBytes[slot], delaysNanos[slot]);
+      if (isControl[slot]) {
+        state.counters.addSent(
+            state.counters.controlNode(), 1, wireBytes[slot], costsBytes[slot], 0);
+      }
     }
   }
 
   @Override
   public void onLost(DropReason reason) {
     int slot = removeOldest();
-    sessions.drop(nodes[slot], segments[slot], reason);
+    state.drop(nodes[slot], segments[slot], reason);
   }
 
   private boolean hasRoom() {

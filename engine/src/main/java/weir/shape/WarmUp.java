@@ -9,10 +9,10 @@ import weir.frame.Frame;
 import weir.frame.Offload;
 import weir.policy.Direction;
 import weir.policy.Group;
-import weir.policy.Link;
 import weir.policy.Origin;
 import weir.policy.PerHost;
 import weir.policy.Policy;
+import weir.policy.PolicyEdit;
 import weir.policy.Prefix;
 import weir.policy.Rates;
 import weir.policy.Selector;
@@ -34,11 +34,11 @@ public final class WarmUp {
   private static final int SLOT_BYTES = 4_096;
   private static final int SEGMENT_BYTES = 1_448;
 
-  /** Even cold, the reload of a smaller policy holds its loops for only a few milliseconds. */
-  private static final int LEAST_SESSIONS_TO_REHEARSE = 5_000;
+  /** Code compiled without having seen a change would be thrown away at the first one. */
+  private static final int TURNS_PER_CHANGE = 350;
 
   private static final int REHEARSED_SESSIONS = 200;
-  private static final int REHEARSALS = 300;
+  private static final int REHEARSALS = 100;
 
   private final Shaper shaper;
   private final ByteBuffer frames = ByteBuffer.allocateDirect(Burst.CAPACITY * SLOT_BYTES);
@@ -53,26 +53,41 @@ public final class WarmUp {
 
   /** Warms the path that this policy's frames will take, into an egress that sends nothing. */
   public static void run(Policy policy, Egress sink) {
-    var warmUp = new WarmUp(scratchPlan(policy, SESSIONS, LINK_BPS), sink);
+    var warmUp = new WarmUp(scratchPlan(policy, SESSIONS), sink);
     for (int turn = 0; turn < TURNS; turn++) {
       boolean isBusy = turn / TURNS_PER_SWING % 3 == 1;
       warmUp.turn(isBusy ? 16 : 1 + turn % 4, isBusy ? 50_000 : 1_000_000);
+      if (turn % TURNS_PER_CHANGE == 0) {
+        warmUp.change(turn / TURNS_PER_CHANGE);
+      }
     }
   }
 
   /** Warms the part of a reload that holds the loops, which is twenty times slower when cold. */
   public static void rehearseReloads(Policy policy, Egress sink) {
-    if (policy.sessions().size() < LEAST_SESSIONS_TO_REHEARSE) {
-      return;
-    }
-    List<Plan> plans =
-        List.of(
-            scratchPlan(policy, REHEARSED_SESSIONS, LINK_BPS),
-            scratchPlan(policy, REHEARSED_SESSIONS - 1, LINK_BPS / 2));
-    var warmUp = new WarmUp(plans.get(0), sink);
+    var warmUp = new WarmUp(scratchPlan(policy, REHEARSED_SESSIONS), sink);
     for (int i = 0; i < REHEARSALS; i++) {
-      warmUp.turn(16, i % 50 == 0 ? 1_000_000_000 : 50_000);
-      warmUp.shaper.apply(warmUp.shaper.prepare(plans.get(i / 2 % 2)), warmUp.nowNanos);
+      warmUp.turn(Burst.CAPACITY, i % 50 == 0 ? 1_000_000_000 : 50_000);
+      warmUp.change(i);
+    }
+  }
+
+  /** Has two sessions trade their addresses, now and then in a plan built from nothing. */
+  private void change(int number) {
+    Plan plan = shaper.sessions().plan();
+    Session first = plan.outline().session(plan.outline().node("s" + number % SESSIONS));
+    Session second = plan.outline().session(plan.outline().node("s" + (number + 1) % SESSIONS));
+    Plan edited =
+        plan.edit(
+            PolicyEdit.put(
+                first.withSelectors(second.selectors()).withShare(second.share()),
+                second.withSelectors(first.selectors()).withShare(first.share())));
+    Shaper.Change change =
+        shaper.prepare(
+            number % 4 == 0 ? Plan.compile(edited.policy(), Tree.USUAL_FRAME_BYTES) : edited);
+    shaper.begin(change, nowNanos);
+    while (!change.isSettled()) {
+      turn(16, 50_000);
     }
   }
 
@@ -86,19 +101,18 @@ public final class WarmUp {
     shaper.drain(nowNanos);
   }
 
-  private static Plan scratchPlan(Policy real, int sessionCount, long capsBps) {
+  private static Plan scratchPlan(Policy real, int sessionCount) {
     List<Session> sessions = new ArrayList<>();
     for (int i = 0; i < sessionCount; i++) {
-      Rates cap = i % 4 == 0 ? Rates.UNLIMITED : Rates.both(capsBps / (10L * (i % 4)));
+      Rates cap = i % 4 == 0 ? Rates.UNLIMITED : Rates.both(LINK_BPS / (10L * (i % 4)));
       var address = new Selector.Ip(Prefix.ipv4(NETWORK + i, 32), Origin.BUILT_IN);
       var share = new Share(Rates.ZERO, cap, 1);
       sessions.add(Session.of("s" + i, i % 2 == 0 ? null : "g", share, List.of(address)));
     }
     var capped = new Share(Rates.ZERO, Rates.both(LINK_BPS / 4), 1);
-    Link link = real.link();
     var policy =
         new Policy(
-            new Link(link.mode(), link.lan(), link.wan(), Rates.both(LINK_BPS), link.overhead()),
+            real.link().withRate(Rates.both(LINK_BPS)).withObserve(false),
             real.discipline(),
             List.of(new Group("g", null, capped, Origin.BUILT_IN)),
             sessions,

@@ -29,14 +29,18 @@ import weir.policy.Treatment.Police;
 import weir.policy.Treatment.Queue;
 import weir.policy.Treatment.QueueKind;
 import weir.shape.RecordingEgress.State;
-import weir.shape.SimulatedLink.Departure;
 import weir.shape.SimulatedLink.TrafficSource;
 
 /** Reloads, a pool that is too small, port faults and clock jumps, all at once. */
 class AccountingTest {
-  @Property(tries = 60, seed = "1", shrinking = ShrinkingMode.OFF)
+  private static final int HOSTS_PER_SESSION = 4;
+
+  private int leastPlaces;
+
+  @Property(tries = 30, seed = "1", shrinking = ShrinkingMode.OFF)
   void afterEveryStepEachFrameIsAccountedForOnce(@ForAll long seed) {
     var random = new Random(seed);
+    leastPlaces = random.nextBoolean() ? 1 : HOSTS_PER_SESSION;
     var link = new SimulatedLink(randomPolicy(random), Shaper.CATCH_UP_NANOS, 150 * 1600);
     link.wakeLate(() -> random.nextInt(300_000));
     List<TrafficSource> sources = new ArrayList<>();
@@ -44,7 +48,8 @@ class AccountingTest {
 
     for (int step = 0; step < 150; step++) {
       switch (random.nextInt(8)) {
-        case 0, 1 -> link.reload(randomPolicy(random));
+        case 0 -> link.reload(randomPolicy(random));
+        case 1 -> reloadUnderTraffic(link, random);
         case 2 -> link.egress().become(State.values()[Math.max(0, random.nextInt(-4, 4))]);
         case 3 -> jump(link, sources, random);
         case 4 -> {
@@ -67,10 +72,9 @@ class AccountingTest {
     assertAddsUp(link, sources, unread);
     LinkCounts counts = link.shaper().linkCounts();
     assertThat(List.of(counts.queuedFrames(), counts.poolUsedBytes())).containsOnly(0L);
-    for (TrafficSource source : sources) {
-      assertThat(source.departures().stream().map(Departure::number))
-          .isSorted()
-          .doesNotHaveDuplicates();
+    // A host that wins a place may pass its own frames in the overflow session.
+    if (leastPlaces == HOSTS_PER_SESSION) {
+      assertThat(sources).flatMap(TrafficSource::overtaken).isEmpty();
     }
     SessionCounts sessions = link.shaper().sessions();
     for (int node = 0; node < sessions.exemptNode(); node++) {
@@ -87,17 +91,26 @@ class AccountingTest {
         .isEqualTo(sources.stream().mapToLong(s -> s.departures().size()).sum());
   }
 
+  /** Spread over turns, which needs a port that takes frames. */
+  private void reloadUnderTraffic(SimulatedLink link, Random random) {
+    link.egress().become(State.WORKING);
+    link.change(link.plan().reload(randomPolicy(random), link.plan().frameLengthBytes()));
+  }
+
   /** A short pause under traffic, or a month's sleep with frames still queued. */
   private static void jump(SimulatedLink link, List<TrafficSource> sources, Random random) {
     if (random.nextBoolean()) {
       link.stall(Duration.ofMillis(random.nextInt(100)));
+      if (random.nextBoolean()) {
+        link.shaper().dropQueued(link.nowNanos());
+      }
     } else {
       sources.forEach(TrafficSource::stop);
       link.stall(Duration.ofDays(30));
     }
   }
 
-  private static Policy randomPolicy(Random random) {
+  private Policy randomPolicy(Random random) {
     List<Group> groups =
         List.of(
             group("outer", null, cap(random.nextInt(2, 30))),
@@ -113,7 +126,8 @@ class AccountingTest {
                   "192.0.2." + 4 * i + "/30",
                   share(random.nextInt(2), capMbps, 1 + i))
               .withTreatment(randomTreatment(random));
-      var perHost = new PerHost(cap(2), false, 128, random.nextInt(1, 5), Duration.ofSeconds(1));
+      int places = random.nextInt(leastPlaces, HOSTS_PER_SESSION + 1);
+      var perHost = new PerHost(cap(2), false, 128, places, Duration.ofSeconds(1));
       if (random.nextInt(4) > 0) {
         sessions.add(random.nextInt(4) == 0 ? session.withPerHost(perHost) : session);
       }

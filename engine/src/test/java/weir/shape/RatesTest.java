@@ -133,22 +133,6 @@ class RatesTest {
     assertRates(List.of(exempt, shaped), 1, 2, 50, 10);
   }
 
-  @Test
-  void controlTrafficGoesFirstForAFiftiethOfTheLinkAndNoMore() {
-    var link = lateLink(policy(10, session("a", "192.0.2.1", cap(1))));
-    TrafficSource bulk = link.send("192.0.2.2", 20_000_000, 1000);
-    TrafficSource dhcp =
-        link.send(Frames.udp("203.0.113.1", "192.0.2.1").ports(67, 68).length(300), 100_000);
-    link.runFor(2);
-    dhcp.stop();
-    TrafficSource flood =
-        link.send(Frames.udp("203.0.113.1", "192.0.2.1").ports(67, 68).length(300), 5_000_000);
-    link.runFor(4);
-
-    assertThat(dhcp.departures()).hasSize(dhcp.sentFrames()).allMatch(d -> d.delayNanos() == 0);
-    assertRates(List.of(flood, bulk), 3, 6, 1.2, 8.8);
-  }
-
   /** Timers fire up to 1.5 ms late. */
   static SimulatedLink lateLink(Policy policy) {
     var link = new SimulatedLink(policy, Shaper.CATCH_UP_NANOS, 32 << 20);

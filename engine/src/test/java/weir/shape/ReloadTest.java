@@ -18,9 +18,11 @@ import org.junit.jupiter.api.Named;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
+import weir.frame.DropReason;
 import weir.policy.Discipline;
 import weir.policy.PerHost;
 import weir.policy.Policy;
+import weir.policy.PolicyEdit;
 import weir.policy.Session;
 import weir.shape.SimulatedLink.Departure;
 import weir.shape.SimulatedLink.TrafficSource;
@@ -98,6 +100,40 @@ class ReloadTest {
 
     assertRates(sources, 1, 8, 5, 0.1, 14.9);
     RatesTest.assertWithinAllowance(sources.get(0), 5);
+  }
+
+  @Test
+  void aHostThatIsGivenAPlaceTakesItsWaitingFramesAlong() {
+    Session hosts = session("a", "192.0.2.0/24", cap(50));
+    var onePlace = new PerHost(cap(1), false, 128, 1, PerHost.DEFAULT_IDLE_TIMEOUT);
+    SimulatedLink link = lateLink(policy(100, hosts.withPerHost(onePlace)));
+    link.send("192.0.2.9", 4_000_000, 200);
+    link.runFor(0.01);
+    TrafficSource placeless = link.send(ADDRESS, 4_000_000, 200);
+    link.runFor(0.02);
+
+    link.edit(PolicyEdit.put(hosts.withPerHost(PerHost.of(cap(1)))));
+    link.runFor(0.2);
+
+    assertThat(placeless.departures()).hasSizeGreaterThan(100);
+    assertThat(placeless.overtaken()).isEmpty();
+  }
+
+  @Test
+  void framesThatWaitedThroughAStallAreDroppedAndCounted() {
+    SimulatedLink link = lateLink(policy(100, SLOW));
+    TrafficSource source = link.send(ADDRESS, 4_000_000, 200);
+    link.runFor(0.02);
+    source.stop();
+    long queued = link.shaper().linkCounts().queuedFrames();
+
+    link.shaper().dropQueued(link.nowNanos());
+    link.runFor(1);
+
+    assertThat(source.departures()).hasSize(source.sentFrames() - (int) queued);
+    assertThat(link.shaper().sessions().droppedFrames(link.node("a"), DropReason.STALLED))
+        .isEqualTo(queued)
+        .isGreaterThan(10);
   }
 
   @Test

@@ -7,17 +7,19 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.PriorityQueue;
 import java.util.function.LongSupplier;
+import java.util.stream.IntStream;
 import weir.frame.Burst;
 import weir.frame.Forwarder;
 import weir.frame.Frame;
 import weir.frame.Frames;
 import weir.policy.Direction;
 import weir.policy.Policy;
+import weir.policy.PolicyEdit;
 import weir.policy.Tree;
 
 /**
- * The real shaper, in the down direction, on a simulated clock that wraps a second after the start.
- * Times that a test sees count from that start.
+ * The real shaper, in the down direction unless told, on a simulated clock that wraps a second
+ * after the start. Times that a test sees count from that start.
  */
 public final class SimulatedLink {
   private static final long START_NANOS = Long.MAX_VALUE - 1_000_000_000;
@@ -52,9 +54,13 @@ public final class SimulatedLink {
   }
 
   public SimulatedLink(Policy policy, long catchUpNanos, int poolBytes) {
+    this(policy, Direction.DOWN, catchUpNanos, poolBytes);
+  }
+
+  public SimulatedLink(Policy policy, Direction direction, long catchUpNanos, int poolBytes) {
     Plan plan = Plan.compile(policy, Tree.USUAL_FRAME_BYTES);
     ByteBuffer pool = ByteBuffer.allocate(poolBytes);
-    shaper = new Shaper(plan, Direction.DOWN, pool, egress, catchUpNanos, START_NANOS);
+    shaper = new Shaper(plan, direction, pool, egress, catchUpNanos, START_NANOS);
   }
 
   public Shaper shaper() {
@@ -112,6 +118,25 @@ public final class SimulatedLink {
   public void reload(Policy policy) {
     shaper.apply(shaper.prepare(Plan.compile(policy, Tree.USUAL_FRAME_BYTES)), nowNanos());
     drain();
+  }
+
+  public Plan plan() {
+    return shaper.sessions().plan();
+  }
+
+  /** Changes the plan as the daemon does, and lets traffic run until the change has settled. */
+  public Shaper.Change change(Plan next) {
+    Shaper.Change change = shaper.prepare(next);
+    shaper.begin(change, nowNanos());
+    drain();
+    while (!change.isSettled()) {
+      runFor(Duration.ofNanos(100_000));
+    }
+    return change;
+  }
+
+  public Shaper.Change edit(PolicyEdit edit) {
+    return change(plan().edit(edit));
   }
 
   /** The loop does not turn for this long. What the sources send meanwhile arrives at the end. */
@@ -192,6 +217,14 @@ public final class SimulatedLink {
 
     public List<Departure> departures() {
       return departures;
+    }
+
+    /** The frames that left after a later one. */
+    public List<Departure> overtaken() {
+      return IntStream.range(1, departures.size())
+          .filter(i -> departures.get(i).number() <= departures.get(i - 1).number())
+          .mapToObj(departures::get)
+          .toList();
     }
 
     /** The rate at which its frames left between two times, in Mbit/s. */

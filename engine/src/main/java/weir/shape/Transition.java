@@ -1,0 +1,53 @@
+package weir.shape;
+
+import java.util.BitSet;
+
+/**
+ * One way from the plan in force to the next. It is made off the packet loop, with all the memory
+ * that it needs. {@link Requeuer} then moves the frames that the new plan wants elsewhere.
+ */
+abstract class Transition {
+  final PolicyState previous;
+
+  /** The same object, if the state is altered in place. */
+  final PolicyState next;
+
+  final Plan previousPlan;
+  final SessionCounts counts;
+
+  /** By their old numbers, the nodes whose queues have yet to be looked at. */
+  final BitSet unchecked = new BitSet();
+
+  /** Those of them that may hold frames which now belong to another session. */
+  final BitSet mayLoseFrames = new BitSet();
+
+  Transition(PolicyState previous, PolicyState next, Plan plan) {
+    this.previous = previous;
+    this.next = next;
+    previousPlan = previous.plan;
+    counts = next.counts(plan);
+    if (plan.policy().link().observe() && !previous.isObserving) {
+      suspectAll();
+    }
+  }
+
+  /** Puts the new plan in force. Its cost does not grow with the backlog or the policy. */
+  abstract void begin(long nowNanos);
+
+  /** The new number of an old node, or {@link weir.policy.Outline#NO_NODE} if it is gone. */
+  abstract int nextNode(int previousNode);
+
+  /** Takes over some more nodes. Returns whether all have been. */
+  boolean adoptSome() {
+    return true;
+  }
+
+  final void suspectAll() {
+    suspect(1, previous.tree.size());
+  }
+
+  final void suspect(int firstNode, int endNode) {
+    unchecked.set(firstNode, endNode);
+    mayLoseFrames.set(firstNode, endNode);
+  }
+}
