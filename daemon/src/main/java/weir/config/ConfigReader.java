@@ -1,10 +1,14 @@
 package weir.config;
 
+import static org.apiguardian.api.API.Status.INTERNAL;
+
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.BiConsumer;
 import java.util.stream.Stream;
+import org.apiguardian.api.API;
 import weir.config.keys.CatalogKeys;
 import weir.config.keys.ScheduleKeys;
 import weir.config.keys.SelectorKeys;
@@ -38,13 +42,21 @@ public final class ConfigReader {
 
   /** Reads the file and its tables. Throws {@link BadInputException} with every error found. */
   public static Config read(Path file) {
+    return read(file, Validation::check);
+  }
+
+  /**
+   * The same, for a caller that keeps what the checks build. It must run all of {@link Validation}.
+   */
+  @API(status = INTERNAL)
+  public static Config read(Path file, BiConsumer<Policy, Problems> validation) {
     var problems = new Problems();
-    return read(file.toString(), TextFile.read(file, problems), problems);
+    return read(file.toString(), TextFile.read(file, problems), problems, validation);
   }
 
   /** The same for text, whose name is the path that errors give and other paths start from. */
   public static Config read(String name, String text) {
-    return read(name, text, new Problems());
+    return read(name, text, new Problems(), Validation::check);
   }
 
   /** Reads the settings alone, to find a running daemon whatever state its policy is in. */
@@ -57,9 +69,10 @@ public final class ConfigReader {
         });
   }
 
-  private static Config read(String name, String text, Problems problems) {
+  private static Config read(
+      String name, String text, Problems problems, BiConsumer<Policy, Problems> validation) {
     Config written = Hocon.parse(name, text, problems).readAll(top -> read(top, problems));
-    Validation.check(written.policy(), problems);
+    validation.accept(written.policy(), problems);
     return new Config(
         written.policy(),
         written.settings(),

@@ -4,6 +4,8 @@ import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Instant;
+import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -17,7 +19,10 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 import weir.config.Config;
 import weir.config.ConfigReader;
+import weir.config.Validation;
 import weir.observe.Json;
+import weir.plan.TimeText;
+import weir.plan.Timetable;
 import weir.policy.BadInputException;
 import weir.policy.Direction;
 import weir.policy.Discipline;
@@ -73,6 +78,12 @@ final class SimulateCommand implements Callable<Integer> {
   @Option(names = "--duration", paramLabel = "TIME", description = "How much to simulate.")
   private @Nullable String duration;
 
+  @Option(
+      names = "--at",
+      paramLabel = "TIME",
+      description = "Take the schedules' rates at this time, such as \"sat 19:30\". Default: none.")
+  private @Nullable String time;
+
   @Option(names = "--seed", paramLabel = "NUMBER", description = "Default: 1.")
   private long seed = 1;
 
@@ -105,10 +116,11 @@ final class SimulateCommand implements Callable<Integer> {
   }
 
   private void playScenario(Scenario scenario) throws IOException {
-    if (Stream.of(configFile, workloadFile, captureFile, direction).anyMatch(Objects::nonNull)) {
+    if (Stream.of(configFile, workloadFile, captureFile, direction, time)
+        .anyMatch(Objects::nonNull)) {
       throw new BadInputException(
           "a scenario has its own policy and traffic;"
-              + " leave out --config, --workload, --capture and --direction");
+              + " leave out --config, --workload, --capture, --direction and --at");
     }
     Simulation simulation = withDuration(scenario.simulation(seed));
     List<Outcome> outcomes = play(simulation, contenders(scenario.contenders()));
@@ -119,12 +131,20 @@ final class SimulateCommand implements Callable<Integer> {
 
   private void playPolicy(Path file) throws IOException {
     Config config = ConfigReader.read(file);
+    List<String> notes = new ArrayList<>();
+    if (time != null) {
+      ZoneId zone = Timetable.zone(config);
+      Instant at = TimeText.parse(time, zone, Instant.now());
+      config = Timetable.at(config, at);
+      var unused = Validation.check(config.policy());
+      notes.add("The rates are those of " + TimeText.format(at, zone) + ".");
+    }
     List<Contender> contenders = contenders(List.of(Contender.of(config.policy().discipline())));
     Direction way = Objects.requireNonNullElse(direction, Direction.DOWN);
     Workload workload = workload(new Outline(config.policy()), way);
     Simulation simulation =
         withDuration(new Simulation(config, way, workload, workload.frameLengthBytes(), seed));
-    List<String> notes = new ArrayList<>(simulation.notes(contenders));
+    notes.addAll(simulation.notes(contenders));
     config.warnings().forEach(warning -> notes.add("Warning: " + warning));
     List<Outcome> outcomes = play(simulation, contenders);
     Path traffic = workloadFile != null ? workloadFile : captureFile;

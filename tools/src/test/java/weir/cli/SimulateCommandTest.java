@@ -40,6 +40,16 @@ class SimulateCommandTest {
   }
 
   @Test
+  void anHourHasItsSchedulesRates() throws IOException {
+    String evening = "link.schedule { days = sat, from = \"18:00\", to = \"23:00\", rate = 8mbit }";
+    String file = Files.writeString(folder.resolve("hours.conf"), CONFIG + evening).toString();
+    assertThat(simulate("-c", file, "--duration", "1s", "--at", "sat 19:30").out())
+        .contains("8 Mbit/s down", "The rates are those of Sat");
+    assertThat(simulate("-c", file, "--duration", "1s", "--at", "sun 19:30").out())
+        .contains("20 Mbit/s down");
+  }
+
+  @Test
   void theTableKeepsANameFromTheTerminal() throws IOException {
     Invocation run = simulate("-c", config(), "--direction", "up", "--duration", "5s");
     assertThat(run.status()).isZero();
