@@ -139,8 +139,13 @@ public final class Hocon {
     if (chars > maxChars()) {
       throw problems.fatal(
           new Origin(name, 0),
-          "more than the limit of %d MB of HOCON that fits in memory; put the customers in a table"
-              .formatted(maxChars() >> 20));
+          "more than the limit of %d MB of HOCON that fits in memory; put the customers in a table%s"
+              .formatted(
+                  maxChars() >> 20,
+                  chars > Limits.MAX_FILE_BYTES
+                      ? ""
+                      : ", or set WEIR_JAVA_OPTS=-Xmx%dm"
+                          .formatted(chars * HEAP_BYTES_PER_CHAR / 900_000)));
     }
     var source = new HoconSource(name, text);
     sources.put(name, source);

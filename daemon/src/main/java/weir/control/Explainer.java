@@ -5,11 +5,13 @@ import static org.apiguardian.api.API.Status.INTERNAL;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 import weir.classify.Classifier;
+import weir.classify.Host;
 import weir.config.ConfigWriter;
 import weir.control.Explanation.Promise;
 import weir.control.Explanation.Rule;
@@ -18,6 +20,7 @@ import weir.control.override.ShareOverride;
 import weir.observe.Detail;
 import weir.observe.Member;
 import weir.observe.Reports;
+import weir.observe.sample.SeenHost;
 import weir.policy.AddressText;
 import weir.policy.BadInputException;
 import weir.policy.Direction;
@@ -38,9 +41,18 @@ public final class Explainer {
   private final Outline outline;
   private final Path file;
 
-  /** Where a target leads. It has a host if that is one of a per-host session's. */
+  /**
+   * Where a target leads.
+   *
+   * @param host set if that is to one of a per-host session's hosts
+   * @param inVlans the rules that take it elsewhere in some VLAN
+   */
   private record Destination(
-      int node, @Nullable Selector selector, @Nullable String host, boolean isName) {}
+      int node,
+      @Nullable Selector selector,
+      @Nullable String host,
+      boolean isName,
+      List<Rule> inVlans) {}
 
   public Explainer(Plan plan, Path file) {
     this.plan = plan;
@@ -49,18 +61,24 @@ public final class Explainer {
   }
 
   public Explanation ofFile(String target) {
-    return explain(target, find(target), false, null, List.of());
+    return explain(target, find(target, null), false, null, List.of(), List.of());
   }
 
   @API(status = INTERNAL)
   public Explanation live(String target, Reports reports, List<ShareOverride> overrides) {
-    Destination destination = find(target);
-    Member now =
-        reports
-            .detail(outline.name(destination.node()), destination.host())
-            .map(Detail::member)
-            .orElse(null);
-    return explain(target, destination, true, now, overrides);
+    Destination destination = find(target, reports);
+    String session = outline.name(destination.node());
+    Member now = reports.detail(session, destination.host()).map(Detail::member).orElse(null);
+    List<String> notes = new ArrayList<>();
+    if (now == null && destination.host() != null && reports.isOverflowing(session)) {
+      now = reports.detail(session, Member.OVERFLOW).map(Detail::member).orElse(null);
+      notes.add(
+          "no place is free for this host, so it shares the overflow session, whose use follows");
+    }
+    if (plan.policy().link().observe()) {
+      notes.add("link.observe is on, so no rate is enforced");
+    }
+    return explain(target, destination, true, now, overrides, notes);
   }
 
   private Explanation explain(
@@ -68,10 +86,14 @@ public final class Explainer {
       Destination destination,
       boolean isLive,
       @Nullable Member now,
-      List<ShareOverride> overrides) {
+      List<ShareOverride> overrides,
+      List<String> notes) {
     String session = outline.name(destination.node());
     List<Step> path = path(destination);
-    List<Rule> earlier = destination.isName() ? List.of() : earlierRules();
+    List<Rule> earlier =
+        destination.isName()
+            ? List.of()
+            : Stream.concat(destination.inVlans().stream(), earlierRules().stream()).toList();
     return new Explanation(
         target,
         file.toAbsolutePath().toString(),
@@ -83,20 +105,24 @@ public final class Explainer {
         path,
         now,
         overrides.stream()
-            .filter(o -> path.stream().anyMatch(step -> step.name().equals(o.target())))
-            .toList());
+            .filter(
+                o ->
+                    o.target().equals(ShareOverride.LINK)
+                        || path.stream().anyMatch(step -> step.name().equals(o.target())))
+            .toList(),
+        notes);
   }
 
-  private Destination find(String target) {
+  private Destination find(String target, @Nullable Reports reports) {
     try {
-      return ofAddress(AddressText.prefix(target));
+      return ofAddress(AddressText.prefix(target), reports);
     } catch (BadInputException noIpAddress) {
       if (outline.node(target) != Outline.NO_NODE) {
-        return new Destination(outline.node(target), null, null, true);
+        return new Destination(outline.node(target), null, null, true, List.of());
       }
     }
     try {
-      return ofMac(AddressText.mac(target));
+      return ofMac(AddressText.mac(target), reports);
     } catch (BadInputException noMacAddress) {
       throw new BadInputException(
           Wording.quote(target)
@@ -104,24 +130,59 @@ public final class Explainer {
     }
   }
 
-  private Destination ofAddress(Prefix address) {
-    Classifier.Explanation found = plan.classifier().explain(address);
+  private Destination ofAddress(Prefix address, @Nullable Reports reports) {
+    Classifier classifier = plan.classifier();
+    Classifier.Explanation found = classifier.explain(address);
+    List<Rule> inVlans =
+        rules(classifier.vlansOf(address).stream().map(vlan -> classifier.explain(address, vlan)));
     PerHost perHost = outline.session(found.node()).perHost();
+    boolean isOneAddress = address.lengthBits() == address.addressBits();
     String host = null;
     if (perHost != null && !perHost.byMac()) {
       int bits = address.isIpv6() ? perHost.ipv6PrefixBits() : address.addressBits();
-      if (address.lengthBits() >= bits) {
-        host = address.withLength(bits).toString();
-      }
+      host = address.lengthBits() >= bits ? address.withLength(bits).toString() : null;
+    } else if (perHost != null && isOneAddress) {
+      host = address.toString();
     }
-    return new Destination(found.node(), found.selector(), host, false);
+    var written = new Destination(found.node(), found.selector(), host, false, inVlans);
+    boolean needsTraffic = isOneAddress && perHost != null && perHost.byMac();
+    return reports == null || !needsTraffic ? written : orSeen(written, reports.hostAt(address));
   }
 
-  private Destination ofMac(long mac) {
-    Classifier.Explanation found = plan.classifier().explain(mac);
+  private Destination ofMac(long mac, @Nullable Reports reports) {
+    Classifier classifier = plan.classifier();
+    Classifier.Explanation found = classifier.explain(mac);
+    List<Rule> inVlans =
+        rules(classifier.vlansOf(mac).stream().map(vlan -> classifier.explain(mac, vlan)));
     PerHost perHost = outline.session(found.node()).perHost();
     String host = perHost != null && perHost.byMac() ? AddressText.formatMac(mac) : null;
-    return new Destination(found.node(), found.selector(), host, false);
+    var written = new Destination(found.node(), found.selector(), host, false, inVlans);
+    return reports == null ? written : orSeen(written, reports.hostWithMac(mac));
+  }
+
+  /** Only its traffic joins a host's MAC address to its IP addresses, and so to its session. */
+  private Destination orSeen(Destination written, Optional<SeenHost> seen) {
+    int node = seen.map(host -> outline.node(host.session())).orElse(Outline.NO_NODE);
+    if (node == Outline.NO_NODE) {
+      return written;
+    }
+    Host host = seen.orElseThrow().host();
+    int own = plan.classifier().hostSession(node, host);
+    Selector selector = node == written.node() ? written.selector() : null;
+    return own == Outline.NO_NODE
+        ? new Destination(node, selector, host.toString(), false, written.inVlans())
+        : new Destination(own, selector, null, false, written.inVlans());
+  }
+
+  private List<Rule> rules(Stream<Classifier.Explanation> found) {
+    return found
+        .<Rule>mapMulti(
+            (each, rules) -> {
+              if (each.selector() != null) {
+                rules.accept(rule(each.selector(), outline.name(each.node())));
+              }
+            })
+        .toList();
   }
 
   private List<Step> path(Destination destination) {

@@ -1,6 +1,7 @@
 package weir.control;
 
 import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import weir.control.override.ShareOverride;
 import weir.observe.Member;
@@ -15,6 +16,7 @@ import weir.policy.Origin;
  * @param path from the session, or the host within it, to the link
  * @param now the use of the path's first step; null without a daemon, or for a host not seen
  * @param overrides those on the path
+ * @param notes what else decides its rate, for people
  */
 public record Explanation(
     String target,
@@ -26,7 +28,38 @@ public record Explanation(
     int earlierRuleCount,
     List<Step> path,
     @Nullable Member now,
-    List<ShareOverride> overrides) {
+    List<ShareOverride> overrides,
+    List<String> notes) {
+
+  /** A daemon of an earlier release sends no notes. */
+  public Explanation {
+    notes = Objects.requireNonNullElse(notes, List.of());
+  }
+
+  public Explanation(
+      String target,
+      String config,
+      boolean live,
+      String session,
+      @Nullable Rule rule,
+      List<Rule> earlierRules,
+      int earlierRuleCount,
+      List<Step> path,
+      @Nullable Member now,
+      List<ShareOverride> overrides) {
+    this(
+        target,
+        config,
+        live,
+        session,
+        rule,
+        earlierRules,
+        earlierRuleCount,
+        path,
+        now,
+        overrides,
+        List.of());
+  }
 
   /** A selector as the configuration would have it, and its session unless it is exempt. */
   public record Rule(String text, @Nullable String session, Origin origin) {}

@@ -6,6 +6,7 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import weir.classify.Host;
 import weir.control.override.ShareOverride;
@@ -14,8 +15,8 @@ import weir.control.reload.Shapers;
 import weir.observe.Forwarding;
 import weir.observe.Observed;
 import weir.observe.RateCause;
-import weir.observe.StandingWarning;
 import weir.observe.Vitals;
+import weir.observe.sample.TrafficWarnings;
 import weir.policy.Direction;
 import weir.policy.DurationText;
 import weir.port.PortHealth;
@@ -29,6 +30,7 @@ final class ObservedDaemon implements Observed {
   private final Shapers shapers;
   private final PolicyReloader reloader;
   private final Watchdog watchdog;
+  private final TrafficWarnings trafficWarnings = new TrafficWarnings(this, System.nanoTime());
   private volatile boolean isInCharge;
 
   ObservedDaemon(Ports ports, Shapers shapers, PolicyReloader reloader, Watchdog watchdog) {
@@ -62,7 +64,9 @@ final class ObservedDaemon implements Observed {
         reloader.reloads(),
         reloader.overriddenTargets(),
         forwarding(ports.health()),
-        warnings());
+        Stream.of(reloader.standingWarnings(), trafficWarnings.current(System.nanoTime()))
+            .flatMap(List::stream)
+            .toList());
   }
 
   @Override
@@ -96,10 +100,6 @@ final class ObservedDaemon implements Observed {
   @Override
   public boolean exportsHosts() {
     return reloader.config().settings().metricsHosts();
-  }
-
-  private List<StandingWarning> warnings() {
-    return reloader.warnings().stream().map(text -> new StandingWarning("policy", text)).toList();
   }
 
   private static Forwarding forwarding(PortHealth health) {

@@ -12,6 +12,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
+import java.util.stream.Stream;
 import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 import weir.observe.Member.Kind;
@@ -21,9 +22,11 @@ import weir.observe.metrics.DaemonMetrics;
 import weir.observe.sample.History;
 import weir.observe.sample.LinkSampler;
 import weir.observe.sample.MemberSampler;
+import weir.observe.sample.SeenHost;
 import weir.policy.Direction;
 import weir.policy.Outline;
 import weir.policy.Policy;
+import weir.policy.Prefix;
 
 /**
  * What the status page and the commands show. Any thread may ask, but not an event loop: the first
@@ -87,6 +90,38 @@ public final class Reports implements AutoCloseable {
   /** A group or session or, given its IP or MAC address, a host of a per-host session. */
   public Optional<Detail> detail(String name, @Nullable String host) {
     return members.ask((down, up) -> new MemberTable(down, up, daemon).detail(name, host));
+  }
+
+  /** The host that has this IP address, or was the last seen with it. */
+  @API(status = INTERNAL)
+  public Optional<SeenHost> hostAt(Prefix address) {
+    long nowNanos = System.nanoTime();
+    return SeenHost.find(daemon, table -> table.nodeOfAddress(address, nowNanos), nowNanos);
+  }
+
+  @API(status = INTERNAL)
+  public Optional<SeenHost> hostWithMac(long mac) {
+    long nowNanos = System.nanoTime();
+    return SeenHost.find(daemon, table -> table.nodeOfMac(mac, nowNanos), nowNanos);
+  }
+
+  /** Whether a per-host session has lately had no place for some host. */
+  @API(status = INTERNAL)
+  public boolean isOverflowing(String session) {
+    long nowNanos = System.nanoTime();
+    return Stream.of(DOWN, UP)
+        .map(direction -> daemon.shaper(direction).sessions())
+        .anyMatch(
+            counts ->
+                counts.hostTables().stream()
+                    .anyMatch(
+                        table ->
+                            table.isOverflowing(nowNanos)
+                                && counts
+                                    .plan()
+                                    .outline()
+                                    .name(table.places().sessionNode())
+                                    .equals(session)));
   }
 
   @Override

@@ -19,10 +19,12 @@ import weir.control.Explanation.Rule;
 import weir.control.Explanation.Step;
 import weir.control.Request;
 import weir.control.override.OverrideText;
+import weir.observe.RateCause;
 import weir.observe.Usage;
 import weir.policy.Direction;
 import weir.policy.DurationText;
 import weir.policy.RateText;
+import weir.policy.Session;
 import weir.policy.Tree;
 import weir.policy.Wording;
 import weir.shape.Plan;
@@ -54,14 +56,20 @@ final class ExplainCommand extends DaemonCommand {
     facts.add("session", answer.session());
     if (answer.rule() != null) {
       facts.add("rule", answer.rule().text() + " (" + answer.rule().origin() + ")");
-    } else if (!answer.session().equals(answer.target())) {
+    } else if (answer.session().equals(Session.DEFAULT_NAME)
+        && !answer.session().equals(answer.target())) {
       facts.add("rule", "none names " + answer.target());
     }
     facts.add("except", earlierRules(answer));
     facts.add("path", answer.path().stream().map(ExplainCommand::step).toList());
     facts.add("ceiling", ceiling(answer.path()));
     facts.add("overrides", OverrideText.lines(answer.overrides(), Instant.now()));
+    facts.add("note", answer.notes());
     if (answer.now() != null) {
+      RateCause cause = answer.now().rateCause();
+      if (cause != null && !cause.reason().equals("override")) {
+        facts.add("in force", cause.text());
+      }
       facts.add("down", usage(answer.now().down()));
       facts.add("up", usage(answer.now().up()));
     } else if (answer.live()) {

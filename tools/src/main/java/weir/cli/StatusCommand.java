@@ -9,13 +9,11 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.Function;
-import java.util.stream.Stream;
 import picocli.CommandLine.Command;
 import weir.control.Request;
 import weir.control.Request.DaemonStatus;
 import weir.control.override.OverrideText;
 import weir.observe.Forwarding;
-import weir.observe.StandingWarning;
 import weir.observe.Status;
 import weir.observe.Vitals;
 import weir.policy.DurationText;
@@ -57,13 +55,7 @@ final class StatusCommand extends DaemonCommand {
     facts.add("up", link(status.up()));
     facts.add("reloads", reloads(status.reloads()));
     facts.add("overrides", OverrideText.lines(daemon.overrides(), Instant.now()));
-    facts.add(
-        "warnings",
-        Stream.concat(
-                status.warnings().stream().map(StandingWarning::text), daemon.warnings().stream())
-            .distinct()
-            .flatMap(String::lines)
-            .toList());
+    facts.add("warnings", daemon.warnings().stream().flatMap(String::lines).toList());
     return facts.lines();
   }
 

@@ -17,6 +17,7 @@ import weir.observe.sample.Interval;
 import weir.policy.AddressText;
 import weir.policy.Direction;
 import weir.policy.Outline;
+import weir.policy.Prefix;
 import weir.policy.Selector;
 import weir.policy.Session;
 import weir.policy.Tree;
@@ -131,7 +132,7 @@ public final class MemberTable {
         kind == Kind.HOST ? title(member) : null,
         session == null ? null : session.label(),
         parent == Tree.ROOT ? null : outline.name(parent),
-        session == null ? List.of() : addresses(session),
+        session != null ? addresses(session) : seenAddresses(member),
         tree.weight(anyNode(member)),
         usage(member, Direction.DOWN),
         usage(member, Direction.UP),
@@ -172,6 +173,15 @@ public final class MemberTable {
 
   private HostNodes host(int member) {
     return hosts.get(member - outline.size());
+  }
+
+  private List<String> seenAddresses(int member) {
+    return isHost(member)
+        ? host(member).seenAddresses().stream()
+            .limit(SHOWN_ADDRESSES)
+            .map(Prefix::toString)
+            .toList()
+        : List.of();
   }
 
   private static List<String> addresses(Session session) {

@@ -12,6 +12,7 @@ import weir.classify.HostTable;
 import weir.observe.Member;
 import weir.observe.api.Search;
 import weir.policy.Outline.HostPlaces;
+import weir.policy.Prefix;
 import weir.shape.SessionCounts;
 
 /**
@@ -19,24 +20,33 @@ import weir.shape.SessionCounts;
  * nodes, or none in one direction.
  *
  * @param host null for the overflow session
+ * @param seenAddresses the last few of a host that goes by its MAC address
  */
-public record HostNodes(HostPlaces places, @Nullable Host host, int downNode, int upNode) {
+public record HostNodes(
+    HostPlaces places, @Nullable Host host, int downNode, int upNode, List<Prefix> seenAddresses) {
   /** Every host now known, and each overflow session that has had traffic. */
   public static List<HostNodes> all(SessionCounts down, SessionCounts up, long nowNanos) {
     List<HostNodes> all = new ArrayList<>();
     for (int i = 0; i < down.hostTables().size(); i++) {
-      HostPlaces places = down.hostTables().get(i).places();
-      Map<Host, Integer> upNodes = nodes(up.hostTables().get(i), nowNanos);
-      nodes(down.hostTables().get(i), nowNanos)
+      HostTable downTable = down.hostTables().get(i);
+      HostTable upTable = up.hostTables().get(i);
+      HostPlaces places = downTable.places();
+      Map<Host, Integer> upNodes = nodes(upTable, nowNanos);
+      nodes(downTable, nowNanos)
           .forEach(
               (host, node) -> {
-                all.add(new HostNodes(places, host, node, upNodes.getOrDefault(host, NO_NODE)));
-                upNodes.remove(host);
+                Integer upNode = upNodes.remove(host);
+                all.add(
+                    upNode == null
+                        ? new HostNodes(places, host, node, NO_NODE, downTable.addresses(node))
+                        : new HostNodes(places, host, node, upNode, upTable.addresses(upNode)));
               });
-      upNodes.forEach((host, node) -> all.add(new HostNodes(places, host, NO_NODE, node)));
+      upNodes.forEach(
+          (host, node) ->
+              all.add(new HostNodes(places, host, NO_NODE, node, upTable.addresses(node))));
       int overflow = places.overflowNode();
       if (down.sentFrames(overflow) + up.sentFrames(overflow) > 0) {
-        all.add(new HostNodes(places, null, overflow, overflow));
+        all.add(new HostNodes(places, null, overflow, overflow, List.of()));
       }
     }
     return all;
@@ -55,7 +65,9 @@ public record HostNodes(HostPlaces places, @Nullable Host host, int downNode, in
     if (host == null) {
       return search.fits(Member.OVERFLOW);
     }
-    return host.address() == null ? search.fitsMac(host.mac()) : search.fits(host.address());
+    return host.address() == null
+        ? search.fitsMac(host.mac()) || seenAddresses.stream().anyMatch(search::fits)
+        : search.fits(host.address());
   }
 
   private static Map<Host, Integer> nodes(HostTable table, long nowNanos) {

@@ -1,0 +1,64 @@
+package weir.observe.sample;
+
+import static weir.policy.Wording.quote;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import weir.classify.HostTable;
+import weir.observe.Observed;
+import weir.observe.StandingWarning;
+import weir.policy.Direction;
+import weir.policy.Wording;
+import weir.shape.SessionCounts;
+
+/** What the traffic shows to be wrong. Each finding is logged as it starts. */
+public final class TrafficWarnings {
+  private static final Logger LOG = LoggerFactory.getLogger(TrafficWarnings.class);
+  private static final long PERIOD_NANOS = TimeUnit.MILLISECONDS.toNanos(900);
+
+  private final Observed daemon;
+  private List<StandingWarning> standing = List.of();
+  private long dueNanos;
+
+  public TrafficWarnings(Observed daemon, long nowNanos) {
+    this.daemon = daemon;
+    dueNanos = nowNanos;
+  }
+
+  public synchronized List<StandingWarning> current(long nowNanos) {
+    if (nowNanos - dueNanos >= 0) {
+      dueNanos = nowNanos + PERIOD_NANOS;
+      List<StandingWarning> found = new ArrayList<>();
+      for (Direction direction : Direction.values()) {
+        addOverflows(daemon.shaper(direction).sessions(), nowNanos, found);
+      }
+      List<StandingWarning> before = standing;
+      standing = found.stream().distinct().toList();
+      standing.stream()
+          .filter(each -> !before.contains(each))
+          .forEach(each -> LOG.warn("{}", each.text()));
+    }
+    return standing;
+  }
+
+  private static void addOverflows(
+      SessionCounts counts, long nowNanos, List<StandingWarning> found) {
+    for (HostTable table : counts.hostTables()) {
+      if (table.isOverflowing(nowNanos)) {
+        String full =
+            "%s has no place free of its %s"
+                .formatted(
+                    quote(counts.plan().outline().name(table.places().sessionNode())),
+                    Wording.number(table.places().count()));
+        String outcome =
+            table.lacksPlaces(nowNanos)
+                ? ", so real hosts share its overflow session; raise per-host.limit"
+                : ", as in a scan; only addresses that have never answered share its overflow session";
+        found.add(new StandingWarning("hosts_overflow", full + outcome));
+      }
+    }
+  }
+}
