@@ -19,6 +19,7 @@ import weir.control.Explanation.Step;
 import weir.control.override.ShareOverride;
 import weir.observe.Detail;
 import weir.observe.Member;
+import weir.observe.RateCause;
 import weir.observe.Reports;
 import weir.observe.sample.SeenHost;
 import weir.policy.AddressText;
@@ -61,7 +62,7 @@ public final class Explainer {
   }
 
   public Explanation ofFile(String target) {
-    return explain(target, find(target, null), false, null, List.of(), List.of());
+    return explain(target, find(target, null), false, null, List.of(), null, List.of());
   }
 
   @API(status = INTERNAL)
@@ -78,7 +79,31 @@ public final class Explainer {
     if (plan.policy().link().observe()) {
       notes.add("link.observe is on, so no rate is enforced");
     }
-    return explain(target, destination, true, now, overrides, notes);
+    return explain(
+        target,
+        destination,
+        true,
+        now,
+        overrides,
+        reports.rateCause(session, hostOf(destination)),
+        notes);
+  }
+
+  /** Null too for an address whose MAC address has not been seen. */
+  private @Nullable Host hostOf(Destination destination) {
+    String host = destination.host();
+    PerHost perHost = host == null ? null : outline.session(destination.node()).perHost();
+    if (host == null || perHost == null) {
+      return null;
+    }
+    if (!perHost.byMac()) {
+      return new Host(AddressText.prefix(host), 0);
+    }
+    try {
+      return new Host(null, AddressText.mac(host));
+    } catch (BadInputException anIpAddress) {
+      return null;
+    }
   }
 
   private Explanation explain(
@@ -87,6 +112,7 @@ public final class Explainer {
       boolean isLive,
       @Nullable Member now,
       List<ShareOverride> overrides,
+      @Nullable RateCause rateCause,
       List<String> notes) {
     String session = outline.name(destination.node());
     List<Step> path = path(destination);
@@ -110,6 +136,7 @@ public final class Explainer {
                     o.target().equals(ShareOverride.LINK)
                         || path.stream().anyMatch(step -> step.name().equals(o.target())))
             .toList(),
+        rateCause,
         notes);
   }
 

@@ -5,6 +5,7 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import weir.control.override.ShareOverride;
 import weir.observe.Member;
+import weir.observe.RateCause;
 import weir.policy.Origin;
 
 /**
@@ -16,6 +17,7 @@ import weir.policy.Origin;
  * @param path from the session, or the host within it, to the link
  * @param now the use of the path's first step; null without a daemon, or for a host not seen
  * @param overrides those on the path
+ * @param rateCause null without a daemon, or if the rates are as written
  * @param notes what else decides its rate, for people
  */
 public record Explanation(
@@ -29,6 +31,7 @@ public record Explanation(
     List<Step> path,
     @Nullable Member now,
     List<ShareOverride> overrides,
+    @Nullable RateCause rateCause,
     List<String> notes) {
 
   /** A daemon of an earlier release sends no notes. */
@@ -58,6 +61,7 @@ public record Explanation(
         path,
         now,
         overrides,
+        null,
         List.of());
   }
 

@@ -1,24 +1,23 @@
 package weir.control;
 
-import java.time.Duration;
-import java.time.Instant;
 import java.util.Arrays;
-import java.util.Comparator;
 import java.util.List;
-import java.util.Objects;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import weir.classify.Host;
-import weir.control.override.ShareOverride;
 import weir.control.reload.PolicyReloader;
 import weir.control.reload.Shapers;
 import weir.observe.Forwarding;
 import weir.observe.Observed;
 import weir.observe.RateCause;
+import weir.observe.StandingWarning;
 import weir.observe.Vitals;
 import weir.observe.sample.TrafficWarnings;
+import weir.plan.RateInForce;
 import weir.policy.Direction;
-import weir.policy.DurationText;
+import weir.policy.Outline;
+import weir.policy.Selector;
+import weir.policy.Session;
 import weir.port.PortHealth;
 import weir.port.PortState;
 import weir.port.Ports;
@@ -30,10 +29,21 @@ final class ObservedDaemon implements Observed {
   private final Shapers shapers;
   private final PolicyReloader reloader;
   private final Watchdog watchdog;
+  private final @Nullable Subscriptions subscriptions;
   private final TrafficWarnings trafficWarnings = new TrafficWarnings(this, System.nanoTime());
   private volatile boolean isInCharge;
 
   ObservedDaemon(Ports ports, Shapers shapers, PolicyReloader reloader, Watchdog watchdog) {
+    this(ports, shapers, reloader, watchdog, null);
+  }
+
+  ObservedDaemon(
+      Ports ports,
+      Shapers shapers,
+      PolicyReloader reloader,
+      Watchdog watchdog,
+      @Nullable Subscriptions subscriptions) {
+    this.subscriptions = subscriptions;
     this.ports = ports;
     this.shapers = shapers;
     this.reloader = reloader;
@@ -64,32 +74,38 @@ final class ObservedDaemon implements Observed {
         reloader.reloads(),
         reloader.overriddenTargets(),
         forwarding(ports.health()),
-        Stream.of(reloader.standingWarnings(), trafficWarnings.current(System.nanoTime()))
+        Stream.of(
+                reloader.standingWarnings(),
+                subscriptions == null ? List.<StandingWarning>of() : subscriptions.warnings(),
+                trafficWarnings.current(System.nanoTime()))
             .flatMap(List::stream)
             .toList());
   }
 
   @Override
   public @Nullable RateCause rateCause(String name, @Nullable Host host) {
-    List<ShareOverride> overrides =
-        host != null
-            ? List.of()
-            : reloader.overrides().stream().filter(each -> each.target().equals(name)).toList();
-    if (overrides.isEmpty()) {
+    if (subscriptions == null) {
       return null;
     }
-    Instant until =
-        overrides.stream()
-            .map(ShareOverride::until)
-            .filter(Objects::nonNull)
-            .min(Comparator.naturalOrder())
-            .orElse(null);
-    String text =
-        until == null
-            ? "overridden until it is unset"
-            : "overridden for another "
-                + DurationText.roughly(Duration.between(Instant.now(), until));
-    return new RateCause("override", text, Objects.toString(until, null));
+    Outline outline = shapers.plan().outline();
+    int node = host == null ? outline.node(name) : Outline.NO_NODE;
+    if (node != Outline.NO_NODE && outline.kind(node) == Outline.Kind.SESSION) {
+      // A session that was made for one host has that host's plan and quota.
+      Session session = outline.session(node);
+      for (Selector selector : session.selectors()) {
+        if (selector instanceof Selector.HostOfParent own && session.parent() != null) {
+          return rateCause(session.parent(), new Host(own.address(), own.mac()));
+        }
+      }
+    }
+    RateInForce rate = subscriptions.plans().rateInForce(name, host);
+    return rate.equals(RateInForce.WRITTEN)
+        ? null
+        : new RateCause(
+            rate.reason().key(),
+            rate.line(),
+            rate.until(),
+            rate.quotas().stream().map(RateInForce.QuotaUse::line).toList());
   }
 
   @Override

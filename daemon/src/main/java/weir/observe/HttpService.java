@@ -2,6 +2,7 @@ package weir.observe;
 
 import static io.netty.handler.codec.http.HttpResponseStatus.OK;
 import static io.netty.handler.codec.http.HttpResponseStatus.SERVICE_UNAVAILABLE;
+import static org.apiguardian.api.API.Status.INTERNAL;
 
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
@@ -12,9 +13,11 @@ import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
+import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 import weir.observe.api.ApiRoutes;
 import weir.observe.api.PageRoutes;
+import weir.observe.http.HttpOptions;
 import weir.observe.http.HttpServer;
 import weir.observe.http.Patience;
 import weir.observe.http.Response;
@@ -35,6 +38,12 @@ public final class HttpService implements AutoCloseable {
   private final HttpServer server;
 
   public HttpService(InetSocketAddress listen, Observed daemon) throws IOException {
+    this(listen, daemon, HttpOptions.NONE);
+  }
+
+  @API(status = INTERNAL)
+  public HttpService(InetSocketAddress listen, Observed daemon, HttpOptions options)
+      throws IOException {
     reports = new Reports(daemon);
     Map<String, Route> routes = new HashMap<>(PageRoutes.routes(reporter));
     routes.putAll(new ApiRoutes(reports, reporter).routes());
@@ -43,7 +52,7 @@ public final class HttpService implements AutoCloseable {
         "/healthz", Route.immediate(query -> probe(daemon.vitals().healthy(), "healthy", null)));
     routes.put("/readyz", Route.immediate(query -> readiness(daemon.vitals())));
     try {
-      server = new HttpServer(listen, routes, Patience.USUAL);
+      server = new HttpServer(listen, routes, Patience.USUAL, options);
     } catch (IOException e) {
       reports.close();
       throw e;

@@ -21,7 +21,10 @@ public interface Observed {
   /** Whether the hosts of per-host sessions get series too. */
   boolean exportsHosts();
 
-  /** Why a group, a session or one of its hosts has the rates that it has. Null if as written. */
+  /**
+   * Why a group, a session or one of its hosts has the rates that it has. Null if as written. The
+   * link's name is empty.
+   */
   @API(status = INTERNAL)
   default @Nullable RateCause rateCause(String name, @Nullable Host host) {
     return null;

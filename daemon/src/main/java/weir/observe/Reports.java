@@ -15,6 +15,7 @@ import java.util.concurrent.ScheduledExecutorService;
 import java.util.stream.Stream;
 import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
+import weir.classify.Host;
 import weir.observe.Member.Kind;
 import weir.observe.api.MemberTable;
 import weir.observe.api.Ranking;
@@ -69,7 +70,8 @@ public final class Reports implements AutoCloseable {
         link.link(UP, nowNanos),
         policy.link().observe(),
         vitals.forwarding(),
-        vitals.warnings());
+        vitals.warnings(),
+        daemon.rateCause("", null));
   }
 
   @API(status = INTERNAL)
@@ -122,6 +124,11 @@ public final class Reports implements AutoCloseable {
                                     .outline()
                                     .name(table.places().sessionNode())
                                     .equals(session)));
+  }
+
+  @API(status = INTERNAL)
+  public @Nullable RateCause rateCause(String name, @Nullable Host host) {
+    return daemon.rateCause(name, host);
   }
 
   @Override

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 import weir.policy.Direction;
 
 /**
@@ -12,6 +13,7 @@ import weir.policy.Direction;
  * @param sessions those configured, without {@code default}
  * @param hosts that hold a per-host session
  * @param observing whether frames are only classified and counted
+ * @param rateCause null if the link has the rate that it was configured with
  */
 public record Status(
     String version,
@@ -30,9 +32,10 @@ public record Status(
     Link up,
     boolean observing,
     Forwarding forwarding,
-    List<StandingWarning> warnings) {
+    List<StandingWarning> warnings,
+    @Nullable RateCause rateCause) {
 
-  /** A daemon of an earlier release sends neither of the last two. */
+  /** A daemon of an earlier release sends no forwarding and no warnings. */
   public Status {
     forwarding = requireNonNullElse(forwarding, Forwarding.UNKNOWN);
     warnings = requireNonNullElse(warnings, List.of());
@@ -70,7 +73,8 @@ public record Status(
         up,
         false,
         Forwarding.UNKNOWN,
-        List.of());
+        List.of(),
+        null);
   }
 
   public Link link(Direction direction) {

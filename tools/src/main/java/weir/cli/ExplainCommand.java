@@ -19,7 +19,6 @@ import weir.control.Explanation.Rule;
 import weir.control.Explanation.Step;
 import weir.control.Request;
 import weir.control.override.OverrideText;
-import weir.observe.RateCause;
 import weir.observe.Usage;
 import weir.policy.Direction;
 import weir.policy.DurationText;
@@ -64,12 +63,13 @@ final class ExplainCommand extends DaemonCommand {
     facts.add("path", answer.path().stream().map(ExplainCommand::step).toList());
     facts.add("ceiling", ceiling(answer.path()));
     facts.add("overrides", OverrideText.lines(answer.overrides(), Instant.now()));
+    if (answer.rateCause() != null) {
+      facts.add("in force", answer.rateCause().text());
+      facts.add("quota", answer.rateCause().quotas());
+    }
     facts.add("note", answer.notes());
     if (answer.now() != null) {
-      RateCause cause = answer.now().rateCause();
-      if (cause != null && !cause.reason().equals("override")) {
-        facts.add("in force", cause.text());
-      }
+
       facts.add("down", usage(answer.now().down()));
       facts.add("up", usage(answer.now().up()));
     } else if (answer.live()) {

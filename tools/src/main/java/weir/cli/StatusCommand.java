@@ -51,6 +51,9 @@ final class StatusCommand extends DaemonCommand {
     facts.add("failsafe", failsafe(status.forwarding()));
     facts.add(
         "loops", listed(status.loops(), l -> l.name() + " " + percent(l.busyRatio()) + " busy"));
+    if (status.rateCause() != null) {
+      facts.add("link rate", status.rateCause().text());
+    }
     facts.add("down", link(status.down()));
     facts.add("up", link(status.up()));
     facts.add("reloads", reloads(status.reloads()));

@@ -63,7 +63,8 @@ export const detail = {
     within.section.hidden = !members;
     showPath(found?.path ?? []);
     setText(byId("name"), title(Object.fromEntries(place)));
-    setText(byId("cause"), plain(found?.member.rate_cause?.text ?? "").replace(/^./, (first) => first.toUpperCase()));
+    const cause = found?.member.rate_cause;
+    setText(byId("cause"), cause ? plain([`In force: ${cause.text}`, ...cause.quotas].join(" · ")) : "");
     if (!found) {
       setText(byId("about"), place.has("host") ? "This host has no session now." : "The policy in force has no such name.");
       return;

@@ -6,6 +6,8 @@ import { delay, element, loss, plain, rate, setText, title } from "./text.js";
 
 const LIMIT_TAGS = { nothing: "", cap: "cap", policer: "policed", group: "group", link: "link", backlog: "backlog" };
 
+const CAUSE_TAGS = { schedule: "schedule", quota: "quota", override: "override" };
+
 /** The cap that binds, whether the member's own or one above it. Null if it has only the link's rate. */
 export const bindingCap = (usage) => (usage.max_bps || usage.ceiling_group ? usage.ceiling_bps : null);
 
@@ -60,7 +62,7 @@ class Row {
     this.#link.href = `#${identity(member)}`;
     this.#link.title = title(member);
     setText(this.#link, title(member));
-    setText(this.#cause, member.rate_cause?.reason.replace("plan", "") ?? "");
+    setText(this.#cause, CAUSE_TAGS[member.rate_cause?.reason] ?? "");
     this.#cause.title = plain(member.rate_cause?.text ?? "");
     setText(this.#about, describe(member));
     this.#about.title = describe(member);
