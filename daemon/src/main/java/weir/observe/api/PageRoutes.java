@@ -25,7 +25,8 @@ public final class PageRoutes {
           "table.js",
           "overview.js",
           "results.js",
-          "detail.js");
+          "detail.js",
+          "usage.js");
   private static final Map<String, String> TYPES_BY_EXTENSION =
       Map.of(
           "html", "text/html", "css", "text/css", "js", "text/javascript", "svg", "image/svg+xml");

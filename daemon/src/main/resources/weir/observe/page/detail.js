@@ -4,10 +4,12 @@ import { get, identity, trail } from "./api.js";
 import { Card, DIRECTIONS } from "./card.js";
 import { bindingCap, ceilingHolder, describe, Table } from "./table.js";
 import { brief, byId, delay, element, loss, plain, rate, setText, size, title } from "./text.js";
+import { UsageChart } from "./usage.js";
 
 const KINDS = { group: "Group", per_host: "Session", session: "Session" };
 
 const cards = DIRECTIONS.map((direction) => new Card(byId(`member-${direction}`), direction));
+const usageChart = new UsageChart(byId("usage"));
 const within = new Table(byId("members"));
 
 function verdict(usage) {
@@ -65,6 +67,7 @@ export const detail = {
     setText(byId("name"), title(Object.fromEntries(place)));
     const cause = found?.member.rate_cause;
     setText(byId("cause"), cause ? plain([`In force: ${cause.text}`, ...cause.quotas].join(" · ")) : "");
+    usageChart.show(Object.fromEntries(place));
     if (!found) {
       setText(byId("about"), place.has("host") ? "This host has no session now." : "The policy in force has no such name.");
       return;
