@@ -21,6 +21,7 @@ import weir.port.io.PortEgress;
 import weir.port.io.RxQueue;
 import weir.port.loop.PollLoop;
 import weir.port.loop.ReaderRing;
+import weir.port.loop.StallGuard;
 import weir.port.placement.CloseStack;
 import weir.port.placement.DirectionPath;
 
@@ -31,31 +32,31 @@ import weir.port.placement.DirectionPath;
  * more readers change neither the order within a flow nor any rate.
  */
 public final class PacketLoop implements Executor {
-  /** Once a loop has not turned for this long, its hooks leave the frames to the kernel. */
-  private static final long LEASE_NANOS = 3_000_000_000L;
-
   /** More than a ring holds, so that with readers a pause of the loop loses frames no sooner. */
-  private static final int HAND_OFF_BYTES = 16 << 20;
+  private static final int READER_RING_BYTES = 16 << 20;
 
   private final PortEgress egress = new PortEgress();
   private final CloseStack parts = new CloseStack();
+  private final StallGuard guard;
   private final PollLoop loop;
   private final List<PollLoop> readers = new ArrayList<>();
-  private final List<ReaderRing> handOffs = new ArrayList<>();
+  private final List<ReaderRing> readerRings = new ArrayList<>();
 
   /** Belongs to the loop's thread. */
-  private DirectionPath route = DirectionPath.NONE;
+  private DirectionPath path = DirectionPath.NONE;
 
-  PacketLoop(Direction direction, int readerCount) {
+  /** {@code onNews} hears, on the loop, that its {@link StallGuard} has something to report. */
+  PacketLoop(Direction direction, int readerCount, Runnable onNews) {
     String name = "weir-" + direction.key();
-    loop = new PollLoop(name, this::doChores);
+    guard = new StallGuard(readers, onNews);
+    loop = PollLoop.shaping(name, guard, () -> path.txQueue().nudge());
     for (int i = 0; readerCount > 1 && i < readerCount; i++) {
-      readers.add(new PollLoop(name + "-" + i, nowNanos -> {}));
-      var records = Memory.map(HAND_OFF_BYTES);
+      readers.add(PollLoop.reader(name + "-" + i, guard));
+      var records = Memory.map(READER_RING_BYTES);
       parts.add(() -> Memory.unmap(records));
-      handOffs.add(new ReaderRing(records, parts.add(new Doorbell())));
+      readerRings.add(new ReaderRing(records, parts.add(new Doorbell())));
     }
-    loop.execute(() -> loop.use(handOffs));
+    loop.execute(() -> loop.use(readerRings));
   }
 
   /** For the forwarder alone, on this loop. */
@@ -67,16 +68,10 @@ public final class PacketLoop implements Executor {
   public void start(Forwarder forwarder) {
     for (int i = 0; i < readers.size(); i++) {
       PollLoop reader = readers.get(i);
-      ReaderRing handOff = handOffs.get(i);
-      reader.execute(() -> reader.drive(handOff));
+      ReaderRing readerRing = readerRings.get(i);
+      reader.execute(() -> reader.drive(readerRing));
     }
-    runAsync(
-            () -> {
-              loop.drive(forwarder);
-              doChores(System.nanoTime());
-            },
-            loop)
-        .join();
+    runAsync(() -> loop.drive(forwarder), loop).join();
   }
 
   /** Runs a task between two bursts. A drain follows. */
@@ -108,25 +103,34 @@ public final class PacketLoop implements Executor {
     return all().mapToLong(PollLoop::faults).sum();
   }
 
+  boolean isRealTimeRefused() {
+    return all().anyMatch(PollLoop::isRealTimeRefused);
+  }
+
+  @API(status = INTERNAL)
+  public StallGuard stallGuard() {
+    return guard;
+  }
+
   @API(status = INTERNAL)
   public PortEgress portEgress() {
     return egress;
   }
 
-  /** Once the result is complete, nothing touches the previous route any more. */
+  /** Once the result is complete, nothing touches the previous path any more. */
   @API(status = INTERNAL)
   public CompletableFuture<Void> follow(DirectionPath next) {
     var changes = new ArrayList<CompletableFuture<Void>>();
-    changes.add(runAsync(() -> switchTo(next), loop));
     for (int i = 0; i < readers.size(); i++) {
       PollLoop reader = readers.get(i);
-      List<RxQueue> share = shareOf(next.inlets(), i);
+      List<RxQueue> share = shareOf(next.rxQueues(), i);
       changes.add(runAsync(() -> reader.use(share), reader));
     }
-    return allOf(changes.toArray(CompletableFuture<?>[]::new));
+    return allOf(changes.toArray(CompletableFuture<?>[]::new))
+        .thenRunAsync(() -> switchTo(next), loop);
   }
 
-  /** For frames that the device lost before any inlet could have them. */
+  /** For frames that the device lost before any receive queue could have them. */
   @API(status = INTERNAL)
   public void countOverruns(long frames) {
     loop.execute(() -> loop.countUnread(frames, DropReason.RECEIVE_OVERRUN));
@@ -150,25 +154,18 @@ public final class PacketLoop implements Executor {
   }
 
   private void switchTo(DirectionPath next) {
-    route = next;
-    egress.use(next.outlet());
+    path = next;
+    egress.use(next.txQueue(), next.lease());
+    guard.use(next.lease());
     if (readers.isEmpty()) {
-      loop.use(next.inlets());
-    }
-    doChores(System.nanoTime()); // The new hooks need their lease from the first frame on.
-  }
-
-  private void doChores(long nowNanos) {
-    route.outlet().nudge();
-    if (route.lease() != null) {
-      route.lease().renewUntil(nowNanos + LEASE_NANOS);
+      loop.use(next.rxQueues());
     }
   }
 
-  private List<RxQueue> shareOf(List<RxQueue> inlets, int reader) {
-    return IntStream.range(0, inlets.size())
+  private List<RxQueue> shareOf(List<RxQueue> rxQueues, int reader) {
+    return IntStream.range(0, rxQueues.size())
         .filter(i -> i % readers.size() == reader)
-        .mapToObj(inlets::get)
+        .mapToObj(rxQueues::get)
         .toList();
   }
 

@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.IntConsumer;
 import org.apiguardian.api.API;
+import org.jspecify.annotations.Nullable;
 import weir.frame.Egress;
 import weir.linux.DeviceEvents;
 import weir.linux.Devices;
@@ -20,13 +21,18 @@ import weir.policy.BadInputException;
 import weir.policy.Direction;
 import weir.policy.Link;
 import weir.policy.Link.Port;
+import weir.port.PortHealth.Outage;
+import weir.port.host.Finding;
+import weir.port.host.HostWatch;
 import weir.port.io.PortEgress;
+import weir.port.loop.StallGuard;
 import weir.port.placement.CloseStack;
 import weir.port.placement.DatapathSupervisor;
-import weir.port.placement.HookAttachment;
 import weir.port.placement.KernelErrors;
+import weir.port.placement.LinkPorts;
 import weir.port.placement.NamedPort;
-import weir.port.placement.PortWarnings;
+import weir.port.placement.PortLog;
+import weir.port.placement.Takeover;
 
 /**
  * A link's ports and the loops between them. A thread of its own follows the interfaces as they go
@@ -47,27 +53,24 @@ public final class Ports implements AutoCloseable {
   private static final Duration PAUSE_AFTER_CHANGE = Duration.ofMillis(20);
 
   private final CloseStack parts = new CloseStack();
-  private final HookAttachment takeover = new HookAttachment();
-  private final PortWarnings notices = new PortWarnings();
+  private final Takeover takeover = parts.add(new Takeover());
+  private final PortLog log = new PortLog();
   private final PacketLoop up;
   private final PacketLoop down;
-  private final List<NamedPort> sides;
+  private final LinkPorts ports;
+  private final HostWatch host;
   private final Devices devices = parts.add(new Devices());
   private final DeviceEvents events = new DeviceEvents(LOOK_INTERVAL);
-  private final DatapathSupervisor switchboard;
+  private final DatapathSupervisor supervisor;
   private volatile IntConsumer frameLengthListener = bytes -> {};
   private volatile boolean isClosed;
 
-  private Ports(Link link, int readers) {
-    NamedPort lan = parts.add(new NamedPort("lan", link.lan()));
-    sides =
-        link.wan() == null
-            ? List.of(lan)
-            : List.of(lan, parts.add(new NamedPort("wan", link.wan())));
-
-    up = new PacketLoop(UP, readers);
-    down = new PacketLoop(DOWN, readers);
-    switchboard = new DatapathSupervisor(sides, readers, devices, this::loop, takeover, notices);
+  private Ports(Link link, LinkPorts ports, int readers) {
+    this.ports = parts.add(ports);
+    host = parts.add(new HostWatch(link));
+    up = new PacketLoop(UP, readers, events::wake);
+    down = new PacketLoop(DOWN, readers, events::wake);
+    supervisor = new DatapathSupervisor(ports, readers, devices, this::loop, takeover, log);
   }
 
   /**
@@ -82,14 +85,14 @@ public final class Ports implements AutoCloseable {
   }
 
   static Ports open(Link link, int readers, Duration patience) {
-    if (link.wan() == null && link.lan().kind() != Port.Kind.PACKET) {
-      throw new BadInputException("link.lan: router mode needs a plain interface name");
-    }
-    Ports ports = new Ports(link, readers);
+    Ports ports = new Ports(link, new LinkPorts(link), readers);
     try {
-      ports.claim();
+      link.lans().forEach(lan -> ports.claim("lan", lan));
+      if (link.wan() != null) {
+        ports.claim("wan", link.wan());
+      }
       ports.awaitInterfaces(patience);
-      ports.switchboard.refresh(true);
+      ports.refresh();
     } catch (RuntimeException e) {
       ports.events.close();
       ports.close();
@@ -115,7 +118,7 @@ public final class Ports implements AutoCloseable {
 
   /** The longest frame that can arrive, super-frames aside. */
   public int frameLengthBytes() {
-    return switchboard.view().frameBytes();
+    return supervisor.view().frameBytes();
   }
 
   /**
@@ -125,45 +128,40 @@ public final class Ports implements AutoCloseable {
     frameLengthListener = listener;
   }
 
-  /** Whether every port is up and Weir is forwarding between them. */
+  /** Whether every required port is up and the traffic goes through Weir. */
   public boolean isReady() {
-    DatapathSupervisor.View view = switchboard.view();
-    return takeover.isHeld()
-        && view.isConnected()
-        && view.states().stream().allMatch(state -> state.status() == PortState.Status.UP);
+    DatapathSupervisor.View view = supervisor.view();
+    return takeover.isHeld() && view.areRequiredPortsUp() && outage(view) == null;
   }
 
-  /** Whether the kernel carries the traffic when Weir does not. */
-  boolean failsOpen() {
-    return switchboard.view().failsOpen();
+  /** From any thread: what is amiss with this host, as {@code weir check --host} would say. */
+  @API(status = INTERNAL)
+  public List<Finding> findings() {
+    return host.findings();
   }
 
   /** From any thread, and never waits for a loop. */
   @API(status = INTERNAL)
   public PortHealth health() {
-    DatapathSupervisor.View view = switchboard.view();
+    DatapathSupervisor.View view = supervisor.view();
     return new PortHealth(
         view.failsOpen(),
-        view.isConnected() ? null : PortHealth.Outage.RECONNECTING,
-        0,
-        0,
+        outage(view),
+        up.stallGuard().bypasses() + down.stallGuard().bypasses(),
+        view.ringRebuilds(),
         up.faults() + down.faults(),
-        false,
-        0,
+        up.isRealTimeRefused() || down.isRealTimeRefused(),
+        up.stallGuard().staleFrames() + down.stallGuard().staleFrames(),
         up.portEgress().sendErrors() + down.portEgress().sendErrors());
   }
 
   public List<PortState> states() {
-    return switchboard.view().states();
+    return supervisor.view().states();
   }
 
   /** Takes forwarding over from the kernel. Both loops must have been started. */
   public void takeOver() {
-    try {
-      takeover.setWanted(true);
-    } catch (LinuxException e) {
-      throw KernelErrors.of(e);
-    }
+    takeover.setWanted(true);
   }
 
   /** Gives forwarding back to the kernel. Any thread may call it, whatever the loops are doing. */
@@ -176,7 +174,7 @@ public final class Ports implements AutoCloseable {
     try {
       DatapathSupervisor.await(up.stopReading(), down.stopReading(), DatapathSupervisor.TO_LEAVE);
     } catch (PortException e) {
-      notices.warnOnce("cannot stop reading: " + e.getMessage());
+      log.warnOnce("cannot stop reading: " + e.getMessage());
     }
   }
 
@@ -191,22 +189,32 @@ public final class Ports implements AutoCloseable {
       boolean upHasEnded = up.close();
       boolean downHasEnded = down.close();
       if (upHasEnded && downHasEnded) {
-        switchboard.close();
+        supervisor.close();
         parts.close();
       }
     }
   }
 
-  private void claim() {
-    for (NamedPort side : sides) {
-      if (side.kind() != Port.Kind.TAP) {
-        PacketSockets.checkAllowed();
-      }
-      try {
-        parts.add(UnixDatagram.bind("@weir/port/" + side.name()));
-      } catch (LinuxException e) {
-        throw e.errno() == Errno.EADDRINUSE ? KernelErrors.inUse(side, e) : e;
-      }
+  private @Nullable Outage outage(DatapathSupervisor.View view) {
+    StallGuard upGuard = up.stallGuard();
+    StallGuard downGuard = down.stallGuard();
+    if (view.outage() != null) {
+      return view.outage();
+    }
+    if (upGuard.isRingStuck() || downGuard.isRingStuck()) {
+      return Outage.RING_STUCK;
+    }
+    return upGuard.isBypassed() || downGuard.isBypassed() ? Outage.STALLED : null;
+  }
+
+  private void claim(String side, Port port) {
+    if (port.kind() != Port.Kind.TAP) {
+      PacketSockets.checkAllowed();
+    }
+    try {
+      parts.add(UnixDatagram.bind("@weir/port/" + port.name()));
+    } catch (LinuxException e) {
+      throw e.errno() == Errno.EADDRINUSE ? KernelErrors.inUse(side, port.name(), e) : e;
     }
   }
 
@@ -218,15 +226,17 @@ public final class Ports implements AutoCloseable {
         throw new BadInputException(message);
       }
       if (isFirst) {
-        notices.waiting(message, patience.toSeconds());
+        log.waiting(message, patience.toSeconds());
       }
       awaitChange();
     }
   }
 
   private List<NamedPort> missing() {
-    sides.forEach(side -> side.look(devices));
-    return sides.stream().filter(s -> !s.isPresent() && s.kind() != Port.Kind.TAP).toList();
+    ports.look(devices);
+    return ports.required().stream()
+        .filter(s -> !s.isPresent() && s.kind() != Port.Kind.TAP)
+        .toList();
   }
 
   /** It must outlive any failure: a port that it last saw down would never carry frames again. */
@@ -236,16 +246,18 @@ public final class Ports implements AutoCloseable {
       boolean isRetry = false;
       while (!isClosed) {
         try {
-          boolean hasChanged = isRetry || awaitChange();
+          if (!isRetry) {
+            awaitChange();
+          }
           isRetry = true;
-          refresh(hasChanged);
+          refresh();
           isRetry = false;
           if (frameLengthBytes() != toldBytes) {
             toldBytes = frameLengthBytes();
             frameLengthListener.accept(toldBytes);
           }
         } catch (RuntimeException e) {
-          notices.failed(e);
+          log.failed(e);
           // A failed attempt changes interfaces too, and must not set off the next one.
           LockSupport.parkNanos(PAUSE_AFTER_FAILURE.toNanos());
         } catch (OutOfMemoryError aReloadIsTooLarge) {
@@ -255,14 +267,15 @@ public final class Ports implements AutoCloseable {
     }
   }
 
-  private boolean awaitChange() {
+  private void awaitChange() {
     LockSupport.parkNanos(PAUSE_AFTER_CHANGE.toNanos());
-    return events.await();
+    events.await();
   }
 
-  private synchronized void refresh(boolean hasChanged) {
+  private synchronized void refresh() {
     if (!isClosed) {
-      switchboard.refresh(hasChanged);
+      supervisor.refresh();
+      host.look();
     }
   }
 }

@@ -5,7 +5,7 @@
  * RxQueue --&gt; PortChannel --burst--&gt; Forwarder --&gt; PortEgress --&gt; TxQueue     (one PollLoop)
  * </pre>
  *
- * <p>Loops, egresses and their counters last as long as the daemon. RxQueues, outlets and hooks
- * make up a {@code Datapath}, which is built anew whenever the interfaces change under it.
+ * <p>Loops, egresses and their counters last as long as the daemon. Queues and hooks make up a
+ * {@code Datapath}, which is built anew whenever the interfaces change under it.
  */
 package weir.port;

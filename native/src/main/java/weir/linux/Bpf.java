@@ -8,12 +8,24 @@ import jnr.ffi.Platform;
 
 /** The {@code bpf} system call: programs, maps and links. */
 final class Bpf {
-  static final int ATTRIBUTES_BYTES = 72;
-  static final int MAP_UPDATE = 2;
-  static final int MAP_DELETE = 3;
+  // Kinds of map, and their flags.
+  static final int HASH = 1;
+  static final int ARRAY = 2;
+  static final int PER_CORE_ARRAY = 6;
+  static final int LRU_HASH = 9;
+  static final int DEVICE_MAP = 14;
+  static final int NO_PREALLOCATION = 1;
+  static final int MAPPABLE = 1 << 10;
 
+  /** Of a tcx link. */
+  static final int BEFORE_ALL = 1 << 3;
+
+  private static final int ATTRIBUTES_BYTES = 72;
   private static final int MAP_CREATE = 0;
+  private static final int MAP_UPDATE = 2;
+  private static final int MAP_DELETE = 3;
   private static final int PROGRAM_LOAD = 5;
+  private static final int GET_INFO = 15;
   private static final int LINK_CREATE = 28;
   private static final long SYSTEM_CALL =
       Platform.getNativePlatform().getCPU() == Platform.CPU.AARCH64 ? 280 : 321;
@@ -42,7 +54,7 @@ final class Bpf {
   }
 
   /** The attributes for a command on one entry. The caller keeps the key and value reachable. */
-  static ByteBuffer entry(Descriptor map, ByteBuffer key, long valueAddress) {
+  private static ByteBuffer entry(Descriptor map, ByteBuffer key, long valueAddress) {
     ByteBuffer attributes = Memory.struct(ATTRIBUTES_BYTES).putInt(0, map.number());
     return attributes.putLong(8, Memory.address(key)).putLong(16, valueAddress);
   }
@@ -75,7 +87,15 @@ final class Bpf {
         call(LINK_CREATE, attributes), "attach a BPF program to " + device.name());
   }
 
-  static int call(int command, ByteBuffer attributes) {
+  /** The first bytes of the kernel's description of a link. */
+  static ByteBuffer info(Descriptor link, int bytes) {
+    ByteBuffer info = Memory.struct(bytes);
+    ByteBuffer attributes = Memory.struct(ATTRIBUTES_BYTES).putInt(link.number()).putInt(bytes);
+    Errno.check(call(GET_INFO, attributes.putLong(Memory.address(info))), "look at a BPF link");
+    return info;
+  }
+
+  private static int call(int command, ByteBuffer attributes) {
     try {
       return (int)
           Libc.C.syscall(SYSTEM_CALL, command, Memory.address(attributes), ATTRIBUTES_BYTES);

@@ -21,6 +21,8 @@ public final class Descriptor implements AutoCloseable {
   private static final int SO_SNDBUFFORCE = 32;
   private static final int SO_RCVBUFFORCE = 33;
   private static final int MAX_OPTION_BYTES = 128;
+  private static final int F_DUPFD_CLOEXEC = 1030;
+  private static final int HIGH_NUMBER = 1_000;
 
   private int number;
   private @Nullable ByteBuffer answer;
@@ -50,6 +52,19 @@ public final class Descriptor implements AutoCloseable {
     }
   }
 
+  /**
+   * Takes a high number. A dying process's files are released from the highest number down, and
+   * each packet socket among them takes tens of milliseconds.
+   */
+  Descriptor releasedFirst() {
+    int high = Libc.C.fcntl(number, F_DUPFD_CLOEXEC, HIGH_NUMBER);
+    if (high >= 0) {
+      Libc.C.close(number);
+      number = high;
+    }
+    return this;
+  }
+
   void bind(ByteBuffer address, String action) {
     Errno.check(Libc.C.bind(number, address, address.remaining()), action);
   }
@@ -64,12 +79,21 @@ public final class Descriptor implements AutoCloseable {
 
   /** Reads a socket option into a buffer that the next call uses again. */
   ByteBuffer get(int level, int option, int bytes, String action) {
+    long address = Memory.address(answer().putInt(MAX_OPTION_BYTES, bytes));
+    Errno.check(
+        Libc.C.getsockopt(number, level, option, address, address + MAX_OPTION_BYTES), action);
+    return answer();
+  }
+
+  /** The number that an ioctl answers with, or 0 if it fails. */
+  int ask(long request) {
+    return Libc.C.ioctl(number, request, Memory.address(answer())) < 0 ? 0 : answer().getInt(0);
+  }
+
+  private ByteBuffer answer() {
     if (answer == null) {
       answer = Memory.struct(MAX_OPTION_BYTES + 4);
     }
-    long address = Memory.address(answer.putInt(MAX_OPTION_BYTES, bytes));
-    Errno.check(
-        Libc.C.getsockopt(number, level, option, address, address + MAX_OPTION_BYTES), action);
     return answer;
   }
 

@@ -1,13 +1,21 @@
 package weir.linux;
 
+import static org.apiguardian.api.API.Status.INTERNAL;
+
 import java.nio.ByteBuffer;
 import java.time.Duration;
+import org.apiguardian.api.API;
 
-/** Hears that some interface or address has changed. What changed is for the caller to look up. */
+/** Hears that some interface, filter or address has changed. The caller must look up which. */
 public final class DeviceEvents implements AutoCloseable {
-  private static final int LINKS_AND_ADDRESSES = 0x1 | 0x10 | 0x100;
+  private static final int LINKS_FILTERS_AND_ADDRESSES = 0x1 | 0x8 | 0x10 | 0x100;
+  private static final int NLMSG_NOOP = 1;
   private static final int SO_RCVTIMEO = 20;
   private static final int MAX_EVENTS_PER_CALL = 10_000;
+
+  /** The kernel acknowledges it, on this same socket. */
+  private final ByteBuffer noOperation =
+      Memory.struct(Netlink.HEADER_BYTES).put(new NetlinkMessage(NLMSG_NOOP, 0).bytes());
 
   private final ByteBuffer discard = Memory.struct(Netlink.HEADER_BYTES);
   private final Descriptor socket =
@@ -18,7 +26,9 @@ public final class DeviceEvents implements AutoCloseable {
     timeout.putLong(0, longestWait.toSeconds()).putLong(8, longestWait.toNanosPart() / 1_000);
     socket.set(Descriptor.SOL_SOCKET, SO_RCVTIMEO, timeout, "set a timeout");
     socket.bind(
-        Memory.struct(12).putShort(0, (short) Netlink.AF_NETLINK).putInt(8, LINKS_AND_ADDRESSES),
+        Memory.struct(12)
+            .putShort(0, (short) Netlink.AF_NETLINK)
+            .putInt(8, LINKS_FILTERS_AND_ADDRESSES),
         "listen for changes to interfaces");
   }
 
@@ -29,6 +39,18 @@ public final class DeviceEvents implements AutoCloseable {
       taken++;
     }
     return taken > 0;
+  }
+
+  /**
+   * Ends a wait, as a change would. It neither blocks nor allocates, and any thread may call it.
+   */
+  @API(status = INTERNAL)
+  public void wake() {
+    Libc.C.send(
+        socket.number(),
+        Memory.address(noOperation),
+        Netlink.HEADER_BYTES,
+        Descriptor.MSG_DONTWAIT);
   }
 
   /** ENOBUFS stands for events that found no room. */

@@ -1,6 +1,7 @@
 package weir.linux;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.apiguardian.api.API.Status.INTERNAL;
 import static weir.linux.NetlinkMessage.DUMP;
 import static weir.linux.NetlinkMessage.RTM_GETADDR;
 import static weir.linux.NetlinkMessage.RTM_GETLINK;
@@ -11,6 +12,7 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
 /** The interfaces of a network namespace. It asks netlink, since sysfs may show another's. */
@@ -18,19 +20,26 @@ public final class Devices implements AutoCloseable {
   private static final int MAX_NAME_BYTES = 15;
   private static final int IFINFOMSG_BYTES = 16;
   private static final int IFADDRMSG_BYTES = 8;
-  private static final int ARPHRD_ETHER = 1;
   private static final int IFLA_ADDRESS = 1;
   private static final int IFLA_IFNAME = 3;
   private static final int IFLA_MTU = 4;
+  private static final int IFLA_LINK = 5;
   private static final int IFLA_QDISC = 6;
   private static final int IFLA_MASTER = 10;
   private static final int IFLA_TXQLEN = 13;
+  private static final int IFLA_OPERSTATE = 16;
+  private static final int IFLA_LINKMODE = 17;
   private static final int IFLA_LINKINFO = 18;
   private static final int IFLA_STATS64 = 23;
+  private static final int IFLA_LINK_NETNSID = 37;
   private static final int IFLA_INFO_KIND = 1;
   private static final int IFA_ADDRESS = 1;
   private static final int IFA_LOCAL = 2;
   private static final int RT_SCOPE_LINK = 253;
+  private static final byte[] LINK_MODE_DORMANT = {1};
+  private static final byte[] OPERATIONALLY_DORMANT = {5};
+  private static final int TC_ROOT = -1;
+  private static final int TCA_KIND = 1;
 
   private final Netlink netlink = new Netlink();
 
@@ -68,6 +77,27 @@ public final class Devices implements AutoCloseable {
         "set " + device.name() + " up");
   }
 
+  /**
+   * Sets a device up with no queue, and dormant: it sends, but the host gives it no address and no
+   * route.
+   */
+  @API(status = INTERNAL)
+  public void setUpDormant(Device device, int mtuBytes) {
+    String action = "set " + device.name() + " up";
+    netlink.request(
+        new NetlinkMessage(RTM_NEWLINK, 0)
+            .link(device.index(), 0, 0)
+            .attribute(IFLA_OPERSTATE, OPERATIONALLY_DORMANT)
+            .attribute(IFLA_LINKMODE, LINK_MODE_DORMANT),
+        action);
+    netlink.request(
+        new NetlinkMessage(NetlinkMessage.RTM_NEWQDISC, NetlinkMessage.CREATE)
+            .trafficControl(device.index(), 0, TC_ROOT, 0)
+            .attribute(TCA_KIND, "noqueue"),
+        action);
+    setUp(device, mtuBytes, 0);
+  }
+
   private Optional<Device> find(NetlinkMessage request) {
     try {
       return Optional.of(device(netlink.request(request, "look up an interface").get(0)));
@@ -81,18 +111,20 @@ public final class Devices implements AutoCloseable {
 
   private static Device device(ByteBuffer reply) {
     Map<Integer, ByteBuffer> attributes = Netlink.attributes(reply, IFINFOMSG_BYTES);
-    ByteBuffer info = attributes.get(IFLA_LINKINFO);
+    var fields = new Attributes(reply, IFINFOMSG_BYTES);
     return new Device(
         reply.getInt(4),
-        text(attributes.get(IFLA_IFNAME)),
-        info == null ? "" : text(Netlink.attributes(info, 0).get(IFLA_INFO_KIND)),
-        reply.getShort(2) == ARPHRD_ETHER,
+        fields.text(IFLA_IFNAME),
+        fields.nest(IFLA_LINKINFO).text(IFLA_INFO_KIND),
+        reply.getShort(2) == Device.ARPHRD_ETHER,
         hex(attributes.get(IFLA_ADDRESS)),
         reply.getInt(8),
-        number(attributes.get(IFLA_MTU)),
-        number(attributes.get(IFLA_MASTER)),
-        text(attributes.get(IFLA_QDISC)),
-        drops(attributes.get(IFLA_STATS64)));
+        fields.number(IFLA_MTU),
+        fields.number(IFLA_MASTER),
+        fields.text(IFLA_QDISC),
+        drops(attributes.get(IFLA_STATS64)),
+        reply.getChar(2),
+        fields.has(IFLA_LINK_NETNSID) ? 0 : fields.number(IFLA_LINK));
   }
 
   /** Takes rx_missed_errors, rx_dropped and tx_dropped from an {@code rtnl_link_stats64}. */
@@ -108,14 +140,6 @@ public final class Devices implements AutoCloseable {
     ByteBuffer own = attributes.getOrDefault(IFA_LOCAL, attributes.get(IFA_ADDRESS));
     return new Address(
         reply.getInt(4), hex(own), Byte.toUnsignedInt(reply.get(3)) == RT_SCOPE_LINK);
-  }
-
-  private static int number(@Nullable ByteBuffer value) {
-    return value == null ? 0 : value.getInt(0);
-  }
-
-  private static String text(@Nullable ByteBuffer value) {
-    return value == null ? "" : Memory.text(value, 0, value.limit());
   }
 
   private static String hex(@Nullable ByteBuffer value) {

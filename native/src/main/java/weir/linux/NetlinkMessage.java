@@ -15,6 +15,8 @@ public final class NetlinkMessage {
   public static final int RTM_GETADDR = 22;
   public static final int RTM_NEWROUTE = 24;
 
+  static final int RTM_NEWQDISC = 36;
+
   /** Makes the object, and fails if it exists. */
   public static final int CREATE = 0x600;
 
@@ -43,6 +45,11 @@ public final class NetlinkMessage {
   /** An {@code ifinfomsg}, which sets the flags under {@code changeMask}. */
   public NetlinkMessage link(int index, int flags, int changeMask) {
     return u32(0).u32(index).u32(flags).u32(changeMask);
+  }
+
+  /** A {@code tcmsg}. */
+  NetlinkMessage trafficControl(int deviceIndex, int handle, int parent, int info) {
+    return u32(0).u32(deviceIndex).u32(handle).u32(parent).u32(info);
   }
 
   public NetlinkMessage attribute(int type, int value) {

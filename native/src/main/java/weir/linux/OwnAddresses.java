@@ -1,20 +1,23 @@
 package weir.linux;
 
+import static weir.linux.BpfCode.Register.R1;
+import static weir.linux.BpfCode.Register.R3;
+import static weir.linux.BpfCode.Register.R6;
+
 import java.nio.ByteBuffer;
 import java.util.HashSet;
 import java.util.HexFormat;
 import java.util.Set;
 
-/** The destinations that a {@link Hook} leaves to the host: IP or MAC addresses, padded with 0. */
+/** The destinations that a hook leaves to the host: IP or MAC addresses, padded with 0. */
 public final class OwnAddresses implements AutoCloseable {
-  static final int KEY_BYTES = 16;
+  /** Where {@link #lookUp} leaves the address on the stack. */
+  static final int KEY = Skb.SCRATCH;
 
-  private static final int HASH = 1;
-  private static final int NO_PREALLOCATION = 1;
+  private static final int KEY_BYTES = 16;
   private static final int CAPACITY = 65_536;
 
-  final Descriptor map = Bpf.map(HASH, KEY_BYTES, 4, CAPACITY, NO_PREALLOCATION);
-
+  private final Descriptor map = Bpf.map(Bpf.HASH, KEY_BYTES, 4, CAPACITY, Bpf.NO_PREALLOCATION);
   private final Set<String> held = new HashSet<>();
 
   public void replace(Set<String> hexAddresses) {
@@ -30,6 +33,12 @@ public final class OwnAddresses implements AutoCloseable {
         held.add(hex);
       }
     }
+  }
+
+  /** Looks up the R4 bytes at offset R2 of the frame. R0 is 0 unless they are here. */
+  BpfCode lookUp(BpfCode code, BpfCode.Helper loadBytes) {
+    code.zeroStack(KEY, KEY_BYTES).set(R1, R6).pointAtStack(R3, KEY).call(loadBytes);
+    return code.lookUp(map, KEY);
   }
 
   private static ByteBuffer key(String hex) {

@@ -1,10 +1,12 @@
 package weir.linux;
 
+import static org.apiguardian.api.API.Status.INTERNAL;
 import static weir.linux.PacketSockets.BLOCK_BYTES;
 import static weir.linux.PacketSockets.SOL_PACKET;
 
 import java.nio.ByteBuffer;
 import java.util.stream.IntStream;
+import org.apiguardian.api.API;
 
 /**
  * The receive ring of a packet socket. It is TPACKET_V2, because V3 holds a lone frame back until
@@ -15,26 +17,21 @@ import java.util.stream.IntStream;
  */
 public final class PacketRing implements AutoCloseable {
   private static final int PACKET_RX_RING = 5;
-  private static final int PACKET_STATISTICS = 6;
   private static final int PACKET_COPY_THRESH = 7;
   private static final int PACKET_FANOUT = 18;
-  private static final int PACKET_IGNORE_OUTGOING = 23;
-  private static final int FANOUT_BY_HASH_IGNORING_OUTGOING = 0x4000 << 16;
+  private static final int FANOUT_IGNORE_OUTGOING = 0x4000 << 16;
   private static final int FANOUT_PICK_AN_ID = 0x2000 << 16;
   private static final int PACKET_OUTGOING = 4;
 
   private static final int STATUS_KERNEL = 0;
   private static final int STATUS_USER = 0x1;
   private static final int STATUS_COPY = 0x2;
-  private static final int STATUS_VLAN_VALID = 0x10;
-  private static final int STATUS_VLAN_TPID_VALID = 0x40;
 
   // Offsets in a slot: a tpacket2_hdr, a sockaddr_ll, the offload header, the frame.
   private static final int LENGTH = 4;
   private static final int SNAP_LENGTH = 8;
   private static final int MAC = 12;
   private static final int VLAN_TCI = 24;
-  private static final int VLAN_TPID = 26;
   private static final int PACKET_TYPE = 42;
   private static final int SLOT_OVERHEAD_BYTES = 76;
 
@@ -44,9 +41,6 @@ public final class PacketRing implements AutoCloseable {
   private static final int MAX_SLOT_BYTES = BLOCK_BYTES / 4;
   private static final int CACHE_LINE_BYTES = 64;
 
-  /** Super-frames wait in the socket's own queue. The kernel doubles this. */
-  private static final int QUEUE_BYTES = 8 << 20;
-
   private final Descriptor socket = PacketSockets.open();
   private final CopyQueue copies = new CopyQueue(socket);
   private final ByteBuffer frames;
@@ -54,6 +48,7 @@ public final class PacketRing implements AutoCloseable {
   private final int[] slots;
   private int next;
   private int released;
+  private boolean hearsOutgoing;
 
   /** Keeps the compiler from dropping loads that only warm the cache. */
   int fetched;
@@ -84,10 +79,8 @@ public final class PacketRing implements AutoCloseable {
             .map(i -> i / perBlock * BLOCK_BYTES + i % perBlock * slotBytes)
             .toArray();
     try {
-      socket.set(SOL_PACKET, PacketSockets.PACKET_VNET_HDR, 1, "ask for offload headers");
+      PacketSockets.prepareToReceive(socket);
       socket.set(SOL_PACKET, PACKET_COPY_THRESH, 1, "ask for long frames");
-      socket.set(SOL_PACKET, PACKET_IGNORE_OUTGOING, 1, "ignore outgoing frames (Linux 4.20)");
-      socket.growReceiveBuffer(QUEUE_BYTES);
       PacketSockets.makeRing(socket, PACKET_RX_RING, ringBytes, slotBytes);
       // Between binding and joining a group, a socket would hear the others' frames as well.
       SocketFilter.hearNothing(socket);
@@ -100,6 +93,19 @@ public final class PacketRing implements AutoCloseable {
     fields = Memory.inNativeOrder(frames);
   }
 
+  /** Hears what is sent on the device too. Call it before joining a group. */
+  @API(status = INTERNAL)
+  public PacketRing hearOutgoing() {
+    socket.set(SOL_PACKET, PacketSockets.PACKET_IGNORE_OUTGOING, 0, "hear outgoing frames");
+    hearsOutgoing = true;
+    return this;
+  }
+
+  @API(status = INTERNAL)
+  public boolean hearsOutgoing() {
+    return hearsOutgoing;
+  }
+
   /** Starts a group that shares the device's frames by flow, and returns its id. */
   public int startGroup() {
     joinGroup(FANOUT_PICK_AN_ID);
@@ -107,7 +113,8 @@ public final class PacketRing implements AutoCloseable {
   }
 
   public void joinGroup(int id) {
-    socket.set(SOL_PACKET, PACKET_FANOUT, FANOUT_BY_HASH_IGNORING_OUTGOING | id, "share a port");
+    int byHash = hearsOutgoing ? 0 : FANOUT_IGNORE_OUTGOING;
+    socket.set(SOL_PACKET, PACKET_FANOUT, byHash | id, "share a port");
   }
 
   public void listen() {
@@ -206,14 +213,12 @@ public final class PacketRing implements AutoCloseable {
   }
 
   public boolean hasTag(int slot) {
-    return (fields.getInt(slot) & STATUS_VLAN_VALID) != 0;
+    return tag(slot) != 0;
   }
 
-  /** The four bytes of the outer VLAN tag. */
+  /** The four bytes of the outer VLAN tag, or 0. */
   public int tag(int slot) {
-    boolean hasType = (fields.getInt(slot) & STATUS_VLAN_TPID_VALID) != 0;
-    int type = hasType ? fields.getChar(slot + VLAN_TPID) : 0x8100;
-    return type << 16 | fields.getChar(slot + VLAN_TCI);
+    return PacketSockets.tag(fields, fields.getInt(slot), slot + VLAN_TCI);
   }
 
   /** Fetches the next copy behind its offload header. Returns their length, even if it is more. */
@@ -227,8 +232,7 @@ public final class PacketRing implements AutoCloseable {
 
   /** The frames that found the ring full since the last call. */
   public long takeOverruns() {
-    return Integer.toUnsignedLong(
-        socket.get(SOL_PACKET, PACKET_STATISTICS, 8, "read a ring's losses").getInt(4));
+    return PacketSockets.takeOverruns(socket);
   }
 
   @Override

@@ -1,6 +1,9 @@
 package weir.linux;
 
+import static org.apiguardian.api.API.Status.INTERNAL;
+
 import java.nio.ByteBuffer;
+import org.apiguardian.api.API;
 
 /**
  * The send ring of a packet socket, which costs a small frame a fifth less than {@code sendmmsg}.
@@ -36,6 +39,11 @@ public final class SendRing implements AutoCloseable {
       socket.close();
       throw e;
     }
+  }
+
+  @API(status = INTERNAL)
+  public Descriptor socket() {
+    return socket;
   }
 
   /**

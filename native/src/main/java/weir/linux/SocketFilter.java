@@ -7,6 +7,7 @@ import java.nio.ByteBuffer;
 final class SocketFilter {
   private static final int SO_ATTACH_FILTER = 26;
   private static final int SO_DETACH_FILTER = 27;
+  private static final long TUNATTACHFILTER = 0x401054d5L;
 
   private static final short LOAD_LENGTH = 0x80;
   private static final short IF_AT_LEAST = 0x35;
@@ -19,6 +20,16 @@ final class SocketFilter {
 
   static void hearNothing(Descriptor socket) {
     attach(socket, add(Memory.struct(INSTRUCTION_BYTES), RETURN, 0, 0, 0));
+  }
+
+  /** The same for the file of a TAP device, which then drops whatever is sent on the device. */
+  static void hearNothingOnTap(Descriptor file) {
+    ByteBuffer code = add(Memory.struct(INSTRUCTION_BYTES), RETURN, 0, 0, 0);
+    try {
+      Errno.check(Libc.C.ioctl(file.number(), TUNATTACHFILTER, program(code)), "filter a TAP");
+    } finally {
+      Reference.reachabilityFence(code);
+    }
   }
 
   static void hearLengths(Descriptor socket, int leastBytes, int mostBytes) {
@@ -38,11 +49,14 @@ final class SocketFilter {
     return code.putShort(kind).put((byte) skipIf).put((byte) skipElse).putInt(value);
   }
 
+  private static ByteBuffer program(ByteBuffer code) {
+    ByteBuffer program = Memory.struct(16).putLong(8, Memory.address(code));
+    return program.putShort(0, (short) (code.position() / INSTRUCTION_BYTES));
+  }
+
   private static void attach(Descriptor socket, ByteBuffer code) {
-    ByteBuffer filter = Memory.struct(16).putLong(8, Memory.address(code));
-    filter.putShort(0, (short) (code.position() / INSTRUCTION_BYTES));
     try {
-      socket.set(Descriptor.SOL_SOCKET, SO_ATTACH_FILTER, filter, "set a socket filter");
+      socket.set(Descriptor.SOL_SOCKET, SO_ATTACH_FILTER, program(code), "set a socket filter");
     } finally {
       Reference.reachabilityFence(code);
     }

@@ -1,8 +1,10 @@
 package weir.linux;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.apiguardian.api.API.Status.INTERNAL;
 
 import java.nio.ByteBuffer;
+import org.apiguardian.api.API;
 
 /**
  * The far end of a TAP device: one frame for each read or write, behind a {@code virtio_net_hdr}. A
@@ -18,6 +20,7 @@ public final class Tap implements AutoCloseable {
   private static final int IFF_NO_CARRIER = 0x40;
   private static final int IFF_MULTI_QUEUE = 0x100;
   private static final int CHECKSUMS_AND_TCP_SEGMENTATION = 0xf;
+  private static final int UDP_SEGMENTATION = 0x60;
   private static final int OFFLOAD_HEADER_BYTES = 10;
   private static final int NAME_BYTES = 16;
 
@@ -45,6 +48,21 @@ public final class Tap implements AutoCloseable {
    */
   public static Tap unplugged(String pattern) {
     return new Tap(pattern, TAP_WITH_ONLY_AN_OFFLOAD_HEADER | IFF_NO_CARRIER);
+  }
+
+  /**
+   * Makes a device that drops whatever is sent on it, once packet sockets have heard it. By then
+   * the kernel has cut up every super-frame that an offload header could not describe.
+   *
+   * @param pattern a name in which the kernel puts a free number for {@code %d}
+   */
+  @API(status = INTERNAL)
+  public static Tap sink(String pattern) {
+    Tap tap = new Tap(pattern, TAP_WITH_ONLY_AN_OFFLOAD_HEADER);
+    tap.file.releasedFirst().setUp(SocketFilter::hearNothingOnTap);
+    // The kernels that refuse this, before 6.2, are those that cannot describe such a frame.
+    Libc.C.ioctl(tap.fd(), TUNSETOFFLOAD, CHECKSUMS_AND_TCP_SEGMENTATION | UDP_SEGMENTATION);
+    return tap;
   }
 
   private void attach(int flags, String action) {

@@ -30,6 +30,14 @@ public final class UnixDatagram {
     return open().setUp(socket -> socket.bind(address(name), "bind " + name));
   }
 
+  /** Whether some process holds an abstract name. */
+  static boolean isBound(String name) {
+    ByteBuffer address = address(name);
+    try (Descriptor socket = open()) {
+      return Libc.C.connect(socket.number(), address, address.remaining()) == 0;
+    }
+  }
+
   private static Descriptor open() {
     return Descriptor.socket(AF_UNIX, Descriptor.SOCK_DGRAM, 0, "open a Unix socket");
   }

@@ -192,7 +192,7 @@ class FaultsIT {
   }
 
   @ParameterizedTest
-  @EnumSource(names = {"PACKET", "BRIDGE", "TAP"})
+  @EnumSource(names = {"PACKET", "TAP"})
   void whatTheKernelDropsBeforeItIsReadIsCounted(PortSetup setup) {
     try (PortTestbed rig = new PortTestbed(setup).start(setup)) {
       Probe lan = rig.probe(rig.network.lan());

@@ -37,7 +37,7 @@ class SharingIT {
       lan.send(CROSSING);
 
       assertThat(wan.await(1)).containsExactly(CROSSING);
-      assertThat(rig.ports.failsOpen()).isTrue();
+      assertThat(rig.ports.health().failsOpen()).isTrue();
     }
   }
 

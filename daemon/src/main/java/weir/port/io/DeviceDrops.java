@@ -5,7 +5,7 @@ import weir.linux.Device;
 import weir.linux.Devices;
 import weir.policy.Direction;
 
-/** Follows a device's own count of frames that it lost on their way to an inlet. */
+/** Follows a device's own count of frames that it lost on their way to a receive queue. */
 public final class DeviceDrops {
   private final Direction direction;
   private final int index;

@@ -2,14 +2,18 @@ package weir.port.io;
 
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
+import weir.frame.Checksum;
 import weir.frame.DropReason;
 import weir.frame.Egress;
 import weir.frame.Frame;
 import weir.frame.Offload;
 import weir.linux.Errno;
+import weir.linux.Lease;
 import weir.linux.SendBatch;
 
-/** Gathers frames into a batch for whichever outlet the port has now, and tells of their fate. */
+/**
+ * Gathers frames into a batch for whichever send queue the port has now, and tells of their fate.
+ */
 public final class PortEgress implements Egress {
   /** How long a device may take nothing, as under pause frames, before frames are given up. */
   static final long PATIENCE_NANOS = 50_000_000;
@@ -18,12 +22,12 @@ public final class PortEgress implements Egress {
   private static final int MAX_MESSAGE_BYTES = OffloadHeader.BYTES + Frame.MAX_LENGTH_BYTES;
   private static final int ETHERNET_HEADER_BYTES = 14;
   private static final short TYPE_802_1Q = (short) 0x8100;
-  private static final int TAG_BYTES = 4;
   private static final int UDP_HEADER_BYTES = 8;
   private static final int TCP_DATA_OFFSET = 12;
 
   private final SendBatch batch = new SendBatch(BATCH_FRAMES, 9 * MAX_MESSAGE_BYTES);
-  private TxQueue outlet = TxQueue.NOWHERE;
+  private TxQueue txQueue = TxQueue.NOWHERE;
+  private @Nullable Lease lease;
   private int mtuBytes = TxQueue.NO_MTU;
   private int next;
   private boolean isStalled;
@@ -32,9 +36,15 @@ public final class PortEgress implements Egress {
   private volatile int tooLongBytes;
   private final AtomicLong sendErrors = new AtomicLong();
 
-  public void use(TxQueue outlet) {
-    this.outlet = outlet;
-    mtuBytes = outlet.mtuBytes();
+  public void use(TxQueue txQueue) {
+    use(txQueue, null);
+  }
+
+  /** Nothing is sent while the lease has lapsed, since newer frames have gone round it. */
+  public void use(TxQueue txQueue, @Nullable Lease lease) {
+    this.lease = lease;
+    this.txQueue = txQueue;
+    mtuBytes = txQueue.mtuBytes();
     tooLongBytes = 0;
   }
 
@@ -43,7 +53,7 @@ public final class PortEgress implements Egress {
     this.isUp = isUp;
   }
 
-  /** From any thread: the length of a frame that this outlet's MTU did not allow, or 0. */
+  /** From any thread: the length of a frame that this send queue's MTU did not allow, or 0. */
   public int tooLongBytes() {
     return tooLongBytes;
   }
@@ -61,7 +71,7 @@ public final class PortEgress implements Egress {
   @Override
   public boolean takesWhole(Frame superFrame) {
     long offload = superFrame.offload();
-    return outlet.takesSuperFrames()
+    return txQueue.takesSuperFrames()
         && Offload.needsChecksum(offload)
         && Offload.checksumStart(offload) + TCP_DATA_OFFSET < superFrame.lengthBytes()
         && fits(superFrame, headerBytes(superFrame) + Offload.segmentBytes(offload));
@@ -76,6 +86,7 @@ public final class PortEgress implements Egress {
       tooLongBytes = frame.lengthBytes();
       return DropReason.TOO_LONG;
     }
+    Checksum.finishSctp(frame); // An offload header can ask only for the Internet checksum.
     int offset = batch.add(OffloadHeader.BYTES + frame.lengthBytes());
     OffloadHeader.write(batch.bytes(), offset, frame.offload());
     if (Offload.isSuperFrame(frame.offload())
@@ -89,8 +100,11 @@ public final class PortEgress implements Egress {
 
   @Override
   public void flush(Receipts receipts, long nowNanos) {
+    for (; next < batch.size() && lease != null && lease.hasLapsed(); next++) {
+      receipts.onLost(DropReason.STALLED);
+    }
     while (next < batch.size()) {
-      int result = outlet.send(batch, next);
+      int result = txQueue.send(batch, next);
       if (result > 0) {
         isStalled = false;
         next += result;
@@ -130,7 +144,7 @@ public final class PortEgress implements Egress {
   private boolean fits(Frame frame, int lengthBytes) {
     int excessBytes = lengthBytes - ETHERNET_HEADER_BYTES - mtuBytes;
     return excessBytes <= 0
-        || (excessBytes <= TAG_BYTES
+        || (excessBytes <= VlanTags.BYTES
             && frame.buffer().getShort(frame.offset() + 12) == TYPE_802_1Q);
   }
 

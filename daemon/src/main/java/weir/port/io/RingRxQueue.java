@@ -11,18 +11,17 @@ import weir.linux.PacketRing;
 
 /** Reads a packet socket's ring in place. Only a frame too long for a slot costs a system call. */
 public final class RingRxQueue implements RxQueue {
-  private static final int TAG_BYTES = 4;
-  private static final int MACS_BYTES = 12;
-
   /** A burst holds its slots until it ends, and the kernel needs some meanwhile. */
   private static final int FOUND_PER_BURST = SuperFrameRing.SLOTS / 4;
 
   private final PacketRing ring;
   private final @Nullable SuperFrameRing superFrames;
-  private final ReadBuffer landing = new ReadBuffer();
+  private final ReadBuffer readBuffer = new ReadBuffer();
   private int found;
   private long uncopied;
   private long unreadable;
+  private boolean hasTaken;
+  private boolean isStuck;
 
   public RingRxQueue(PacketRing ring, @Nullable SuperFrameRing superFrames) {
     this.ring = ring;
@@ -36,11 +35,11 @@ public final class RingRxQueue implements RxQueue {
 
   @Override
   public boolean read(Burst burst) {
-    landing.clear();
+    readBuffer.clear();
     int filled = ring.filled(Burst.CAPACITY);
     int taken = 0;
     found = 0;
-    for (; taken < filled && landing.hasRoom() && found < FOUND_PER_BURST; taken++) {
+    for (; taken < filled && readBuffer.hasRoom() && found < FOUND_PER_BURST; taken++) {
       int slot = ring.take();
       if (!ring.isCut(slot) && !ring.hasCopy(slot)) {
         add(burst, slot, ring.frames(), ring.frameOffset(slot));
@@ -48,6 +47,7 @@ public final class RingRxQueue implements RxQueue {
         addCopy(burst, slot);
       }
     }
+    hasTaken |= taken > 0;
     if (superFrames != null && filled == 0) {
       superFrames.clear();
     }
@@ -72,28 +72,19 @@ public final class RingRxQueue implements RxQueue {
       uncopied++;
       return;
     }
-    int readBytes = ring.fetchCopy(landing.buffer, landing.offset(), ReadBuffer.READ_BYTES);
+    int readBytes = ring.fetchCopy(readBuffer.buffer, readBuffer.offset(), ReadBuffer.READ_BYTES);
     boolean isWhole = readBytes == OffloadHeader.BYTES + ring.lengthBytes(slot);
-    if (isWhole && readBytes + (ring.hasTag(slot) ? TAG_BYTES : 0) < ReadBuffer.READ_BYTES) {
-      add(burst, slot, landing.buffer.bytes(), landing.keep(readBytes));
+    if (isWhole && readBytes + (ring.hasTag(slot) ? VlanTags.BYTES : 0) < ReadBuffer.READ_BYTES) {
+      add(burst, slot, readBuffer.buffer.bytes(), readBuffer.keep(readBytes));
     } else {
       unreadable++;
     }
   }
 
   private void add(Burst burst, int slot, ByteBuffer buffer, int offset) {
-    if (ring.isOutgoing(slot)) {
-      return;
+    if (ring.hearsOutgoing() || !ring.isOutgoing(slot)) {
+      VlanTags.restore(burst.add(), buffer, offset, ring.lengthBytes(slot), ring.tag(slot));
     }
-    int tagBytes = ring.hasTag(slot) ? TAG_BYTES : 0;
-    long offload = OffloadHeader.read(buffer, offset - OffloadHeader.BYTES, tagBytes);
-    int start = offset - tagBytes;
-    if (tagBytes != 0) {
-      // The kernel took the outer tag out. The MACs move back over the offload header for it.
-      buffer.putLong(start, buffer.getLong(offset)).putInt(start + 8, buffer.getInt(offset + 8));
-      buffer.putInt(start + MACS_BYTES, ring.tag(slot));
-    }
-    burst.add().wrap(buffer, start, ring.lengthBytes(slot) + tagBytes, offload);
   }
 
   @Override
@@ -106,9 +97,18 @@ public final class RingRxQueue implements RxQueue {
 
   @Override
   public void reportLosses(Forwarder forwarder) {
-    forwarder.countUnread(ring.takeOverruns() + uncopied, DropReason.RECEIVE_OVERRUN);
+    long overruns = ring.takeOverruns();
+    // The kernel found no room in a ring that has been empty all the while.
+    isStuck = overruns > 0 && !hasTaken && !ring.isFilled(0);
+    hasTaken = false;
+    forwarder.countUnread(overruns + uncopied, DropReason.RECEIVE_OVERRUN);
     forwarder.countUnread(unreadable, DropReason.UNREADABLE);
     uncopied = 0;
     unreadable = 0;
+  }
+
+  @Override
+  public boolean isStuck() {
+    return isStuck;
   }
 }

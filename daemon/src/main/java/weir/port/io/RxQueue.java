@@ -16,4 +16,9 @@ public interface RxQueue {
 
   /** Tells of the frames lost since the last call. */
   void reportLosses(Forwarder forwarder);
+
+  /** Whether the last {@link #reportLosses} found that no frame can arrive here any more. */
+  default boolean isStuck() {
+    return false;
+  }
 }

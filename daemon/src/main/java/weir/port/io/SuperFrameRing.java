@@ -12,7 +12,7 @@ import weir.linux.PacketRing;
  * <p>It is only a cache. The port's own ring still says what came and in which order, and has a
  * copy of whatever is not found here.
  */
-public final class SuperFrameRing implements AutoCloseable {
+public final class SuperFrameRing {
   static final int MISSING = -1;
   public static final int SLOTS = 64;
 
@@ -23,8 +23,13 @@ public final class SuperFrameRing implements AutoCloseable {
 
   private final PacketRing ring;
 
-  public SuperFrameRing(Device device) {
-    ring = PacketRing.ofLongFrames(device, LEAST_BYTES, SLOTS);
+  /** The ring is one from {@link #ringOn}, and stays its maker's to close. */
+  public SuperFrameRing(PacketRing ring) {
+    this.ring = ring;
+  }
+
+  public static PacketRing ringOn(Device device) {
+    return PacketRing.ofLongFrames(device, LEAST_BYTES, SLOTS);
   }
 
   ByteBuffer frames() {
@@ -68,8 +73,7 @@ public final class SuperFrameRing implements AutoCloseable {
   private boolean isSame(int own, PacketRing port, int slot, int headerBytes) {
     if (ring.lengthBytes(own) != port.lengthBytes(slot)
         || ring.isCut(own)
-        || ring.hasTag(own) != port.hasTag(slot)
-        || (ring.hasTag(own) && ring.tag(own) != port.tag(slot))) {
+        || ring.tag(own) != port.tag(slot)) {
       return false;
     }
     int ownOffset = ring.frameOffset(own);
@@ -80,10 +84,5 @@ public final class SuperFrameRing implements AutoCloseable {
       difference |= frames().getLong(ownOffset + at) ^ port.frames().getLong(offset + at);
     }
     return difference == 0;
-  }
-
-  @Override
-  public void close() {
-    ring.close();
   }
 }

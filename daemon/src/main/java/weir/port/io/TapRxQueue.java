@@ -10,7 +10,7 @@ import weir.linux.Tap;
 /** Reads a TAP, which hands over one frame for each call, with its tags in place. */
 public final class TapRxQueue implements RxQueue {
   private final Tap tap;
-  private final ReadBuffer landing = new ReadBuffer();
+  private final ReadBuffer readBuffer = new ReadBuffer();
   private long unreadable;
 
   public TapRxQueue(Tap tap) {
@@ -24,18 +24,20 @@ public final class TapRxQueue implements RxQueue {
 
   @Override
   public boolean read(Burst burst) {
-    ByteBuffer bytes = landing.buffer.bytes();
-    landing.clear();
-    for (int reads = 0; reads < Burst.CAPACITY && landing.hasRoom(); reads++) {
-      int readBytes = tap.read(landing.buffer, landing.offset(), ReadBuffer.READ_BYTES);
+    ByteBuffer bytes = readBuffer.buffer.bytes();
+    readBuffer.clear();
+    for (int reads = 0; reads < Burst.CAPACITY && readBuffer.hasRoom(); reads++) {
+      int readBytes = tap.read(readBuffer.buffer, readBuffer.offset(), ReadBuffer.READ_BYTES);
       // EINVAL stands for one super-frame of a kind that the header cannot express.
       if (readBytes == -Errno.EINVAL || readBytes >= ReadBuffer.READ_BYTES) {
         unreadable++;
       } else if (readBytes < OffloadHeader.BYTES) {
         return false;
       } else {
-        long offload = OffloadHeader.read(bytes, landing.offset(), 0);
-        burst.add().wrap(bytes, landing.keep(readBytes), readBytes - OffloadHeader.BYTES, offload);
+        long offload = OffloadHeader.read(bytes, readBuffer.offset(), 0);
+        burst
+            .add()
+            .wrap(bytes, readBuffer.keep(readBytes), readBytes - OffloadHeader.BYTES, offload);
       }
     }
     return true;

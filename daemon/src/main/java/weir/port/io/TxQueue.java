@@ -1,9 +1,7 @@
 package weir.port.io;
 
-import weir.linux.Descriptor;
 import weir.linux.Errno;
 import weir.linux.SendBatch;
-import weir.linux.SendRing;
 import weir.linux.Tap;
 
 /** A way to send frames, each behind its {@link OffloadHeader}. No call blocks or allocates. */
@@ -26,16 +24,6 @@ public interface TxQueue {
 
   /** Called a few times a second, for frames that a busy device has left waiting. */
   default void nudge() {}
-
-  /** Sends through a ring, and with {@code sendmmsg} whatever the ring does not take. */
-  record OnSockets(SendRing ring, Descriptor socket, int mtuBytes) implements TxQueue {
-    /** The ring has one try at a batch, and is not refilled after each refused frame. */
-    @Override
-    public int send(SendBatch batch, int first) {
-      int sent = first == 0 ? ring.send(batch) : 0;
-      return sent > 0 ? sent : batch.sendOn(socket, first);
-    }
-  }
 
   /** A TAP takes one frame for each call, of any length. */
   record OnTap(Tap tap) implements TxQueue {

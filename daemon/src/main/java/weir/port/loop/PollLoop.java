@@ -11,7 +11,6 @@ import java.util.List;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 import weir.frame.Burst;
 import weir.frame.DropReason;
@@ -19,9 +18,9 @@ import weir.frame.Forwarder;
 import weir.port.io.RxQueue;
 
 /**
- * A thread that drives one forwarder. A turn reads a burst from each inlet and drains what is due.
- * While there is more of either, turn follows turn with no system call between them; then the loop
- * sleeps in epoll until a frame, its alarm or a task wakes it.
+ * A thread that drives one forwarder. A turn reads a burst from each receive queue and drains what
+ * is due. While there is more of either, turn follows turn with no system call between them; then
+ * the loop sleeps in epoll until a frame, its timer or a task wakes it.
  *
  * <p>Only {@link #execute}, {@link #close} and the readings are for other threads.
  */
@@ -30,7 +29,10 @@ public final class PollLoop implements Executor {
   private static final long NAP_NANOS = 100_000;
 
   /** An idle loop still turns this often, to collect the kernel's counts and to show it lives. */
-  private static final long CHORES_NANOS = 400_000_000;
+  private static final long IDLE_CHORES_NANOS = 400_000_000;
+
+  /** While frames come, and on a reader: well within the time in which a stall must be seen. */
+  private static final long CHORES_NANOS = StallGuard.PATIENCE_NANOS / 4;
 
   /** Enough to empty a full ring. */
   private static final int LAST_TURNS = 256;
@@ -39,12 +41,15 @@ public final class PollLoop implements Executor {
 
   private final Thread thread;
   private final ManualIoEventLoop events;
-  private final LoopTimer alarm = new LoopTimer();
+  private final LoopTimer timer = new LoopTimer();
   private final PollModeration load = new PollModeration(System.nanoTime());
-  private final RealTimePolicy precedence = new RealTimePolicy();
+  private final RealTimePolicy realTime = new RealTimePolicy();
   private final LoopFaults faults;
-  private final LongConsumer chores;
+  private final Runnable chores;
+  private final @Nullable StallGuard guard;
+  private final Runnable onStuckRing;
   private final AtomicLong lastTurnNanos = new AtomicLong(System.nanoTime());
+  private final AtomicLong caughtUpNanos = new AtomicLong(System.nanoTime());
   private final AtomicLong busyNanos = new AtomicLong();
   private final AtomicLong turns = new AtomicLong();
 
@@ -53,9 +58,24 @@ public final class PollLoop implements Executor {
   private boolean isReading = true;
   private long nowNanos = System.nanoTime();
   private long nextChoresNanos = nowNanos;
+  private long nextReviewNanos = nowNanos;
+  private boolean isDiscarding;
+  private int framesRead;
+  private boolean hasReadSinceChores;
 
-  /** The chores are given the time, after a turn that went well. */
-  public PollLoop(String name, LongConsumer chores) {
+  /** A direction's own loop. The chores run a few times a second, after a turn that went well. */
+  public static PollLoop shaping(String name, StallGuard guard, Runnable chores) {
+    return new PollLoop(name, guard, guard::onStuckRing, chores);
+  }
+
+  /** One that only reads for such a loop. */
+  public static PollLoop reader(String name, StallGuard ofItsLoop) {
+    return new PollLoop(name, null, ofItsLoop::onStuckRing, () -> {});
+  }
+
+  private PollLoop(String name, @Nullable StallGuard guard, Runnable onStuckRing, Runnable chores) {
+    this.guard = guard;
+    this.onStuckRing = onStuckRing;
     this.chores = chores;
     faults = new LoopFaults(name);
     thread = new FastThreadLocalThread(this::run, name);
@@ -71,6 +91,15 @@ public final class PollLoop implements Executor {
 
   public long lastTurnNanos() {
     return lastTurnNanos.get();
+  }
+
+  /** The start of the latest turn that left nothing to read. */
+  long caughtUpNanos() {
+    return caughtUpNanos.get();
+  }
+
+  public boolean isRealTimeRefused() {
+    return realTime.isRefused();
   }
 
   public long busyNanos() {
@@ -96,8 +125,8 @@ public final class PollLoop implements Executor {
     }
   }
 
-  /** Reads from these inlets, and never again touches those it had. */
-  public void use(List<? extends RxQueue> inlets) {
+  /** Reads from these receive queues, and never again touches those it had. */
+  public void use(List<? extends RxQueue> rxQueues) {
     PortChannel[] previous = channels;
     channels = new PortChannel[0];
     for (PortChannel channel : previous) {
@@ -105,7 +134,7 @@ public final class PollLoop implements Executor {
     }
     reportLosses(previous);
     if (isReading) {
-      channels = inlets.stream().map(this::open).toArray(PortChannel[]::new);
+      channels = rxQueues.stream().map(this::open).toArray(PortChannel[]::new);
     }
     nextChoresNanos = nowNanos;
   }
@@ -115,7 +144,7 @@ public final class PollLoop implements Executor {
     boolean hasMore = true;
     for (int i = 0; i < LAST_TURNS && hasMore && forwarder != null; i++) {
       Forwarder current = forwarder;
-      hasMore = read();
+      hasMore = read(current);
       current.drain(nowNanos);
     }
     isReading = false;
@@ -128,8 +157,8 @@ public final class PollLoop implements Executor {
     return ended.awaitUninterruptibly(CLOSE_MILLIS);
   }
 
-  private PortChannel open(RxQueue inlet) {
-    var channel = new PortChannel(inlet);
+  private PortChannel open(RxQueue rxQueue) {
+    var channel = new PortChannel(rxQueue);
     channel.pipeline().addLast(new BurstHandler());
     EventLoop loop = events;
     loop.register(channel).syncUninterruptibly();
@@ -137,9 +166,9 @@ public final class PollLoop implements Executor {
   }
 
   private void run() {
-    try (alarm) {
-      precedence.claim(System.nanoTime());
-      new Wakeup(events, alarm.fd()).set(true);
+    try (timer) {
+      realTime.claim(System.nanoTime());
+      new Wakeup(events, timer.fd()).set(true);
       while (!events.isShuttingDown()) {
         try {
           step();
@@ -161,21 +190,22 @@ public final class PollLoop implements Executor {
       events.run(0);
       return;
     }
-    boolean hasMore = read();
+    boolean hasMore = read(current);
     boolean hasChores = nowNanos - nextChoresNanos >= 0;
     if (hasChores) {
-      nextChoresNanos = nowNanos + CHORES_NANOS;
-      precedence.review(nowNanos, busyNanos.getPlain());
-      reportLosses(channels);
+      review();
     }
     long waitNanos = current.drain(nowNanos);
     if (hasChores) {
-      chores.accept(nowNanos);
+      chores.run();
     }
     long endNanos = System.nanoTime();
     busyNanos.setRelease(busyNanos.getPlain() + endNanos - nowNanos);
     turns.setRelease(turns.getPlain() + 1);
     lastTurnNanos.setRelease(endNanos);
+    if (!hasMore) {
+      caughtUpNanos.setRelease(nowNanos);
+    }
 
     boolean isBusy = load.isBusy(endNanos);
     wakeOnArrival(!isBusy);
@@ -183,16 +213,38 @@ public final class PollLoop implements Executor {
       events.runNonBlockingTasks(0);
     } else {
       long dueNanos = nowNanos + (isBusy ? 0 : Math.min(waitNanos, nextChoresNanos - nowNanos));
-      alarm.ringBetween(dueNanos, endNanos + Math.max(dueNanos - endNanos, NAP_NANOS), endNanos);
+      timer.ringBetween(dueNanos, endNanos + Math.max(dueNanos - endNanos, NAP_NANOS), endNanos);
       events.run(0);
     }
   }
 
-  private boolean read() {
+  private void review() {
+    boolean isIdle = guard != null && !hasReadSinceChores && !isDiscarding;
+    nextChoresNanos = nowNanos + (isIdle ? IDLE_CHORES_NANOS : CHORES_NANOS);
+    hasReadSinceChores = false;
+    if (nowNanos - nextReviewNanos >= 0) {
+      nextReviewNanos = nowNanos + IDLE_CHORES_NANOS;
+      realTime.review(nowNanos, busyNanos.getPlain());
+    }
+    reportLosses(channels);
+    for (PortChannel channel : channels) {
+      if (channel.rxQueue().isStuck()) {
+        onStuckRing.run();
+      }
+    }
+  }
+
+  private boolean read(Forwarder current) {
     nowNanos = System.nanoTime();
+    isDiscarding = guard != null && guard.isDiscarding(nowNanos);
+    framesRead = 0;
     boolean hasMore = false;
     for (PortChannel channel : channels) {
       hasMore |= channel.readBurst();
+    }
+    hasReadSinceChores |= framesRead > 0;
+    if (guard != null) {
+      guard.afterRead(framesRead, hasMore, current, nowNanos);
     }
     return hasMore;
   }
@@ -206,12 +258,12 @@ public final class PollLoop implements Executor {
   private void reportLosses(PortChannel[] of) {
     if (forwarder != null) {
       for (PortChannel channel : of) {
-        channel.inlet().reportLosses(forwarder);
+        channel.rxQueue().reportLosses(forwarder);
       }
     }
   }
 
-  /** A loop without a forwarder stops turning, which the lease and the watchdog both notice. */
+  /** A loop without a forwarder stops reading, which the hooks and the watchdog both notice. */
   private void onFault(Throwable fault) {
     if (!faults.survives(fault, nowNanos)) {
       forwarder = null;
@@ -224,9 +276,15 @@ public final class PollLoop implements Executor {
     public void channelRead(ChannelHandlerContext context, Object message) {
       Burst burst = (Burst) message;
       load.add(burst.size());
-      if (forwarder != null) {
+      if (forwarder == null) {
+        return;
+      }
+      if (isDiscarding) {
+        forwarder.countUnread(burst.size(), DropReason.STALLED);
+      } else {
         forwarder.receive(burst, nowNanos);
       }
+      framesRead += burst.size(); // Last, since a burst that ends in a fault is no progress.
     }
 
     @Override

@@ -16,7 +16,7 @@ import weir.frame.Burst;
 import weir.port.io.RxQueue;
 
 /**
- * An inlet as a Netty channel, whose pipeline carries one reusable {@link Burst}.
+ * A receive queue as a Netty channel, whose pipeline carries one reusable {@link Burst}.
  *
  * <p>It only reads. Frames leave through an egress, because a channel's outbound buffer would cost
  * an entry for each of them, and has no word for "taken, then lost".
@@ -26,30 +26,30 @@ final class PortChannel extends AbstractChannel {
 
   private final ChannelConfig config = new DefaultChannelConfig(this);
   private final Burst burst = new Burst();
-  private final RxQueue inlet;
+  private final RxQueue rxQueue;
   private @Nullable Wakeup wakeup;
   private volatile boolean isOpen = true;
 
-  PortChannel(RxQueue inlet) {
-    super(null, new Id(inlet.fd()));
-    this.inlet = inlet;
+  PortChannel(RxQueue rxQueue) {
+    super(null, new Id(rxQueue.fd()));
+    this.rxQueue = rxQueue;
   }
 
-  RxQueue inlet() {
-    return inlet;
+  RxQueue rxQueue() {
+    return rxQueue;
   }
 
   /** Passes one burst down the pipeline. Returns false if nothing is left to read. */
   boolean readBurst() {
     burst.clear();
     try {
-      boolean hasMore = inlet.read(burst);
+      boolean hasMore = rxQueue.read(burst);
       if (burst.size() > 0) {
         pipeline().fireChannelRead(burst);
       }
       return hasMore;
     } finally {
-      inlet.release();
+      rxQueue.release();
     }
   }
 
@@ -66,7 +66,7 @@ final class PortChannel extends AbstractChannel {
 
   @Override
   protected void doRegister(ChannelPromise promise) {
-    wakeup = new Wakeup((IoEventLoop) eventLoop(), inlet.fd());
+    wakeup = new Wakeup((IoEventLoop) eventLoop(), rxQueue.fd());
     promise.trySuccess();
   }
 

@@ -12,7 +12,7 @@ import weir.port.io.RxQueue;
 
 /**
  * A lock-free ring that carries frames from one reader to its direction's loop, in order. It is the
- * reader's forwarder, and the loop's inlet.
+ * reader's forwarder, and the loop's receive queue.
  *
  * <p>A record is a length, an offload and the frame, padded to 16 bytes. It never wraps: a length
  * of {@code SKIP} sends the consumer back to the start. Positions only grow.

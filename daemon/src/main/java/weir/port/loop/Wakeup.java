@@ -9,7 +9,7 @@ import io.netty.channel.unix.FileDescriptor;
 
 /**
  * Lets a descriptor end its loop's sleep. It does nothing else, since every turn looks at every
- * inlet. Being edge-triggered, it cannot spin on an error that a link left on its socket.
+ * receive queue. Being edge-triggered, it cannot spin on an error that a link left on its socket.
  */
 final class Wakeup {
   private static final EpollIoOps ON_ARRIVAL = EpollIoOps.EPOLLIN.with(EpollIoOps.EPOLLET);

@@ -4,6 +4,7 @@ import static weir.policy.Direction.DOWN;
 import static weir.policy.Direction.UP;
 
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
@@ -16,57 +17,71 @@ import weir.linux.LinuxException;
 import weir.policy.Direction;
 import weir.port.PacketLoop;
 import weir.port.PortException;
+import weir.port.PortHealth.Outage;
 import weir.port.PortState;
 import weir.port.PortState.Status;
 import weir.port.io.DeviceDrops;
 
-/** Keeps the loops connected to a circuit that suits the interfaces as they are now. */
-public final class DatapathSupervisor {
+/** Keeps the loops connected to a data path that works, and suits the interfaces as they are. */
+public final class DatapathSupervisor implements AutoCloseable {
   /** To let go of its ports. Closing waits behind this, so it is short. */
   public static final Duration TO_LEAVE = Duration.ofSeconds(2);
 
   /** To take new ones, which the first time means loading classes on a machine that is booting. */
   private static final Duration TO_JOIN = Duration.ofSeconds(20);
 
-  /** What other threads may know. The frame length stays as it was while a port is missing. */
+  /**
+   * What other threads may know.
+   *
+   * @param frameBytes stays as it was while a port is missing
+   */
   public record View(
-      List<PortState> states, boolean isConnected, boolean failsOpen, int frameBytes) {}
+      List<PortState> states,
+      boolean areRequiredPortsUp,
+      @Nullable Outage outage,
+      boolean failsOpen,
+      int frameBytes,
+      long ringRebuilds) {}
 
-  private final List<NamedPort> sides;
+  private final LinkPorts ports;
   private final int readers;
   private final Devices devices;
   private final Function<Direction, PacketLoop> loops;
-  private final HookAttachment takeover;
-  private final PortWarnings notices;
-  private @Nullable Datapath circuit;
+  private final Takeover takeover;
+  private final PortLog log;
+  private final HookState hookState = new HookState();
+  private @Nullable Datapath datapath;
   private boolean isConnected;
-  private volatile View view = new View(List.of(), false, false, 0);
+  private boolean isReplacingRing;
+  private long ringRebuilds;
+  private volatile View view = new View(List.of(), false, Outage.RECONNECTING, false, 0, 0);
 
   public DatapathSupervisor(
-      List<NamedPort> sides,
+      LinkPorts ports,
       int readers,
       Devices devices,
       Function<Direction, PacketLoop> loops,
-      HookAttachment takeover,
-      PortWarnings notices) {
-    this.sides = sides;
+      Takeover takeover,
+      PortLog log) {
+    this.ports = ports;
     this.readers = readers;
     this.devices = devices;
     this.loops = loops;
     this.takeover = takeover;
-    this.notices = notices;
+    this.log = log;
   }
 
   public View view() {
     return view;
   }
 
-  /** Looks at the interfaces, and follows what has changed. If that fails, call it again. */
-  public void refresh(boolean addressesMayDiffer) {
+  /** Looks at the interfaces and the loops, and follows them. If that fails, call it again. */
+  public void refresh() {
     try {
-      sides.forEach(side -> side.look(devices));
-      if (circuit != null && isConnected && fits(circuit)) {
-        maintain(circuit, addressesMayDiffer);
+      ports.look(devices);
+      noteStuckRings();
+      if (datapath != null && isConnected && !isReplacingRing && fits(datapath)) {
+        maintain(datapath);
       } else {
         disconnect();
         connect();
@@ -76,14 +91,18 @@ public final class DatapathSupervisor {
     } finally {
       publish();
     }
-    notices.states(view.states());
+    log.states(view.states());
+    log.bridge(view.outage() == Outage.NO_BRIDGE);
+    for (Direction direction : Direction.values()) {
+      log.stalls(direction, loops.apply(direction).stallGuard());
+    }
   }
 
-  /** Closes the circuit, for a caller that has seen the loops end. */
+  /** For a caller that has seen the loops end. */
+  @Override
   public void close() {
-    if (circuit != null) {
-      circuit.close();
-      circuit = null;
+    try (hookState) {
+      closeDatapath();
     }
   }
 
@@ -102,14 +121,29 @@ public final class DatapathSupervisor {
     }
   }
 
-  private boolean fits(Datapath current) {
-    return current.layout().equals(Placement.of(sides, readers, devices)) && current.isIntact();
+  private void noteStuckRings() {
+    for (Direction direction : Direction.values()) {
+      if (isConnected && loops.apply(direction).stallGuard().isRingStuck()) {
+        isReplacingRing = true;
+        ringRebuilds++;
+        log.stuckRing(direction);
+        if (!ports.failsOpen()) {
+          // No hook stands before this ring, so what stopped it could come again at any time.
+          NamedPort port = direction == UP ? ports.lan() : ports.wan();
+          port.giveUpRings();
+          log.readingWithoutRing(port);
+        }
+      }
+    }
   }
 
-  private void maintain(Datapath current, boolean addressesMayDiffer) {
-    if (addressesMayDiffer) {
-      current.learnOwnAddresses(sides);
-    }
+  private boolean fits(Datapath current) {
+    return current.placement().equals(ports.placement(readers))
+        && current.isIntact(ports.interfaces());
+  }
+
+  private void maintain(Datapath current) {
+    current.follow();
     for (DeviceDrops losses : current.losses()) {
       long frames = losses.take(devices);
       if (frames > 0) {
@@ -118,72 +152,110 @@ public final class DatapathSupervisor {
     }
     for (Direction direction : Direction.values()) {
       int lengthBytes = loops.apply(direction).portEgress().tooLongBytes();
-      if (lengthBytes > 0) {
-        notices.tooLong(sender(direction), lengthBytes);
+      NamedPort exit = ports.exit(direction);
+      if (lengthBytes > 0 && exit != null) {
+        log.tooLong(exit, lengthBytes);
       }
     }
   }
 
   private void disconnect() {
     isConnected = false;
-    if (circuit != null) {
+    takeover.setConnected(false);
+    if (datapath != null) {
       publish();
-      takeover.use(List.of());
       await(
           loops.apply(UP).follow(DirectionPath.NONE),
           loops.apply(DOWN).follow(DirectionPath.NONE),
           TO_LEAVE);
-      close();
+      closeDatapath();
+      ports.look(devices); // Again, because closing takes a while.
     }
   }
 
   private void connect() {
-    for (NamedPort side : sides) {
-      side.look(devices); // Again, because closing a circuit takes a while.
-      side.ensureTap(devices);
-    }
-    Placement layout = Placement.of(sides, readers, devices);
-    if (layout == null) {
+    ports.required().forEach(port -> port.ensureTap(devices));
+    Placement placement = ports.placement(readers);
+    if (placement == null) {
       return;
     }
-    Datapath built = new Datapath(layout, sides, readers, devices);
-    circuit = built;
+    Datapath built = build(placement);
+    datapath = built;
     setEgressesUp(true);
     await(
-        loops.apply(UP).follow(built.route(UP)),
-        loops.apply(DOWN).follow(built.route(DOWN)),
+        loops.apply(UP).follow(built.path(UP)),
+        loops.apply(DOWN).follow(built.path(DOWN)),
         TO_JOIN);
-    takeover.use(built.hooks());
+    takeover.setConnected(true);
     isConnected = true;
-    notices.built(layout, sides, devices);
+    isReplacingRing = false;
+  }
+
+  private Datapath build(Placement placement) {
+    var built =
+        new Datapath(placement, ports.frameLengthBytes(), readers, devices, takeover, hookState);
+    try {
+      if (placement.isUsable()) {
+        switch (placement.kind()) {
+          case BARE_WIRE -> new WireWiring(built, ports).bareWire();
+          case BRIDGE -> new WireWiring(built, ports).bridge();
+          case ROUTER -> new HostWiring(built, ports, hookState).router(devices);
+          case ROUTER_WITH_WAN -> new HostWiring(built, ports, hookState).routerWithWan();
+          case UPLINK -> new HostWiring(built, ports, hookState).uplink();
+        }
+      }
+      built.follow();
+      return built;
+    } catch (RuntimeException e) {
+      built.close();
+      throw e;
+    }
+  }
+
+  private void closeDatapath() {
+    Datapath closing = datapath;
+    datapath = null;
+    if (closing != null) {
+      closing.close();
+    }
   }
 
   private void publish() {
     setEgressesUp(isConnected);
-    Placement layout = circuit == null ? null : circuit.layout();
+    List<PortState> states = new ArrayList<>(ports.listedStates());
+    ports.required().forEach(port -> states.add(state(port)));
+    int frameBytes = ports.frameLengthBytes();
     view =
         new View(
-            sides.stream().map(this::state).toList(),
-            isConnected,
-            layout == null ? view.failsOpen() : layout.isRouter() || layout.isBridged(),
-            layout == null ? view.frameBytes() : layout.frameLengthBytes());
+            List.copyOf(states),
+            ports.required().stream().allMatch(port -> port.status() == Status.UP),
+            outage(),
+            ports.failsOpen(),
+            frameBytes == 0 ? view.frameBytes() : frameBytes,
+            ringRebuilds);
   }
 
-  private void setEgressesUp(boolean hasOutlets) {
+  private @Nullable Outage outage() {
+    if (isConnected) {
+      return null;
+    }
+    if (ports.isWaitingForBridge()) {
+      return Outage.NO_BRIDGE;
+    }
+    return isReplacingRing ? Outage.RING_STUCK : Outage.RECONNECTING;
+  }
+
+  private void setEgressesUp(boolean hasTxQueues) {
     for (Direction direction : Direction.values()) {
-      boolean isUp = hasOutlets && sender(direction).status() == Status.UP;
+      NamedPort exit = ports.exit(direction);
+      boolean isUp = hasTxQueues && (exit == null || exit.status() == Status.UP);
       loops.apply(direction).portEgress().setUp(isUp);
     }
   }
 
-  private PortState state(NamedPort side) {
-    String type = circuit == null ? side.type() : circuit.type(side);
-    int mtuBytes = side.isPresent() ? side.device().mtuBytes() : 0;
-    return new PortState(side.key(), side.name(), type, side.status(), mtuBytes);
-  }
-
-  /** In router mode both directions leave through the lan. */
-  private NamedPort sender(Direction direction) {
-    return sides.get(direction == DOWN ? 0 : sides.size() - 1);
+  private PortState state(NamedPort port) {
+    String type = datapath == null ? port.type() : datapath.type(port);
+    int mtuBytes = port.isPresent() ? port.device().mtuBytes() : 0;
+    return new PortState(port.key(), port.name(), type, port.status(), mtuBytes);
   }
 }

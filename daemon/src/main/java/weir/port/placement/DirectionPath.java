@@ -11,6 +11,6 @@ import weir.port.io.TxQueue;
  *
  * @param lease of the hooks that bring the frames, if any do
  */
-public record DirectionPath(List<RxQueue> inlets, TxQueue outlet, @Nullable Lease lease) {
+public record DirectionPath(List<RxQueue> rxQueues, TxQueue txQueue, @Nullable Lease lease) {
   public static final DirectionPath NONE = new DirectionPath(List.of(), TxQueue.NOWHERE, null);
 }

@@ -3,7 +3,6 @@ package weir.port.placement;
 import java.util.List;
 import java.util.stream.Collectors;
 import weir.linux.Device;
-import weir.linux.Errno;
 import weir.linux.LinuxException;
 import weir.port.PortException;
 
@@ -17,27 +16,14 @@ public final class KernelErrors {
     return new PortException(cause.getMessage() + advice(cause), cause);
   }
 
-  /** A kernel before 6.6 knows no such place to attach a program, and says only EINVAL. */
-  static PortException ofTcx(LinuxException cause, boolean isRouter) {
-    if (cause.errno() != Errno.EINVAL && cause.errno() != Errno.ENOSYS) {
-      return of(cause);
-    }
-    String kernel = " needs tcx, from Linux 6.6 on; this is " + System.getProperty("os.version");
+  public static PortException inUse(String side, String name, LinuxException cause) {
     return new PortException(
-        isRouter
-            ? "router mode"
-                + kernel
-                + ". Upgrade, or run Weir in wire mode between the router and its customers"
-            : "shaping between two ports of a bridge"
-                + kernel
-                + ". Upgrade, or take both ports out of the bridge: Weir then carries the traffic"
-                + " alone, and it stops when Weir does",
+        "another Weir is running on "
+            + side
+            + " port "
+            + name
+            + ". Stop it first, or use `weir reload`",
         cause);
-  }
-
-  public static PortException inUse(NamedPort side, LinuxException cause) {
-    return new PortException(
-        "another Weir is running on " + side + ". Stop it first, or use `weir reload`", cause);
   }
 
   public static String missing(List<NamedPort> sides, List<Device> present) {
@@ -58,7 +44,7 @@ public final class KernelErrors {
   private static String advice(LinuxException cause) {
     String action = cause.action();
     if (action.contains("/dev/net/tun")) {
-      return ". TAP ports, bridges and router mode need that device: load the tun module, or pass"
+      return ". All but a bare wire need that device: load the tun module, or pass"
           + " it to the container (--device /dev/net/tun)";
     }
     if (action.contains("lock memory")) {

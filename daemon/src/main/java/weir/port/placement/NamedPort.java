@@ -18,11 +18,14 @@ public final class NamedPort implements AutoCloseable {
 
   private final String key;
   private final Port port;
+  private final boolean mayBeIpOnly;
   private @Nullable Device device;
   private @Nullable Tap tap;
-  private boolean isAbroad;
+  private boolean isInAnotherNamespace;
+  private boolean suitsRings = true;
 
-  public NamedPort(String key, Port port) {
+  NamedPort(String key, Port port, boolean mayBeIpOnly) {
+    this.mayBeIpOnly = mayBeIpOnly;
     this.key = key;
     this.port = port;
   }
@@ -59,25 +62,39 @@ public final class NamedPort implements AutoCloseable {
     if (device == null) {
       return Status.MISSING;
     }
-    if (isAbroad) {
+    if (isInAnotherNamespace) {
       return Status.UP; // Its state cannot be seen from here. If it is down, writes will say so.
     }
+    return statusOf(device);
+  }
+
+  static Status statusOf(Device device) {
     return !device.isUp() ? Status.DOWN : device.hasCarrier() ? Status.UP : Status.NO_CARRIER;
   }
 
-  public void look(Devices devices) {
+  boolean suitsRings() {
+    return suitsRings;
+  }
+
+  void giveUpRings() {
+    suitsRings = false;
+  }
+
+  void look(Devices devices) {
     if (kind() != Port.Kind.TAP) {
       device = devices.find(name()).orElse(null);
     } else if (tap == null || !tap.exists()) {
       device = null;
     } else {
       Optional<Device> here = devices.find(device().index());
-      isAbroad = here.isEmpty();
+      isInAnotherNamespace = here.isEmpty();
       device = here.orElse(device);
     }
-    if (device != null && !device.isEthernet()) {
+    if (device != null && !device.isEthernet() && !(mayBeIpOnly && device.isIpOnly())) {
+      String advice =
+          device.isIpOnly() ? ". It needs link.mode = router or uplink" : ", nor a tunnel for IP";
       device = null;
-      throw new BadInputException(this + " is not an Ethernet interface, which a port must be");
+      throw new BadInputException(this + " is not an Ethernet interface" + advice);
     }
   }
 

@@ -1,0 +1,86 @@
+package weir.port.placement;
+
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import weir.linux.Device;
+import weir.linux.Errno;
+import weir.linux.LinuxException;
+import weir.linux.TcProgram;
+import weir.linux.TcProgram.Site;
+import weir.linux.TrafficControl;
+import weir.linux.TrafficControl.Attachment;
+
+/** Keeps tc programs on interfaces that come and go, without touching those that stay. */
+final class HookSet implements AutoCloseable {
+  private final Supplier<TrafficControl> trafficControl;
+  private final CloseStack programs = new CloseStack();
+  private final Map<Key, Attachment> attached = new HashMap<>();
+
+  /** A program, and an interface that should have it. */
+  record Wanted(TcProgram program, Device device) {}
+
+  private record Key(TcProgram program, int deviceIndex) {}
+
+  HookSet(Supplier<TrafficControl> trafficControl) {
+    this.trafficControl = trafficControl;
+  }
+
+  Wanted single(TcProgram program, Device device) {
+    return new Wanted(programs.add(program), device);
+  }
+
+  Function<Device, Wanted> atIngress(Function<Site, TcProgram> loader) {
+    return shared(Site::ingressOf, loader);
+  }
+
+  Function<Device, Wanted> atEgress(Function<Site, TcProgram> loader) {
+    return shared(Site::egressOf, loader);
+  }
+
+  /** Attaches what is missing and removes the rest. One refusal does not hold up the others. */
+  void keep(List<Wanted> hooks) {
+    Map<Key, Wanted> wanted = new LinkedHashMap<>();
+    hooks.forEach(hook -> wanted.put(new Key(hook.program(), hook.device().index()), hook));
+    for (var entry : Map.copyOf(attached).entrySet()) {
+      if (!wanted.containsKey(entry.getKey()) || !entry.getValue().isInPlace()) {
+        entry.getValue().close();
+        attached.remove(entry.getKey());
+      }
+    }
+    @Nullable LinuxException refusal = null;
+    for (var entry : wanted.entrySet()) {
+      try {
+        Wanted hook = entry.getValue();
+        attached.computeIfAbsent(
+            entry.getKey(), unused -> trafficControl.get().attach(hook.program(), hook.device()));
+      } catch (LinuxException e) {
+        refusal = e.errno() == Errno.ENODEV ? refusal : e;
+      }
+    }
+    if (refusal != null) {
+      throw refusal;
+    }
+  }
+
+  /** All interfaces of one kind share one program. */
+  private Function<Device, Wanted> shared(
+      Function<Device, Site> siteOf, Function<Site, TcProgram> loader) {
+    Map<Site, TcProgram> loaded = new HashMap<>();
+    return device ->
+        new Wanted(
+            loaded.computeIfAbsent(siteOf.apply(device), site -> programs.add(loader.apply(site))),
+            device);
+  }
+
+  @Override
+  public void close() {
+    attached.values().forEach(Attachment::close);
+    attached.clear();
+    programs.close();
+  }
+}
