@@ -56,13 +56,13 @@ public final class LibreQosTable {
   private final Map<ServicePlan, ServicePlan> sharedTerms = new HashMap<>();
   private final Map<AddressKey, AddressOwner> ipv4Claims = new HashMap<>();
 
-  public LibreQosTable(CsvFile file, Problems problems) {
+  public LibreQosTable(CsvFile file, Customers customers, Problems problems) {
     this.file = file;
     this.problems = problems;
     header = LibreQosHeader.of(file.headings());
     rates =
         new RateCells(file, RATES.stream().map(header::heading).filter(Objects::nonNull).toList());
-    customers = new Customers(problems);
+    this.customers = customers;
     for (Field field : Field.values()) {
       if ((field == Field.CIRCUIT_ID || RATES.contains(field)) && !header.has(field)) {
         throw problems.fatal(

@@ -6,6 +6,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import weir.config.Config;
+import weir.config.HeapBudget;
 import weir.config.Hocon;
 import weir.config.Problems;
 import weir.config.Section;
@@ -21,11 +22,13 @@ import weir.policy.Session;
 /** The tables that {@code customers} names, each read in the way that its header asks for. */
 public final class CustomerTables {
   private final Problems problems;
+  private final HeapBudget heap = new HeapBudget();
   private final List<Session> sessions = new ArrayList<>();
   private final List<Config.Table> summaries = new ArrayList<>();
   private final Map<Path, Origin> mentions = new HashMap<>();
   private final Map<Path, LibreQosNetwork> networks = new HashMap<>();
   private final List<Group> groups = new ArrayList<>();
+  private long earlierAddresses;
 
   /** A table, and the line of the configuration that names it. */
   public record TableReference(Path file, Origin origin) {
@@ -81,12 +84,13 @@ public final class CustomerTables {
       problems.error(options.origin, "customers: there is no file " + file);
       return;
     }
+    heap.admitTable(file);
     var csv = new CsvFile(options, TextFile.read(file, problems), problems);
     long earlierErrors = problems.errorCount();
     List<Session> customers;
     List<String> ignoredColumns;
     if (options.isBare() && LibreQosHeader.fits(csv, file)) {
-      var table = new LibreQosTable(csv, problems);
+      var table = new LibreQosTable(csv, newCustomers(), problems);
       Path beside = LibreQosNetwork.beside(file);
       boolean isNewNetwork = !networks.containsKey(beside);
       LibreQosNetwork network =
@@ -95,7 +99,7 @@ public final class CustomerTables {
       ignoredColumns = table.ignoredColumns();
       groups.addAll(isNewNetwork ? network.groups() : List.of());
     } else {
-      var table = new PlainTable(csv, options, catalog, hasPlans, problems);
+      var table = new PlainTable(csv, options, catalog, hasPlans, this::newCustomers, problems);
       customers = table.read();
       ignoredColumns = table.ignoredColumns();
     }
@@ -106,6 +110,12 @@ public final class CustomerTables {
           () -> "the table has a header but no customers; did its export fail?");
     }
     sessions.addAll(customers);
+    customers.forEach(customer -> earlierAddresses += customer.selectors().size());
     summaries.add(new Config.Table(file.toString(), customers.size(), ignoredColumns));
+  }
+
+  private Customers newCustomers() {
+    return new Customers(
+        problems, (row, addresses) -> heap.admitAddresses(row, earlierAddresses + addresses));
   }
 }

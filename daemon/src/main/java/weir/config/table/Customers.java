@@ -8,6 +8,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.ObjIntConsumer;
 import org.jspecify.annotations.Nullable;
 import weir.config.Problems;
 import weir.config.check.AddressKey;
@@ -50,11 +51,14 @@ public final class Customers {
   }
 
   private final Problems problems;
+  private final ObjIntConsumer<Origin> heapGuard;
   private final Map<String, Customer> byName = new HashMap<>();
   private final List<Customer> inOrder = new ArrayList<>();
   private int selectorCount;
 
-  public Customers(Problems problems) {
+  /** The guard is told of the addresses so far, now and then, and throws if they are too many. */
+  Customers(Problems problems, ObjIntConsumer<Origin> heapGuard) {
+    this.heapGuard = heapGuard;
     this.problems = problems;
   }
 
@@ -76,6 +80,9 @@ public final class Customers {
     if (++selectorCount > MAX_SELECTORS) {
       throw problems.fatal(
           selector.origin(), "more than the limit of " + number(MAX_SELECTORS) + " prefixes");
+    }
+    if (selectorCount % 4_096 == 0) {
+      heapGuard.accept(selector.origin(), selectorCount);
     }
     List<Selector> had = customer.selectors;
     if (had.size() < 2) {

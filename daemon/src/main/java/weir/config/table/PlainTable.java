@@ -38,13 +38,20 @@ final class PlainTable {
   private final NameColumns names;
   private final Supplier<String> nameAdvice;
   private final SharedCells shared;
+  private final Supplier<Customers> newCustomers;
   private Customers customers;
   private boolean hasRows;
   private boolean isSecondReading;
 
   PlainTable(
-      CsvFile file, TableOptions options, Catalog catalog, boolean hasPlans, Problems problems) {
+      CsvFile file,
+      TableOptions options,
+      Catalog catalog,
+      boolean hasPlans,
+      Supplier<Customers> newCustomers,
+      Problems problems) {
     this.file = file;
+    this.newCustomers = newCustomers;
     this.options = options;
     this.problems = problems;
     header = new TableHeader(file, options, hasPlans, problems);
@@ -53,7 +60,7 @@ final class PlainTable {
     names = new NameColumns(header, options, problems);
     nameAdvice = names::advice;
     shared = new SharedCells(header, options);
-    customers = new Customers(problems);
+    customers = newCustomers.get();
   }
 
   List<String> ignoredColumns() {
@@ -72,7 +79,7 @@ final class PlainTable {
     if (problems.errorCount() == earlierErrors && shared.changesReading(customers.list())) {
       isSecondReading = true;
       hasRows = false;
-      customers = new Customers(problems);
+      customers = newCustomers.get();
       file.forEachRow(true, problems, this::readRow);
     } else {
       shared.warn(problems);
