@@ -19,6 +19,7 @@ import weir.policy.Rates;
  * @param limitingGroup the name of the group, if a group does
  * @param ceilingBps the lowest cap on its path, the link's rate included
  * @param ceilingGroup the group that has that cap, if a group does
+ * @param overCapBps while Weir only observes, the part of the rate that caps would hold back
  */
 public record Usage(
     long rateBps,
@@ -35,7 +36,8 @@ public record Usage(
     Limit limitedBy,
     @Nullable String limitingGroup,
     long ceilingBps,
-    @Nullable String ceilingGroup) {
+    @Nullable String ceilingGroup,
+    long overCapBps) {
 
   public Usage(
       long rateBps,
@@ -66,7 +68,8 @@ public record Usage(
         limitedBy,
         limitingGroup,
         maxBps == null ? Rates.UNLIMITED_BPS : maxBps,
-        null);
+        null,
+        0);
   }
 
   /** The cap that binds, whether its own or one above it. Null if it has only the link's rate. */
@@ -84,7 +87,9 @@ public record Usage(
     GROUP,
     LINK,
     /** No cap is reached, yet its frames wait long: bursts, or a host that is short of CPU. */
-    BACKLOG;
+    BACKLOG,
+    /** Weir only observes, and a cap on its path would hold it back. */
+    OVER_CAP;
 
     @JsonValue
     public String key() {

@@ -151,6 +151,8 @@ final class ExplainCommand extends DaemonCommand {
           case POLICER -> "its policer";
           case GROUP -> "group " + usage.limitingGroup();
           case LINK -> "the link";
+          case OVER_CAP ->
+              "nothing, though caps would hold back " + RateText.format(usage.overCapBps());
         };
     if (usage.rateBps() == 0 && usage.limitedBy() == Usage.Limit.NOTHING) {
       return "idle, limited by nothing";

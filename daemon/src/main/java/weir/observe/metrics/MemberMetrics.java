@@ -35,6 +35,13 @@ final class MemberMetrics {
               "Bytes now waiting.",
               (way, node) -> (double) way.counts.queuedBytes(node)),
           new MemberMetric(
+              "over_cap_bytes_total",
+              "While Weir only observes, bytes that a cap would have held back.",
+              (way, node) ->
+                  way.outline.policy().link().observe()
+                      ? (double) way.counts.overCapBytes(node)
+                      : ABSENT),
+          new MemberMetric(
               "min_bytes_per_second",
               "The minimum asked for.",
               (way, node) ->

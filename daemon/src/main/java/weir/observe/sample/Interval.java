@@ -43,8 +43,7 @@ public final class Interval {
   public long rateBps(int node) {
     return node == Tree.ROOT
         ? after.link.rateBpsSince(before.link)
-        : after.link.rateBps(
-            growth(NodeTotal.BYTES, node), growth(NodeTotal.FRAMES, node), seconds);
+        : LinkReading.rateBps(growth(NodeTotal.COST_BYTES, node), seconds);
   }
 
   public double delaySeconds(int node) {
@@ -69,12 +68,13 @@ public final class Interval {
         growth(NodeTotal.MARKS, node) / seconds,
         delaySeconds(node),
         after.counts.queuedBytes(node),
-        after.get(NodeTotal.BYTES, node),
+        after.counts.sentBytes(node),
         after.get(NodeTotal.DROPS, node),
         limit,
         limit == Limit.GROUP ? outline.name(limiter) : null,
         tree.ceilingBps(node),
-        ceilingGroup(node));
+        ceilingGroup(node),
+        LinkReading.rateBps(growth(NodeTotal.OVER_CAP_BYTES, node), seconds));
   }
 
   /** What a host that has not been seen in this direction would have, like its node's siblings. */
@@ -95,7 +95,8 @@ public final class Interval {
         Limit.NOTHING,
         null,
         like.ceilingBps(),
-        like.ceilingGroup());
+        like.ceilingGroup(),
+        0);
   }
 
   /** The group whose cap is the node's ceiling, unless that is its own cap or the link. */
@@ -109,6 +110,9 @@ public final class Interval {
   }
 
   private Limit limit(int node, int limiter) {
+    if (outline.policy().link().observe()) {
+      return growth(NodeTotal.OVER_CAP_BYTES, node) > 0 ? Limit.OVER_CAP : Limit.NOTHING;
+    }
     if (limiter == node) {
       return Limit.CAP;
     }

@@ -2,60 +2,44 @@ package weir.observe.sample;
 
 import weir.observe.Observed;
 import weir.policy.Direction;
-import weir.policy.Link.Overhead;
 import weir.shape.LinkCounts;
 import weir.shape.SessionCounts;
 import weir.shape.Shaper;
 
-/** One direction of the link at one instant. Charged traffic is all that is not exempt. */
+/**
+ * One direction of the link at one instant. Bytes include the link's overhead.
+ *
+ * @param chargedBytes all that is not exempt
+ * @param unnamedBytes what went to {@code default}
+ */
 public record LinkReading(
-    LinkCounts counts,
-    long chargedBytes,
-    long chargedFrames,
-    long unnamedBytes,
-    long unnamedFrames,
-    Overhead overhead,
-    long maxBps,
-    long atNanos) {
+    LinkCounts counts, long chargedBytes, long unnamedBytes, long maxBps, long atNanos) {
 
   static LinkReading take(Observed daemon, Direction direction, long nowNanos) {
     Shaper shaper = daemon.shaper(direction);
     LinkCounts link = shaper.linkCounts();
     SessionCounts sessions = shaper.sessions();
-    int defaultNode = sessions.plan().outline().defaultNode();
     return new LinkReading(
         link,
-        link.sentBytes() - sessions.sentBytes(sessions.exemptNode()),
-        link.sentFrames() - sessions.sentFrames(sessions.exemptNode()),
-        sessions.sentBytes(defaultNode),
-        sessions.sentFrames(defaultNode),
-        sessions.plan().policy().link().overhead(),
+        link.sentCostBytes() - sessions.sentCostBytes(sessions.exemptNode()),
+        sessions.sentCostBytes(sessions.plan().outline().defaultNode()),
         sessions.plan().tree(direction).linkBps(),
         nowNanos);
   }
 
   long rateBpsSince(LinkReading earlier) {
-    return rateBps(
-        chargedBytes - earlier.chargedBytes,
-        chargedFrames - earlier.chargedFrames,
-        secondsSince(earlier));
+    return rateBps(chargedBytes - earlier.chargedBytes, secondsSince(earlier));
   }
 
   long unnamedBpsSince(LinkReading earlier) {
-    return rateBps(
-        unnamedBytes - earlier.unnamedBytes,
-        unnamedFrames - earlier.unnamedFrames,
-        secondsSince(earlier));
+    return rateBps(unnamedBytes - earlier.unnamedBytes, secondsSince(earlier));
   }
 
   double secondsSince(LinkReading earlier) {
     return Math.max(1, atNanos - earlier.atNanos) / 1e9;
   }
 
-  /** With overhead. The padding of short frames is known only where all of them are short. */
-  long rateBps(long bytes, long frames, double seconds) {
-    long costBytes =
-        Math.max(bytes + frames * overhead.extraBytes(), frames * overhead.leastBytes());
-    return Math.round(8 * Math.max(0, costBytes) / seconds);
+  static long rateBps(long bytes, double seconds) {
+    return Math.round(8 * Math.max(0, bytes) / seconds);
   }
 }

@@ -19,7 +19,8 @@ public final class Snapshot {
 
   /** What is copied. */
   enum NodeTotal {
-    BYTES,
+    COST_BYTES,
+    OVER_CAP_BYTES,
     FRAMES,
     DELAY_NANOS,
     MARKS,
@@ -35,7 +36,8 @@ public final class Snapshot {
     link = LinkReading.take(daemon, direction, nowNanos);
     totals = memory.apply(FIELDS * outline.size());
     for (int node = 0; node < outline.size(); node++) {
-      set(NodeTotal.BYTES, node, counts.sentBytes(node));
+      set(NodeTotal.COST_BYTES, node, counts.sentCostBytes(node));
+      set(NodeTotal.OVER_CAP_BYTES, node, counts.overCapBytes(node));
       set(NodeTotal.FRAMES, node, counts.sentFrames(node));
       set(NodeTotal.DELAY_NANOS, node, counts.delayNanos(node));
       set(NodeTotal.MARKS, node, counts.markedFrames(node));

@@ -21,11 +21,15 @@ public final class TrafficWarnings {
 
   private final Observed daemon;
   private List<StandingWarning> standing = List.of();
+  private final SwappedPorts down;
+  private final SwappedPorts up;
   private long dueNanos;
 
   public TrafficWarnings(Observed daemon, long nowNanos) {
     this.daemon = daemon;
     dueNanos = nowNanos;
+    down = new SwappedPorts(nowNanos);
+    up = new SwappedPorts(nowNanos);
   }
 
   public synchronized List<StandingWarning> current(long nowNanos) {
@@ -34,6 +38,14 @@ public final class TrafficWarnings {
       List<StandingWarning> found = new ArrayList<>();
       for (Direction direction : Direction.values()) {
         addOverflows(daemon.shaper(direction).sessions(), nowNanos, found);
+      }
+      boolean isDownSwapped = down.judge(daemon.shaper(Direction.DOWN).linkCounts(), nowNanos);
+      boolean isUpSwapped = up.judge(daemon.shaper(Direction.UP).linkCounts(), nowNanos);
+      if (isDownSwapped || isUpSwapped) {
+        found.add(
+            new StandingWarning(
+                "swapped_ports",
+                "the sessions' addresses keep appearing on the wan side, so their traffic goes to default: are link.lan and link.wan swapped?"));
       }
       List<StandingWarning> before = standing;
       standing = found.stream().distinct().toList();

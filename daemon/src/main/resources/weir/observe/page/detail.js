@@ -17,6 +17,7 @@ function verdict(usage) {
     case "cap": return "Held by its own cap";
     case "policer": return "Held by its policer";
     case "group": return `Held by the cap of ${plain(usage.limiting_group)}`;
+    case "over_cap": return `Caps would hold back ${rate(usage.over_cap_bps)}`;
     case "link": return "Sharing a full link";
     case "backlog": return "Queueing below its caps: bursts, or a host short of CPU";
     default: return usage.rate_bps ? "Not held back" : "Idle";

@@ -4,7 +4,7 @@ import { identity } from "./api.js";
 import { DIRECTIONS } from "./card.js";
 import { delay, element, loss, plain, rate, setText, title } from "./text.js";
 
-const LIMIT_TAGS = { nothing: "", cap: "cap", policer: "policed", group: "group", link: "link", backlog: "backlog" };
+const LIMIT_TAGS = { nothing: "", cap: "cap", policer: "policed", group: "group", link: "link", backlog: "backlog", over_cap: "over cap" };
 
 const CAUSE_TAGS = { schedule: "schedule", quota: "quota", override: "override" };
 

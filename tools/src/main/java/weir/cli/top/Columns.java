@@ -184,7 +184,10 @@ final class Columns {
     String limits =
         Stream.of(member.down(), member.up())
             .filter(usage -> usage.limitedBy() != Usage.Limit.NOTHING)
-            .map(u -> Objects.requireNonNullElse(u.limitingGroup(), u.limitedBy().key()))
+            .map(
+                u ->
+                    Objects.requireNonNullElse(
+                        u.limitingGroup(), u.limitedBy().key().replace('_', ' ')))
             .distinct()
             .collect(Collectors.joining(", "));
     RateCause cause = member.rateCause();
