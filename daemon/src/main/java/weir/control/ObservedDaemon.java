@@ -77,6 +77,9 @@ final class ObservedDaemon implements Observed {
         Stream.of(
                 reloader.standingWarnings(),
                 subscriptions == null ? List.<StandingWarning>of() : subscriptions.warnings(),
+                ports.findings().stream()
+                    .map(finding -> new StandingWarning(finding.kind(), finding.toString()))
+                    .toList(),
                 trafficWarnings.current(System.nanoTime()))
             .flatMap(List::stream)
             .toList());
