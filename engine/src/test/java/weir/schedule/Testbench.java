@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.fail;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Comparator;
 import java.util.List;
 import java.util.PriorityQueue;
 import java.util.function.IntSupplier;
@@ -33,7 +32,7 @@ final class Testbench implements Heads {
   private final Meter[] meters;
   private final ByteClock linkFree = new ByteClock();
   private final PriorityQueue<Event> events =
-      new PriorityQueue<>(Comparator.comparingLong(Event::atNanos).thenComparingLong(Event::order));
+      new PriorityQueue<>();
   private final List<SentFrame> departures = new ArrayList<>();
   private Discipline discipline;
   private Tree tree;
@@ -50,7 +49,12 @@ final class Testbench implements Heads {
 
   private record Queued(int bytes, long arrivalNanos) {}
 
-  private record Event(long atNanos, long order, Runnable action) {}
+  private record Event(long atNanos, long order, Runnable action) implements Comparable<Event> {
+    @Override
+    public int compareTo(Event other) {
+      return Long.signum(atNanos == other.atNanos ? order - other.order : atNanos - other.atNanos);
+    }
+  }
 
   record SentFrame(int session, long startNanos, long endNanos) {}
 
@@ -325,7 +329,8 @@ final class Testbench implements Heads {
   }
 
   private void moveTo(long nextNanos) {
-    for (int node = 0; isWatchingIdleTime && isNobodyReady && node < tree.size(); node++) {
+    boolean isIdling = isWatchingIdleTime && isNobodyReady && nextNanos > linkFree.nanos;
+    for (int node = 0; isIdling && node < tree.size(); node++) {
       if (queuedBytes[node] > 0) {
         double mayStartNanos = (double) Math.max(nowNanos, linkFree.nanos);
         for (int above = node; above != Tree.ROOT; above = tree.parent(above)) {
