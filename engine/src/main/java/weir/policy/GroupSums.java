@@ -19,7 +19,6 @@ public final class GroupSums {
 
   final Object owner;
   private int children;
-  private int promises;
   private long minsBps;
   private long coveringMinsBps;
   private long weights;
@@ -58,9 +57,8 @@ public final class GroupSums {
     return Math.max(floorBps(capacityBps), part(spareBps, weightsWithoutMin, weights));
   }
 
-  /** The sessions at any depth below that {@link #isPromised}. */
-  int promises() {
-    return promises;
+  long membersMinBps() {
+    return coveringMinsBps + floorBps(coveringMinsBps);
   }
 
   long minBps(long capacityBps, long askedMinBps) {
@@ -84,7 +82,6 @@ public final class GroupSums {
   GroupSums copyFor(Object newOwner) {
     var copy = new GroupSums(newOwner);
     copy.children = children;
-    copy.promises = promises;
     copy.minsBps = minsBps;
     copy.coveringMinsBps = coveringMinsBps;
     copy.weights = weights;
@@ -99,7 +96,6 @@ public final class GroupSums {
   void count(Tree.Spec child, GroupSums below, int sign) {
     long askedBps = askedMinBps(child, below);
     children += sign;
-    promises += sign * (isPromised(child) ? 1 : below.promises);
     minsBps += sign * askedBps;
     coveringMinsBps += sign * coveringMinBps(child, below);
     weights += (long) sign * child.weight();
@@ -117,20 +113,14 @@ public final class GroupSums {
     return Math.min(node.minBps() > 0 ? node.minBps() : below.minsBps, node.capBps());
   }
 
-  static long coveringMinBps(Tree.Spec node, GroupSums below) {
-    long membersBps = below.coveringMinsBps + below.floorBps(below.coveringMinsBps);
-    return Math.min(Math.max(node.minBps(), membersBps), node.capBps());
+  private static long coveringMinBps(Tree.Spec node, GroupSums below) {
+    return Math.min(Math.max(node.minBps(), below.membersMinBps()), node.capBps());
   }
 
   static long mkBurstBytes(Tree.Spec node, GroupSums below) {
     Treatment.Mk mk = node.treatment() == null ? null : node.treatment().mk();
     boolean hasMandatory = mk != null && (mk.m() > 0 || !mk.mandatoryDscps().isEmpty());
     return mk != null && hasMandatory ? mk.burstBytes() : below.highestMkBurstBytes;
-  }
-
-  static boolean isPromised(Tree.Spec node) {
-    Treatment treatment = node.treatment();
-    return treatment != null && (treatment.delayBound() != null || treatment.mk() != null);
   }
 
   private long floorBps(long capacityBps) {

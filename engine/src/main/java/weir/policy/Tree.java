@@ -26,10 +26,16 @@ public final class Tree {
   /** An untagged Ethernet frame at the usual MTU, for when no port says otherwise. */
   public static final int USUAL_FRAME_BYTES = 1514;
 
+  static final int BLOCK_NODES = 256;
+
   private static final Spec FREE = new Spec(ROOT, 0, Rates.UNLIMITED_BPS, 0, 0, 0, null);
 
   final Pages<Spec> specs;
   final Pages<GroupSums> sums;
+
+  /** For each block of numbers, how many are {@link #promisedNodes}. */
+  final Pages<Integer> promises;
+
   private final int size;
   private final int frameBytes;
   private final long linkBps;
@@ -75,6 +81,10 @@ public final class Tree {
           treatment);
     }
 
+    boolean isPromised() {
+      return treatment != null && (treatment.delayBound() != null || treatment.mk() != null);
+    }
+
     public Spec withMinBps(long newMinBps) {
       return new Spec(parent, newMinBps, capBps, weight, burstBps, burstNanos, treatment);
     }
@@ -91,12 +101,14 @@ public final class Tree {
   Tree(
       Pages<Spec> specs,
       Pages<GroupSums> sums,
+      Pages<Integer> promises,
       int size,
       int frameBytes,
       @Nullable Object editedFrom,
       int[] changedNodes) {
     this.specs = specs;
     this.sums = sums;
+    this.promises = promises;
     this.size = size;
     this.frameBytes = frameBytes;
     this.editedFrom = editedFrom;
@@ -157,8 +169,7 @@ public final class Tree {
     if (node == ROOT) {
       return linkBps;
     }
-    Spec spec = spec(node);
-    return sumsOf(spec.parent).shareBps(guaranteedBps(spec.parent), askedMinBps(node), spec.weight);
+    return shareBps(spec(node), sumsOf(node));
   }
 
   /** The rate that the node gets whatever the others do: the lower of its share and its cap. */
@@ -179,6 +190,12 @@ public final class Tree {
 
   public Treatment treatment(int node) {
     return Objects.requireNonNullElse(spec(node).treatment, Treatment.DEFAULT);
+  }
+
+  /** The share of each session that has this spec. */
+  @API(status = INTERNAL)
+  public long sessionShareBps(Spec spec) {
+    return shareBps(spec, GroupSums.NONE);
   }
 
   /** The most that the node can get while it and its groups are rested and may burst. */
@@ -212,10 +229,11 @@ public final class Tree {
     return node == ROOT ? 0 : 1 + depth(parent(node));
   }
 
-  /** The least that covers the node's minimum, all its members', and the floor of the others. */
+  /** What a-peq sets aside: the node's minimum, raised for a group to cover its members'. */
   @API(status = INTERNAL)
-  public long coveringMinBps(int node) {
-    return GroupSums.coveringMinBps(spec(node), sumsOf(node));
+  public long reservedBps(int node) {
+    long membersBps = sumsOf(node).membersMinBps();
+    return Math.max(minBps(node), membersBps == 0 ? 0 : Math.min(membersBps, guaranteedBps(node)));
   }
 
   /** The node's {@code mk.burst} if it has mandatory frames; a group's is its members' highest. */
@@ -227,15 +245,16 @@ public final class Tree {
   /** The sessions that have a delay bound or an (m,k) deadline, which others' rates can upset. */
   @API(status = INTERNAL)
   public IntStream promisedNodes() {
-    return IntStream.range(0, size)
-        .filter(node -> GroupSums.isPromised(spec(node)))
-        .limit(sumsOf(ROOT).promises());
+    return IntStream.rangeClosed(0, size / BLOCK_NODES)
+        .filter(block -> Objects.requireNonNullElse(promises.get(block), 0) > 0)
+        .flatMap(block -> IntStream.range(block * BLOCK_NODES, (block + 1) * BLOCK_NODES))
+        .filter(node -> spec(node).isPromised());
   }
 
-  /** The same rates for another largest frame. */
+  /** The same rates and changed nodes, for another largest frame. */
   @API(status = INTERNAL)
   public Tree withFrameBytes(int costBytes) {
-    return new Tree(specs, sums, size, costBytes, null, new int[0]);
+    return new Tree(specs, sums, promises, size, costBytes, null, changedNodes);
   }
 
   @API(status = INTERNAL)
@@ -258,12 +277,18 @@ public final class Tree {
     return changedNodes.clone();
   }
 
+  private long shareBps(Spec spec, GroupSums below) {
+    long askedBps = GroupSums.askedMinBps(spec, below);
+    return sumsOf(spec.parent).shareBps(guaranteedBps(spec.parent), askedBps, spec.weight);
+  }
+
   /** Numbers the nodes in the order that they are added. */
   public static final class Builder {
     private final TreeEditor editor;
 
     public Builder(long linkBps, int frameBytes) {
-      var empty = new Tree(new Pages<>(), new Pages<>(), 1, frameBytes, null, new int[0]);
+      var empty =
+          new Tree(new Pages<>(), new Pages<>(), new Pages<>(), 1, frameBytes, null, new int[0]);
       editor = new TreeEditor(empty, false).setLinkBps(linkBps);
     }
 

@@ -26,6 +26,7 @@ public final class TreeEditor {
   private final Tree base;
   private final Pages.Editor<Spec> specs;
   private final Pages.Editor<GroupSums> sums;
+  private final Pages.Editor<Integer> promises;
 
   /** Absent when the tree is built from nothing. */
   private final @Nullable Set<Integer> touched;
@@ -39,6 +40,7 @@ public final class TreeEditor {
     this.base = base;
     specs = base.specs.edit();
     sums = base.sums.edit();
+    promises = base.promises.edit();
     size = base.size();
     touched = notesChanges ? new HashSet<>() : null;
   }
@@ -76,6 +78,7 @@ public final class TreeEditor {
     return new Tree(
         specs.build(),
         sums.build(),
+        promises.build(),
         size,
         base.frameBytes(),
         touched == null ? null : base.identity,
@@ -104,6 +107,10 @@ public final class TreeEditor {
     countGroups(spec.parent(), -1);
     ownSumsOf(spec.parent()).count(spec, sumsOf(node), sign);
     countGroups(spec.parent(), 1);
+    if (spec.isPromised()) {
+      int block = node / Tree.BLOCK_NODES;
+      promises.set(block, Objects.requireNonNullElse(promises.get(block), 0) + sign);
+    }
   }
 
   /** Takes a group and those above it out from the top down, or puts them back from below. */

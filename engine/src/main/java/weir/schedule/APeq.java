@@ -1,15 +1,17 @@
 package weir.schedule;
 
-import org.jspecify.annotations.Nullable;
 import weir.policy.Tree;
 import weir.schedule.order.DeadlineQueue;
 import weir.schedule.order.Heap;
 import weir.schedule.order.HeapTimers;
+import weir.schedule.order.Steps;
 import weir.schedule.tree.ByteClock;
-import weir.schedule.tree.CapClock;
 import weir.schedule.tree.CappedScheduler;
+import weir.schedule.tree.ChildNode;
 import weir.schedule.tree.HierarchicalScheduler;
-import weir.schedule.tree.TreeMeasures;
+import weir.schedule.tree.Level;
+import weir.schedule.tree.NodePool;
+import weir.schedule.tree.SchedulerNode;
 import weir.schedule.tree.VirtualTime;
 
 /**
@@ -20,24 +22,24 @@ import weir.schedule.tree.VirtualTime;
  * <p>Reservations that are due go first, by deadline. Any other turn goes to the child that has
  * sent the fewest bytes, which is what its tag counts. A frame costs O(log n) at each level.
  */
-final class APeq extends HierarchicalScheduler<APeq.APeqNode> {
+final class APeq extends HierarchicalScheduler<APeq.APeqNode, APeq.APeqLevel> {
   /** A child that its minimum keeps above the level is remembered as only this far ahead. */
   private static final int MEMORY_FRAMES = 16;
 
-  private final APeqGroup[] levels;
+  private final int[] positions;
+  private final DeadlineQueue.Index index;
 
-  static final class APeqNode extends Child {
-    private final long reservedBps;
-    private final long reservedFrameNanos;
+  static final class APeqNode extends ChildNode {
+    private long reservedBps;
+    private long reservedFrameNanos;
 
     /** When its next reservation opens, in its group's reservation time. */
     private final ByteClock reservation = new ByteClock();
 
-    APeqNode(Tree tree, int id, @Nullable CapClock gate, long reservedBps) {
-      super(tree, id, gate, tree.frameBytes());
-      this.reservedBps = reservedBps;
-      reservedFrameNanos =
-          reservedBps == 0 ? 0 : ByteClock.spanNanosUp(tree.frameBytes(), reservedBps);
+    @Override
+    protected void reset() {
+      super.reset();
+      reservedBps = 0;
     }
 
     @Override
@@ -47,18 +49,23 @@ final class APeq extends HierarchicalScheduler<APeq.APeqNode> {
   }
 
   /** One group. Its ticks are the byte count of its least served child. */
-  private static final class APeqGroup extends VirtualTime {
-    final DeadlineQueue reservations;
-    final Heap leastServed;
-    final long latenessNanos;
-    long reservationNanos;
-    long updatedNanos;
-    boolean isServingReservation;
+  static final class APeqLevel extends Level {
+    private final Heap leastServed;
+    private DeadlineQueue reservations;
+    private long latenessNanos;
+    private long reservationNanos;
+    private long updatedNanos;
+    private boolean isServingReservation;
 
-    APeqGroup(DeadlineQueue reservations, Heap leastServed, long latenessNanos) {
+    APeqLevel(DeadlineQueue reservations, Heap leastServed) {
       this.reservations = reservations;
       this.leastServed = leastServed;
-      this.latenessNanos = latenessNanos;
+    }
+
+    @Override
+    protected void reserve(int children, Steps steps) {
+      leastServed.reserve(children, steps);
+      reservations.reserve(children, steps, larger -> reservations = larger);
     }
 
     /** Reservation time slows when service falls behind, so that all minimums shrink together. */
@@ -76,25 +83,43 @@ final class APeq extends HierarchicalScheduler<APeq.APeqNode> {
   }
 
   APeq(Tree tree) {
-    this(tree, new Reservations(tree));
+    this(tree, new int[capacity(tree)]);
   }
 
-  private APeq(Tree tree, Reservations booked) {
-    super(tree, new APeqNode[tree.size()], new HeapTimers(tree.size()), booked::capBurstNanos);
-    levels = new APeqGroup[tree.size()];
-    int[] childCounts = TreeMeasures.countChildren(tree);
-    int[] reservingCounts = TreeMeasures.countChildren(tree, id -> booked.reservedBps(id) > 0);
-    var index = new DeadlineQueue.Index(tree.size());
-    int[] positions = new int[tree.size()];
-    for (int id = 0; id < tree.size(); id++) {
-      nodes[id] = new APeqNode(tree, id, gateOf(id), booked.reservedBps(id));
-      if (!tree.isSession(id)) {
-        levels[id] =
-            new APeqGroup(
-                DeadlineQueue.of(reservingCounts[id], index),
-                new Heap(childCounts[id], positions),
-                booked.latenessNanos(id));
-      }
+  private APeq(Tree tree, int[] positions) {
+    super(
+        tree,
+        new APeqNode[capacity(tree)],
+        APeqNode::new,
+        new APeqLevel[capacity(tree)],
+        new HeapTimers(NodePool.room(tree, tree.size()), positions),
+        Reservations::allowanceNanos);
+
+    this.positions = positions;
+    index = new DeadlineQueue.Index(new int[positions.length]);
+    addGroups();
+  }
+
+  @Override
+  protected APeqLevel newLevel(int children) {
+    return new APeqLevel(DeadlineQueue.of(children, index), new Heap(children, positions));
+  }
+
+  @Override
+  protected void tuneLevel(APeqLevel level, int group) {
+    level.latenessNanos = Reservations.latenessNanos(tree, group);
+  }
+
+  @Override
+  protected void tune(APeqNode child, APeqLevel oldLevel, long nowNanos) {
+    long oldBps = child.reservedBps;
+    child.frameTicks = frameBytes;
+    child.reservedBps = tree.reservedBps(child.id);
+    if (child.reservedBps == 0) {
+      oldLevel.reservations.remove(child.id);
+    } else if (child.reservedBps != oldBps || !oldLevel.equals(levels[child.parent])) {
+      oldLevel.advance(nowNanos);
+      setReservation(child, child.reservation.nanos - oldLevel.reservationNanos, oldBps, nowNanos);
     }
   }
 
@@ -108,7 +133,7 @@ final class APeq extends HierarchicalScheduler<APeq.APeqNode> {
   /** A child that its cap held back may stay behind the level, as it has not been idle. */
   @Override
   protected void join(APeqNode child, long nowNanos) {
-    APeqGroup level = levels[child.parent];
+    APeqLevel level = levels[child.parent];
     level.advance(nowNanos);
     long owedNanos = child.isResuming ? child.reservedFrameNanos + level.latenessNanos : 0;
     child.isResuming = false;
@@ -124,8 +149,7 @@ final class APeq extends HierarchicalScheduler<APeq.APeqNode> {
   }
 
   @Override
-  protected int choose(int group, long nowNanos) {
-    APeqGroup level = levels[group];
+  protected int choose(APeqLevel level, long nowNanos) {
     level.advance(nowNanos);
     if (!level.reservations.admit(level.reservationNanos)) {
       return NONE;
@@ -137,7 +161,7 @@ final class APeq extends HierarchicalScheduler<APeq.APeqNode> {
 
   @Override
   protected void charge(APeqNode child, int costBytes, long nowNanos) {
-    APeqGroup level = levels[child.parent];
+    APeqLevel level = levels[child.parent];
     if (level.isServingReservation) {
       child.reservation.advance(costBytes, child.reservedBps);
     }
@@ -147,7 +171,7 @@ final class APeq extends HierarchicalScheduler<APeq.APeqNode> {
 
   @Override
   protected void requeue(APeqNode child) {
-    APeqGroup level = levels[child.parent];
+    APeqLevel level = levels[child.parent];
     level.leastServed.put(child.id, child.startTag);
     if (child.reservedBps > 0) {
       long opensNanos = child.reservation.nanos;
@@ -156,30 +180,28 @@ final class APeq extends HierarchicalScheduler<APeq.APeqNode> {
     }
   }
 
+  /** After another discipline, a reservation has neither lead nor lag. */
   @Override
-  protected long clockOf(int id) {
-    return levels[nodes[id].parent].ticks;
-  }
-
-  /** Carries each reservation's lead or lag, in bytes. After another discipline there is none. */
-  @Override
-  protected void adoptOwnKind(CappedScheduler previous, int[] previousNodes, long nowNanos) {
-    for (int id = Tree.ROOT + 1; id < nodes.length; id++) {
-      APeqNode child = nodes[id];
-      if (child.reservedBps > 0) {
-        double leadBitNanos =
-            previous instanceof APeq same && previousNodes[id] > Tree.ROOT
-                ? same.reservationLeadBitNanos(previousNodes[id], nowNanos)
-                : 0;
-        child.reservation.nanos = nowNanos + Math.round(leadBitNanos / child.reservedBps);
-      }
+  protected void adoptOwnKind(
+      APeqNode child, CappedScheduler<?> previous, SchedulerNode previousNode, long nowNanos) {
+    if (child.reservedBps > 0
+        && previous instanceof APeq same
+        && previousNode instanceof APeqNode old) {
+      APeqLevel oldLevel = same.levels[old.parent];
+      oldLevel.advance(nowNanos);
+      long leadNanos = old.reservation.nanos - oldLevel.reservationNanos;
+      setReservation(child, leadNanos, old.reservedBps, nowNanos);
+    } else if (child.reservedBps > 0) {
+      setReservation(child, 0, 0, nowNanos);
     }
   }
 
-  private double reservationLeadBitNanos(int id, long nowNanos) {
-    APeqNode child = nodes[id];
-    APeqGroup level = levels[child.parent];
+  /** Keeps a lead or lag in bytes, but lets no lag grow in time, which would hold up the others. */
+  private void setReservation(APeqNode child, long leadNanos, long oldBps, long nowNanos) {
+    APeqLevel level = levels[child.parent];
     level.advance(nowNanos);
-    return (double) (child.reservation.nanos - level.reservationNanos) * child.reservedBps;
+    long scaledNanos = Math.round((double) leadNanos * oldBps / child.reservedBps);
+    child.reservation.set(level.reservationNanos + Math.max(scaledNanos, Math.min(leadNanos, 0)));
+    child.reservedFrameNanos = ByteClock.spanNanosUp(frameBytes, child.reservedBps);
   }
 }

@@ -2,7 +2,6 @@ package weir.schedule;
 
 import java.time.Duration;
 import java.util.Optional;
-import java.util.OptionalLong;
 import java.util.function.IntToDoubleFunction;
 import weir.policy.Discipline;
 import weir.policy.GroupSums;
@@ -52,31 +51,11 @@ public final class DelayBounds {
 
   /** The burst up to which the session's bound holds: two full frames unless it declares one. */
   public long burstBytes(int session) {
-    Treatment.DelayBound asked = askedOf(session).orElse(null);
-    if (asked != null && asked.burstBytes() > 0) {
-      return asked.burstBytes();
+    if (discipline == Discipline.QOS_FQ) {
+      return QosFqBounds.burstBytes(tree, session);
     }
     return Math.max(
         2L * frameBytes, discipline == Discipline.MK_WFQ ? tree.mkBurstBytes(session) : 0);
-  }
-
-  /** The lowest delay-bound that qos-fq can admit for the session. */
-  Duration tightest(int session) {
-    return roundUp(nanos(drainBytes(session), rateBps(session)) + pathNanos(session));
-  }
-
-  /** The guaranteed rate at which qos-fq would meet a bound, unless the path alone takes longer. */
-  OptionalLong rateBpsToMeet(int session, Duration bound) {
-    double leftNanos = bound.toNanos() - pathNanos(session);
-    double rateBps = Math.ceil(nanos(drainBytes(session), 1) / leftNanos);
-    return leftNanos > 0 ? OptionalLong.of((long) rateBps) : OptionalLong.empty();
-  }
-
-  /** How long qos-fq may defer the session's bursts. */
-  long slackNanos(int session) {
-    return askedOf(session)
-        .map(asked -> Math.max(0, asked.bound().minus(tightest(session)).toNanos()))
-        .orElse(0L);
   }
 
   /** Under mk-wfq, the longest that a child of the link waits for the others. */
@@ -93,7 +72,8 @@ public final class DelayBounds {
       case WF2Q_M -> nanos(burstBytes + WF2Q_M_LAG_FRAMES * frameBytes, rateBps);
       case WF2Q_PLUS ->
           isUncapped
-              ? nanos(drainBytes(session), rateBps) + turnsNanos(session, this::frameNanos)
+              ? nanos(burstBytes + unknownHeadBytes(discipline, tree, session), rateBps)
+                  + turnsNanos(session, this::frameNanos)
               : UNKNOWN;
       case DUAL_RATE ->
           isUncapped
@@ -105,7 +85,9 @@ public final class DelayBounds {
           isTopLevel && rateBps > 0
               ? nanos(burstBytes + frameBytes, rateBps) + frameNanos(Tree.ROOT)
               : UNKNOWN;
-      case QOS_FQ -> (double) (tightest(session).toNanos() + slackNanos(session));
+      case QOS_FQ ->
+          (double)
+              (QosFqBounds.tightestNanos(tree, session) + QosFqBounds.slackNanos(tree, session));
       case MK_WFQ ->
           isTopLevel && isUncapped
               ? nanos(burstBytes - tree.mkBurstBytes(session), rateBps)
@@ -115,10 +97,10 @@ public final class DelayBounds {
     };
   }
 
-  /** The burst, and a frame more if the queue cannot say how long its next one is. */
-  private long drainBytes(int session) {
+  /** A frame, if the queue cannot say how long its next one is. */
+  static int unknownHeadBytes(Discipline discipline, Tree tree, int session) {
     boolean knowsHead = tree.treatment(session).queueKind(discipline) == Treatment.QueueKind.FIFO;
-    return burstBytes(session) + (knowsHead ? 0 : frameBytes);
+    return knowsHead ? 0 : tree.frameBytes();
   }
 
   /** At each level a frame that is already being sent, and each group's wait for its own turn. */
@@ -130,28 +112,17 @@ public final class DelayBounds {
     return sumNanos;
   }
 
-  /** What qos-fq's path to the link adds, whatever the session's own rate. */
-  private double pathNanos(int session) {
-    return frameNanos(Tree.ROOT) + turnsNanos(session, group -> 2 * frameNanos(group));
-  }
-
   private double slotsNanos(int node) {
-    double slotFrames =
-        (double) DualRate.slotTicks(tree, node) / ServiceTime.ticksPerByte(tree, node) / frameBytes;
-    return DualRate.DEADLINE_SLOTS * slotFrames * nanos(frameBytes, tree.shareBps(node));
+    long frameTicks = ServiceTime.ticksPerByte(tree, node) * frameBytes;
+    double slotFrames = (double) DualRate.slotTicks(frameTicks) / frameTicks;
+    return RateClasses.DEADLINE_SLOTS * slotFrames * nanos(frameBytes, tree.shareBps(node));
   }
 
   private double frameNanos(int node) {
     return nanos(frameBytes, tree.guaranteedBps(node));
   }
 
-  private Optional<Treatment.DelayBound> askedOf(int session) {
-    return discipline == Discipline.QOS_FQ
-        ? Optional.ofNullable(tree.treatment(session).delayBound())
-        : Optional.empty();
-  }
-
-  private static double nanos(long bytes, long rateBps) {
+  static double nanos(long bytes, long rateBps) {
     return (double) bytes * ByteClock.BYTE_NANOS / rateBps;
   }
 

@@ -70,7 +70,7 @@ public final class DisciplineCheck {
     outline.hostPlaces().forEach(places -> byOverflowNode.put(places.overflowNode(), places));
     nodes.forEach(
         node -> {
-          if (node > Tree.ROOT && node < outline.namedSize()) {
+          if (isGroup(node) || outline.kind(node) == Outline.Kind.SESSION) {
             checkMember(node);
           } else if (byOverflowNode.containsKey(node)) {
             checkHosts(byOverflowNode.get(node));
@@ -79,8 +79,8 @@ public final class DisciplineCheck {
   }
 
   private void checkMember(int node) {
-    boolean isGroup = node < outline.firstSessionNode();
-    checkShare(node, isGroup ? outline.group(node).share() : outline.session(node).share(), "");
+    checkShare(
+        node, isGroup(node) ? outline.group(node).share() : outline.session(node).share(), "");
     if (down.tree.isSession(node)) {
       checkTreatment(node, node);
     }
@@ -105,7 +105,9 @@ public final class DisciplineCheck {
     Treatment treatment = down.tree.treatment(session);
     Treatment.DelayBound delayBound = treatment.delayBound();
     if (delayBound != null && discipline == Discipline.QOS_FQ) {
-      boolean isUpWorse = up.bounds.tightest(session).compareTo(down.bounds.tightest(session)) > 0;
+      boolean isUpWorse =
+          QosFqBounds.tightestNanos(up.tree, session)
+              > QosFqBounds.tightestNanos(down.tree, session);
       admit(named, session, delayBound.bound(), isUpWorse ? up : down);
     } else if (delayBound != null) {
       warnIgnored(named, "delay-bound", "; only qos-fq reads it");
@@ -119,14 +121,14 @@ public final class DisciplineCheck {
   }
 
   private void admit(int named, int session, Duration asked, DirectionCheck side) {
-    Duration tightest = side.bounds.tightest(session);
+    Duration tightest = Duration.ofNanos(QosFqBounds.tightestNanos(side.tree, session));
     if (asked.compareTo(tightest) >= 0) {
       return;
     }
     findings.error(
         origin(named),
         () -> {
-          OptionalLong neededBps = side.bounds.rateBpsToMeet(session, asked);
+          OptionalLong neededBps = QosFqBounds.rateBpsToMeet(side.tree, session, asked);
           String remedy =
               neededBps.isPresent() && neededBps.getAsLong() <= side.tree.linkBps()
                   ? "or guarantee it " + RateText.exact(roundUp(neededBps.getAsLong(), 1_000))
@@ -174,10 +176,12 @@ public final class DisciplineCheck {
                 .formatted(discipline.key(), key, outline.name(named), note));
   }
 
+  private boolean isGroup(int node) {
+    return outline.kind(node) == Outline.Kind.GROUP;
+  }
+
   private Origin origin(int named) {
-    return named < outline.firstSessionNode()
-        ? outline.group(named).origin()
-        : outline.session(named).origin();
+    return isGroup(named) ? outline.group(named).origin() : outline.session(named).origin();
   }
 
   /** Advice is rounded the safe way, so that following it to the letter is admitted. */

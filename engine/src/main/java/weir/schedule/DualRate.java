@@ -1,14 +1,12 @@
 package weir.schedule;
 
-import java.util.Arrays;
-import org.jspecify.annotations.Nullable;
 import weir.policy.Tree;
 import weir.schedule.order.CalendarQueue;
 import weir.schedule.order.WheelTimers;
-import weir.schedule.tree.CapClock;
+import weir.schedule.tree.Caps;
+import weir.schedule.tree.ChildNode;
 import weir.schedule.tree.HierarchicalScheduler;
 import weir.schedule.tree.ServiceTime;
-import weir.schedule.tree.TreeMeasures;
 
 /**
  * WF2Q+ at constant cost (after Wei, Yang, Ansari and Papavassiliou, "Cell-based Schedulers with
@@ -19,28 +17,16 @@ import weir.schedule.tree.TreeMeasures;
  * moves it by one slot or by two: these are the paper's two rates, evenly mixed and with no
  * counters. A frame costs one look at each class of a group, and there are at most 27.
  */
-final class DualRate extends HierarchicalScheduler<DualRate.DualRateNode> {
-  /** A tag is less than one slot past its slot's start, and a frame adds less than two. */
-  static final int DEADLINE_SLOTS = 3;
+final class DualRate extends HierarchicalScheduler<DualRate.DualRateNode, RateClasses> {
+  private static final int ALLOWANCE_FRAMES_PER_LEVEL = 5;
 
-  private static final int BURST_FRAMES_PER_LEVEL = 5;
+  private final CalendarQueue.Links links;
 
-  private final ServiceTime[] times;
+  static final class DualRateNode extends ChildNode {
+    private long ticksPerByte;
 
-  /** For each group, its classes from the fastest to the slowest. */
-  private final CalendarQueue[][] classes;
-
-  private final int[] childCounts;
-
-  static final class DualRateNode extends Child {
-    private final long ticksPerByte;
-    private final byte rateClass;
-
-    DualRateNode(Tree tree, int id, @Nullable CapClock gate, long ticksPerByte, int rateClass) {
-      super(tree, id, gate, ticksPerByte * tree.frameBytes());
-      this.ticksPerByte = ticksPerByte;
-      this.rateClass = (byte) rateClass;
-    }
+    /** The class that it was last added to, which a new share changes only afterwards. */
+    private byte widthBits;
 
     @Override
     protected long fetch() {
@@ -49,40 +35,41 @@ final class DualRate extends HierarchicalScheduler<DualRate.DualRateNode> {
   }
 
   DualRate(Tree tree) {
-    super(
-        tree,
-        new DualRateNode[tree.size()],
-        new WheelTimers(tree),
-        TreeMeasures.burstOfFramesPerLevel(tree, BURST_FRAMES_PER_LEVEL));
-    times = new ServiceTime[tree.size()];
-    classes = new CalendarQueue[tree.size()][];
-    childCounts = TreeMeasures.countChildren(tree);
-    long[] widthsInUse = new long[tree.size()];
-    for (int id = Tree.ROOT + 1; id < tree.size(); id++) {
-      widthsInUse[tree.parent(id)] |= slotTicks(tree, id);
-    }
-    var links = new CalendarQueue.Links(tree.size());
-    for (int id = 0; id < tree.size(); id++) {
-      long narrower =
-          id == Tree.ROOT ? 0 : widthsInUse[tree.parent(id)] & (slotTicks(tree, id) - 1);
-      long ticksPerByte = ServiceTime.ticksPerByte(tree, id);
-      nodes[id] = new DualRateNode(tree, id, gateOf(id), ticksPerByte, Long.bitCount(narrower));
-      if (!tree.isSession(id)) {
-        times[id] = new ServiceTime(frameBytes);
-        classes[id] = rings(widthsInUse[id], links);
-      }
-    }
+    this(tree, new CalendarQueue.Links(capacity(tree)));
   }
 
-  /** The width of a slot in the node's class: the largest power of two within a full frame. */
-  static long slotTicks(Tree tree, int id) {
-    return Long.highestOneBit(ServiceTime.ticksPerByte(tree, id) * tree.frameBytes());
+  private DualRate(Tree tree, CalendarQueue.Links links) {
+    super(
+        tree,
+        new DualRateNode[capacity(tree)],
+        DualRateNode::new,
+        new RateClasses[capacity(tree)],
+        new WheelTimers(links),
+        Caps.Allowance.framesPerLevel(ALLOWANCE_FRAMES_PER_LEVEL));
+    this.links = links;
+    addGroups();
+  }
+
+  /** The width of a slot in a node's class: the largest power of two within a full frame. */
+  static long slotTicks(long frameTicks) {
+    return Long.highestOneBit(frameTicks);
+  }
+
+  @Override
+  protected RateClasses newLevel(int children) {
+    return new RateClasses(frameBytes, children, links);
+  }
+
+  @Override
+  protected void tune(DualRateNode child, RateClasses oldLevel, long nowNanos) {
+    child.ticksPerByte = ServiceTime.ticksPerByte(tree, child.id);
+    child.frameTicks = child.ticksPerByte * frameBytes;
   }
 
   @Override
   protected void join(DualRateNode child, long nowNanos) {
-    child.rejoin(times[child.parent].ticks);
-    ringOf(child).add(child.id, child.startTag);
+    child.rejoin(levels[child.parent].ticks);
+    add(child);
   }
 
   @Override
@@ -91,91 +78,43 @@ final class DualRate extends HierarchicalScheduler<DualRate.DualRateNode> {
   }
 
   @Override
-  protected int choose(int group, long nowNanos) {
-    ServiceTime time = times[group];
-    time.finishSending();
-    CalendarQueue ring = mostUrgent(classes[group], time.ticks);
+  protected int choose(RateClasses level, long nowNanos) {
+    level.finishSending();
+    CalendarQueue ring = level.mostUrgent();
     while (ring == null) {
-      time.ticks += ticksToFirstSlot(classes[group], time.ticks);
-      ring = mostUrgent(classes[group], time.ticks);
+      level.jumpToFirstSlot();
+      ring = level.mostUrgent();
     }
     DualRateNode child = nodes[ring.first()];
     if (child.startTag - ring.firstSlotStart() >= ring.width()) {
       requeue(child); // It was filed early, after a frame far above the usual size.
       return NONE;
     }
-    ring.foresee(lookahead, childCounts[group]);
+    ring.foresee(lookahead, level.children());
     return child.id;
   }
 
   @Override
   protected void charge(DualRateNode child, int costBytes, long nowNanos) {
+    RateClasses level = levels[child.parent];
     child.startTag += costBytes * child.ticksPerByte;
-    times[child.parent].startSending(costBytes, deadline(ringOf(child)));
-    times[child.parent].note(child.startTag);
+    level.startSending(costBytes, RateClasses.deadline(ringOf(child)));
+    level.note(child.startTag);
   }
 
   @Override
   protected void requeue(DualRateNode child) {
-    CalendarQueue ring = ringOf(child);
-    ring.remove(child.id);
-    ring.add(child.id, child.startTag);
+    leave(child);
+    add(child);
   }
 
-  @Override
-  protected void onEmptied(int group) {
-    times[group].forgiveLeads();
-  }
-
-  @Override
-  protected void prepareHandover(long nowNanos) {
-    ServiceTime.finishSending(times);
-  }
-
-  @Override
-  protected long clockOf(int id) {
-    return times[nodes[id].parent].ticks;
+  private void add(DualRateNode child) {
+    long width = slotTicks(child.frameTicks);
+    child.widthBits = (byte) Long.numberOfTrailingZeros(width);
+    levels[child.parent].add(child.id, width, child.startTag);
   }
 
   private CalendarQueue ringOf(DualRateNode child) {
-    return classes[child.parent][child.rateClass];
-  }
-
-  /** Of the classes whose first slot has started, the one with the earliest deadline. */
-  private static @Nullable CalendarQueue mostUrgent(CalendarQueue[] rings, long clock) {
-    CalendarQueue best = null;
-    long leastTicksLeft = Long.MAX_VALUE;
-    for (CalendarQueue ring : rings) {
-      long ticksLeft = deadline(ring) - clock;
-      if (!ring.isEmpty() && ring.firstSlotStart() - clock <= 0 && ticksLeft < leastTicksLeft) {
-        best = ring;
-        leastTicksLeft = ticksLeft;
-      }
-    }
-    return best;
-  }
-
-  private static long ticksToFirstSlot(CalendarQueue[] rings, long clock) {
-    long leastTicks = Long.MAX_VALUE;
-    for (CalendarQueue ring : rings) {
-      if (!ring.isEmpty()) {
-        leastTicks = Math.min(leastTicks, ring.firstSlotStart() - clock);
-      }
-    }
-    return leastTicks;
-  }
-
-  private static long deadline(CalendarQueue ring) {
-    return ring.firstSlotStart() + DEADLINE_SLOTS * ring.width();
-  }
-
-  /** One ring for each bit of {@code widths}, the narrowest first. */
-  private static CalendarQueue[] rings(long widths, CalendarQueue.Links links) {
-    var rings = new CalendarQueue[Long.SIZE];
-    int count = 0;
-    for (long rest = widths; rest != 0; rest &= rest - 1) {
-      rings[count++] = new CalendarQueue(Long.numberOfTrailingZeros(rest), links);
-    }
-    return Arrays.copyOf(rings, count);
+    return levels[child.parent].ring(1L << child.widthBits);
   }
 }

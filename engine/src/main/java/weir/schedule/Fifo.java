@@ -1,66 +1,74 @@
 package weir.schedule;
 
 import weir.policy.Tree;
-import weir.schedule.order.Heap;
 import weir.schedule.order.HeapTimers;
+import weir.schedule.tree.Caps;
+import weir.schedule.tree.ChildNode;
 import weir.schedule.tree.HierarchicalScheduler;
-import weir.schedule.tree.TreeMeasures;
+import weir.schedule.tree.NodePool;
 
 /**
  * First come, first served, among the sessions whose caps are open. Minimums and weights count for
  * nothing. A node's tag is the arrival time of the oldest frame that it could send.
  */
-final class Fifo extends HierarchicalScheduler<HierarchicalScheduler.Child> {
-  private static final int BURST_FRAMES_PER_LEVEL = 2;
+final class Fifo extends HierarchicalScheduler<ChildNode, HeapLevel> {
+  private static final int ALLOWANCE_FRAMES_PER_LEVEL = 2;
 
   private final Heads heads;
-  private final Heap[] oldestFirst;
+  private final int[] positions;
 
   Fifo(Tree tree, Heads heads) {
+    this(tree, heads, new int[capacity(tree)]);
+  }
+
+  private Fifo(Tree tree, Heads heads, int[] positions) {
     super(
         tree,
-        new Child[tree.size()],
-        new HeapTimers(tree.size()),
-        TreeMeasures.burstOfFramesPerLevel(tree, BURST_FRAMES_PER_LEVEL));
+        new ChildNode[capacity(tree)],
+        ChildNode::new,
+        new HeapLevel[capacity(tree)],
+        new HeapTimers(NodePool.room(tree, tree.size()), positions),
+        Caps.Allowance.framesPerLevel(ALLOWANCE_FRAMES_PER_LEVEL));
     this.heads = heads;
-    oldestFirst = new Heap[tree.size()];
-    int[] childCounts = TreeMeasures.countChildren(tree);
-    int[] positions = new int[tree.size()];
-    for (int id = 0; id < tree.size(); id++) {
-      nodes[id] = new Child(tree, id, gateOf(id), 1);
-      if (!tree.isSession(id)) {
-        oldestFirst[id] = new Heap(childCounts[id], positions);
-      }
-    }
+    this.positions = positions;
+    addGroups();
   }
 
   @Override
-  protected void join(Child child, long nowNanos) {
+  protected HeapLevel newLevel(int children) {
+    return new HeapLevel(children, positions);
+  }
+
+  @Override
+  protected void tune(ChildNode child, HeapLevel oldLevel, long nowNanos) {}
+
+  @Override
+  protected void join(ChildNode child, long nowNanos) {
     requeue(child);
   }
 
   @Override
-  protected void leave(Child child) {
-    oldestFirst[child.parent].remove(child.id);
+  protected void leave(ChildNode child) {
+    levels[child.parent].queue.remove(child.id);
   }
 
   @Override
-  protected int choose(int group, long nowNanos) {
-    return oldestFirst[group].top();
+  protected int choose(HeapLevel level, long nowNanos) {
+    return level.queue.top();
   }
 
   /** Service leaves no trace here: only the caps remember it. */
   @Override
-  protected void charge(Child child, int costBytes, long nowNanos) {}
+  protected void charge(ChildNode child, int costBytes, long nowNanos) {}
 
   @Override
-  protected void requeue(Child child) {
+  protected void requeue(ChildNode child) {
     child.startTag = oldestArrivalNanos(child);
-    oldestFirst[child.parent].put(child.id, child.startTag);
+    levels[child.parent].queue.put(child.id, child.startTag);
   }
 
   @Override
-  protected boolean onHeadChanged(Child child) {
+  protected boolean onHeadChanged(ChildNode child) {
     if (child.startTag == oldestArrivalNanos(child)) {
       return false;
     }
@@ -70,11 +78,11 @@ final class Fifo extends HierarchicalScheduler<HierarchicalScheduler.Child> {
 
   /** With no shares, nobody is ahead or behind. */
   @Override
-  protected long clockOf(int id) {
-    return nodes[id].startTag;
+  protected long clockOf(ChildNode child) {
+    return child.startTag;
   }
 
-  private long oldestArrivalNanos(Child child) {
-    return child.isSession ? heads.arrivalNanos(child.id) : oldestFirst[child.id].topKey();
+  private long oldestArrivalNanos(ChildNode child) {
+    return child.isSession ? heads.arrivalNanos(child.id) : levels[child.id].queue.topKey();
   }
 }

@@ -1,16 +1,15 @@
 package weir.schedule;
 
-import org.jspecify.annotations.Nullable;
-import weir.policy.Treatment;
 import weir.policy.Tree;
-import weir.schedule.order.Heap;
 import weir.schedule.order.HeapTimers;
 import weir.schedule.tree.ByteClock;
 import weir.schedule.tree.CapClock;
 import weir.schedule.tree.CappedScheduler;
+import weir.schedule.tree.Caps;
+import weir.schedule.tree.ChildNode;
 import weir.schedule.tree.HierarchicalScheduler;
-import weir.schedule.tree.TreeMeasures;
-import weir.schedule.tree.VirtualTime;
+import weir.schedule.tree.NodePool;
+import weir.schedule.tree.SchedulerNode;
 
 /**
  * Fair queueing for (m,k)-firm streams (after Koubaa and Song, "(m,k)-WFQ: Integrating (m,k)-Firm
@@ -21,28 +20,30 @@ import weir.schedule.tree.VirtualTime;
  * Every byte is charged, so urgency buys a bounded lead and no rate. A group is urgent when its
  * first child is. A frame costs O(log n) at each level.
  */
-final class MkWfq extends HierarchicalScheduler<MkWfq.MkNode> {
-  private static final int BURST_FRAMES_PER_LEVEL = 5;
+final class MkWfq extends HierarchicalScheduler<MkWfq.MkNode, HeapLevel> {
+  private static final int ALLOWANCE_FRAMES_PER_LEVEL = 5;
 
   /** Start-tag order can keep a child waiting for a whole round. This much of it is made up. */
   private static final long LONGEST_DEBT_NANOS = 2_000_000_000L;
 
   private final Heads heads;
-  private final VirtualTime[] times;
-  private final Heap[] queues;
+  private final int[] positions;
 
-  static final class MkNode extends Child {
-    private final long shareBps;
-    private final long loanTicks;
+  static final class MkNode extends ChildNode {
+    private long shareBps;
+    private long loanTicks;
     private boolean isUrgent;
+
+    /** Zero if it has no cap. */
+    private long guaranteedBps;
 
     /** The time up to which a capped child has had its guaranteed rate. */
     private final ByteClock guarantee = new ByteClock();
 
-    MkNode(Tree tree, int id, @Nullable CapClock gate, long loanBytes) {
-      super(tree, id, gate, ByteClock.spanNanosUp(tree.frameBytes(), tree.shareBps(id)));
-      shareBps = tree.shareBps(id);
-      loanTicks = ByteClock.spanNanos(loanBytes, shareBps);
+    @Override
+    protected void reset() {
+      super.reset();
+      guaranteedBps = 0;
     }
 
     @Override
@@ -50,43 +51,45 @@ final class MkWfq extends HierarchicalScheduler<MkWfq.MkNode> {
       return super.maxLeadTicks() + loanTicks;
     }
 
-    private long guaranteedBps(CapClock gate) {
-      return Math.min(shareBps, gate.capBps);
+    /** A debt run up at a lower rate must not be paid at a higher one. */
+    private void takeDebt(long untilNanos, long oldBps, long nowNanos) {
+      double part = oldBps >= guaranteedBps ? 1 : (double) oldBps / guaranteedBps;
+      guarantee.set(nowNanos - (long) (Math.max(0, nowNanos - untilNanos) * part));
     }
   }
 
   MkWfq(Tree tree, Heads heads) {
-    super(
-        tree,
-        new MkNode[tree.size()],
-        new HeapTimers(tree.size()),
-        TreeMeasures.burstOfFramesPerLevel(tree, BURST_FRAMES_PER_LEVEL));
-    this.heads = heads;
-    times = new VirtualTime[tree.size()];
-    queues = new Heap[tree.size()];
-    long[] loansBytes = loansBytes(tree);
-    int[] childCounts = TreeMeasures.countChildren(tree);
-    int[] positions = new int[tree.size()];
-    for (int id = 0; id < tree.size(); id++) {
-      nodes[id] = new MkNode(tree, id, gateOf(id), loansBytes[id]);
-      if (!tree.isSession(id)) {
-        times[id] = new VirtualTime();
-        queues[id] = new Heap(childCounts[id], positions);
-      }
-    }
+    this(tree, heads, new int[capacity(tree)]);
   }
 
-  /** How far each node may run ahead while urgent. A group may as far as any of its members. */
-  static long[] loansBytes(Tree tree) {
-    long[] loansBytes = new long[tree.size()];
-    for (int id = tree.size() - 1; id > Tree.ROOT; id--) {
-      Treatment.Mk mk = tree.treatment(id).mk();
-      if (mk != null && (mk.m() > 0 || !mk.mandatoryDscps().isEmpty())) {
-        loansBytes[id] = mk.burstBytes();
-      }
-      loansBytes[tree.parent(id)] = Math.max(loansBytes[tree.parent(id)], loansBytes[id]);
+  private MkWfq(Tree tree, Heads heads, int[] positions) {
+    super(
+        tree,
+        new MkNode[capacity(tree)],
+        MkNode::new,
+        new HeapLevel[capacity(tree)],
+        new HeapTimers(NodePool.room(tree, tree.size()), positions),
+        Caps.Allowance.framesPerLevel(ALLOWANCE_FRAMES_PER_LEVEL));
+    this.heads = heads;
+    this.positions = positions;
+    addGroups();
+  }
+
+  @Override
+  protected HeapLevel newLevel(int children) {
+    return new HeapLevel(children, positions);
+  }
+
+  @Override
+  protected void tune(MkNode child, HeapLevel oldLevel, long nowNanos) {
+    long oldBps = child.guaranteedBps;
+    child.shareBps = tree.shareBps(child.id);
+    child.frameTicks = ByteClock.spanNanosUp(frameBytes, child.shareBps);
+    child.loanTicks = ByteClock.spanNanos(tree.mkBurstBytes(child.id), child.shareBps);
+    child.guaranteedBps = child.gate == null ? 0 : Math.min(child.shareBps, child.gate.capBps());
+    if (child.guaranteedBps > oldBps) {
+      child.takeDebt(child.guarantee.nanos, oldBps, nowNanos);
     }
-    return loansBytes;
   }
 
   @Override
@@ -98,43 +101,43 @@ final class MkWfq extends HierarchicalScheduler<MkWfq.MkNode> {
 
   @Override
   protected void join(MkNode child, long nowNanos) {
-    child.rejoin(times[child.parent].ticks);
+    child.rejoin(levels[child.parent].ticks);
     requeue(child);
   }
 
   @Override
   protected void leave(MkNode child) {
-    queues[child.parent].remove(child.id);
+    levels[child.parent].queue.remove(child.id);
   }
 
   @Override
-  protected int choose(int group, long nowNanos) {
-    return queues[group].top();
+  protected int choose(HeapLevel level, long nowNanos) {
+    return level.queue.top();
   }
 
   @Override
   protected void charge(MkNode child, int costBytes, long nowNanos) {
-    times[child.parent].reach(key(child));
+    levels[child.parent].reach(key(child));
     child.advanceTag(costBytes, child.shareBps);
-    times[child.parent].note(child.startTag);
+    levels[child.parent].note(child.startTag);
     if (child.gate != null) {
       ByteClock guarantee = child.guarantee;
       guarantee.nanos = Math.min(guarantee.nanos, nowNanos);
       guarantee.raiseTo(nowNanos - LONGEST_DEBT_NANOS);
-      guarantee.advance(costBytes, child.guaranteedBps(child.gate));
+      guarantee.advance(costBytes, child.guaranteedBps);
     }
   }
 
   @Override
   protected long owedNanos(MkNode child, CapClock gate, long nowNanos) {
     double debtNanos = Math.min(nowNanos - child.guarantee.nanos, LONGEST_DEBT_NANOS);
-    return (long) (debtNanos * child.guaranteedBps(gate) / gate.capBps);
+    return (long) (debtNanos * child.guaranteedBps / gate.capBps());
   }
 
   @Override
   protected void requeue(MkNode child) {
     child.isUrgent = hasUrgentHead(child);
-    queues[child.parent].put(child.id, key(child));
+    levels[child.parent].queue.put(child.id, key(child));
   }
 
   @Override
@@ -146,38 +149,21 @@ final class MkWfq extends HierarchicalScheduler<MkWfq.MkNode> {
     return true;
   }
 
+  /** Carries how long a capped child has been kept from its guaranteed rate. */
   @Override
-  protected void onEmptied(int group) {
-    times[group].forgiveLeads();
-  }
-
-  @Override
-  protected long clockOf(int id) {
-    return times[nodes[id].parent].ticks;
-  }
-
-  /** Carries how long each capped child has been kept from its guaranteed rate. */
-  @Override
-  protected void adoptOwnKind(CappedScheduler previous, int[] previousNodes, long nowNanos) {
-    for (int id = Tree.ROOT + 1; id < nodes.length; id++) {
-      if (nodes[id].gate != null) {
-        nodes[id].guarantee.nanos =
-            previous instanceof MkWfq same && previousNodes[id] > Tree.ROOT
-                ? same.guaranteedUntilNanos(previousNodes[id], nodes[id].shareBps, nowNanos)
-                : nowNanos;
-      }
+  protected void adoptOwnKind(
+      MkNode child, CappedScheduler<?> previous, SchedulerNode previousNode, long nowNanos) {
+    if (previousNode instanceof MkNode old) {
+      child.takeDebt(old.guarantee.nanos, old.guaranteedBps, nowNanos);
+    } else {
+      child.guarantee.set(nowNanos);
     }
   }
 
-  /** A debt run up at a lower share must not be paid at a higher one. */
-  private long guaranteedUntilNanos(int id, long newShareBps, long nowNanos) {
-    MkNode child = nodes[id];
-    double debtNanos = child.gate == null ? 0 : Math.max(0, nowNanos - child.guarantee.nanos);
-    return nowNanos - (long) (debtNanos * Math.min(1, (double) child.shareBps / newShareBps));
-  }
-
   private boolean hasUrgentHead(MkNode child) {
-    return child.isSession ? heads.isUrgent(child.id) : nodes[queues[child.id].top()].isUrgent;
+    return child.isSession
+        ? heads.isUrgent(child.id)
+        : nodes[levels[child.id].queue.top()].isUrgent;
   }
 
   private static long key(MkNode child) {

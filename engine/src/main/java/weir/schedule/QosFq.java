@@ -1,15 +1,16 @@
 package weir.schedule;
 
-import org.jspecify.annotations.Nullable;
-import weir.policy.Discipline;
 import weir.policy.Tree;
 import weir.schedule.order.DeadlineQueue;
 import weir.schedule.order.HeapTimers;
+import weir.schedule.order.Steps;
 import weir.schedule.tree.ByteClock;
-import weir.schedule.tree.CapClock;
+import weir.schedule.tree.Caps;
+import weir.schedule.tree.ChildNode;
 import weir.schedule.tree.HierarchicalScheduler;
+import weir.schedule.tree.Level;
+import weir.schedule.tree.NodePool;
 import weir.schedule.tree.SchedulerNode;
-import weir.schedule.tree.TreeMeasures;
 import weir.schedule.tree.VirtualTime;
 
 /**
@@ -21,24 +22,19 @@ import weir.schedule.tree.VirtualTime;
  * at its guaranteed rate. When nobody has started, only the best-effort clock jumps. That hands the
  * spare time to best effort without putting it in debt. A frame costs O(log n) at each level.
  */
-final class QosFq extends HierarchicalScheduler<QosFq.QosFqNode> {
-  private static final int BURST_FRAMES_PER_LEVEL = 6;
+final class QosFq extends HierarchicalScheduler<QosFq.QosFqNode, QosFq.QosFqLevel> {
+  private static final int ALLOWANCE_FRAMES_PER_LEVEL = 6;
 
   private final Heads heads;
-  private final QosFqGroup[] levels;
+  private final DeadlineQueue.Index index;
 
-  static final class QosFqNode extends Child {
-    private final long rateBps;
-    private final boolean isRealTime;
-    private final long slackNanos;
-    private long finishTag;
+  static final class QosFqNode extends ChildNode {
+    private long rateBps;
+    private boolean isRealTime;
+    private long slackNanos;
 
-    QosFqNode(Tree tree, int id, @Nullable CapClock gate, long slackNanos) {
-      super(tree, id, gate, ByteClock.spanNanosUp(tree.frameBytes(), tree.guaranteedBps(id)));
-      rateBps = tree.guaranteedBps(id);
-      isRealTime = isRealTime(tree, id);
-      this.slackNanos = slackNanos;
-    }
+    /** How far its finish tag is past its start tag. */
+    private long headTicks;
 
     @Override
     protected long maxLeadTicks() {
@@ -47,7 +43,7 @@ final class QosFq extends HierarchicalScheduler<QosFq.QosFqNode> {
   }
 
   private static final class TrafficClass extends VirtualTime {
-    final DeadlineQueue queue;
+    DeadlineQueue queue;
 
     TrafficClass(int capacity, DeadlineQueue.Index index) {
       queue = DeadlineQueue.of(capacity, index);
@@ -58,32 +54,59 @@ final class QosFq extends HierarchicalScheduler<QosFq.QosFqNode> {
     }
   }
 
-  private record QosFqGroup(
-      TrafficClass realTime, TrafficClass bestEffort, ByteClock service, long rateBps) {}
+  static final class QosFqLevel extends Level {
+    private final TrafficClass realTime;
+    private final TrafficClass bestEffort;
+    private final ByteClock service = new ByteClock();
+    private long rateBps;
+
+    QosFqLevel(int children, DeadlineQueue.Index index) {
+      realTime = new TrafficClass(children, index);
+      bestEffort = new TrafficClass(children, index);
+    }
+
+    @Override
+    protected void reserve(int children, Steps steps) {
+      realTime.queue.reserve(children, steps, larger -> realTime.queue = larger);
+      bestEffort.queue.reserve(children, steps, larger -> bestEffort.queue = larger);
+    }
+  }
 
   QosFq(Tree tree, Heads heads) {
+    this(tree, heads, new int[capacity(tree)]);
+  }
+
+  private QosFq(Tree tree, Heads heads, int[] positions) {
     super(
         tree,
-        new QosFqNode[tree.size()],
-        new HeapTimers(tree.size()),
-        TreeMeasures.burstOfFramesPerLevel(tree, BURST_FRAMES_PER_LEVEL));
+        new QosFqNode[capacity(tree)],
+        QosFqNode::new,
+        new QosFqLevel[capacity(tree)],
+        new HeapTimers(NodePool.room(tree, tree.size()), positions),
+        Caps.Allowance.framesPerLevel(ALLOWANCE_FRAMES_PER_LEVEL));
     this.heads = heads;
-    levels = new QosFqGroup[tree.size()];
-    int[] childCounts = TreeMeasures.countChildren(tree);
-    int[] realTimeCounts = TreeMeasures.countChildren(tree, id -> isRealTime(tree, id));
-    var bounds = new DelayBounds(Discipline.QOS_FQ, tree);
-    var index = new DeadlineQueue.Index(tree.size());
-    for (int id = 0; id < tree.size(); id++) {
-      nodes[id] = new QosFqNode(tree, id, gateOf(id), bounds.slackNanos(id));
-      if (!tree.isSession(id)) {
-        levels[id] =
-            new QosFqGroup(
-                new TrafficClass(realTimeCounts[id], index),
-                new TrafficClass(childCounts[id] - realTimeCounts[id], index),
-                new ByteClock(),
-                tree.guaranteedBps(id));
-      }
-    }
+    index = new DeadlineQueue.Index(positions);
+    addGroups();
+  }
+
+  @Override
+  protected QosFqLevel newLevel(int children) {
+    return new QosFqLevel(children, index);
+  }
+
+  @Override
+  protected void tuneLevel(QosFqLevel level, int group) {
+    level.rateBps = tree.guaranteedBps(group);
+  }
+
+  @Override
+  protected void tune(QosFqNode child, QosFqLevel oldLevel, long nowNanos) {
+    long rateBps = tree.guaranteedBps(child.id);
+    child.headTicks = rateBps == child.rateBps ? child.headTicks : 0;
+    child.rateBps = rateBps;
+    child.frameTicks = ByteClock.spanNanosUp(frameBytes, rateBps);
+    child.isRealTime = tree.treatment(child.id).delayBound() != null;
+    child.slackNanos = QosFqBounds.slackNanos(tree, child.id);
   }
 
   /** Only a new burst is deferred, not one that a cap or a reload has interrupted. */
@@ -95,7 +118,7 @@ final class QosFq extends HierarchicalScheduler<QosFq.QosFqNode> {
     if (isNewBurst) {
       child.startTag = VirtualTime.later(child.startTag, lane.ticks + child.slackNanos);
     }
-    child.finishTag = child.startTag;
+    child.headTicks = 0;
     requeue(child);
   }
 
@@ -106,9 +129,9 @@ final class QosFq extends HierarchicalScheduler<QosFq.QosFqNode> {
   }
 
   @Override
-  protected int choose(int group, long nowNanos) {
-    TrafficClass realTime = levels[group].realTime;
-    TrafficClass bestEffort = levels[group].bestEffort;
+  protected int choose(QosFqLevel level, long nowNanos) {
+    TrafficClass realTime = level.realTime;
+    TrafficClass bestEffort = level.bestEffort;
     if (!realTime.queue.admit(realTime.ticks) || !bestEffort.queue.admit(bestEffort.ticks)) {
       return NONE;
     }
@@ -126,53 +149,51 @@ final class QosFq extends HierarchicalScheduler<QosFq.QosFqNode> {
 
   @Override
   protected void charge(QosFqNode child, int costBytes, long nowNanos) {
-    QosFqGroup level = levels[child.parent];
+    QosFqLevel level = levels[child.parent];
     long serviceNanos = level.service.advance(costBytes, level.rateBps);
     level.realTime.ticks += serviceNanos;
     level.bestEffort.ticks += serviceNanos;
+    long finishTag = child.startTag + child.headTicks;
     child.advanceTag(costBytes, child.rateBps);
+    child.headTicks = finishTag - child.startTag;
   }
 
   @Override
   protected void requeue(QosFqNode child) {
     TrafficClass lane = laneOf(child);
-    child.finishTag = VirtualTime.later(child.finishTag, headFinishTag(child));
-    lane.queue.put(child.id, child.startTag, child.finishTag, lane.ticks);
+    child.headTicks = Math.max(child.headTicks, headTicks(child));
+    lane.queue.put(child.id, child.startTag, child.startTag + child.headTicks, lane.ticks);
   }
 
   @Override
   protected boolean onHeadChanged(QosFqNode child) {
-    if (headFinishTag(child) - child.finishTag > 0) {
+    if (headTicks(child) > child.headTicks) {
       requeue(child);
     }
     return false;
   }
 
   @Override
-  protected void onEmptied(int group) {
-    levels[group].realTime.forgiveLeads();
-    levels[group].bestEffort.forgiveLeads();
+  protected void onEmptied(QosFqLevel level) {
+    level.realTime.forgiveLeads();
+    level.bestEffort.forgiveLeads();
   }
 
   @Override
-  protected long clockOf(int id) {
-    return laneOf(nodes[id]).ticks;
-  }
-
-  private static boolean isRealTime(Tree tree, int id) {
-    return tree.treatment(id).delayBound() != null;
+  protected long clockOf(QosFqNode child) {
+    return laneOf(child).ticks;
   }
 
   private TrafficClass laneOf(QosFqNode child) {
     return child.isRealTime ? levels[child.parent].realTime : levels[child.parent].bestEffort;
   }
 
-  private long headFinishTag(QosFqNode child) {
+  private long headTicks(QosFqNode child) {
     if (!child.isSession) {
-      return child.startTag + child.frameTicks;
+      return child.frameTicks;
     }
     int headBytes = heads.costBytes(child.id);
     long bytes = headBytes == Heads.UNKNOWN ? Math.min(child.work, frameBytes) : headBytes;
-    return child.startTag + ByteClock.spanNanosUp(bytes, child.rateBps);
+    return ByteClock.spanNanosUp(bytes, child.rateBps);
   }
 }

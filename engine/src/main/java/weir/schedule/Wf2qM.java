@@ -1,10 +1,12 @@
 package weir.schedule;
 
-import org.jspecify.annotations.Nullable;
 import weir.policy.Tree;
+import weir.schedule.fluid.EqualSiblings;
 import weir.schedule.fluid.FluidNode;
+import weir.schedule.fluid.FluidPlanner;
 import weir.schedule.fluid.FluidTree;
 import weir.schedule.fluid.GpsServer;
+import weir.schedule.order.Steps;
 import weir.schedule.tree.ByteClock;
 import weir.schedule.tree.CappedScheduler;
 import weir.schedule.tree.SchedulerNode;
@@ -20,16 +22,15 @@ import weir.schedule.tree.VirtualTime;
  * session catch up above its cap, so gates hold the caps whatever it does. A frame costs O(log n)
  * at each level.
  */
-final class Wf2qM extends CappedScheduler {
+final class Wf2qM extends CappedScheduler<FluidNode> {
   /** With one frame, jitter from the levels above would cost a nested session its minimum. */
-  private static final int BURST_FRAMES = 2;
+  private static final int ALLOWANCE_FRAMES = 2;
 
   /** A slow group is seldom visited, and its parent would go on using a stale demand. */
   private static final int FRAMES_PER_REFRESH = 8;
 
   private final FluidTree fluid;
-  private final FluidNode[] nodes;
-  private final FluidNode[] innerNodes;
+  private final FluidPlanner planner;
   private int framesToRefresh;
   private int lastRefreshed;
 
@@ -37,52 +38,54 @@ final class Wf2qM extends CappedScheduler {
   private long adoptedNanos = -1;
 
   Wf2qM(Tree tree) {
+    this(tree, new EqualSiblings(tree));
+  }
+
+  private Wf2qM(Tree tree, EqualSiblings equals) {
     super(
-        tree, id -> ByteClock.spanNanos((long) BURST_FRAMES * tree.frameBytes(), tree.capBps(id)));
-    fluid = new FluidTree(tree, this::gateOf, lookahead);
-    nodes = fluid.nodes;
-    innerNodes = fluid.innerNodes();
+        tree,
+        new FluidNode[capacity(tree) + equals.tierNumbers()],
+        FluidNode::new,
+        Wf2qM::allowanceNanos);
+    fluid = new FluidTree(tree, nodes, groups, this::gateOf, lookahead);
+    planner = new FluidPlanner(fluid, equals, session -> discard(session, true));
   }
 
   @Override
   public void onArrival(int session, int costBytes, long linkNanos) {
     FluidNode leaf = nodes[session];
-    if (leaf.backlogBytes > 0 && costBytes <= leaf.longestBytes && flowsToLink(leaf)) {
+    if (leaf != null
+        && leaf.backlogBytes > 0
+        && costBytes <= leaf.longestBytes
+        && flowsToLink(leaf)) {
       for (FluidNode node = leaf; node != null; node = node.parent) {
         node.backlogBytes += costBytes;
       }
-      return;
+    } else {
+      enqueue(session, costBytes, costBytes, linkNanos);
     }
-    long nowNanos = elapsedNanos(linkNanos);
-    advanceDownTo(leaf.parent, nowNanos);
-    for (FluidNode node = leaf; node != null; node = node.parent) {
-      if (node.backlogBytes == 0 && !node.isFlowing) {
-        node.rejoin(node.clock());
-      } else if (nowNanos != adoptedNanos) {
-        node.limitLag(0); // Time that the fluid spent with nothing to serve earns nothing.
-      }
-      node.enqueue(costBytes);
-      node.server.update(node, nowNanos);
-    }
+  }
+
+  @Override
+  public void onBacklog(int session, long backlogBytes, long linkNanos) {
+    enqueue(session, backlogBytes, (int) Math.min(backlogBytes, frameBytes), linkNanos);
   }
 
   @Override
   public void onDrop(int session, int costBytes, long linkNanos) {
     assert costBytes <= nodes[session].backlogBytes : "a session dropped more than it had queued";
     long nowNanos = elapsedNanos(linkNanos);
-    advanceDownTo(nodes[session].parent, nowNanos);
-    for (FluidNode node = nodes[session]; node != null; node = node.parent) {
-      node.backlogBytes -= costBytes;
-      node.server.rebook(node, node.isSaturated, nowNanos);
-    }
+    fluid.advanceDownTo(nodes[session].parent, nowNanos);
+    FluidTree.takeBacklog(nodes[session], costBytes, nowNanos);
   }
 
   @Override
   public int next(long linkNanos) {
     long nowNanos = elapsedNanos(linkNanos);
-    advanceDownTo(null, nowNanos);
+    fluid.advanceDownTo(null, nowNanos);
     refreshOneGroup(nowNanos);
-    fluid.link.fill((double) fluid.linkBps, 1, nowNanos);
+    renewSome(nowNanos);
+    fluid.fillLink(nowNanos);
     for (int moves = 0; moves < MOVES_PER_CALL; moves++) {
       int due = fluid.timers.takeDue(nowNanos, lookahead);
       if (due != NONE) {
@@ -111,43 +114,77 @@ final class Wf2qM extends CappedScheduler {
       }
       node.server.update(node, nowNanos);
     }
+    fluid.followBursts(nodes[session], nowNanos);
   }
 
   @Override
-  protected SchedulerNode node(int id) {
-    return nodes[id];
+  protected void open(FluidNode node, long nowNanos) {
+    fluid.open(node, nowNanos);
   }
 
   @Override
-  protected long clockOf(int id) {
-    return nodes[id].clock();
+  protected long clockOf(FluidNode node) {
+    return node.clock();
   }
 
   @Override
-  protected boolean isCompeting(int id) {
-    return nodes[id].backlogBytes > 0;
+  protected boolean isCompeting(FluidNode node) {
+    return node.backlogBytes > 0;
+  }
+
+  @Override
+  protected boolean plan(Tree before, Tree next, Steps steps) {
+    return planner.plan(before, next, steps);
+  }
+
+  @Override
+  protected boolean renew(FluidNode node, long nowNanos) {
+    boolean isOutdated = node.backlogBytes > 0 && node.hasNewRates();
+    if (isOutdated) {
+      fluid.advanceDownTo(node.parent, nowNanos);
+      FluidTree.updateUpFrom(node, nowNanos);
+    }
+    return isOutdated;
   }
 
   @Override
   protected void prepareHandover(long nowNanos) {
-    advanceDownTo(null, nowNanos);
-    for (FluidNode group : innerNodes) {
-      advanceDownTo(group, nowNanos);
+    fluid.advanceDownTo(null, nowNanos);
+    for (int i = 0; i < groups.size(); i++) {
+      fluid.advanceDownTo(groups.get(i), nowNanos);
     }
   }
 
-  /** A tier takes the lead of the tier that its first member was in. */
   @Override
-  protected void adoptOwnKind(CappedScheduler previous, int[] previousNodes, long nowNanos) {
+  protected void prepareTakeover(FluidNode node, long nowNanos) {
     adoptedNanos = nowNanos;
-    if (previous instanceof Wf2qM same) {
-      for (int tier = previousNodes.length; tier < nodes.length; tier++) {
-        int member = previousNodes[fluid.tiers.firstMember(tier)];
-        if (member > Tree.ROOT && same.nodes[member].server.isTier()) {
-          inheritLead(tier, same, same.fluid.tiers.parent(member));
-        }
-      }
+    fluid.advanceDownTo(node.parent, nowNanos);
+  }
+
+  /** A tier takes the lead of the tier that its first members were in. */
+  @Override
+  protected void adoptOwnKind(
+      FluidNode node, CappedScheduler<?> previous, SchedulerNode previousNode, long nowNanos) {
+    FluidNode tier = node.server.isTier() ? node.parent : null;
+    if (tier != null
+        && tier.isAtRest()
+        && previousNode instanceof FluidNode old
+        && old.parent != null
+        && old.server.isTier()) {
+      inheritLead(tier, previous, old.parent.id);
     }
+  }
+
+  private static long allowanceNanos(Tree tree, int node, long capBps) {
+    return ByteClock.spanNanos((long) ALLOWANCE_FRAMES * tree.frameBytes(), capBps);
+  }
+
+  private void enqueue(int session, long bytes, int longestBytes, long linkNanos) {
+    long nowNanos = elapsedNanos(linkNanos);
+    FluidNode leaf = borrow(session, nowNanos);
+    fluid.followBursts(leaf, nowNanos);
+    fluid.advanceDownTo(leaf.parent, nowNanos);
+    FluidTree.addBacklog(leaf, bytes, longestBytes, nowNanos == adoptedNanos, nowNanos);
   }
 
   private int descend(long nowNanos) {
@@ -158,14 +195,11 @@ final class Wf2qM extends CappedScheduler {
       if (children == null) {
         return id;
       }
-      advance(node, children, nowNanos);
-      if (node.isFlowing && !children.isTier()) {
-        double rateBps = node.tagBps * (node.isSaturated ? 1 : node.server.level());
-        children.fill(rateBps, leastLevel(node, rateBps), nowNanos);
-      }
+      node.advanceChildren(children, nowNanos);
+      node.fillChildren(children, nowNanos);
       // Frames that passed may have closed its gate, or the fluid may have parked its children.
       if (node.gateOpensNanos() > nowNanos || !children.hasReadyChild()) {
-        updateUpFrom(node, nowNanos);
+        FluidTree.updateUpFrom(node, nowNanos);
         return NONE;
       }
       id = children.choose(nowNanos);
@@ -183,51 +217,16 @@ final class Wf2qM extends CappedScheduler {
   }
 
   private void refreshOneGroup(long nowNanos) {
-    if (innerNodes.length == 0 || --framesToRefresh > 0) {
+    if (groups.size() == 0 || --framesToRefresh > 0) {
       return;
     }
     framesToRefresh = FRAMES_PER_REFRESH;
-    lastRefreshed = lastRefreshed + 1 < innerNodes.length ? lastRefreshed + 1 : 0;
-    FluidNode group = innerNodes[lastRefreshed];
+    lastRefreshed = lastRefreshed + 1 < groups.size() ? lastRefreshed + 1 : 0;
+    FluidNode group = groups.get(lastRefreshed);
     if (group.children != null && group.children.busyDemandBps() > 0) {
-      advanceDownTo(group, nowNanos);
-      updateUpFrom(group, nowNanos);
+      fluid.advanceDownTo(group, nowNanos);
+      FluidTree.updateUpFrom(group, nowNanos);
     }
-  }
-
-  private static void updateUpFrom(FluidNode lowest, long nowNanos) {
-    for (FluidNode node = lowest; node != null; node = node.parent) {
-      node.server.update(node, nowNanos);
-    }
-  }
-
-  /** Runs the fluid of the link, and then of each group on the way down to this one. */
-  private void advanceDownTo(@Nullable FluidNode group, long nowNanos) {
-    if (group != null && group.children != null) {
-      advanceDownTo(group.parent, nowNanos);
-      advance(group, group.children, nowNanos);
-    } else if (fluid.link.timeNanos() < nowNanos) {
-      fluid.link.advance((double) fluid.linkBps, 1, nowNanos);
-    }
-  }
-
-  /** Runs a group's fluid, once its parent's is up to date. */
-  private static void advance(FluidNode group, GpsServer children, long nowNanos) {
-    if (children.timeNanos() >= nowNanos) {
-      return;
-    }
-    group.settle();
-    double receivedBps = children.takeReceivedBps(nowNanos);
-    double rateBps = group.isFlowing ? receivedBps : (double) group.capBps;
-    double unusedBitNanos = children.advance(rateBps, leastLevel(group, rateBps), nowNanos);
-    if (unusedBitNanos > 0 && group.isFlowing) { // It is not owed what it could not use.
-      long lagTicks = Math.max(0, group.clock() - group.startTag);
-      group.startTag += Math.min((long) (unusedBitNanos / group.tagBps), lagTicks);
-    }
-  }
-
-  private static double leastLevel(FluidNode group, double rateBps) {
-    return rateBps / Math.min(group.shareBps, group.capBps);
   }
 
   private static boolean flowsToLink(FluidNode leaf) {

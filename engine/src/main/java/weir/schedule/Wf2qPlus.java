@@ -1,119 +1,125 @@
 package weir.schedule;
 
-import org.jspecify.annotations.Nullable;
 import weir.policy.Tree;
 import weir.schedule.order.DeadlineQueue;
 import weir.schedule.order.HeapTimers;
-import weir.schedule.tree.CapClock;
+import weir.schedule.order.Steps;
+import weir.schedule.tree.Caps;
+import weir.schedule.tree.ChildNode;
 import weir.schedule.tree.HierarchicalScheduler;
+import weir.schedule.tree.NodePool;
 import weir.schedule.tree.ServiceTime;
-import weir.schedule.tree.TreeMeasures;
-import weir.schedule.tree.VirtualTime;
 
 /**
  * WF2Q+ (Bennett and Zhang, "Hierarchical Packet Fair Queueing Algorithms"): of the children that
  * have started in virtual time, serve the first to finish. A frame costs O(log n) at each level.
  */
-final class Wf2qPlus extends HierarchicalScheduler<Wf2qPlus.Wf2qPlusNode> {
-  private static final int BURST_FRAMES_PER_LEVEL = 3;
+final class Wf2qPlus extends HierarchicalScheduler<Wf2qPlus.Wf2qPlusNode, Wf2qPlus.Wf2qPlusLevel> {
+  private static final int ALLOWANCE_FRAMES_PER_LEVEL = 3;
 
   private final Heads heads;
-  private final ServiceTime[] times;
-  private final DeadlineQueue[] queues;
+  private final DeadlineQueue.Index index;
 
-  static final class Wf2qPlusNode extends Child {
-    private final long ticksPerByte;
-    private long finishTag;
+  static final class Wf2qPlusNode extends ChildNode {
+    private long ticksPerByte;
 
-    Wf2qPlusNode(Tree tree, int id, @Nullable CapClock gate, long ticksPerByte) {
-      super(tree, id, gate, ticksPerByte * tree.frameBytes());
-      this.ticksPerByte = ticksPerByte;
+    /** How far its finish tag is past its start tag. */
+    private long headTicks;
+  }
+
+  static final class Wf2qPlusLevel extends ServiceTime {
+    private DeadlineQueue queue;
+
+    Wf2qPlusLevel(int frameBytes, DeadlineQueue queue) {
+      super(frameBytes);
+      this.queue = queue;
+    }
+
+    @Override
+    protected void reserve(int children, Steps steps) {
+      queue.reserve(children, steps, larger -> queue = larger);
     }
   }
 
   Wf2qPlus(Tree tree, Heads heads) {
+    this(tree, heads, new int[capacity(tree)]);
+  }
+
+  private Wf2qPlus(Tree tree, Heads heads, int[] positions) {
     super(
         tree,
-        new Wf2qPlusNode[tree.size()],
-        new HeapTimers(tree.size()),
-        TreeMeasures.burstOfFramesPerLevel(tree, BURST_FRAMES_PER_LEVEL));
+        new Wf2qPlusNode[capacity(tree)],
+        Wf2qPlusNode::new,
+        new Wf2qPlusLevel[capacity(tree)],
+        new HeapTimers(NodePool.room(tree, tree.size()), positions),
+        Caps.Allowance.framesPerLevel(ALLOWANCE_FRAMES_PER_LEVEL));
     this.heads = heads;
-    times = new ServiceTime[tree.size()];
-    queues = new DeadlineQueue[tree.size()];
-    int[] childCounts = TreeMeasures.countChildren(tree);
-    var index = new DeadlineQueue.Index(tree.size());
-    for (int id = 0; id < tree.size(); id++) {
-      nodes[id] = new Wf2qPlusNode(tree, id, gateOf(id), ServiceTime.ticksPerByte(tree, id));
-      if (!tree.isSession(id)) {
-        times[id] = new ServiceTime(frameBytes);
-        queues[id] = DeadlineQueue.of(childCounts[id], index);
-      }
-    }
+    index = new DeadlineQueue.Index(positions);
+    addGroups();
+  }
+
+  @Override
+  protected Wf2qPlusLevel newLevel(int children) {
+    return new Wf2qPlusLevel(frameBytes, DeadlineQueue.of(children, index));
+  }
+
+  @Override
+  protected void tune(Wf2qPlusNode child, Wf2qPlusLevel oldLevel, long nowNanos) {
+    long ticksPerByte = ServiceTime.ticksPerByte(tree, child.id);
+    child.headTicks = ticksPerByte == child.ticksPerByte ? child.headTicks : 0;
+    child.ticksPerByte = ticksPerByte;
+    child.frameTicks = ticksPerByte * frameBytes;
   }
 
   @Override
   protected void join(Wf2qPlusNode child, long nowNanos) {
-    child.rejoin(times[child.parent].ticks);
-    child.finishTag = child.startTag;
+    child.rejoin(levels[child.parent].ticks);
+    child.headTicks = 0;
     requeue(child);
   }
 
   @Override
   protected void leave(Wf2qPlusNode child) {
-    queues[child.parent].remove(child.id);
+    levels[child.parent].queue.remove(child.id);
   }
 
   @Override
-  protected int choose(int group, long nowNanos) {
-    ServiceTime time = times[group];
-    DeadlineQueue queue = queues[group];
-    time.finishSending();
+  protected int choose(Wf2qPlusLevel level, long nowNanos) {
+    DeadlineQueue queue = level.queue;
+    level.finishSending();
     if (!queue.hasEligible()) {
-      time.reach(queue.nextStart());
+      level.reach(queue.nextStart());
     }
-    return queue.admit(time.ticks) ? queue.first() : NONE;
+    return queue.admit(level.ticks) ? queue.first() : NONE;
   }
 
   @Override
   protected void charge(Wf2qPlusNode child, int costBytes, long nowNanos) {
+    Wf2qPlusLevel level = levels[child.parent];
+    level.startSending(costBytes, child.startTag + child.headTicks);
     child.startTag += costBytes * child.ticksPerByte;
-    times[child.parent].startSending(costBytes, child.finishTag);
-    times[child.parent].note(child.startTag);
+    child.headTicks -= costBytes * child.ticksPerByte;
+    level.note(child.startTag);
   }
 
   /** A finish tag never moves earlier: many small heads, bared by drops, would all be overdue. */
   @Override
   protected void requeue(Wf2qPlusNode child) {
-    child.finishTag = VirtualTime.later(child.finishTag, headFinishTag(child));
-    queues[child.parent].put(child.id, child.startTag, child.finishTag, times[child.parent].ticks);
+    Wf2qPlusLevel level = levels[child.parent];
+    child.headTicks = Math.max(child.headTicks, headTicks(child));
+    level.queue.put(child.id, child.startTag, child.startTag + child.headTicks, level.ticks);
   }
 
   @Override
   protected boolean onHeadChanged(Wf2qPlusNode child) {
-    if (headFinishTag(child) - child.finishTag > 0) {
+    if (headTicks(child) > child.headTicks) {
       requeue(child);
     }
     return false;
   }
 
-  @Override
-  protected void onEmptied(int group) {
-    times[group].forgiveLeads();
-  }
-
-  @Override
-  protected void prepareHandover(long nowNanos) {
-    ServiceTime.finishSending(times);
-  }
-
-  @Override
-  protected long clockOf(int id) {
-    return times[nodes[id].parent].ticks;
-  }
-
-  private long headFinishTag(Wf2qPlusNode child) {
+  private long headTicks(Wf2qPlusNode child) {
     int headBytes = child.isSession ? heads.costBytes(child.id) : Heads.UNKNOWN;
-    return child.startTag
-        + (headBytes == Heads.UNKNOWN ? child.frameTicks : headBytes * child.ticksPerByte);
+    return headBytes == Heads.UNKNOWN ? child.frameTicks : headBytes * child.ticksPerByte;
   }
 }

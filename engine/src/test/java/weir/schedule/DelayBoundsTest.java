@@ -62,11 +62,12 @@ class DelayBoundsTest {
         flows.session(cellsPerSecond[type] * 424e-6, NO_CAP, 0, treatment);
       }
     }
-    var bounds = new DelayBounds(Discipline.QOS_FQ, flows.min(2_000 * 424e-6).tree());
+    Tree tree = flows.min(2_000 * 424e-6).tree();
 
     for (int type = 0, last = 0; type < counts.length; type++) {
       last += counts[type];
-      assertThat(bounds.slackNanos(last) / 1e6).isCloseTo(slackMillis[type] - 0.005, within(1e-6));
+      assertThat(QosFqBounds.slackNanos(tree, last) / 1e6)
+          .isCloseTo(slackMillis[type] - 0.005, within(1e-6));
     }
   }
 

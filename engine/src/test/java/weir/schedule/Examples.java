@@ -60,6 +60,13 @@ final class Examples {
     return this;
   }
 
+  Examples add(int count, Tree.Spec spec) {
+    for (int i = 0; i < count; i++) {
+      builder.add(spec);
+    }
+    return this;
+  }
+
   /** Adds a group, which takes what is added next. */
   Examples group(double minMbps, double capMbps) {
     parent = builder.addGroup(parent, bps(minMbps), bps(capMbps), 1);

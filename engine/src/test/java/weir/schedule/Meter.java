@@ -1,5 +1,7 @@
 package weir.schedule;
 
+import weir.policy.Rates;
+
 /** What one node has sent, and how far that strayed from its cap and from its guaranteed rate. */
 final class Meter {
   long sentBytes;
@@ -21,6 +23,7 @@ final class Meter {
   void setRates(long capBps, long guaranteedBps, long nowNanos) {
     advanceTo(nowNanos);
     capBytesPerNano = capBps / 8e9;
+    excessBytes = capBps < Rates.UNLIMITED_BPS ? excessBytes : 0;
     guaranteedBytesPerNano = guaranteedBps / 8e9;
   }
 

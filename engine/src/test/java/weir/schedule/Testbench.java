@@ -1,5 +1,6 @@
 package weir.schedule;
 
+import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.fail;
 
 import java.util.ArrayDeque;
@@ -7,11 +8,14 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.PriorityQueue;
+import java.util.function.Function;
 import java.util.function.IntSupplier;
+import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;
 import weir.policy.Discipline;
 import weir.policy.Treatment;
 import weir.policy.Tree;
+import weir.policy.TreeEditor;
 import weir.schedule.tree.ByteClock;
 
 /**
@@ -27,16 +31,16 @@ final class Testbench implements Heads {
   private static final int MOST_CALLS_PER_INSTANT = 10_000;
 
   private final List<ArrayDeque<Queued>> queues = new ArrayList<>();
-  private final long[] queuedBytes;
-  private final IntSupplier[] greedySizes;
-  private final Meter[] meters;
+  private long[] queuedBytes = {};
+  private IntSupplier[] greedySizes = {};
+  private Meter[] meters = {};
   private final ByteClock linkFree = new ByteClock();
-  private final PriorityQueue<Event> events =
-      new PriorityQueue<>();
+  private final PriorityQueue<Event> events = new PriorityQueue<>();
   private final List<SentFrame> departures = new ArrayList<>();
   private Discipline discipline;
   private Tree tree;
   private Scheduler scheduler;
+  private int builtSize;
   private long nowNanos;
   private long askNanos;
   private long eventCount;
@@ -59,13 +63,6 @@ final class Testbench implements Heads {
   record SentFrame(int session, long startNanos, long endNanos) {}
 
   Testbench(Discipline discipline, Tree tree) {
-    queuedBytes = new long[tree.size()];
-    greedySizes = new IntSupplier[tree.size()];
-    meters = new Meter[tree.size()];
-    for (int node = 0; node < tree.size(); node++) {
-      queues.add(new ArrayDeque<>(2));
-      meters[node] = new Meter();
-    }
     install(discipline, tree);
   }
 
@@ -192,9 +189,14 @@ final class Testbench implements Heads {
 
   /** Replaces the scheduler, as a reload does. The new tree must have the same nodes. */
   void reload(Discipline newDiscipline, Tree newTree) {
+    reload(newDiscipline, newTree, node -> node);
+  }
+
+  private void reload(Discipline newDiscipline, Tree newTree, IntUnaryOperator previousNodes) {
     Scheduler previous = scheduler;
     install(newDiscipline, newTree);
-    scheduler.adopt(previous, IntStream.range(0, tree.size()).toArray(), clock());
+    scheduler.adopt(
+        previous, IntStream.range(0, tree.size()).map(previousNodes).toArray(), clock());
     for (int session : sessions()) {
       queues.get(session).forEach(frame -> scheduler.onArrival(session, frame.bytes, clock()));
     }
@@ -203,6 +205,32 @@ final class Testbench implements Heads {
 
   void reload(Tree newTree) {
     reload(discipline, newTree);
+  }
+
+  void change(Function<Tree, TreeEditor> edit) {
+    change(edit.apply(tree).build());
+  }
+
+  /** Puts an edit of the tree in force in place, unless the tree has outgrown the scheduler. */
+  void change(Tree next) {
+    Tree before = tree;
+    Scheduler.Change change = scheduler.prepare(next);
+    for (int node : next.changedNodes()) {
+      if (!next.has(node)) {
+        queues.get(node).clear();
+        queuedBytes[node] = 0;
+        greedySizes[node] = null;
+        meters[node] = new Meter();
+      }
+    }
+    if (change == null) {
+      assertThat(next.size()).isGreaterThan(builtSize + 32);
+      reload(discipline, next, node -> before.has(node) ? node : -1);
+    } else {
+      follow(next);
+      change.apply(clock());
+      askWhenFree();
+    }
   }
 
   /** What a number of full frames take on the link. */
@@ -214,15 +242,16 @@ final class Testbench implements Heads {
   double[] measureBps(long durationNanos) {
     long[] before = Arrays.stream(meters).mapToLong(meter -> meter.sentBytes).toArray();
     run(durationNanos);
-    double[] ratesBps = new double[meters.length];
+    double[] ratesBps = new double[before.length];
     Arrays.setAll(ratesBps, node -> (meters[node].sentBytes - before[node]) * 8e9 / durationNanos);
     return ratesBps;
   }
 
   /** Runs for a time, and returns the rates of the sessions alone, in Mbit/s. */
   double[] measureMbps(long durationNanos) {
+    int[] sessions = sessions();
     double[] ratesBps = measureBps(durationNanos);
-    return Arrays.stream(sessions()).mapToDouble(session -> ratesBps[session] / 1e6).toArray();
+    return Arrays.stream(sessions).mapToDouble(session -> ratesBps[session] / 1e6).toArray();
   }
 
   /** At equal times, arrivals come before the scheduler is asked. */
@@ -260,8 +289,20 @@ final class Testbench implements Heads {
 
   private void install(Discipline newDiscipline, Tree newTree) {
     discipline = newDiscipline;
+    builtSize = newTree.size();
+    scheduler = Schedulers.create(discipline, newTree, this);
+    follow(newTree);
+  }
+
+  private void follow(Tree newTree) {
     tree = newTree;
-    scheduler = Schedulers.create(discipline, tree, this);
+    queuedBytes = Arrays.copyOf(queuedBytes, tree.size());
+    greedySizes = Arrays.copyOf(greedySizes, tree.size());
+    meters = Arrays.copyOf(meters, tree.size());
+    for (int node = queues.size(); node < tree.size(); node++) {
+      queues.add(new ArrayDeque<>(2));
+      meters[node] = new Meter();
+    }
     for (int node = 0; node < tree.size(); node++) {
       long promisedBps =
           discipline == Discipline.A_PEQ ? tree.minBps(node) : tree.guaranteedBps(node);

@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.within;
 
 import weir.policy.Discipline;
 import weir.policy.Tree;
-import weir.schedule.tree.TreeMeasures;
 import weir.simulate.reference.WaterFilling;
 
 /** What docs/schedulers.md promises of each discipline, as checks on a run. */
@@ -17,7 +16,7 @@ final class Allowances {
 
   /** How far the frames started in any window may exceed the cap's worth of it. */
   static double capAllowanceBytes(Discipline discipline, Tree tree, int node) {
-    int depth = TreeMeasures.depth(tree, node);
+    int depth = tree.depth(node);
     double slackBytes = discipline == Discipline.A_PEQ ? tree.capBps(node) / 8.0 * 0.005 : 0;
     int frames =
         switch (discipline) {
@@ -67,10 +66,9 @@ final class Allowances {
 
   /** A frame for each node that competes at a level of the path, and two more for the level. */
   private static int roundFrames(Tree tree, int node) {
-    int[] childCounts = TreeMeasures.countChildren(tree);
     int frames = 0;
     for (int above = node; above != Tree.ROOT; above = tree.parent(above)) {
-      frames += childCounts[tree.parent(above)] + 2;
+      frames += tree.sumsOf(tree.parent(above)).children() + 2;
     }
     return frames;
   }

@@ -3,13 +3,14 @@ package weir.schedule.fluid;
 import weir.schedule.Scheduler;
 import weir.schedule.order.Lookahead;
 import weir.schedule.order.NearlySortedQueue;
+import weir.schedule.order.Steps;
 import weir.schedule.order.Timers;
 import weir.schedule.tree.CappedScheduler;
 import weir.schedule.tree.SchedulerNode;
 
 /**
- * A lineup of a tier's members. Their rates are equal, so the first to start is the first to
- * finish, and one line does for both.
+ * The ready members of a tier. Their rates are equal, so the first to start is the first to finish,
+ * and one line does for both.
  *
  * <p>The fluid already paces a tier at its members' caps. So a member whose gate is closed stays in
  * line behind the others, and is parked only if the gate is still closed at its turn. A frame then
@@ -25,7 +26,12 @@ final class EqualReadySet implements ReadySet {
     nodes = tree.nodes;
     timers = tree.timers;
     lookahead = tree.lookahead;
-    byStart = new NearlySortedQueue(memberCount, tree.lineupPositions);
+    byStart = new NearlySortedQueue(memberCount, tree.readyPositions);
+  }
+
+  @Override
+  public void reserve(int children, Steps steps) {
+    byStart.reserve(children, steps);
   }
 
   @Override

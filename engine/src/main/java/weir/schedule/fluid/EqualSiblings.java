@@ -5,70 +5,81 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import weir.policy.Tree;
-import weir.schedule.Scheduler;
 
 /**
- * A tree with one more level: many capped sibling sessions with the same rates go under a hidden
- * group, a tier. They reach their cap at the same water level, so they can do it in one move.
- *
- * <p>The tree's nodes keep their numbers, and the tiers follow.
+ * Counts the capped sibling sessions that have the same spec. Many of them go under a hidden group,
+ * a {@link Tier}: they reach their cap at the same water level, so they can do it in one move. With
+ * a burst they have two tiers, one for each cap. The packet loop never reads this.
  */
 public final class EqualSiblings {
   /** Fewer than this are as quickly moved one by one, which is more exact. */
-  private static final int LEAST_MEMBERS = 8;
+  static final int LEAST_MEMBERS = 8;
 
-  private final Tree tree;
-  private final int[] parents;
-  private final List<Integer> firstMembers = new ArrayList<>();
+  private final Map<Tree.Spec, Equals> sets = new HashMap<>();
+  private List<Equals> touched = new ArrayList<>();
 
-  private record SiblingRates(int parent, long shareBps, long capBps) {}
+  /** The sessions with one spec. */
+  static final class Equals {
+    final Tree.Spec spec;
+    int members;
 
-  private static final class SiblingSet {
-    int count;
-    int tier = Scheduler.NONE;
+    /** Empty until there are enough members, and then kept until there are none. */
+    List<FluidNode> tiers = List.of();
+
+    /** How many members may still be outside the tiers, because they were busy before. */
+    int stragglers;
+
+    /** How many fewer children the group was last known to have than members. */
+    int seatsSaved;
+
+    private boolean isTouched;
+
+    private Equals(Tree.Spec spec) {
+      this.spec = spec;
+    }
+
+    int tiersWanted() {
+      int count = spec.burstBps() > 0 ? 2 : 1;
+      return members >= (tiers.isEmpty() ? LEAST_MEMBERS : 1) ? count : 0;
+    }
   }
 
-  EqualSiblings(Tree tree) {
-    this.tree = tree;
-    parents = new int[tree.size()];
-    var equals = new SiblingSet[tree.size()];
-    Map<SiblingRates, SiblingSet> membersByPlan = new HashMap<>();
+  public EqualSiblings(Tree tree) {
     for (int id = Tree.ROOT + 1; id < tree.size(); id++) {
-      if (tree.isSession(id) && tree.capBps(id) < tree.linkBps()) {
-        var plan = new SiblingRates(tree.parent(id), tree.shareBps(id), tree.capBps(id));
-        equals[id] = membersByPlan.computeIfAbsent(plan, unused -> new SiblingSet());
-        equals[id].count++;
+      count(tree, id, 1);
+    }
+  }
+
+  /** How many node numbers to set aside for the tiers of a new tree, and for those of its edits. */
+  public int tierNumbers() {
+    int wanted = touched.stream().mapToInt(Equals::tiersWanted).sum();
+    return wanted + wanted / 4 + 64;
+  }
+
+  /** Counts a node in, or with a sign of -1 out. Returns whether it has a tier to be in. */
+  boolean count(Tree tree, int id, int sign) {
+    if (!tree.isSession(id) || !tree.isCapped(id)) {
+      return false;
+    }
+    Equals set = sets.computeIfAbsent(tree.spec(id), Equals::new);
+    set.members += sign;
+    if (!set.isTouched) {
+      set.isTouched = true;
+      touched.add(set);
+    }
+    return !set.tiers.isEmpty();
+  }
+
+  /** The sets that were counted since the last call. */
+  List<Equals> takeTouched() {
+    List<Equals> taken = touched;
+    touched = new ArrayList<>();
+    for (Equals set : taken) {
+      set.isTouched = false;
+      if (set.members == 0) {
+        sets.remove(set.spec);
       }
     }
-    for (int id = 0; id < tree.size(); id++) {
-      SiblingSet members = equals[id];
-      boolean isTiered = members != null && members.count >= LEAST_MEMBERS;
-      parents[id] = isTiered ? tierOf(members, id) : tree.parent(id);
-    }
-  }
-
-  /** The number of nodes, tiers included. */
-  int size() {
-    return tree.size() + firstMembers.size();
-  }
-
-  boolean isTier(int id) {
-    return id >= tree.size();
-  }
-
-  public int parent(int id) {
-    return isTier(id) ? tree.parent(firstMember(id)) : parents[id];
-  }
-
-  public int firstMember(int tier) {
-    return firstMembers.get(tier - tree.size());
-  }
-
-  private int tierOf(SiblingSet members, int member) {
-    if (members.tier == Scheduler.NONE) {
-      members.tier = size();
-      firstMembers.add(member);
-    }
-    return members.tier;
+    return taken;
   }
 }

@@ -1,9 +1,9 @@
 package weir.schedule.fluid;
 
 import org.jspecify.annotations.Nullable;
+import weir.policy.Rates;
 import weir.schedule.order.Timers;
 import weir.schedule.tree.ByteClock;
-import weir.schedule.tree.CapClock;
 import weir.schedule.tree.SchedulerNode;
 
 /**
@@ -16,15 +16,20 @@ public final class FluidNode extends SchedulerNode {
   /** A backlog counts up to here, which keeps tags within 2^58 ticks. The rest is seen later. */
   private static final long HORIZON_BYTES = 1 << 24;
 
-  /** Absent for a child of the link. */
-  public final @Nullable FluidNode parent;
+  /** A version that no tree has. */
+  static final int OUTDATED = -1;
 
-  public final GpsServer server;
+  /** Absent for a child of the link. */
+  public @Nullable FluidNode parent;
+
+  @SuppressWarnings("NullAway.Init") // It is attached before any other use.
+  public GpsServer server;
 
   /** Absent for a session. */
   public final @Nullable GpsServer children;
 
-  public final long capBps;
+  /** The cap that the fluid knows, which is the burst's while that lasts. */
+  long capBps = Rates.UNLIMITED_BPS;
 
   /** Everything queued at or below it. */
   public long backlogBytes;
@@ -33,7 +38,7 @@ public final class FluidNode extends SchedulerNode {
   public int longestBytes;
 
   /** A tier's is the sum over its busy members. */
-  public long shareBps;
+  long shareBps;
 
   /** The most that it could use now: its cap, or the sum over its busy children if that is less. */
   long demandBps;
@@ -47,22 +52,31 @@ public final class FluidNode extends SchedulerNode {
   /** Counts towards its parent's demand: it is flowing, or has frames queued. */
   boolean isBusy;
 
-  FluidNode(
-      int id,
-      @Nullable CapClock gate,
-      @Nullable FluidNode parent,
-      GpsServer server,
-      @Nullable GpsServer children,
-      long shareBps,
-      long capBps) {
-    super(id, gate, Math.max(1, ByteClock.spanNanos(server.frameBytes(), shareBps)));
-    this.parent = parent;
-    this.server = server;
+  /** A node to lend to sessions. */
+  public FluidNode() {
+    children = null;
+  }
+
+  FluidNode(int id, GpsServer children) {
+    this.id = id;
     this.children = children;
-    this.shareBps = shareBps;
-    this.capBps = capBps;
-    demandBps = capBps;
+  }
+
+  /** Gives a node that no server has booked its place and its rates, with no lead. */
+  void attach(@Nullable FluidNode newParent, GpsServer newServer) {
+    parent = newParent;
+    server = newServer;
+    version = OUTDATED;
+    takeNewRates();
+    isSaturated = false;
     tagBps = shareBps;
+    frameTicks = Math.max(1, ByteClock.spanNanos(server.frameBytes(), tagBps));
+    setTag(clock());
+  }
+
+  @Override
+  public boolean isAtRest() {
+    return !isBusy;
   }
 
   @Override
@@ -78,9 +92,9 @@ public final class FluidNode extends SchedulerNode {
     return ByteClock.spanNanos(Math.min(backlogBytes, HORIZON_BYTES), tagBps);
   }
 
-  public void enqueue(int costBytes) {
-    longestBytes = backlogBytes == 0 ? costBytes : Math.max(longestBytes, costBytes);
-    backlogBytes += costBytes;
+  void enqueue(long bytes, int newLongestBytes) {
+    longestBytes = backlogBytes == 0 ? newLongestBytes : Math.max(longestBytes, newLongestBytes);
+    backlogBytes += bytes;
   }
 
   /** The latest that the fluid could finish the next frame, whichever the queue picks. */
@@ -107,18 +121,24 @@ public final class FluidNode extends SchedulerNode {
     timers.park(id, untilNanos);
   }
 
-  /** Whether children have come or gone since it was last booked with its parent. */
+  /** Whether the tree has changed, or children have come or gone, since it was last booked. */
   public boolean hasNewRates() {
-    return children != null
-        && children.busyDemandBps() > 0
-        && (demandBps != Math.min(capBps, children.busyDemandBps())
-            || (children.isTier() && shareBps != children.busyShareBps()));
+    return version != server.version()
+        || (children != null
+            && children.busyDemandBps() > 0
+            && (demandBps != Math.min(capBps, children.busyDemandBps())
+                || (children.isTier() && shareBps != children.tierShareBps())));
   }
 
   void takeNewRates() {
+    if (version != server.version()) {
+      version = server.version();
+      shareBps = server.shareBpsOf(this);
+      demandBps = capBps;
+    }
     if (children != null && children.busyDemandBps() > 0) {
       demandBps = Math.min(capBps, children.busyDemandBps());
-      shareBps = children.isTier() ? children.busyShareBps() : shareBps;
+      shareBps = children.isTier() ? children.tierShareBps() : shareBps;
     }
   }
 
@@ -136,7 +156,7 @@ public final class FluidNode extends SchedulerNode {
   }
 
   /** Forgets lag beyond what is queued and some frames more, and a tag that has been lapped. */
-  public void limitLag(int frames) {
+  void limitLag(int frames) {
     long leadTicks = startTag - clock();
     boolean isLapped = (double) leadTicks * tagBps > (double) HORIZON_BYTES * ByteClock.BYTE_NANOS;
     if (isLapped || leadTicks < -frames * frameTicks) {
@@ -146,9 +166,39 @@ public final class FluidNode extends SchedulerNode {
   }
 
   /** For a group: adds up the fluid that it has received, before its rate changes or is read. */
-  public void settle() {
+  void settle() {
     if (children != null) {
       children.receive(clock(), isFlowing ? tagBps : 0);
     }
+  }
+
+  /** Runs a group's fluid, once its parent's is up to date. */
+  public void advanceChildren(GpsServer own, long nowNanos) {
+    if (own.timeNanos() >= nowNanos) {
+      return;
+    }
+    settle();
+    double receivedBps = own.takeReceivedBps(nowNanos);
+    double rateBps = isFlowing ? receivedBps : (double) capBps;
+    double unusedBitNanos = own.advance(rateBps, leastLevel(own, rateBps), nowNanos);
+    if (unusedBitNanos > 0 && isFlowing) { // It is not owed what it could not use.
+      long lagTicks = Math.max(0, clock() - startTag);
+      startTag += Math.min((long) (unusedBitNanos / tagBps), lagTicks);
+    }
+  }
+
+  /** Finds a group's water level at the rate that it is given now. */
+  public void fillChildren(GpsServer own, long nowNanos) {
+    if (isFlowing && !own.isTier()) {
+      double rateBps = tagBps * (isSaturated ? 1 : server.level());
+      own.fill(rateBps, leastLevel(own, rateBps), nowNanos);
+    }
+  }
+
+  private double leastLevel(GpsServer own, double rateBps) {
+    Tier tier = own.tier;
+    return tier != null
+        ? rateBps * tier.memberShareBps / ((double) shareBps * tier.memberCapBps)
+        : rateBps / Math.min(shareBps, gate == null ? capBps : gate.capBps());
   }
 }

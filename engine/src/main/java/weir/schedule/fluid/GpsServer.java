@@ -4,6 +4,7 @@ import org.jspecify.annotations.Nullable;
 import weir.schedule.Scheduler;
 import weir.schedule.order.Heap;
 import weir.schedule.order.NearlySortedQueue;
+import weir.schedule.order.Steps;
 import weir.schedule.tree.VirtualTime;
 
 /**
@@ -35,8 +36,8 @@ public final class GpsServer {
   private final FlowingSet unsaturated;
   private final FlowingSet saturated;
 
-  /** In a tier, where the members reach their cap. Infinite elsewhere. */
-  private final double highestLevel;
+  /** Absent unless the children are equal siblings. */
+  final @Nullable Tier tier;
 
   private long virtualTime = VirtualTime.START;
   private double virtualFraction;
@@ -47,7 +48,7 @@ public final class GpsServer {
   private double filledBps = Double.NaN;
 
   private long busyDemandBps;
-  private long busyShareBps;
+  private int busyChildren;
   private int crossingsLeft;
   private int endsLeft;
   private double receivedBitNanos;
@@ -69,16 +70,40 @@ public final class GpsServer {
     }
   }
 
-  GpsServer(FluidTree tree, int childCount, int saturableCount, double highestLevel) {
+  GpsServer(FluidTree tree, int children, @Nullable Tier tier) {
     this.tree = tree;
+    this.tier = tier;
     nodes = tree.nodes;
-    this.highestLevel = highestLevel;
-    ready =
-        isTier()
-            ? new EqualReadySet(tree, childCount)
-            : new MixedReadySet(tree, childCount, saturableCount);
-    unsaturated = new FlowingSet(childCount, saturableCount, tree);
-    saturated = new FlowingSet(saturableCount, saturableCount, tree);
+    ready = tier != null ? new EqualReadySet(tree, children) : new MixedReadySet(tree, children);
+    int saturable = tier != null ? 0 : children;
+    unsaturated = new FlowingSet(children, saturable, tree);
+    saturated = new FlowingSet(saturable, saturable, tree);
+  }
+
+  /** Allocates room for so many children to be busy at once. */
+  void reserve(int children, Steps steps) {
+    ready.reserve(children, steps);
+    unsaturated.ends.reserve(children, steps);
+    if (tier == null) {
+      unsaturated.crossings.reserve(children, steps);
+      saturated.ends.reserve(children, steps);
+      saturated.crossings.reserve(children, steps);
+    }
+  }
+
+  /** Of the tree that the children's shares should be from. In a tier they never change. */
+  int version() {
+    return tier == null ? tree.version : 0;
+  }
+
+  /** For a tier, what each of its members adds. */
+  long shareBpsOf(FluidNode child) {
+    Tier below = child.children == null ? null : child.children.tier;
+    if (below != null) {
+      below.memberShareBps = tree.tree.sessionShareBps(below.spec);
+      return below.memberShareBps;
+    }
+    return tier != null ? tier.memberCapBps : tree.tree.shareBps(child.id);
   }
 
   int frameBytes() {
@@ -86,18 +111,18 @@ public final class GpsServer {
   }
 
   public boolean isTier() {
-    return highestLevel < Double.POSITIVE_INFINITY;
+    return tier != null;
   }
 
   long clock(boolean isSaturated) {
     return isSaturated ? timeNanos : virtualTime;
   }
 
-  public long timeNanos() {
+  long timeNanos() {
     return timeNanos;
   }
 
-  public double level() {
+  double level() {
     return level;
   }
 
@@ -105,8 +130,9 @@ public final class GpsServer {
     return busyDemandBps;
   }
 
-  long busyShareBps() {
-    return busyShareBps;
+  /** The shares of a tier's busy members together. */
+  long tierShareBps() {
+    return tier == null ? 0 : busyChildren * tier.memberShareBps;
   }
 
   public boolean hasReadyChild() {
@@ -120,7 +146,7 @@ public final class GpsServer {
   }
 
   /** The mean rate that the group has received since its last advance. */
-  public double takeReceivedBps(long nowNanos) {
+  double takeReceivedBps(long nowNanos) {
     double rateBps = receivedBitNanos / (nowNanos - timeNanos);
     receivedBitNanos = 0;
     return rateBps;
@@ -136,7 +162,7 @@ public final class GpsServer {
   }
 
   /** Works out afresh all that is known here about a child. */
-  public void rebook(FluidNode child, boolean isSaturated, long nowNanos) {
+  void rebook(FluidNode child, boolean isSaturated, long nowNanos) {
     filledBps = Double.NaN;
     child.settle();
     count(child, -1);
@@ -165,13 +191,25 @@ public final class GpsServer {
     ready.place(child, nowNanos);
   }
 
+  /** Forgets a child, which keeps its tag. */
+  void remove(FluidNode child) {
+    filledBps = Double.NaN;
+    child.settle();
+    count(child, -1);
+    ready.remove(child);
+    bandOf(child).ends.remove(child.id);
+    bandOf(child).crossings.remove(child.id);
+    child.isFlowing = false;
+    child.isBusy = false;
+  }
+
   /**
    * Runs the fluid up to now.
    *
    * @param leastLevel the level if every child, busy or not, had its share of the rate
    * @return the service that no child could use, in bit/s times nanoseconds
    */
-  public double advance(double rateBps, double leastLevel, long nowNanos) {
+  double advance(double rateBps, double leastLevel, long nowNanos) {
     crossingsLeft = MAX_CROSSINGS;
     endsLeft = MAX_ENDS;
     double unusedBitNanos = 0;
@@ -194,7 +232,7 @@ public final class GpsServer {
   }
 
   /** Finds the water level for a rate, moving children across it. */
-  public void fill(double rateBps, double leastLevel, long nowNanos) {
+  void fill(double rateBps, double leastLevel, long nowNanos) {
     if (rateBps == filledBps) {
       return;
     }
@@ -207,7 +245,8 @@ public final class GpsServer {
     }
     double filled =
         unsaturated.rateBps > 0 ? (rateBps - saturated.rateBps) / unsaturated.rateBps : 1;
-    level = Math.min(Math.max(Math.max(filled, leastLevel), EPSILON), highestLevel);
+    level =
+        Math.min(Math.max(Math.max(filled, leastLevel), EPSILON), isTier() ? 1 : Double.MAX_VALUE);
     filledBps = crossingsLeft > 0 ? rateBps : Double.NaN;
   }
 
@@ -306,7 +345,7 @@ public final class GpsServer {
     }
     if (child.isBusy) {
       busyDemandBps += sign * child.demandBps;
-      busyShareBps += sign * child.shareBps;
+      busyChildren += sign;
     }
   }
 

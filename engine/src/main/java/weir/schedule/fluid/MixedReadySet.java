@@ -3,25 +3,34 @@ package weir.schedule.fluid;
 import weir.schedule.Scheduler;
 import weir.schedule.order.DeadlineQueue;
 import weir.schedule.order.Heap;
+import weir.schedule.order.Steps;
 import weir.schedule.order.Timers;
 import weir.schedule.tree.SchedulerNode;
 import weir.schedule.tree.VirtualTime;
 
-/** A lineup of any children, which compares deadlines on the two clocks at the present level. */
+/**
+ * Ready children of any rates, whose deadlines are compared on the two clocks at the present level.
+ */
 final class MixedReadySet implements ReadySet {
   /** A deadline this far behind is ahead of any other, and must not be lapped. */
   private static final long LONG_OVERDUE_TICKS = 1L << 59;
 
   private final Timers timers;
-  private final DeadlineQueue unsaturated;
+  private DeadlineQueue unsaturated;
 
   /** By deadline in real time. Until its start, a saturated child is parked. */
   private final Heap saturated;
 
-  MixedReadySet(FluidTree tree, int childCount, int saturableCount) {
+  MixedReadySet(FluidTree tree, int childCount) {
     timers = tree.timers;
     unsaturated = DeadlineQueue.of(childCount, tree.unsaturatedIndex);
-    saturated = new Heap(saturableCount, tree.lineupPositions);
+    saturated = new Heap(childCount, tree.readyPositions);
+  }
+
+  @Override
+  public void reserve(int children, Steps steps) {
+    unsaturated.reserve(children, steps, larger -> unsaturated = larger);
+    saturated.reserve(children, steps);
   }
 
   @Override

@@ -1,10 +1,15 @@
 package weir.schedule.fluid;
 
+import weir.schedule.order.Steps;
+
 /**
  * The children of a {@link GpsServer} that could send, in the order in which the fluid would finish
  * their next frames. See {@link FluidNode#finishTag}: no head need be read.
  */
 interface ReadySet {
+  /** Allocates room for so many children to be ready at once. */
+  void reserve(int children, Steps steps);
+
   boolean isEmpty();
 
   /** Makes the child idle, parked or ready, as its work, its gate and its tag say. */

@@ -10,11 +10,11 @@ package weir.schedule.order;
 public final class CalendarQueue {
   private static final int SLOTS = Long.SIZE;
 
-  private final int widthBits;
   private final int[] heads = new int[SLOTS];
   private final int[] next;
   private final int[] previous;
   private final byte[] slots;
+  private int widthBits;
   private long occupied;
   private long firstSlotStart;
   private int foreseen;
@@ -30,6 +30,10 @@ public final class CalendarQueue {
       previous = new int[nodeCount];
       slots = new byte[nodeCount];
     }
+
+    int nodeCount() {
+      return slots.length;
+    }
   }
 
   public CalendarQueue(int widthBits, Links links) {
@@ -40,8 +44,13 @@ public final class CalendarQueue {
   }
 
   /** The bits of the widest slot that is no wider than a span. */
-  static int widthBitsWithin(long span) {
+  public static int widthBitsWithin(long span) {
     return Long.SIZE - 1 - Long.numberOfLeadingZeros(Math.max(1, span));
+  }
+
+  /** The ring must be empty. */
+  public void setWidthBits(int bits) {
+    widthBits = bits;
   }
 
   public long width() {

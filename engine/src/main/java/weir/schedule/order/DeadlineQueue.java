@@ -1,5 +1,7 @@
 package weir.schedule.order;
 
+import java.util.function.Consumer;
+
 /**
  * Of the nodes whose start a clock has reached, offers the one with the earliest deadline, and of
  * equals the lowest number. A member waits until it is admitted, and is eligible after that.
@@ -10,9 +12,9 @@ public interface DeadlineQueue {
     final int[] positions;
     final long[] deadlines;
 
-    public Index(int nodeCount) {
-      positions = new int[nodeCount];
-      deadlines = new long[nodeCount];
+    public Index(int[] positions) {
+      this.positions = positions;
+      deadlines = new long[positions.length];
     }
   }
 
@@ -21,6 +23,9 @@ public interface DeadlineQueue {
         ? new LinearDeadlines(capacity, index)
         : new HeapDeadlines(capacity, index);
   }
+
+  /** Allocates room for so many nodes. A step may move them all to a queue that replaces this. */
+  void reserve(int count, Steps steps, Consumer<DeadlineQueue> replace);
 
   boolean isEmpty();
 

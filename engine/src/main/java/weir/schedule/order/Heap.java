@@ -4,20 +4,30 @@ package weir.schedule.order;
  * A 4-ary min-heap of node numbers that can re-key or remove any member. Keys may wrap, and ties go
  * to the lower number.
  *
- * <p>Heaps may share one array of positions, as long as a node is in only one of them at a time.
+ * <p>Heaps may share one array of positions, as long as a node is in only one of them at a time. A
+ * heap that is full grows, which {@link #reserve} is there to forestall.
  */
 public final class Heap {
   private static final int ARITY = 4;
 
-  private final long[] keys;
-  private final int[] nodes;
   private final int[] positions;
+  private long[] keys;
+  private int[] nodes;
   private int size;
 
   public Heap(int capacity, int[] positions) {
     keys = new long[capacity];
     nodes = new int[capacity];
     this.positions = positions;
+  }
+
+  /** Allocates room for so many nodes, which a step puts in use. */
+  public void reserve(int count, Steps steps) {
+    if (count > keys.length) {
+      long[] moreKeys = new long[Steps.withHeadroom(count)];
+      int[] moreNodes = new int[moreKeys.length];
+      steps.add(nowNanos -> moveTo(moreKeys, moreNodes));
+    }
   }
 
   public boolean isEmpty() {
@@ -43,7 +53,7 @@ public final class Heap {
 
   /** Adds the node, or gives it a new key. */
   public void put(int node, long key) {
-    settle(contains(node) ? positions[node] : size++, node, key);
+    settle(contains(node) ? positions[node] : newPosition(), node, key);
   }
 
   /** Does nothing if the node is not here. */
@@ -61,6 +71,22 @@ public final class Heap {
 
   private boolean contains(int node) {
     return size > 0 && positions[node] < size && nodes[positions[node]] == node;
+  }
+
+  private int newPosition() {
+    if (size == keys.length) {
+      moveTo(new long[Steps.withHeadroom(size)], new int[Steps.withHeadroom(size)]);
+    }
+    return size++;
+  }
+
+  private void moveTo(long[] moreKeys, int[] moreNodes) {
+    if (moreKeys.length > keys.length) {
+      System.arraycopy(keys, 0, moreKeys, 0, size);
+      System.arraycopy(nodes, 0, moreNodes, 0, size);
+      keys = moreKeys;
+      nodes = moreNodes;
+    }
   }
 
   private void removeAt(int position) {

@@ -1,5 +1,6 @@
 package weir.schedule.order;
 
+import java.util.function.Consumer;
 import weir.schedule.tree.CappedScheduler;
 
 /** A {@link DeadlineQueue} of any size. A member is in exactly one of two heaps. */
@@ -12,6 +13,12 @@ final class HeapDeadlines implements DeadlineQueue {
     waiting = new Heap(capacity, index.positions);
     eligible = new Heap(capacity, index.positions);
     deadlines = index.deadlines;
+  }
+
+  @Override
+  public void reserve(int count, Steps steps, Consumer<DeadlineQueue> replace) {
+    waiting.reserve(count, steps);
+    eligible.reserve(count, steps);
   }
 
   @Override

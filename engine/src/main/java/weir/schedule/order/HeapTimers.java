@@ -6,8 +6,14 @@ import weir.schedule.Scheduler;
 public final class HeapTimers implements Timers {
   private final Heap parked;
 
-  public HeapTimers(int nodeCount) {
-    parked = new Heap(nodeCount, new int[nodeCount]);
+  /** The positions may be those of the queues that a node is in while it is not parked. */
+  public HeapTimers(int capacity, int[] positions) {
+    parked = new Heap(capacity, positions);
+  }
+
+  @Override
+  public void reserve(int count, Steps steps) {
+    parked.reserve(count, steps);
   }
 
   @Override

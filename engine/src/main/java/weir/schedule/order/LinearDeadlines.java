@@ -1,5 +1,7 @@
 package weir.schedule.order;
 
+import java.util.function.Consumer;
+
 /**
  * A {@link DeadlineQueue} for a few nodes, which looks at them all. Unlike a heap, that takes no
  * branch that depends on their order.
@@ -7,6 +9,7 @@ package weir.schedule.order;
 final class LinearDeadlines implements DeadlineQueue {
   static final int MOST = 16;
 
+  private final Index index;
   private final int[] places;
   private final int[] nodes;
   private final long[] starts;
@@ -17,10 +20,19 @@ final class LinearDeadlines implements DeadlineQueue {
   private int eligible;
 
   LinearDeadlines(int capacity, Index index) {
+    this.index = index;
     places = index.positions;
     nodes = new int[capacity];
     starts = new long[capacity];
     deadlines = new long[capacity];
+  }
+
+  @Override
+  public void reserve(int count, Steps steps, Consumer<DeadlineQueue> replace) {
+    if (count > nodes.length) {
+      DeadlineQueue larger = DeadlineQueue.of(count, index);
+      steps.add(nowNanos -> replace.accept(movedTo(larger)));
+    }
   }
 
   @Override
@@ -75,11 +87,24 @@ final class LinearDeadlines implements DeadlineQueue {
   @Override
   public boolean admit(long clock) {
     int started = 0;
-    for (int place = 0; place < starts.length; place++) {
+    for (int place = 0; place < placesUpTo(members); place++) {
       started |= startedBit(place, clock);
     }
     eligible |= started & members;
     return true;
+  }
+
+  private DeadlineQueue movedTo(DeadlineQueue larger) {
+    for (int rest = members; rest != 0; rest &= rest - 1) {
+      int place = Integer.numberOfTrailingZeros(rest);
+      long clock = (eligible & 1 << place) != 0 ? starts[place] : starts[place] - 1;
+      larger.put(nodes[place], starts[place], deadlines[place], clock);
+    }
+    return larger;
+  }
+
+  private static int placesUpTo(int bits) {
+    return Integer.SIZE - Integer.numberOfLeadingZeros(bits);
   }
 
   private boolean contains(int node) {
@@ -96,7 +121,7 @@ final class LinearDeadlines implements DeadlineQueue {
     int best = Integer.numberOfTrailingZeros(among);
     long bestKey = keys[best];
     int bestNode = nodes[best];
-    for (int place = 0; place < keys.length; place++) {
+    for (int place = 0; place < placesUpTo(members); place++) {
       long isLess = Heap.order(keys[place], nodes[place], bestKey, bestNode) >> 63;
       long isBest = isLess & -(among >>> place & 1);
       bestKey ^= (bestKey ^ keys[place]) & isBest;

@@ -1,6 +1,5 @@
 package weir.schedule.order;
 
-import java.util.Arrays;
 import weir.schedule.Scheduler;
 
 /**
@@ -11,14 +10,15 @@ import weir.schedule.Scheduler;
  * <p>It shares its array of positions as heaps do.
  */
 public final class NearlySortedQueue {
-  private static final int GONE = -1;
+  /** The link's number, which is never queued. */
+  private static final int GONE = 0;
 
   private final Heap others;
   private final int[] positions;
 
   // A ring, in which a node that left out of turn leaves a gap. Its head is never a gap.
-  private final long[] keys;
-  private final int[] nodes;
+  private long[] keys;
+  private int[] nodes;
   private int head;
   private int span;
   private int queued;
@@ -32,7 +32,16 @@ public final class NearlySortedQueue {
     this.positions = positions;
     keys = new long[capacity];
     nodes = new int[capacity];
-    Arrays.fill(nodes, GONE);
+  }
+
+  /** Allocates room for so many nodes, which a step puts in use. */
+  public void reserve(int count, Steps steps) {
+    others.reserve(count, steps);
+    if (count > keys.length) {
+      long[] moreKeys = new long[Steps.withHeadroom(count)];
+      int[] moreNodes = new int[moreKeys.length];
+      steps.add(nowNanos -> moveTo(moreKeys, moreNodes));
+    }
   }
 
   public boolean isEmpty() {
@@ -59,6 +68,9 @@ public final class NearlySortedQueue {
   /** Adds the node, or gives it a new key. */
   public void put(int node, long key) {
     boolean wasQueued = dequeue(node);
+    if (queued == nodes.length) {
+      moveTo(new long[Steps.withHeadroom(queued)], new int[Steps.withHeadroom(queued)]);
+    }
     if (span < nodes.length && (queued == 0 || Heap.order(key, node, lastKey, lastNode) >= 0)) {
       if (!wasQueued) {
         others.remove(node);
@@ -85,6 +97,24 @@ public final class NearlySortedQueue {
         }
       }
     }
+  }
+
+  private void moveTo(long[] moreKeys, int[] moreNodes) {
+    if (moreKeys.length <= keys.length) {
+      return;
+    }
+    for (int from = 0, to = 0; from < span; from++) {
+      int node = nodes[afterHead(from)];
+      if (node != GONE) {
+        moreKeys[to] = keys[afterHead(from)];
+        moreNodes[to] = node;
+        positions[node] = to++;
+      }
+    }
+    keys = moreKeys;
+    nodes = moreNodes;
+    head = 0;
+    span = queued;
   }
 
   private boolean isQueueFirst() {

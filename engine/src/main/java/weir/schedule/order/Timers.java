@@ -4,6 +4,12 @@ package weir.schedule.order;
 public interface Timers {
   long NEVER = Long.MAX_VALUE;
 
+  /** Allocates room for so many nodes to be parked at once. */
+  default void reserve(int count, Steps steps) {}
+
+  /** Says what a full frame takes at the cap of a node, which must not be parked. */
+  default void setFrameNanos(int node, long frameNanos) {}
+
   /** The node must not be parked already. */
   void park(int node, long untilNanos);
 

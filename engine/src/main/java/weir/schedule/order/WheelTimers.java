@@ -1,8 +1,6 @@
 package weir.schedule.order;
 
-import weir.policy.Tree;
 import weir.schedule.Scheduler;
-import weir.schedule.tree.ByteClock;
 
 /**
  * Timers of constant cost, which are late by up to a sixteenth of a full frame's time at the node's
@@ -17,16 +15,17 @@ public final class WheelTimers implements Timers {
   private long earliestNanos = NEVER;
   private int earliestRing;
 
-  public WheelTimers(Tree tree) {
-    var links = new CalendarQueue.Links(tree.size());
+  /** The links may be those of the rings that a node is in while it is not parked. */
+  public WheelTimers(CalendarQueue.Links links) {
     for (int bits = 0; bits < Long.SIZE; bits++) {
       ringsByWidthBits[bits] = new CalendarQueue(bits, links);
     }
-    widthBits = new byte[tree.size()];
-    for (int node = 0; node < tree.size(); node++) {
-      long frameNanos = ByteClock.spanNanos(tree.frameBytes(), tree.capBps(node));
-      widthBits[node] = (byte) CalendarQueue.widthBitsWithin(frameNanos / SLOTS_PER_FRAME);
-    }
+    widthBits = new byte[links.nodeCount()];
+  }
+
+  @Override
+  public void setFrameNanos(int node, long frameNanos) {
+    widthBits[node] = (byte) CalendarQueue.widthBitsWithin(frameNanos / SLOTS_PER_FRAME);
   }
 
   @Override

@@ -28,8 +28,12 @@ public class ByteClock {
 
   public final void raiseTo(long floorNanos) {
     if (nanos < floorNanos) {
-      nanos = floorNanos;
-      remainder = 0;
+      set(floorNanos);
     }
+  }
+
+  public final void set(long newNanos) {
+    nanos = newNanos;
+    remainder = 0;
   }
 }

@@ -1,32 +1,57 @@
 package weir.schedule.tree;
 
-import java.util.function.IntToLongFunction;
+import java.util.Comparator;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import weir.policy.Tree;
 import weir.schedule.Scheduler;
 import weir.schedule.order.Lookahead;
+import weir.schedule.order.Steps;
 
 /**
- * What every discipline has: a {@link CapClock} for each cap, and a way to take over from any
- * other.
+ * What every discipline has: its {@link Caps}, nodes to lend, a way to put an edit of its tree in
+ * force, and a way to take over from any other.
  *
  * <p>Inside, time counts from the first call that the first scheduler of a line received. It is
  * therefore never negative and lasts 292 years, wherever the caller's clock wraps.
  */
-public abstract class CappedScheduler implements Scheduler {
+public abstract class CappedScheduler<N extends SchedulerNode> implements Scheduler {
   /** How many nodes one step of a call may move between queues: some tens of microseconds' work. */
   public static final int MOVES_PER_CALL = 256;
 
   /** Stands for "never" on a clock that wraps. */
   private static final long LONGEST_SLEEP_NANOS = 1L << 61;
 
+  /** After a change, one waiting node is given its new share this often: 2 % of a core's time. */
+  private static final long RENEWAL_NANOS = 10_000;
+
+  private static final int MOST_LOOKS_PER_RENEWAL = 16;
+
   protected final int frameBytes;
   protected final Lookahead lookahead;
 
-  /** For each node its own gate, or else the first one above it. */
-  private final @Nullable CapClock[] nearestGates;
+  /** By number. A session that has not borrowed one has none. */
+  protected final N[] nodes;
 
-  private final boolean[] hasGate;
+  /** The groups below the link. */
+  protected final NodeList<N> groups = new NodeList<>();
+
+  protected Tree tree;
+
+  private final int capacity;
+  private final Caps caps;
+  private final NodePool<N> pool;
+
+  /**
+   * The tree of the last change prepared; absent once one was declined. The loop never reads it.
+   */
+  private @Nullable Tree planned;
+
+  private int plannedSessions;
+  private int renewalsLeft;
+  private int lastRenewed;
+  private long renewalNanos;
   private boolean hasStarted;
   private long originNanos;
   private long wakeNanos;
@@ -34,39 +59,60 @@ public abstract class CappedScheduler implements Scheduler {
   /** Keeps the compiler from dropping loads that only warm the cache. */
   long fetched;
 
-  /**
-   * Sets up the gates.
-   *
-   * @param burstNanos for a capped node, how much unused time its cap may make up
-   */
-  protected CappedScheduler(Tree tree, IntToLongFunction burstNanos) {
+  protected CappedScheduler(Tree tree, N[] nodes, Supplier<N> maker, Caps.Allowance allowance) {
+    this.tree = tree;
+    this.nodes = nodes;
+    planned = tree;
+    plannedSessions = (int) IntStream.range(0, tree.size()).filter(tree::isSession).count();
     frameBytes = tree.frameBytes();
-    lookahead = new Lookahead(tree.size());
-    nearestGates = new CapClock[tree.size()];
-    hasGate = new boolean[tree.size()];
-    for (int node = Tree.ROOT + 1; node < tree.size(); node++) {
-      CapClock above = nearestGates[tree.parent(node)];
-      hasGate[node] = tree.capBps(node) < tree.linkBps();
-      nearestGates[node] =
-          hasGate[node]
-              ? new CapClock(tree.capBps(node), burstNanos.applyAsLong(node), above)
-              : above;
-    }
+    capacity = capacity(tree);
+    lookahead = new Lookahead(Math.min(tree.size(), NodePool.MOST_RESERVED));
+    caps = new Caps(tree, capacity, allowance);
+    pool = new NodePool<>(nodes, plannedSessions, maker);
   }
 
-  protected abstract SchedulerNode node(int id);
+  /** How many numbers a scheduler has room for. A tree that outgrows them needs a new one. */
+  public static int capacity(Tree tree) {
+    return tree.size() + tree.size() / 8 + 64;
+  }
+
+  /** The link and the groups, each after its parent. */
+  public static int[] groupsFromTheTop(Tree tree) {
+    return IntStream.range(0, tree.size())
+        .filter(id -> tree.has(id) && !tree.isSession(id))
+        .boxed()
+        .sorted(Comparator.comparingInt(tree::depth))
+        .mapToInt(Integer::intValue)
+        .toArray();
+  }
+
+  /** Gives a node that has just been lent its place in the tree and its rates. */
+  protected abstract void open(N node, long nowNanos);
 
   /** The present reading of the clock that a node's tag is measured against. */
-  protected abstract long clockOf(int id);
+  protected abstract long clockOf(N node);
 
   /** Whether the node's lag is service that it is owed, rather than time that it spent away. */
-  protected abstract boolean isCompeting(int id);
+  protected abstract boolean isCompeting(N node);
+
+  /**
+   * Adds the steps that follow the caps' in a change. It runs off the loop, so it reads only what
+   * changes alone write. Returns false if the new tree does not fit.
+   */
+  protected abstract boolean plan(Tree before, Tree next, Steps steps);
+
+  /** Gives a node that waits with an outdated share its new one. Returns false for any other. */
+  protected abstract boolean renew(N node, long nowNanos);
 
   /** Brings clocks up to date before a successor reads them. */
-  protected void prepareHandover(long nowNanos) {}
+  protected abstract void prepareHandover(long nowNanos);
 
-  /** Takes over what only a predecessor of the same discipline has. */
-  protected void adoptOwnKind(CappedScheduler previous, int[] previousNodes, long nowNanos) {}
+  /** Brings the clock of a node up to date before it takes over a lead. */
+  protected void prepareTakeover(N node, long nowNanos) {}
+
+  /** Takes over what is this discipline's own. The previous node may be of any. */
+  protected void adoptOwnKind(
+      N node, CappedScheduler<?> previous, SchedulerNode previousNode, long nowNanos) {}
 
   @Override
   public final long wakeNanos() {
@@ -85,8 +131,8 @@ public abstract class CappedScheduler implements Scheduler {
 
   final void fetchForeseenNodes() {
     for (int i = 0; i < lookahead.size(); i++) {
-      CapClock gate = nearestGates[lookahead.get(i)];
-      fetched += node(lookahead.get(i)).fetch() + (gate == null ? 0 : gate.fetch());
+      N node = nodes[lookahead.get(i)];
+      fetched += (node == null ? 0 : node.fetch()) + caps.fetch(lookahead.get(i));
     }
     lookahead.clear();
   }
@@ -94,69 +140,142 @@ public abstract class CappedScheduler implements Scheduler {
   @Override
   public final long capsOpenNanos(int session, long linkNanos) {
     long nowNanos = elapsedNanos(linkNanos);
-    long opensNanos = nowNanos;
-    for (CapClock gate = nearestGates[session]; gate != null; gate = gate.above) {
-      opensNanos = Math.max(opensNanos, gate.opensNanos());
-    }
-    return originNanos + opensNanos;
+    return originNanos + caps.opensNanos(session, nowNanos);
   }
 
   @Override
   public final void onPassed(int session, int costBytes, long linkNanos) {
-    long nowNanos = elapsedNanos(linkNanos);
-    for (CapClock gate = nearestGates[session]; gate != null; gate = gate.above) {
-      gate.charge(costBytes, nowNanos, 0);
-    }
+    caps.charge(session, costBytes, elapsedNanos(linkNanos));
   }
 
   @Override
-  public final void adopt(Scheduler predecessor, int[] previousNodes, long linkNanos) {
-    beginAdopting(predecessor, linkNanos);
-    var previous = (CappedScheduler) predecessor;
-    for (int id = Tree.ROOT + 1; id < hasGate.length; id++) {
+  public final @Nullable Change prepare(Tree next) {
+    Tree before = planned;
+    if (next.equals(before) && next.equals(tree)) {
+      return linkNanos -> {};
+    }
+    planned = null;
+    if (before == null
+        || !before.equals(tree)
+        || !next.isEditOf(before)
+        || next.size() > capacity) {
+      return null;
+    }
+    var steps = new Steps();
+    steps.add(nowNanos -> tree = next);
+    for (int node : next.changedNodes()) {
+      plannedSessions += (next.isSession(node) ? 1 : 0) - (before.isSession(node) ? 1 : 0);
+      if (node != Tree.ROOT) {
+        caps.plan(before, next, node, steps);
+      }
+    }
+    pool.reserve(plannedSessions, steps);
+    if (!plan(before, next, steps)) {
+      return null;
+    }
+    steps.add(nowNanos -> renewalsLeft = groups.size() + pool.lentCount());
+    planned = next;
+    return linkNanos -> steps.run(elapsedNanos(linkNanos));
+  }
+
+  @Override
+  public final void adopt(Scheduler previous, int[] previousNodes, long linkNanos) {
+    beginAdopting(previous, linkNanos);
+    for (int id = Tree.ROOT + 1; id < tree.size(); id++) {
       adoptNode(previous, previousNodes[id], id, linkNanos);
     }
-    adoptOwnKind(previous, previousNodes, elapsedNanos(linkNanos));
   }
 
   @Override
   public final void beginAdopting(Scheduler predecessor, long linkNanos) {
-    var previous = (CappedScheduler) predecessor;
+    var previous = (CappedScheduler<?>) predecessor;
     previous.prepareHandover(previous.elapsedNanos(linkNanos));
     originNanos = previous.originNanos;
     hasStarted = true;
   }
 
   @Override
-  public final void adoptNode(Scheduler previous, int previousNode, int node, long linkNanos) {
-    if (node != Tree.ROOT) {
-      inherit(node, (CappedScheduler) previous, previousNode, elapsedNanos(linkNanos));
+  public final void adoptNode(Scheduler predecessor, int previousId, int id, long linkNanos) {
+    if (id == Tree.ROOT || !tree.has(id)) {
+      return;
     }
-  }
-
-  private void inherit(int id, CappedScheduler previous, int previousId, long nowNanos) {
+    var previous = (CappedScheduler<?>) predecessor;
+    long nowNanos = elapsedNanos(linkNanos);
+    boolean isKnown = previousId > Tree.ROOT && previous.tree.has(previousId);
     CapClock gate = gateOf(id);
     if (gate != null) {
-      gate.inherit(previousId > Tree.ROOT ? previous.gateOf(previousId) : null, nowNanos);
+      gate.inherit(isKnown ? previous.gateOf(previousId) : null, nowNanos);
     }
-    if (previousId > Tree.ROOT) {
-      inheritLead(id, previous, previousId);
+    if (isKnown && previous.nodes[previousId] != null) {
+      N node = borrow(id, nowNanos);
+      prepareTakeover(node, nowNanos);
+      inheritLead(node, previous, previousId);
+      adoptOwnKind(node, previous, previous.nodes[previousId], nowNanos);
     }
   }
 
-  protected final void inheritLead(int id, CappedScheduler previous, int previousId) {
-    boolean wasCompeting = previous.isCompeting(previousId);
-    double leadFrames =
-        previous.node(previousId).leadFrames(previous.clockOf(previousId), wasCompeting);
+  protected final <P extends SchedulerNode> void inheritLead(
+      N node, CappedScheduler<P> previous, int previousId) {
+    P old = previous.nodes[previousId];
+    boolean wasCompeting = previous.isCompeting(old);
+    double leadFrames = old.leadFrames(previous.clockOf(old), wasCompeting);
     if (wasCompeting || leadFrames > 0) {
-      double scaledFrames = leadFrames * previous.frameBytes / frameBytes;
-      node(id).inheritLead(scaledFrames, wasCompeting, clockOf(id));
+      node.inheritLead(leadFrames * previous.frameBytes / frameBytes, wasCompeting, clockOf(node));
     }
   }
 
-  /** The node's own gate. A cap at or above the link's rate needs none. */
-  public final @Nullable CapClock gateOf(int id) {
-    return hasGate[id] ? nearestGates[id] : null;
+  /**
+   * A node picks up a new share when it is served, but one whose old share was tiny would wait long
+   * for that. So after a change, calls also go round all nodes, a few at a time.
+   */
+  protected final void renewSome(long nowNanos) {
+    if (renewalsLeft > 0 && nowNanos >= renewalNanos) {
+      renewalNanos = nowNanos + RENEWAL_NANOS;
+      renewNext(nowNanos);
+    }
+  }
+
+  private void renewNext(long nowNanos) {
+    int count = groups.size() + pool.lentCount();
+    for (int looks = 0; looks < MOST_LOOKS_PER_RENEWAL && renewalsLeft > 0; looks++) {
+      renewalsLeft--;
+      lastRenewed = lastRenewed + 1 < count ? lastRenewed + 1 : 0;
+      int lent = lastRenewed - groups.size();
+      if (renew(lent < 0 ? groups.get(lastRenewed) : pool.lentNode(lent), nowNanos)) {
+        return;
+      }
+    }
+  }
+
+  /** The session's node, which it is lent if it has none. */
+  protected final N borrow(int session, long nowNanos) {
+    N node = nodes[session];
+    if (node == null) {
+      node = pool.lend(session);
+      open(node, nowNanos);
+    }
+    return node;
+  }
+
+  /** Drops the node of a session or group that has left the tree and every queue. */
+  protected final void discard(N node, boolean isSession) {
+    if (isSession) {
+      pool.takeBack(node);
+    } else {
+      groups.remove(node);
+      nodes[node.id] = null;
+    }
+  }
+
+  /** The node's own clock, if it has a cap. */
+  protected final @Nullable CapClock gateOf(int id) {
+    return caps.gateOf(tree, id);
+  }
+
+  protected final void renewAllowance(N node) {
+    if (node.gate != null) {
+      caps.setAllowances(node.gate, tree, node.id);
+    }
   }
 
   protected final long elapsedNanos(long linkNanos) {

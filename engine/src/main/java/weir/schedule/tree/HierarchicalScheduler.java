@@ -1,8 +1,10 @@
 package weir.schedule.tree;
 
-import java.util.function.IntToLongFunction;
-import org.jspecify.annotations.Nullable;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.function.Supplier;
 import weir.policy.Tree;
+import weir.schedule.order.Steps;
 import weir.schedule.order.Timers;
 
 /**
@@ -13,37 +15,47 @@ import weir.schedule.order.Timers;
  * a group. So a group whose members are all at their caps takes no turn. A change travels up only
  * as far as it matters, and a choice travels down from the link.
  */
-public abstract class HierarchicalScheduler<N extends HierarchicalScheduler.Child>
-    extends CappedScheduler {
-  /** By number. The discipline's constructor fills it, the root included. */
-  protected final N[] nodes;
+public abstract class HierarchicalScheduler<N extends ChildNode, L extends Level>
+    extends CappedScheduler<N> {
+  /** By the number of a group, the link included. */
+  protected final L[] levels;
 
+  private final Supplier<N> maker;
   private final Timers timers;
+
+  /** Counts the changes of the tree. */
+  private int version;
 
   /** The session that has been named and has not sent yet. Its head may be in the caller's hand. */
   private int named = NONE;
 
-  /** A node with its place in the tree. */
-  public static class Child extends SchedulerNode {
-    public final int parent;
-    public final boolean isSession;
-
-    /** Queued bytes for a session, ready children for a group. */
-    public long work;
-
-    public Child(Tree tree, int id, @Nullable CapClock gate, long frameTicks) {
-      super(id, gate, frameTicks);
-      parent = tree.parent(id);
-      isSession = tree.isSession(id);
-    }
-  }
-
+  /** The discipline's constructor must end with {@link #addGroups}. */
   protected HierarchicalScheduler(
-      Tree tree, N[] nodes, Timers timers, IntToLongFunction burstNanos) {
-    super(tree, burstNanos);
-    this.nodes = nodes;
+      Tree tree,
+      N[] nodes,
+      Supplier<N> maker,
+      L[] levels,
+      Timers timers,
+      Caps.Allowance allowance) {
+    super(tree, nodes, maker, allowance);
+    this.maker = maker;
+    this.levels = levels;
     this.timers = timers;
   }
+
+  /** A level with room for so many ready children. It may be made off the loop. */
+  protected abstract L newLevel(int children);
+
+  /**
+   * Reads the child's rates from the tree. It is in no queue, or has just sent. Its tag is then set
+   * for it.
+   *
+   * @param oldLevel where it was until now
+   */
+  protected abstract void tune(N child, L oldLevel, long nowNanos);
+
+  /** Reads what a group's level needs from the tree. */
+  protected void tuneLevel(L level, int group) {}
 
   /** The child becomes ready. Its state still says whether it was idle or parked. */
   protected abstract void join(N child, long nowNanos);
@@ -51,8 +63,8 @@ public abstract class HierarchicalScheduler<N extends HierarchicalScheduler.Chil
   /** The child is no longer ready. */
   protected abstract void leave(N child);
 
-  /** One of the group's ready children, or {@link #NONE} if finding it takes another call. */
-  protected abstract int choose(int group, long nowNanos);
+  /** One of the level's ready children, or {@link #NONE} if finding it takes another call. */
+  protected abstract int choose(L level, long nowNanos);
 
   /** The child sends a frame. Either {@link #requeue} or {@link #leave} follows. */
   protected abstract void charge(N child, int costBytes, long nowNanos);
@@ -68,29 +80,56 @@ public abstract class HierarchicalScheduler<N extends HierarchicalScheduler.Chil
   /** An idle child has work, whether or not its gate is open. */
   protected void onBusy(N child, long nowNanos) {}
 
-  /** The group's last ready child has left. */
-  protected void onEmptied(int group) {}
+  /** The level's last ready child has left. */
+  protected void onEmptied(L level) {
+    level.forgiveLeads();
+  }
 
   /** How much time the child's cap must be able to make up for it to get its guaranteed rate. */
   protected long owedNanos(N child, CapClock gate, long nowNanos) {
     return 0;
   }
 
-  @Override
-  protected final SchedulerNode node(int id) {
-    return nodes[id];
+  protected final void addGroups() {
+    for (int id : groupsFromTheTop(tree)) {
+      addGroup(id, maker.get(), newLevel(room(tree, id)), 0);
+    }
   }
 
   @Override
-  protected final boolean isCompeting(int id) {
-    return nodes[id].state == SchedulerNode.READY;
+  protected final void open(N node, long nowNanos) {
+    open(node, levels[tree.parent(node.id)], nowNanos);
+  }
+
+  @Override
+  protected long clockOf(N child) {
+    return levels[child.parent].ticks;
+  }
+
+  @Override
+  protected final boolean isCompeting(N child) {
+    return child.state == SchedulerNode.READY;
+  }
+
+  @Override
+  protected final void prepareHandover(long nowNanos) {
+    levels[Tree.ROOT].finishSending();
+    for (int i = 0; i < groups.size(); i++) {
+      levels[groups.get(i).id].finishSending();
+    }
   }
 
   @Override
   public final void onArrival(int session, int costBytes, long linkNanos) {
-    N node = nodes[session];
-    node.work += costBytes;
-    propagate(node, elapsedNanos(linkNanos));
+    onBacklog(session, costBytes, linkNanos);
+  }
+
+  @Override
+  public final void onBacklog(int session, long backlogBytes, long linkNanos) {
+    long nowNanos = elapsedNanos(linkNanos);
+    N node = borrow(session, nowNanos);
+    node.work += backlogBytes;
+    propagate(node, nowNanos);
   }
 
   @Override
@@ -98,7 +137,8 @@ public abstract class HierarchicalScheduler<N extends HierarchicalScheduler.Chil
     N node = nodes[session];
     assert costBytes <= node.work : "a session dropped more than it had queued";
     node.work -= costBytes;
-    if (session != named || node.work == 0) {
+    named = session == named && node.work == 0 ? NONE : named;
+    if (session != named) {
       propagate(node, elapsedNanos(linkNanos));
     }
   }
@@ -106,10 +146,8 @@ public abstract class HierarchicalScheduler<N extends HierarchicalScheduler.Chil
   @Override
   public final int next(long linkNanos) {
     long nowNanos = elapsedNanos(linkNanos);
-    if (named != NONE) {
-      propagate(nodes[named], nowNanos);
-      named = NONE;
-    }
+    forgetNamed(nowNanos);
+    renewSome(nowNanos);
     for (int moves = 0; moves < MOVES_PER_CALL; moves++) {
       int due = timers.takeDue(nowNanos, lookahead);
       if (due != NONE) {
@@ -138,6 +176,9 @@ public abstract class HierarchicalScheduler<N extends HierarchicalScheduler.Chil
         node.gate.charge(costBytes, nowNanos, owedNanos(node, node.gate, nowNanos));
       }
       charge(node, costBytes, nowNanos);
+      if (node.version != version) {
+        retune(node, true, nowNanos);
+      }
       if (node.work == 0) {
         withdraw(node);
       } else if (node.gateOpensNanos() > nowNanos) {
@@ -149,8 +190,135 @@ public abstract class HierarchicalScheduler<N extends HierarchicalScheduler.Chil
     }
   }
 
+  @Override
+  protected final boolean plan(Tree before, Tree next, Steps steps) {
+    int[] changed = next.changedNodes();
+    timers.reserve(Math.min(next.size(), NodePool.MOST_RESERVED), steps);
+    // By group: the children that may still be there when others have already come.
+    Map<Integer, Integer> leaving = new HashMap<>();
+    for (int id : changed) {
+      boolean isLeaving = before.has(id) && (!next.has(id) || next.parent(id) != before.parent(id));
+      leaving.merge(before.parent(id), isLeaving ? 1 : 0, Integer::sum);
+      leaving.putIfAbsent(next.parent(id), 0);
+    }
+    leaving.forEach(
+        (group, count) -> {
+          if (group >= Tree.ROOT && before.has(group)) {
+            levels[group].reserve(room(next, group) + count, steps);
+          }
+        });
+    steps.add(
+        nowNanos -> {
+          version++;
+          tuneLevel(levels[Tree.ROOT], Tree.ROOT);
+        });
+    for (int id : changed) {
+      if (!next.has(id)) {
+        steps.add(nowNanos -> remove(id, nowNanos));
+      } else if (before.has(id) && id != Tree.ROOT) {
+        steps.add(nowNanos -> change(id, nowNanos));
+      } else if (!before.has(id) && !next.isSession(id)) {
+        N group = maker.get();
+        L level = newLevel(room(next, id));
+        steps.add(nowNanos -> addGroup(id, group, level, nowNanos));
+      }
+    }
+    steps.add(this::forgetNamed);
+    return true;
+  }
+
+  @Override
+  protected final boolean renew(N node, long nowNanos) {
+    boolean isOutdated = node.state == SchedulerNode.READY && node.version != version;
+    if (isOutdated) {
+      change(node.id, nowNanos);
+    }
+    return isOutdated;
+  }
+
+  private void addGroup(int id, N group, L level, long nowNanos) {
+    group.id = id;
+    nodes[id] = group;
+    levels[id] = level;
+    if (id == Tree.ROOT) {
+      tuneLevel(level, id);
+    } else {
+      groups.add(group);
+      open(group, nowNanos);
+    }
+  }
+
+  /** Takes the node out of line and puts it back, with its lead and its backlog. */
+  private void change(int id, long nowNanos) {
+    N node = nodes[id];
+    if (node == null) {
+      return;
+    }
+    byte state = node.state;
+    boolean isCompeting = state == SchedulerNode.READY || node.isResuming;
+    double leadFrames = node.leadFrames(clockOf(node), isCompeting);
+    N oldParent = nodes[node.parent];
+    unqueue(node);
+    open(node, levels[oldParent.id], nowNanos);
+    node.inheritLead(leadFrames, isCompeting, clockOf(node));
+    if (state != SchedulerNode.IDLE && node.work > 0) {
+      node.state = SchedulerNode.PARKED; // It has not been idle.
+      joinOrPark(node, nowNanos);
+      propagate(nodes[node.parent], nowNanos);
+    }
+    propagate(oldParent, nowNanos);
+  }
+
+  private void remove(int id, long nowNanos) {
+    N node = nodes[id];
+    if (node != null) {
+      named = named == id ? NONE : named;
+      node.work = 0;
+      propagate(node, nowNanos);
+      levels[id] = null;
+      discard(node, node.isSession);
+    }
+  }
+
+  private void open(N node, L oldLevel, long nowNanos) {
+    node.parent = tree.parent(node.id);
+    node.isSession = tree.isSession(node.id);
+    node.gate = gateOf(node.id);
+    if (node.gate != null) {
+      timers.setFrameNanos(node.id, ByteClock.spanNanos(frameBytes, node.gate.peakBps()));
+    }
+    takeRates(node, oldLevel, nowNanos);
+  }
+
+  /** Picks up the share that others' changes have left it, keeping its lead or lag in bytes. */
+  private void retune(N node, boolean isCompeting, long nowNanos) {
+    long oldFrameTicks = node.frameTicks;
+    boolean isResuming = node.isResuming;
+    double leadFrames = node.leadFrames(clockOf(node), isCompeting);
+    takeRates(node, levels[node.parent], nowNanos);
+    if (node.frameTicks != oldFrameTicks) {
+      node.inheritLead(leadFrames, isResuming, clockOf(node));
+    }
+  }
+
+  private void takeRates(N node, L oldLevel, long nowNanos) {
+    node.version = version;
+    renewAllowance(node);
+    tune(node, oldLevel, nowNanos);
+    if (!node.isSession) {
+      tuneLevel(levels[node.id], node.id);
+    }
+  }
+
+  private void forgetNamed(long nowNanos) {
+    if (named != NONE) {
+      propagate(nodes[named], nowNanos);
+      named = NONE;
+    }
+  }
+
   private int descend(long nowNanos) {
-    int id = choose(Tree.ROOT, nowNanos);
+    int id = choose(levels[Tree.ROOT], nowNanos);
     while (id != NONE && !nodes[id].isSession) {
       N group = nodes[id];
       if (group.gateOpensNanos() > nowNanos) { // Frames that passed have closed it since it joined.
@@ -159,7 +327,7 @@ public abstract class HierarchicalScheduler<N extends HierarchicalScheduler.Chil
         propagate(nodes[group.parent], nowNanos);
         return NONE;
       }
-      id = choose(id, nowNanos);
+      id = choose(levels[id], nowNanos);
     }
     return id;
   }
@@ -185,8 +353,7 @@ public abstract class HierarchicalScheduler<N extends HierarchicalScheduler.Chil
       return joinOrPark(node, nowNanos);
     }
     if (node.state == SchedulerNode.PARKED && node.work == 0) {
-      timers.cancel(node.id);
-      node.state = SchedulerNode.IDLE;
+      unqueue(node);
     }
     return false;
   }
@@ -197,6 +364,9 @@ public abstract class HierarchicalScheduler<N extends HierarchicalScheduler.Chil
       park(node);
       return false;
     }
+    if (node.version != version) {
+      retune(node, node.isResuming, nowNanos);
+    }
     join(node, nowNanos);
     node.state = SchedulerNode.READY;
     nodes[node.parent].work++;
@@ -205,11 +375,24 @@ public abstract class HierarchicalScheduler<N extends HierarchicalScheduler.Chil
 
   private void withdraw(N node) {
     leave(node);
-    node.part(clockOf(node.id));
+    node.part(clockOf(node));
     node.state = SchedulerNode.IDLE;
     if (--nodes[node.parent].work == 0) {
-      onEmptied(node.parent);
+      onEmptied(levels[node.parent]);
     }
+  }
+
+  private void unqueue(N node) {
+    if (node.state == SchedulerNode.READY) {
+      withdraw(node);
+    } else if (node.state == SchedulerNode.PARKED) {
+      timers.cancel(node.id);
+      node.state = SchedulerNode.IDLE;
+    }
+  }
+
+  private static int room(Tree tree, int group) {
+    return NodePool.room(tree, tree.sumsOf(group).children());
   }
 
   private void park(N node) {

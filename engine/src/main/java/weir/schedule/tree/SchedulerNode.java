@@ -2,8 +2,11 @@ package weir.schedule.tree;
 
 import org.jspecify.annotations.Nullable;
 
-/** A session or a group, as one of its parent's children. Each discipline adds its own fields. */
-public class SchedulerNode {
+/**
+ * A session or a group, as one of its parent's children. Each discipline adds its own fields. A
+ * session has one only on loan: see {@link NodePool}.
+ */
+public abstract class SchedulerNode {
   /** Has nothing that it could send, whatever its own cap says. */
   public static final byte IDLE = 0;
 
@@ -16,9 +19,15 @@ public class SchedulerNode {
   /** The most lead or lag that a node carries over a reload. */
   static final int DRIFT_FRAMES = 4;
 
-  public final int id;
-  public final @Nullable CapClock gate;
+  public int id;
+  public @Nullable CapClock gate;
   public byte state = IDLE;
+
+  /** Which of the scheduler's trees its rates are from. It picks up new ones when it is served. */
+  public int version;
+
+  /** Its place in the list that holds it: of lent nodes, or of groups. */
+  int listIndex;
 
   /** Was competing before a reload, and so keeps its place when its frames are announced again. */
   public boolean isResuming;
@@ -27,17 +36,20 @@ public class SchedulerNode {
   public long startTag;
 
   /** How far a full frame moves the tag. */
-  public long frameTicks;
+  public long frameTicks = 1;
 
   private long tagRemainder;
 
   /** Its lead when it last left. A lead only shrinks while the node is away. */
-  private long partingLeadTicks;
+  private long partingLeadTicks = -1;
 
-  protected SchedulerNode(int id, @Nullable CapClock gate, long frameTicks) {
-    this.id = id;
-    this.gate = gate;
-    this.frameTicks = frameTicks;
+  /** Whether the scheduler can forget it, at the cost of no more than its lead. */
+  protected abstract boolean isAtRest();
+
+  /** Forgets the session that it was lent to before. */
+  protected void reset() {
+    isResuming = false;
+    partingLeadTicks = -1;
   }
 
   public final long gateOpensNanos() {
@@ -80,11 +92,12 @@ public class SchedulerNode {
   }
 
   /** How far ahead of its share the node is, in full frames; negative if it is behind. */
-  final double leadFrames(long clock, boolean isCompeting) {
+  public final double leadFrames(long clock, boolean isCompeting) {
     return isCompeting || keepsTag(clock, false) ? (double) (startTag - clock) / frameTicks : 0;
   }
 
-  final void inheritLead(double leadFrames, boolean wasCompeting, long clock) {
+  /** Gives it a lead or lag, against another clock or at another rate than it was measured. */
+  public final void inheritLead(double leadFrames, boolean wasCompeting, long clock) {
     long leadTicks = Math.round(Math.max(leadFrames, -DRIFT_FRAMES) * frameTicks);
     setTag(clock + Math.min(leadTicks, maxLeadTicks()));
     part(clock);

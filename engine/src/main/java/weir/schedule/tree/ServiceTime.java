@@ -1,6 +1,5 @@
 package weir.schedule.tree;
 
-import org.jspecify.annotations.Nullable;
 import weir.policy.Tree;
 
 /**
@@ -9,7 +8,7 @@ import weir.policy.Tree;
  * <p>It reads no clock, so a group whose rate varies needs no notice: its children scale together.
  * A tag moves by one multiplication, whose rounding costs a child at most 2^-16 of its rate.
  */
-public final class ServiceTime extends VirtualTime {
+public abstract class ServiceTime extends Level {
   private static final int FRACTION_BITS = 16;
 
   /** A share counts as at least 2^-25 of its group's, which keeps tags within 2^62 ticks. */
@@ -21,7 +20,7 @@ public final class ServiceTime extends VirtualTime {
   private final long frameTicks;
   private long sendingTicks;
 
-  public ServiceTime(int frameBytes) {
+  protected ServiceTime(int frameBytes) {
     super(START_TICKS);
     frameTicks = (long) frameBytes << FRACTION_BITS;
   }
@@ -40,17 +39,9 @@ public final class ServiceTime extends VirtualTime {
   }
 
   /** Counts the last frame only now, so that what arrived during it is not tagged late. */
-  public void finishSending() {
+  @Override
+  public final void finishSending() {
     ticks += sendingTicks;
     sendingTicks = 0;
-  }
-
-  /** The times are by node, and a session has none. */
-  public static void finishSending(@Nullable ServiceTime[] times) {
-    for (ServiceTime time : times) {
-      if (time != null) {
-        time.finishSending();
-      }
-    }
   }
 }

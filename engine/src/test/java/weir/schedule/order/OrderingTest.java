@@ -18,7 +18,7 @@ class OrderingTest {
   @Property(seed = "1", tries = 30)
   void aHeapOffersTheLeastKeyAndThenTheLowestNode(@ForAll long seed) {
     var random = new Random(seed);
-    var heap = new Heap(NODES, new int[NODES]);
+    var heap = new Heap(random.nextInt(NODES), new int[NODES]);
     Map<Integer, Long> offsets = new LinkedHashMap<>();
     for (int step = 0; step < 1_000; step++) {
       int node = random.nextInt(NODES);
@@ -70,12 +70,12 @@ class OrderingTest {
   void aSortedLineKeepsExactlyTheOrderOfAHeap(@ForAll long seed) {
     var random = new Random(seed);
     var heap = new Heap(NODES, new int[NODES]);
-    var line = new NearlySortedQueue(NODES, new int[NODES]);
+    var line = new NearlySortedQueue(random.nextInt(NODES), new int[NODES]);
     var lookahead = new Lookahead(1_024);
     long clock = Long.MAX_VALUE - 10_000;
     for (int step = 0; step < 20_000; step++) {
       boolean isInOrder = step / 1_000 % 2 == 0;
-      int node = heap.isEmpty() || random.nextInt(4) == 0 ? random.nextInt(NODES) : heap.top();
+      int node = heap.isEmpty() || random.nextInt(4) == 0 ? random.nextInt(1, NODES) : heap.top();
       clock += random.nextInt(3);
       if (random.nextInt(8) == 0) {
         heap.remove(node);
@@ -101,8 +101,8 @@ class OrderingTest {
   void aFewDeadlinesComeInTheOrderOfTheHeaps(@ForAll long seed) {
     var random = new Random(seed);
     int count = 1 + random.nextInt(LinearDeadlines.MOST);
-    var heaps = new HeapDeadlines(count, new DeadlineQueue.Index(NODES));
-    var few = new LinearDeadlines(count, new DeadlineQueue.Index(NODES));
+    var heaps = new HeapDeadlines(count, new DeadlineQueue.Index(new int[NODES]));
+    var few = new LinearDeadlines(count, new DeadlineQueue.Index(new int[NODES]));
     long clock = ORIGIN;
     for (int step = 0; step < 5_000; step++) {
       int node = 5 * random.nextInt(count);

@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.toList;
 
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
 import weir.policy.Tree;
@@ -36,17 +37,21 @@ public final class WaterFilling {
   WaterFilling(Tree tree, Rule rule, int[] sessions) {
     this.tree = tree;
     this.rule = rule;
+    Comparator<Integer> parentsFirst =
+        Comparator.comparingInt(tree::depth).thenComparing(Comparator.naturalOrder());
     nodes =
         Arrays.stream(sessions)
             .flatMap(session -> IntStream.iterate(session, n -> n >= Tree.ROOT, tree::parent))
             .distinct()
-            .sorted()
+            .boxed()
+            .sorted(parentsFirst)
+            .mapToInt(Integer::intValue)
             .toArray();
     families =
         Arrays.stream(nodes)
             .skip(1)
             .boxed()
-            .collect(groupingBy(tree::parent, TreeMap::new, toList()))
+            .collect(groupingBy(tree::parent, () -> new TreeMap<>(parentsFirst), toList()))
             .values()
             .stream()
             .map(children -> children.stream().mapToInt(Integer::intValue).toArray())
@@ -111,7 +116,7 @@ public final class WaterFilling {
   }
 
   private long claimBps(int node) {
-    return rule == Rule.PROPORTIONAL ? tree.shareBps(node) : tree.minBps(node);
+    return rule == Rule.PROPORTIONAL ? tree.shareBps(node) : tree.reservedBps(node);
   }
 
   /** Gives each {@code min(wanted, level * share)}, with the level as high as capacity allows. */
