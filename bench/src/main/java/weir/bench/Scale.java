@@ -4,64 +4,62 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
-import weir.lab.Arrivals;
-import weir.lab.Capture;
+import java.util.function.IntToLongFunction;
+import weir.control.Request;
 import weir.lab.Daemon;
-import weir.lab.Network;
-import weir.lab.Traffic;
-import weir.lab.UdpFlow;
 import weir.lab.Wait;
 import weir.policy.Direction;
 
-/**
- * What a customer table costs Weir to load, to hold, to reload with every cap changed, and to
- * scrape.
- */
+/** What a customer table costs Weir to load, to hold, to reload and to scrape. */
 final class Scale {
   /** Above this, one sample takes so long that one has to do. */
   private static final int MOST_CUSTOMERS_REPEATED = 100_000;
 
-  private static final Duration DRAINING = Duration.ofMillis(200);
-
-  private static final Duration RELOAD_LIMIT = Duration.ofMinutes(2);
-
-  private final BenchNetwork arena;
+  private final BenchNetwork bench;
   private final ResultTable table;
-  private final BenchPolicies plans;
+  private final Build build;
+  private final BenchPolicies policy;
 
-  private Scale(BenchNetwork arena, ResultTable table, int customers) {
-    this.arena = arena;
+  private Scale(BenchNetwork bench, ResultTable table, Build build, int customers) {
+    this.bench = bench;
     this.table = table;
-    plans = BenchPolicies.outOfReach(customers);
+    this.build = build;
+    policy = BenchPolicies.outOfReach(customers);
   }
 
-  static ResultTable measure(BenchNetwork arena) {
+  static ResultTable measure(BenchNetwork bench) {
     ResultTable table = new ResultTable("Customers from a CSV file", List.of(DeviceUnderTest.WEIR));
-    for (int customers : arena.options().customers) {
-      int repeats = customers > MOST_CUSTOMERS_REPEATED ? 1 : arena.options().repeats;
+    for (int customers : bench.options().customers) {
+      int repeats = customers > MOST_CUSTOMERS_REPEATED ? 1 : bench.options().repeats;
       for (int i = 0; i < repeats; i++) {
         boolean isFirst = i == 0;
-        table.attempt(
-            customers + " customers", () -> new Scale(arena, table, customers).sample(isFirst));
+        for (Build build : Build.all(bench.options())) {
+          table.attempt(
+              customers + " customers" + build.label(),
+              () -> new Scale(bench, table, build, customers).sample(isFirst));
+        }
       }
     }
     return table;
   }
 
   private void sample(boolean measuresIdle) {
-    Path configuration = arena.configure(DeviceUnderTest.WEIR, plans);
+    Path configuration = bench.configure(DeviceUnderTest.WEIR, policy);
     long startNanos = System.nanoTime();
-    Daemon daemon = arena.launch(configuration);
+    Daemon daemon = build.launch(bench, configuration);
     try {
       daemon.awaitReady();
       add("ready, s", (System.nanoTime() - startNanos) / 1e9);
+      add("CPU until ready, s", Machine.cpuNanos(daemon.pid()) / 1e9);
       add("resident when ready, MB", Machine.residentMegabytes(daemon.pid()));
       if (measuresIdle) {
         measureIdle(daemon);
       }
-      measureReload(daemon);
-      add("most resident, reload included, MB", Machine.peakResidentMegabytes(daemon.pid()));
-      measureScrapes(daemon);
+      int middle = policy.sessions() / 2;
+      measureReload(daemon, "reload of one row", n -> n == middle ? 2 : 1);
+      measureReload(daemon, "reload of every row", n -> 3);
+      measureBesideProbe("first scrape", () -> daemon.body("/metrics"));
+      measureBesideProbe("next scrape", () -> daemon.body("/metrics"));
       add("resident after all that, MB", Machine.residentMegabytes(daemon.pid()));
     } finally {
       daemon.stop();
@@ -69,7 +67,7 @@ final class Scale {
   }
 
   private void measureIdle(Daemon daemon) {
-    Duration time = arena.options().time.multipliedBy(20); // CPU time comes in steps of 10 ms.
+    Duration time = bench.options().time.multipliedBy(20); // CPU time comes in steps of 10 ms.
     Wait.sleep(time.dividedBy(4)); // The compilers are still at work just after the start.
     long cpuNanos = Machine.cpuNanos(daemon.pid());
     Wait.sleep(time);
@@ -77,44 +75,28 @@ final class Scale {
     add("resident when idle, MB", Machine.residentMegabytes(daemon.pid()));
   }
 
-  private void measureScrapes(Daemon daemon) {
-    measureBesideProbe("first scrape", () -> daemon.body("/metrics"));
-    measureBesideProbe("next scrape", () -> daemon.body("/metrics"));
-  }
-
-  private void measureReload(Daemon daemon) {
-    arena.configure(
-        DeviceUnderTest.WEIR,
-        BenchPolicies.capped(
-            Direction.DOWN, plans.sessions(), n -> 2 * plans.capBps().applyAsLong(n)));
-    measureBesideProbe(
-        "reload",
-        () -> {
-          daemon.signal("HUP");
-          Wait.until("the reload", RELOAD_LIMIT, () -> daemon.log().contains("INFO reloaded"));
-        });
+  private void measureReload(Daemon daemon, String name, IntToLongFunction capFactor) {
+    Path configuration =
+        bench.configure(
+            DeviceUnderTest.WEIR,
+            BenchPolicies.capped(
+                Direction.DOWN,
+                policy.sessions(),
+                n -> capFactor.applyAsLong(n) * policy.capBps().applyAsLong(n)));
+    measureBesideProbe(name, () -> Build.ask(configuration, new Request.Reload()));
+    add("most resident up to the " + name + ", MB", Machine.peakResidentMegabytes(daemon.pid()));
   }
 
   private void measureBesideProbe(String name, Runnable work) {
-    try (Capture capture = new Capture(arena.network());
-        Traffic traffic = new Traffic(arena.network())) {
-      UdpFlow probe = traffic.udp(Direction.DOWN, Network.customer(1), 4_000_000, 500);
-      Wait.sleep(DRAINING);
-      long startNanos = System.nanoTime();
-      work.run();
-      add(name + ", s", (System.nanoTime() - startNanos) / 1e9);
-      Wait.sleep(DRAINING);
-      probe.stop();
-      Wait.sleep(DRAINING);
-      Arrivals arrivals = capture.of(probe);
-      add("frames lost in the " + name, (double) (probe.sentFrames() - arrivals.count()));
-      add("longest delay in the " + name + ", ms", arrivals.delay(1).toNanos() / 1e6);
-    }
+    Probe probe = Probe.beside(bench.network(), 1, work);
+    add(name + ", s", probe.seconds());
+    add("frames lost in the " + name, (double) probe.lostFrames());
+    add("longest delay in the " + name + ", ms", probe.longestDelayMillis());
   }
 
   private void add(String measure, double sample) {
     table.add(
-        String.format(Locale.ROOT, "%,d: %s", plans.sessions(), measure),
+        String.format(Locale.ROOT, "%,d: %s%s", policy.sessions(), measure, build.label()),
         DeviceUnderTest.WEIR,
         sample);
   }
