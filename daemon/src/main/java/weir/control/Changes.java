@@ -3,7 +3,7 @@ package weir.control;
 import static org.apiguardian.api.API.Status.INTERNAL;
 
 import java.util.ArrayList;
-import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -158,20 +158,34 @@ public record Changes(
     }
   }
 
+  /** Most rows keep their order, so only those between the first and last that do not are hashed. */
   private static <T> Members compare(
       List<T> before, List<T> after, Function<T, String> name, BiPredicate<T, T> isSame) {
-    Map<String, T> left = new HashMap<>(2 * before.size());
-    before.forEach(member -> left.put(name.apply(member), member));
+    int shorter = Math.min(before.size(), after.size());
+    int head = 0;
+    while (head < shorter && name.apply(before.get(head)).equals(name.apply(after.get(head)))) {
+      head++;
+    }
+    int shift = before.size() - after.size();
+    int tail = after.size();
+    while (tail > after.size() - shorter + head
+        && name.apply(before.get(tail - 1 + shift)).equals(name.apply(after.get(tail - 1)))) {
+      tail--;
+    }
+    Map<String, T> left = new LinkedHashMap<>();
+    before.subList(head, tail + shift).forEach(member -> left.put(name.apply(member), member));
     var members = new Members(new ArrayList<>(), new ArrayList<>(), new ArrayList<>());
-    for (T member : after) {
-      T former = left.remove(name.apply(member));
+    for (int i = 0; i < after.size(); i++) {
+      T member = after.get(i);
+      T former =
+          i < head || i >= tail ? before.get(i < head ? i : i + shift) : left.remove(name.apply(member));
       if (former == null) {
         members.added().add(name.apply(member));
       } else if (!isSame.test(former, member)) {
         members.changed().add(name.apply(member));
       }
     }
-    before.stream().map(name).filter(left::containsKey).forEach(members.removed()::add);
+    members.removed().addAll(left.keySet());
     return members;
   }
 

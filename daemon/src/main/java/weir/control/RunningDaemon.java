@@ -76,6 +76,7 @@ final class RunningDaemon {
         new Shapers(
             ports, live.plan(), settings.bufferBytes(), this::collectSoon, this::onShaperFault);
     live.enforceWith(shapers::prepare);
+    live.findHostsWith(shapers::macHostAt);
     reloader = new PolicyReloader(file, starting, live, shapers, store, systemd);
     watchdog =
         new Watchdog(

@@ -30,7 +30,7 @@ import weir.policy.Session;
  */
 final class Excerpt {
   private final WrittenLayer written;
-  private final Members members;
+  private final MemberIndex members;
   private final Set<String> included = new HashSet<>(Set.of(Session.DEFAULT_NAME));
   private final List<Group> groups = new ArrayList<>();
   private final List<Session> sessions = new ArrayList<>();
@@ -89,7 +89,7 @@ final class Excerpt {
     changedOrigins.add(session.origin());
     for (Selector selector : session.selectors()) {
       changedOrigins.add(selector.origin());
-      if (Members.isAddress(selector)) {
+      if (MemberIndex.isAddress(selector)) {
         for (Session other : members.claimants(selector)) {
           hasTakenAddress |= !other.name().equals(session.name()) && claims(other, selector);
           includeUnlessChanged(other, changed);
@@ -115,7 +115,7 @@ final class Excerpt {
   private static boolean claims(Session session, Selector address) {
     AddressKey key = AddressKey.of(address);
     return session.selectors().stream()
-        .anyMatch(s -> Members.isAddress(s) && AddressKey.of(s).equals(key));
+        .anyMatch(s -> MemberIndex.isAddress(s) && AddressKey.of(s).equals(key));
   }
 
   /** With its ancestors, which come first. */

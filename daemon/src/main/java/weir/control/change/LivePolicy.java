@@ -1,5 +1,6 @@
 package weir.control.change;
 
+import weir.classify.Host;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -38,6 +39,7 @@ public final class LivePolicy {
   private final Consumer<List<ShareOverride>> overrideStore;
   private final List<ReloadFollower> followers = new CopyOnWriteArrayList<>();
   private final List<Consumer<String>> removalListeners = new CopyOnWriteArrayList<>();
+  private final SeenHosts seen = new SeenHosts();
   private Function<Plan, Runnable> enforcer = next -> () -> {};
   private LayeredPolicy layered;
   private volatile Plan plan;
@@ -62,6 +64,11 @@ public final class LivePolicy {
     enforcer = newEnforcer;
   }
 
+  /** The finder gives the host, known by its MAC address, that was seen with an IP address. */
+  public synchronized void findHostsWith(Function<Prefix, @Nullable Host> finder) {
+    seen.findWith(finder);
+  }
+
   public void follow(ReloadFollower follower) {
     followers.add(follower);
   }
@@ -78,7 +85,7 @@ public final class LivePolicy {
    * @throws RefusedChangeException if the result would not be valid
    */
   public synchronized Outcome apply(List<PolicyChange> batch, Runnable store) {
-    Outcome outcome = layered.stage(batch);
+    Outcome outcome = layered.stage(batch.stream().map(change -> seen.translate(change, layered.layers())).toList());
     boolean changesOverrides = !outcome.overrides().isEmpty();
     commit(() -> store(changesOverrides, store), changesOverrides);
     return outcome;
@@ -95,7 +102,7 @@ public final class LivePolicy {
 
   /** Ends a target's overrides. Others that kept a delay bound only with their help then wait. */
   public synchronized Outcome unset(String target) {
-    List<ShareOverride> ended = layered.overridesOf(target);
+    List<ShareOverride> ended = layered.overridesOf(seen.translate(target, layered.layers()));
     try {
       return apply(List.of(new PolicyChange.UnsetOverrides(target)), () -> {});
     } catch (RefusedChangeException othersRelyOnThem) {
@@ -197,7 +204,7 @@ public final class LivePolicy {
   /** However the target is spelt, and false if it is unknown. */
   public synchronized boolean hasOverrides(String target) {
     try {
-      return !layered.overridesOf(target).isEmpty();
+      return !layered.overridesOf(seen.translate(target, layered.layers())).isEmpty();
     } catch (RefusedChangeException none) {
       return false;
     }

@@ -29,7 +29,7 @@ import weir.policy.Share;
  * share and holds the two of them.
  */
 final class Overlay {
-  private final Members written;
+  private final MemberIndex written;
   private final RateLayers rates;
   private final Placements placements;
   private final Map<String, Session> sessions = new HashMap<>();
@@ -41,7 +41,7 @@ final class Overlay {
   private final Map<String, SessionPart> keysByName = new LinkedHashMap<>();
   private final Map<String, Set<Host>> groupedHosts = new HashMap<>();
 
-  Overlay(Members written, RateLayers rates, Placements placements) {
+  Overlay(MemberIndex written, RateLayers rates, Placements placements) {
     this.written = written;
     this.rates = rates;
     this.placements = placements;

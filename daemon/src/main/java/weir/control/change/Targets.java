@@ -27,7 +27,7 @@ final class Targets {
   private static final int MOST_NAMES_FOR_A_HINT = 1_000;
 
   private final WrittenLayer written;
-  private final Members members;
+  private final MemberIndex members;
 
   /**
    * Where a target lies.
@@ -145,7 +145,7 @@ final class Targets {
   }
 
   private static Stream<Selector> like(Session owner, Selector address) {
-    return owner.selectors().stream().filter(selector -> Members.isSame(selector, address));
+    return owner.selectors().stream().filter(selector -> MemberIndex.isSame(selector, address));
   }
 
   private static boolean isAlone(Session owner) {

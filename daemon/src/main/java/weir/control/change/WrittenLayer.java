@@ -25,7 +25,7 @@ final class WrittenLayer {
   private static final Origin BOUND = new Origin("bound address", 0);
 
   private final Policy files;
-  private final Members members;
+  private final MemberIndex members;
   private final Journal journal;
   private final Observer observer;
 
@@ -48,7 +48,7 @@ final class WrittenLayer {
     this.files = files;
     this.journal = journal;
     this.observer = observer;
-    members = new Members(files);
+    members = new MemberIndex(files);
     filesWithRules =
         files.sessions().stream().filter(WrittenLayer::hasRule).map(Session::name).toList();
   }
@@ -57,7 +57,7 @@ final class WrittenLayer {
     return files;
   }
 
-  Members members() {
+  MemberIndex members() {
     return members;
   }
 

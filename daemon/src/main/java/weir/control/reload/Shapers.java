@@ -1,5 +1,10 @@
 package weir.control.reload;
 
+import org.jspecify.annotations.Nullable;
+import weir.policy.Prefix;
+import weir.policy.Outline;
+import weir.classify.HostTable;
+import weir.classify.Host;
 import static java.util.Objects.requireNonNull;
 
 import java.time.Duration;
@@ -78,6 +83,21 @@ public final class Shapers {
         onRebuilt.run();
       }
     };
+  }
+
+  /** The host that was seen with this address in a session whose hosts are MAC addresses. */
+  public @Nullable Host macHostAt(Prefix address) {
+    long nowNanos = System.nanoTime();
+    for (Direction direction : List.of(Direction.UP, Direction.DOWN)) {
+      for (HostTable table : shaper(direction).sessions().hostTables()) {
+        int node = table.nodeOfAddress(address, nowNanos);
+        Host host = node == Outline.NO_NODE ? null : table.host(node, nowNanos);
+        if (host != null && host.address() == null) {
+          return host;
+        }
+      }
+    }
+    return null;
   }
 
   /** Whether a new start would derive a pool of more than twice the size. */

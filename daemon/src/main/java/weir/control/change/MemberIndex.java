@@ -19,7 +19,7 @@ import weir.policy.Session;
 /**
  * Groups and sessions, found by name or by address. It holds whatever it is given, valid or not.
  */
-final class Members {
+final class MemberIndex {
   private final SessionIndex byName;
   private final SessionIndex byAddress;
   private final Map<String, Group> groups = new LinkedHashMap<>();
@@ -29,7 +29,7 @@ final class Members {
   private int macAndVlanClaims;
   private long hostPlaces;
 
-  Members(Policy policy) {
+  MemberIndex(Policy policy) {
     byName = new SessionIndex(policy.sessions().size());
     byAddress = new SessionIndex(policy.sessions().size());
     policy.groups().forEach(group -> replace(null, group));
