@@ -30,6 +30,7 @@ public final class Bench implements Callable<Integer> {
     CAPS,
     THIN,
     SHARES,
+    CHANGES,
     SCALE
   }
 
@@ -44,6 +45,7 @@ public final class Bench implements Callable<Integer> {
         "caps    how closely caps are met",
         "thin    a thin flow beside four cubic uploads",
         "shares  the highest frame rate with fair shares",
+        "changes one change, changes a second, a full pool",
         "scale   start-up, reload, memory and idle CPU"
       })
   List<Suite> parts = List.of(Suite.values());
@@ -78,6 +80,7 @@ public final class Bench implements Callable<Integer> {
               case CAPS -> CapAccuracy.measure(arena);
               case THIN -> OneWayDelay.thinFlow(arena);
               case SHARES -> FairRate.measure(arena);
+              case CHANGES -> ChangeCost.measure(arena);
               case SCALE -> Scale.measure(arena);
             };
         System.out.println(table.markdown());

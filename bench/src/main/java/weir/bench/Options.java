@@ -1,5 +1,7 @@
 package weir.bench;
 
+import org.jspecify.annotations.Nullable;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import picocli.CommandLine.Option;
@@ -45,8 +47,14 @@ final class Options {
   List<Integer> kiloFrameRates =
       List.of(25, 50, 75, 100, 125, 150, 200, 250, 300, 350, 400, 450, 500, 600, 700);
 
-  @Option(names = "--customers", split = ",", paramLabel = "N", description = "For scale.")
+  @Option(names = "--customers", split = ",", paramLabel = "N", description = "For scale and changes.")
   List<Integer> customers = List.of(100, 100_000, 1_000_000);
+
+  @Option(
+      names = "--baseline",
+      paramLabel = "LAUNCHER",
+      description = "An earlier Weir, to measure beside this one in scale and changes.")
+  @Nullable Path baseline;
 
   @Option(names = "--htb-limit", paramLabel = "TIME", description = "How long HTB may load.")
   Duration htbLimit = Duration.ofSeconds(30);

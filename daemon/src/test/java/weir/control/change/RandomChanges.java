@@ -1,5 +1,6 @@
 package weir.control.change;
 
+import java.time.Duration;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.Stream;
@@ -78,7 +79,7 @@ final class RandomChanges {
         parent(),
         share(),
         List.of(new Selector.Ip(prefix, origin)),
-        random.nextInt(8) == 0 ? PerHost.of(Share.DEFAULT) : null,
+        random.nextInt(8) == 0 ? new PerHost(Share.DEFAULT, false, 128, 2, Duration.ofMinutes(1)) : null,
         Session.DEFAULT.treatment(),
         origin);
   }

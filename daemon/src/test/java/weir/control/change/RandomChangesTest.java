@@ -1,5 +1,7 @@
 package weir.control.change;
 
+import weir.policy.Selector;
+import java.util.Comparator;
 import static java.util.stream.Collectors.toSet;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -70,11 +72,15 @@ class RandomChangesTest {
               layered.changes(),
               layered.overrides(),
               policy -> Plan.compile(policy, Tree.USUAL_FRAME_BYTES));
-      assertThat(inForce)
-          .as("after %s", batch)
-          .isEqualTo(parts(layered.layers().policy()))
-          .isEqualTo(isAccepted ? parts(anew.plan().policy()) : before);
+      assertSame(batch, inForce, parts(layered.layers().policy()));
+      assertSame(batch, inForce, isAccepted ? parts(anew.plan().policy()) : before);
     }
+  }
+
+  private static void assertSame(List<PolicyChange> batch, Set<Record> found, Set<Record> wanted) {
+    assertThat(found.stream().filter(part -> !wanted.contains(part)).toList())
+        .as("after %s", batch)
+        .isEqualTo(wanted.stream().filter(part -> !found.contains(part)).toList());
   }
 
   private Optional<Outcome> attempt(List<PolicyChange> batch) {
@@ -143,18 +149,25 @@ class RandomChangesTest {
     return findings;
   }
 
-  /** A session's addresses are in no order. */
+  /** Addresses are in no order, and of two hosts at one address the first has the short name. */
   private static Set<Record> parts(Policy policy) {
     return Stream.<Stream<? extends Record>>of(
             Stream.of(policy.link(), policy.fallback()),
             policy.groups().stream(),
-            policy.sessions().stream().map(RandomChangesTest::sorted))
+            policy.sessions().stream().map(RandomChangesTest::plain))
         .<Record>flatMap(parts -> parts)
         .collect(toSet());
   }
 
-  private static Session sorted(Session session) {
-    return session.withSelectors(
-        session.selectors().stream().sorted((a, b) -> a.toString().compareTo(b.toString())).toList());
+  private static Session plain(Session session) {
+    return new Session(
+        session.name().replaceFirst(" in .*", ""),
+        session.label(),
+        session.parent(),
+        session.share(),
+        session.selectors().stream().sorted(Comparator.comparing(Selector::toString)).toList(),
+        session.perHost(),
+        session.treatment(),
+        session.origin());
   }
 }
