@@ -40,8 +40,7 @@ public final class Validation {
 
   /** Judges the rates alone. */
   @API(status = INTERNAL)
-  public static List<Problem> checkRates(Plan plan) {
-    var problems = new Problems();
+  public static List<Problem> checkRates(Plan plan, Problems problems) {
     checkRates(
         plan.outline(), usualTree(plan, Direction.DOWN), usualTree(plan, Direction.UP), problems);
     return problems.warnings();

@@ -1,5 +1,6 @@
 package weir.control.change;
 
+import java.util.stream.Stream;
 import static weir.control.change.RefusedChangeException.Reason.INVALID;
 import static weir.policy.Direction.DOWN;
 import static weir.policy.Direction.UP;
@@ -49,18 +50,12 @@ final class RateVerdict {
 
   /** Returns the warnings. Throws {@link RefusedChangeException}. */
   static List<Problem> ofEdit(Plan before, Plan after) {
-    if (!after.sharesNodesWith(before)) {
-      List<Problem> warnings = new ArrayList<>(ofWhole(after));
-      if (!warnings.isEmpty()) {
-        warnings.removeAll(ofWhole(before));
-      }
-      return warnings;
-    }
-    return refusing(new RateVerdict(before, after)::check);
+    var verdict = new RateVerdict(before, after);
+    return refusing(after.sharesNodesWith(before) ? verdict::check : verdict::checkRenumbered);
   }
 
   static List<Problem> ofWhole(Plan plan) {
-    return refusing(() -> Validation.checkRates(plan));
+    return refusing(() -> Validation.checkRates(plan, new Problems()));
   }
 
   /**
@@ -116,6 +111,26 @@ final class RateVerdict {
     return warnings;
   }
 
+  /** Such an edit has already cost as much as the whole policy. */
+  private List<Problem> checkRenumbered() {
+    Set<Finding> known = new HashSet<>();
+    List<Problem> said = Validation.checkRates(before, recorder(known, true));
+    var news = new Problems((kind, origin) -> !known.contains(new Finding(kind, origin)));
+    return Stream.concat(
+            Validation.checkRates(after, news).stream(),
+            ofWhole(after).stream().filter(warning -> !said.contains(warning)))
+        .distinct()
+        .toList();
+  }
+
+  private static Problems recorder(Set<Finding> findings, boolean keepsWarnings) {
+    return new Problems(
+        (kind, origin) -> {
+          findings.add(new Finding(kind, origin));
+          return keepsWarnings;
+        });
+  }
+
   private void note(Tree was, Tree is, int node) {
     direct.add(node);
     if (!was.has(node) || !is.has(node)) {
@@ -159,13 +174,7 @@ final class RateVerdict {
   private Set<Finding> earlier() {
     if (earlier == null) {
       Set<Finding> found = new HashSet<>();
-      var recorder =
-          new Problems(
-              (kind, origin) -> {
-                found.add(new Finding(kind, origin));
-                return false;
-              });
-      check(before, others().filter(node -> node < before.outline().size()), recorder);
+      check(before, others().filter(node -> node < before.outline().size()), recorder(found, false));
       earlier = found;
     }
     return earlier;

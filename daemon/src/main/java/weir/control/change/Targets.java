@@ -104,7 +104,7 @@ final class Targets {
         }
         Prefix host = hostPrefix(address, owner, bits);
         return new Place(
-            owner.name(),
+            requireDivisible(owner),
             new Host(host, 0),
             like(owner, wider)
                 .<Selector>map(s -> new Selector.Ip(host, s.inVlan(), ORIGIN))
@@ -122,7 +122,7 @@ final class Targets {
     if (owner != null) {
       List<Selector> claims = like(owner, mac).map(s -> s.withOrigin(ORIGIN)).toList();
       return List.of(
-          isAlone(owner) ? Place.whole(owner.name()) : new Place(owner.name(), host, claims));
+          isAlone(owner) ? Place.whole(owner.name()) : new Place(requireDivisible(owner), host, claims));
     }
     if (members.byMacSessions().isEmpty()) {
       throw new RefusedChangeException(
@@ -164,6 +164,17 @@ final class Targets {
           INVALID, address + " is neither one host nor a session; give one address, or a name");
     }
     return address.withLength(hostBits);
+  }
+
+  /** A host leaves its session through a group around both, and a session can hold no group. */
+  private String requireDivisible(Session owner) {
+    if (owner.parent() != null && members.group(owner.parent()) == null) {
+      throw new RefusedChangeException(
+          INVALID,
+          "%s counts as one host of %s; give its name"
+              .formatted(quote(owner.name()), quote(owner.parent())));
+    }
+    return owner.name();
   }
 
   private String requirePerHost(String name) {
