@@ -26,6 +26,7 @@ import weir.lab.Wait;
  * What one change costs the operator, and the customers whom it does not touch. A change is timed
  * at the control socket, whose answer comes when it is on disk and in force in both directions.
  */
+@SuppressWarnings("try") // A source of frames runs for as long as it is open.
 final class ChangeCost {
   private static final int MOST_TIMED_CHANGES = 200;
   private static final int BUSY_SESSIONS = 100_000;
@@ -129,7 +130,9 @@ final class ChangeCost {
             Wait.until(
                 "a full pool",
                 Duration.ofMinutes(1),
-                () -> daemon.metrics().sum("weir_link_dropped_packets_total", "reason=pool_full") > 0);
+                () ->
+                    daemon.metrics().sum("weir_link_dropped_packets_total", "reason=pool_full")
+                        > 0);
           }
           try (var unused = new FrameSource(bench.network(), HOGS, FrameSizes.SMALL, 5_000)) {
             add("frames in the full pool", (double) daemon.metrics().account(DOWN).queued());
@@ -154,8 +157,10 @@ final class ChangeCost {
 
   private void configureHogs(int edition, String scheduler) {
     configuration =
-        bench.configure(DeviceUnderTest.WEIR, new BenchPolicies(DOWN, 1_000_000_000, 0, n -> 0, n -> 1));
-    var text = new StringBuilder("customers = [], scheduler = \"" + scheduler + "\"\nsessions = [\n");
+        bench.configure(
+            DeviceUnderTest.WEIR, new BenchPolicies(DOWN, 1_000_000_000, 0, n -> 0, n -> 1));
+    var text =
+        new StringBuilder("customers = [], scheduler = \"" + scheduler + "\"\nsessions = [\n");
     for (int n = 1; n <= HOGS; n++) {
       text.append(
           "{ name = c%s, ip = \"%s\", max = %skbit, queue { type = fifo, limit = 1MB } }\n"

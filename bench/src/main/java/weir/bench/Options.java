@@ -1,9 +1,9 @@
 package weir.bench;
 
-import org.jspecify.annotations.Nullable;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
 /** What to compare, at which sizes and for how long. */
@@ -47,7 +47,11 @@ final class Options {
   List<Integer> kiloFrameRates =
       List.of(25, 50, 75, 100, 125, 150, 200, 250, 300, 350, 400, 450, 500, 600, 700);
 
-  @Option(names = "--customers", split = ",", paramLabel = "N", description = "For scale and changes.")
+  @Option(
+      names = "--customers",
+      split = ",",
+      paramLabel = "N",
+      description = "For scale and changes.")
   List<Integer> customers = List.of(100, 100_000, 1_000_000);
 
   @Option(

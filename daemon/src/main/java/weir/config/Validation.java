@@ -3,6 +3,7 @@ package weir.config;
 import static org.apiguardian.api.API.Status.INTERNAL;
 
 import java.util.List;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import org.apiguardian.api.API;
 import weir.config.check.RateCheck;
@@ -53,14 +54,27 @@ public final class Validation {
     return plan.tree(direction).withFrameBytes(usualBytes);
   }
 
+  /** The whole check, for a caller that needs the policy's plan as well. */
+  @API(status = INTERNAL)
+  public static Plan check(Policy policy, Problems problems, Function<Policy, Plan> compiler) {
+    admit(policy, problems);
+    Plan plan = compiler.apply(policy);
+    checkRates(plan, problems);
+    return plan;
+  }
+
   static void check(Policy policy, Problems problems) {
-    long hostPlaces = checkMembers(policy, problems);
-    HeapBudget.admitPolicy(
-        placeOfSize(policy), policy.sessions().size() + policy.groups().size(), hostPlaces);
+    admit(policy, problems);
     var outline = new Outline(policy);
     Tree down = outline.tree(Direction.DOWN, Tree.USUAL_FRAME_BYTES);
     Tree up = outline.tree(Direction.UP, Tree.USUAL_FRAME_BYTES);
     checkRates(outline, down, up, problems);
+  }
+
+  private static void admit(Policy policy, Problems problems) {
+    long hostPlaces = checkMembers(policy, problems);
+    HeapBudget.admitPolicy(
+        placeOfSize(policy), policy.sessions().size() + policy.groups().size(), hostPlaces);
   }
 
   /** Only a policy that passes has a tree of rates. Returns its number of places for hosts. */

@@ -158,7 +158,9 @@ public record Changes(
     }
   }
 
-  /** Most rows keep their order, so only those between the first and last that do not are hashed. */
+  /**
+   * Most rows keep their order, so only those between the first and last that do not are hashed.
+   */
   private static <T> Members compare(
       List<T> before, List<T> after, Function<T, String> name, BiPredicate<T, T> isSame) {
     int shorter = Math.min(before.size(), after.size());
@@ -178,7 +180,9 @@ public record Changes(
     for (int i = 0; i < after.size(); i++) {
       T member = after.get(i);
       T former =
-          i < head || i >= tail ? before.get(i < head ? i : i + shift) : left.remove(name.apply(member));
+          i < head || i >= tail
+              ? before.get(i < head ? i : i + shift)
+              : left.remove(name.apply(member));
       if (former == null) {
         members.added().add(name.apply(member));
       } else if (!isSame.test(former, member)) {

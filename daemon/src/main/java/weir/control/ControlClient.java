@@ -29,10 +29,12 @@ public final class ControlClient {
 
   /** Throws {@link BadInputException} if the daemon refuses. */
   public <A> A ask(Request<A> request) throws IOException {
-    boolean isChange =
-        request.answerType() == Changes.class || request.answerType() == Request.Edited.class;
+    boolean isSlow =
+        request.answerType() == Changes.class
+            || request.answerType() == Request.Edited.class
+            || request instanceof Request.GetUsage;
     String line = ControlJson.MAPPER.writeValueAsString(request) + "\n";
-    Reply reply = exchange(line, isChange ? CHANGE_PATIENCE : REPORT_PATIENCE);
+    Reply reply = exchange(line, isSlow ? CHANGE_PATIENCE : REPORT_PATIENCE);
     return switch (reply.outcome()) {
       case DONE -> ControlJson.MAPPER.treeToValue(reply.body(), request.answerType());
       case REFUSED -> throw BadInputException.ofLines(reply.body().asText().lines().toList());

@@ -1,13 +1,18 @@
 package weir.control;
 
+import static org.apiguardian.api.API.Status.INTERNAL;
+
 import com.fasterxml.jackson.annotation.JsonSubTypes;
 import com.fasterxml.jackson.annotation.JsonTypeInfo;
 import java.util.List;
+import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 import weir.control.override.ShareOverride;
 import weir.observe.Listing;
 import weir.observe.Query;
 import weir.observe.Status;
+import weir.plan.UsageQuery;
+import weir.plan.UsageReport;
 
 /**
  * What a command asks of the daemon.
@@ -19,6 +24,7 @@ import weir.observe.Status;
   @JsonSubTypes.Type(name = "status", value = Request.GetStatus.class),
   @JsonSubTypes.Type(name = "top", value = Request.Top.class),
   @JsonSubTypes.Type(name = "explain", value = Request.Explain.class),
+  @JsonSubTypes.Type(name = "usage", value = Request.GetUsage.class),
   @JsonSubTypes.Type(name = "reload", value = Request.Reload.class),
   @JsonSubTypes.Type(name = "set", value = Request.SetOverrides.class),
   @JsonSubTypes.Type(name = "unset", value = Request.UnsetOverrides.class)
@@ -44,6 +50,14 @@ public sealed interface Request<A> {
     @Override
     public Class<Explanation> answerType() {
       return Explanation.class;
+    }
+  }
+
+  @API(status = INTERNAL)
+  record GetUsage(UsageQuery query) implements Request<UsageReport> {
+    @Override
+    public Class<UsageReport> answerType() {
+      return UsageReport.class;
     }
   }
 

@@ -5,6 +5,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.InstantSource;
 import java.util.Arrays;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
@@ -27,6 +28,7 @@ import weir.policy.RateText;
 import weir.policy.Rates;
 import weir.port.Ports;
 import weir.shape.WarmUp;
+import weir.store.StateDir;
 
 /**
  * Joins the parts. It takes the forwarding over last, when nothing more can fail, and lets it go
@@ -49,6 +51,7 @@ final class RunningDaemon {
   private final HeapWatch heapWatch = HeapWatch.ofProcess();
   private final Ports ports;
   private final LivePolicy live;
+  private final Subscriptions subscriptions;
   private final Shapers shapers;
   private final PolicyReloader reloader;
   private final Watchdog watchdog;
@@ -71,20 +74,25 @@ final class RunningDaemon {
     var warmUp = CompletableFuture.runAsync(() -> WarmUp.run(config.policy(), Ports.sink()));
     ports = Ports.open(config.policy().link(), settings.readers());
     OverrideStore store = OverrideStore.open(ServiceFolders.stateDir(settings), Instant.now());
-    live = new LivePolicy(config.policy(), ports.frameLengthBytes(), store.found(), store::save);
+    live = new LivePolicy(starting.checked().plan(), store.found(), store::save);
+    if (ports.frameLengthBytes() != live.plan().frameLengthBytes()) {
+      live.refit(ports.frameLengthBytes());
+    }
+    var stateDir = new StateDir(store.folder(), store.isOpen());
+    subscriptions = new Subscriptions(live, config, stateDir, InstantSource.system());
     shapers =
         new Shapers(
             ports, live.plan(), settings.bufferBytes(), this::collectSoon, this::onShaperFault);
     live.enforceWith(shapers::prepare);
     live.findHostsWith(shapers::macHostAt);
-    reloader = new PolicyReloader(file, starting, live, shapers, store, systemd);
+    reloader = new PolicyReloader(file, starting, live, shapers, store, systemd, this::collectSoon);
     watchdog =
         new Watchdog(
             Arrays.stream(Direction.values())
                 .map(way -> new Watchdog.Watched(way.key(), ports.loop(way)::lastTurnNanos))
                 .toList());
-    observed = new ObservedDaemon(ports, shapers, reloader, watchdog);
-    http = new HttpService(settings.httpListen(), observed);
+    observed = new ObservedDaemon(ports, shapers, reloader, watchdog, subscriptions);
+    http = new HttpService(settings.httpListen(), observed, subscriptions.httpOptions());
     if (starting.fallback() == null) {
       reloader.keepAsLastGood(starting.files());
     }
@@ -104,16 +112,18 @@ final class RunningDaemon {
     new BackgroundTasks("weir-watchdog")
         .repeat(Watchdog.LOOK_INTERVAL, "watch the loops", this::watch);
     openSocket(ServiceFolders.socket(reloader.config().settings()));
+    subscriptions.start(shapers::shaper);
 
     ports.takeOver();
     observed.setInCharge(true);
     systemd.ready(reloader.summary());
-    Rates rate = reloader.config().policy().link().rate();
+    Rates rate = live.plan().policy().link().rate();
     LOG.info(
-        "ready: {} down, {} up, {}; status page at http://{}/",
+        "ready: {} down, {} up, {}; status page at {}://{}/",
         RateText.format(rate.downBps()),
         RateText.format(rate.upBps()),
         reloader.summary(),
+        reloader.config().settings().api().tls() == null ? "http" : "https",
         NetUtil.toSocketAddressString(http.address()));
     background.once(
         Duration.ZERO,
@@ -139,6 +149,7 @@ final class RunningDaemon {
       socket.close();
     }
     http.close();
+    subscriptions.close();
     // Last, because a successor that gets the ports expects to get the rest.
     ports.close();
     LOG.info("stopped");
@@ -146,7 +157,9 @@ final class RunningDaemon {
 
   private void openSocket(Path path) {
     try {
-      socket = ControlSocket.open(path, new RequestHandler(reloader, shapers, http.reports()));
+      socket =
+          ControlSocket.open(
+              path, new RequestHandler(reloader, shapers, http.reports(), subscriptions.plans()));
     } catch (IOException e) {
       LOG.warn(
           "cannot listen at {} ({}), so commands such as weir status cannot reach this daemon."

@@ -155,6 +155,9 @@ final class Layers implements WrittenLayer.Observer {
   /** All that is in force. Its cost grows with the policy, unless nothing lies over the files. */
   Policy policy() {
     Policy files = written.files();
+    if (!written.hasAdditions() && rates.isEmpty()) {
+      return files;
+    }
     List<Group> groups = new ArrayList<>();
     written.members().groups().forEach(group -> groups.add(groupInForce(group.name())));
     List<Session> sessions = files.sessions();

@@ -1,6 +1,5 @@
 package weir.control.change;
 
-import weir.classify.Host;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -12,6 +11,7 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import weir.classify.Host;
 import weir.config.Config;
 import weir.config.HeapBudget;
 import weir.control.override.OverrideText;
@@ -47,16 +47,28 @@ public final class LivePolicy {
   private volatile List<StandingWarning> misfits = List.of();
   private volatile int overriddenTargets;
 
-  /** {@code overrideStore} is given all overrides whenever one changes, and may throw. */
+  /** A plan that was reloaded from another, while changes went on. */
+  public record Draft(Plan base, Plan plan) {}
+
+  /**
+   * Starts with the plan of the files, and lays the stored overrides over it.
+   *
+   * @param overrideStore is given all overrides whenever one changes, and may throw
+   */
+  public LivePolicy(
+      Plan files, List<ShareOverride> stored, Consumer<List<ShareOverride>> overrideStore) {
+    this.overrideStore = overrideStore;
+    layered = LayeredPolicy.of(files.policy(), List.of(), stored, compiler(files, files));
+    plan = layered.plan();
+    publish(true);
+  }
+
   public LivePolicy(
       Policy files,
       int frameLengthBytes,
       List<ShareOverride> stored,
       Consumer<List<ShareOverride>> overrideStore) {
-    this.overrideStore = overrideStore;
-    layered = LayeredPolicy.of(files, List.of(), stored, p -> Plan.compile(p, frameLengthBytes));
-    plan = layered.plan();
-    publish(true);
+    this(Plan.compile(files, frameLengthBytes), stored, overrideStore);
   }
 
   /** From now on each new plan goes to this, which does all that may fail and returns the rest. */
@@ -85,7 +97,9 @@ public final class LivePolicy {
    * @throws RefusedChangeException if the result would not be valid
    */
   public synchronized Outcome apply(List<PolicyChange> batch, Runnable store) {
-    Outcome outcome = layered.stage(batch.stream().map(change -> seen.translate(change, layered.layers())).toList());
+    Outcome outcome =
+        layered.stage(
+            batch.stream().map(change -> seen.translate(change, layered.layers())).toList());
     boolean changesOverrides = !outcome.overrides().isEmpty();
     commit(() -> store(changesOverrides, store), changesOverrides);
     return outcome;
@@ -108,7 +122,7 @@ public final class LivePolicy {
     } catch (RefusedChangeException othersRelyOnThem) {
       List<ShareOverride> left = overrides.stream().filter(o -> !ended.contains(o)).toList();
       overrideStore.accept(left);
-      relay(files(), List.of(), left, List.of());
+      relay(files(), List.of(), left, List.of(), plan);
       return new Outcome(ended, misfits.stream().map(StandingWarning::text).toList());
     }
   }
@@ -124,7 +138,7 @@ public final class LivePolicy {
       commit(() -> {}, true);
     } catch (RefusedChangeException othersRelyOnThem) {
       List<ShareOverride> left = overrides.stream().filter(o -> !o.hasExpired(now)).toList();
-      relay(files(), List.of(), left, List.of());
+      relay(files(), List.of(), left, List.of(), plan);
     }
     OverrideText.endedLines(ended).forEach(line -> LOG.info("override expired: {}", line));
     overrideStore.accept(overrides);
@@ -137,10 +151,22 @@ public final class LivePolicy {
    * @return warnings of the changes that overrides hide
    */
   public synchronized List<String> reload(Config next, List<String> removed) {
+    return reload(next, removed, null);
+  }
+
+  /**
+   * The same, where checking the files has already compiled them.
+   *
+   * @param draft saves compiling them again, if nothing lies over them and nothing came between
+   */
+  @SuppressWarnings("ReferenceEquality") // Only the very plan in force can be built upon.
+  public synchronized List<String> reload(
+      Config next, List<String> removed, @Nullable Draft draft) {
     Layers before = layered.layers();
     List<PolicyChange> more = new ArrayList<>();
     followers.forEach(follower -> more.addAll(follower.changesFor(next)));
-    relay(next.policy(), more, overrides, removed);
+    Plan compiled = draft != null && draft.base() == plan ? draft.plan() : plan;
+    relay(next.policy(), more, overrides, removed, compiled);
     followers.forEach(follower -> follower.onReloaded(next));
     return HiddenChanges.between(before, layered.layers());
   }
@@ -244,12 +270,14 @@ public final class LivePolicy {
   }
 
   private void relay(
-      Policy files, List<PolicyChange> more, List<ShareOverride> kept, List<String> removed) {
-    int frameLengthBytes = plan.frameLengthBytes();
+      Policy files,
+      List<PolicyChange> more,
+      List<ShareOverride> kept,
+      List<String> removed,
+      Plan compiled) {
     List<PolicyChange> changes = layered.changes();
     changes.addAll(more);
-    LayeredPolicy next =
-        LayeredPolicy.of(files, changes, kept, policy -> plan.reload(policy, frameLengthBytes));
+    LayeredPolicy next = LayeredPolicy.of(files, changes, kept, compiler(plan, compiled));
     Runnable swap = enforcer.apply(next.plan());
     List<String> mayBeGone = madeNames();
     mayBeGone.addAll(removed);
@@ -273,6 +301,12 @@ public final class LivePolicy {
     layered.keep();
     swap.run();
     publish(changesOverrides);
+  }
+
+  @SuppressWarnings("ReferenceEquality") // To compare a million sessions is what this saves.
+  private static Function<Policy, Plan> compiler(Plan base, Plan compiled) {
+    return policy ->
+        policy == compiled.policy() ? compiled : base.reload(policy, base.frameLengthBytes());
   }
 
   private void announceRemovals(Collection<String> mayBeGone, Plan next) {

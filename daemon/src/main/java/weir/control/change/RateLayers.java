@@ -37,6 +37,10 @@ final class RateLayers {
     return entries(layer).getOrDefault(target, ShareChange.NONE);
   }
 
+  boolean isEmpty() {
+    return entries.stream().allMatch(Map::isEmpty);
+  }
+
   boolean has(RateTarget target) {
     for (Map<RateTarget, ShareChange> layer : entries) {
       if (layer.containsKey(target)) {

@@ -1,6 +1,5 @@
 package weir.control.change;
 
-import java.util.stream.Stream;
 import static weir.control.change.RefusedChangeException.Reason.INVALID;
 import static weir.policy.Direction.DOWN;
 import static weir.policy.Direction.UP;
@@ -12,6 +11,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import weir.config.Problems;
 import weir.config.Validation;
@@ -174,7 +174,8 @@ final class RateVerdict {
   private Set<Finding> earlier() {
     if (earlier == null) {
       Set<Finding> found = new HashSet<>();
-      check(before, others().filter(node -> node < before.outline().size()), recorder(found, false));
+      check(
+          before, others().filter(node -> node < before.outline().size()), recorder(found, false));
       earlier = found;
     }
     return earlier;

@@ -122,7 +122,9 @@ final class Targets {
     if (owner != null) {
       List<Selector> claims = like(owner, mac).map(s -> s.withOrigin(ORIGIN)).toList();
       return List.of(
-          isAlone(owner) ? Place.whole(owner.name()) : new Place(requireDivisible(owner), host, claims));
+          isAlone(owner)
+              ? Place.whole(owner.name())
+              : new Place(requireDivisible(owner), host, claims));
     }
     if (members.byMacSessions().isEmpty()) {
       throw new RefusedChangeException(

@@ -65,6 +65,11 @@ final class WrittenLayer {
     return members.has(name) && !made.containsKey(name);
   }
 
+  /** Whether anything is here that the files do not say. */
+  boolean hasAdditions() {
+    return !made.isEmpty() || !bindings.isEmpty();
+  }
+
   boolean isMade(String name) {
     return made.containsKey(name);
   }

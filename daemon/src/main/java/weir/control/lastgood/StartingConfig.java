@@ -9,16 +9,18 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import weir.config.Config;
 import weir.config.ConfigFiles;
-import weir.config.ConfigReader;
 import weir.control.IoCause;
+import weir.control.reload.CheckedConfig;
 import weir.policy.BadInputException;
+import weir.policy.Tree;
+import weir.shape.Plan;
 
 /**
  * What a daemon starts with: its files or, if they are refused, their last good copy.
  *
  * @param fallback null if the files are good
  */
-public record StartingConfig(Config config, ConfigFiles files, @Nullable Fallback fallback) {
+public record StartingConfig(CheckedConfig checked, @Nullable Fallback fallback) {
 
   /** When the copy was put in force, and why the files were refused. */
   public record Fallback(Instant savedAt, String cause) {
@@ -54,8 +56,18 @@ public record StartingConfig(Config config, ConfigFiles files, @Nullable Fallbac
     }
   }
 
+  public Config config() {
+    return checked.config();
+  }
+
+  public ConfigFiles files() {
+    return checked.files();
+  }
+
   private static StartingConfig read(Path file, ConfigFiles files, @Nullable Fallback fallback) {
-    return new StartingConfig(files.read(() -> ConfigReader.read(file)), files, fallback);
+    return new StartingConfig(
+        CheckedConfig.read(file, files, policy -> Plan.compile(policy, Tree.USUAL_FRAME_BYTES)),
+        fallback);
   }
 
   private static String unusable(LastGoodFile lastGood, String cause) {

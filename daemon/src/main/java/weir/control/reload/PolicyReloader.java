@@ -11,7 +11,6 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import weir.config.Config;
 import weir.config.ConfigFiles;
-import weir.config.ConfigReader;
 import weir.control.Changes;
 import weir.control.IoCause;
 import weir.control.ServiceFolders;
@@ -27,6 +26,7 @@ import weir.observe.Vitals.Reloads;
 import weir.policy.Policy;
 import weir.policy.Problem;
 import weir.policy.Wording;
+import weir.shape.Plan;
 
 /** Reads the configuration again on request, and says how that went. Readers never wait for it. */
 public final class PolicyReloader {
@@ -37,6 +37,7 @@ public final class PolicyReloader {
   private final Shapers shapers;
   private final OverrideStore store;
   private final Systemd systemd;
+  private final Runnable afterReload;
   private final LivePolicy live;
   private volatile Config config;
   private volatile StartingConfig.@Nullable Fallback fallback;
@@ -49,7 +50,8 @@ public final class PolicyReloader {
       LivePolicy live,
       Shapers shapers,
       OverrideStore store,
-      Systemd systemd) {
+      Systemd systemd,
+      Runnable afterReload) {
     this.file = file;
     this.started = withoutMembers(starting.config());
     this.config = starting.config();
@@ -58,6 +60,7 @@ public final class PolicyReloader {
     this.shapers = shapers;
     this.store = store;
     this.systemd = systemd;
+    this.afterReload = afterReload;
   }
 
   public Path file() {
@@ -106,7 +109,7 @@ public final class PolicyReloader {
 
   /** Such as "wf2q-m, 12 sessions". */
   public String summary() {
-    int sessions = config.policy().sessions().size();
+    int sessions = live.plan().outline().sessionCount() - 1; // Without default.
     return config.policy().discipline().key()
         + ", "
         + Wording.count(sessions, "session")
@@ -117,13 +120,18 @@ public final class PolicyReloader {
     systemd.reloading();
     try {
       live.reserveHeap();
-      ConfigFiles files = ConfigFiles.onDisk();
-      Config next = files.read(() -> ConfigReader.read(file));
+      Plan base = live.plan();
+      CheckedConfig checked =
+          CheckedConfig.read(
+              file, ConfigFiles.onDisk(), policy -> base.reload(policy, base.frameLengthBytes()));
+      Config next = checked.config();
       Changes changes = Changes.between(started, config, next);
-      List<String> hidden = live.reload(next, changes.sessions().removed());
+      List<String> hidden =
+          live.reload(
+              next, changes.sessions().removed(), new LivePolicy.Draft(base, checked.plan()));
       config = next;
       fallback = null;
-      keepAsLastGood(files);
+      keepAsLastGood(checked.files());
       reloads = new Reloads(reloads.applied() + 1, reloads.refused(), null);
       changes =
           changes.withWarnings(hidden).withWarnings(misfits().map(StandingWarning::text).toList());
@@ -139,6 +147,7 @@ public final class PolicyReloader {
       LOG.error("reload refused, nothing changed: {}", String.join("; ", cause.lines().toList()));
       throw e;
     } finally {
+      afterReload.run();
       systemd.ready(
           summary() + (reloads.lastError() == null ? "" : "; the last reload was refused"));
     }

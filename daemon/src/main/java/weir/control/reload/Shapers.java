@@ -1,10 +1,5 @@
 package weir.control.reload;
 
-import org.jspecify.annotations.Nullable;
-import weir.policy.Prefix;
-import weir.policy.Outline;
-import weir.classify.HostTable;
-import weir.classify.Host;
 import static java.util.Objects.requireNonNull;
 
 import java.time.Duration;
@@ -15,8 +10,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import weir.classify.Host;
+import weir.classify.HostTable;
 import weir.linux.Memory;
 import weir.policy.Direction;
+import weir.policy.Outline;
+import weir.policy.Prefix;
 import weir.port.Ports;
 import weir.shape.Plan;
 import weir.shape.Shaper;
@@ -52,6 +52,7 @@ public final class Shapers {
               Shaper.CATCH_UP_NANOS,
               System.nanoTime()));
     }
+    shaper(Direction.DOWN).pairWith(shaper(Direction.UP));
   }
 
   public void start() {
@@ -76,9 +77,8 @@ public final class Shapers {
     shapers.forEach((direction, shaper) -> changes.put(direction, shaper.prepare(next)));
     return () -> {
       begin(changes);
-      boolean isRebuilt = !next.sharesNodesWith(plan);
       plan = next;
-      if (isRebuilt) {
+      if (!changes.values().stream().allMatch(Shaper.Change::isInPlace)) {
         awaitSettled();
         onRebuilt.run();
       }

@@ -12,6 +12,7 @@ import weir.control.change.Outcome;
 import weir.control.change.PolicyChange;
 import weir.control.override.OverrideText;
 import weir.control.override.ShareOverride;
+import weir.control.plan.PlanService;
 import weir.control.reload.PolicyReloader;
 import weir.control.reload.Shapers;
 import weir.observe.Reports;
@@ -26,8 +27,11 @@ public final class RequestHandler implements Function<Request<?>, Object> {
   private final PolicyReloader reloader;
   private final Shapers shapers;
   private final Reports reports;
+  private final PlanService plans;
 
-  public RequestHandler(PolicyReloader reloader, Shapers shapers, Reports reports) {
+  public RequestHandler(
+      PolicyReloader reloader, Shapers shapers, Reports reports, PlanService plans) {
+    this.plans = plans;
     this.reloader = reloader;
     this.shapers = shapers;
     this.reports = reports;
@@ -42,6 +46,11 @@ public final class RequestHandler implements Function<Request<?>, Object> {
     if (request instanceof Request.Explain explain) {
       return new Explainer(shapers.plan(), reloader.file())
           .live(explain.target(), reports, reloader.overrides());
+    }
+    if (request instanceof Request.GetUsage get) {
+      return plans
+          .usage(get.query())
+          .orElseThrow(() -> new BadInputException(get.query().nobody()));
     }
     if (request instanceof Request.Reload) {
       return reloader.reload();

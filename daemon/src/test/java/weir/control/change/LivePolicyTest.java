@@ -149,7 +149,8 @@ class LivePolicyTest {
   @Test
   void aStoreThatFailsUndoesTheBatchAndItsStoredOverrides() {
     Plan before = live.plan();
-    List<PolicyChange> batch = List.of(put("carol", "192.0.2.3"), overriding("bob", MAX_DOWN_BPS, 1));
+    List<PolicyChange> batch =
+        List.of(put("carol", "192.0.2.3"), overriding("bob", MAX_DOWN_BPS, 1));
 
     assertThatThrownBy(
             () ->
@@ -219,7 +220,8 @@ class LivePolicyTest {
 
   private void setRates(Layer layer, long mbit) {
     ShareChange cap = ShareChange.ofMax(Rates.both(mbit * MBIT));
-    live.applyWhatFits(List.of(new PolicyChange.SetRates(layer, new RateTarget.Member("alice"), cap)));
+    live.applyWhatFits(
+        List.of(new PolicyChange.SetRates(layer, new RateTarget.Member("alice"), cap)));
   }
 
   private long capMbit(String name) {

@@ -79,7 +79,9 @@ final class RandomChanges {
         parent(),
         share(),
         List.of(new Selector.Ip(prefix, origin)),
-        random.nextInt(8) == 0 ? new PerHost(Share.DEFAULT, false, 128, 2, Duration.ofMinutes(1)) : null,
+        random.nextInt(8) == 0
+            ? new PerHost(Share.DEFAULT, false, 128, 2, Duration.ofMinutes(1))
+            : null,
         Session.DEFAULT.treatment(),
         origin);
   }

@@ -1,11 +1,10 @@
 package weir.control.change;
 
-import weir.policy.Selector;
-import java.util.Comparator;
 import static java.util.stream.Collectors.toSet;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
@@ -21,6 +20,7 @@ import weir.policy.BadInputException;
 import weir.policy.Direction;
 import weir.policy.Group;
 import weir.policy.Policy;
+import weir.policy.Selector;
 import weir.policy.Session;
 import weir.policy.Tree;
 import weir.shape.Plan;
@@ -40,7 +40,8 @@ class RandomChangesTest {
     for (int i = 0; i < BATCHES; i++) {
       List<PolicyChange> batch = changes.memberBatch();
       Plan before = layered.plan();
-      boolean isValid = plainly(before.policy(), batch).filter(RandomChangesTest::passes).isPresent();
+      boolean isValid =
+          plainly(before.policy(), batch).filter(RandomChangesTest::passes).isPresent();
 
       Optional<Outcome> outcome = attempt(batch);
 
@@ -123,7 +124,8 @@ class RandomChangesTest {
     // A file must have a per-host session before its members. The API knows no order.
     sessions.sort((a, b) -> Boolean.compare(a.perHost() == null, b.perHost() == null));
     return Optional.of(
-        new Policy(files.link(), files.discipline(), groups, sessions, files.fallback(), List.of()));
+        new Policy(
+            files.link(), files.discipline(), groups, sessions, files.fallback(), List.of()));
   }
 
   private static boolean passes(Policy policy) {
@@ -141,8 +143,7 @@ class RandomChangesTest {
     for (int node = 0; node < plan.outline().size(); node++) {
       int at = node;
       var recorder =
-          new Problems(
-              (kind, origin) -> findings.add(kind + (at == Tree.ROOT ? "" : origin)));
+          new Problems((kind, origin) -> findings.add(kind + (at == Tree.ROOT ? "" : origin)));
       new RateCheck(plan.outline(), plan.tree(Direction.DOWN), plan.tree(Direction.UP), recorder)
           .checkMember(node);
     }
