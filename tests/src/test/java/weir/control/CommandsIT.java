@@ -78,12 +78,11 @@ class CommandsIT {
   }
 
   @Test
-  void aDamagedStateFileShowsInTheLogAndTheStatus() {
+  void aDamagedStateFileAndTheConfigurationsWarningsStandInTheStatus() {
     assertThat(weir.log()).contains("overrides.damaged-");
     assertThat(operator.ask(new Request.GetStatus()).warnings())
-        .singleElement()
-        .asString()
-        .contains("overrides.damaged-");
+        .anyMatch(warning -> warning.contains("overrides.damaged-"))
+        .anyMatch(warning -> warning.contains("above the 2 Mbit/s of \"tower\""));
   }
 
   @Test

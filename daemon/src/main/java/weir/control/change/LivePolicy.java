@@ -39,6 +39,7 @@ public final class LivePolicy {
   private final Consumer<List<ShareOverride>> overrideStore;
   private final List<ReloadFollower> followers = new CopyOnWriteArrayList<>();
   private final List<Consumer<String>> removalListeners = new CopyOnWriteArrayList<>();
+  private final List<Consumer<Plan>> swapListeners = new CopyOnWriteArrayList<>();
   private final SeenHosts seen = new SeenHosts();
   private Function<Plan, Runnable> enforcer = next -> () -> {};
   private LayeredPolicy layered;
@@ -88,6 +89,11 @@ public final class LivePolicy {
   /** The listener hears a session's name just before its counters go, with no change under way. */
   public void onRemoving(Consumer<String> listener) {
     removalListeners.add(listener);
+  }
+
+  /** The listener hears of each plan just before it is in force, while the old counters last. */
+  public void beforeSwap(Consumer<Plan> listener) {
+    swapListeners.add(listener);
   }
 
   /**
@@ -174,7 +180,7 @@ public final class LivePolicy {
   /** Compiles the same policy again, for ports whose longest frame has changed. */
   public synchronized void refit(int frameLengthBytes) {
     Plan next = plan.reload(plan.policy(), frameLengthBytes);
-    Runnable swap = enforcer.apply(next);
+    Runnable swap = prepare(next);
     layered.adopt(next);
     swap.run();
     publish(false);
@@ -278,7 +284,7 @@ public final class LivePolicy {
     List<PolicyChange> changes = layered.changes();
     changes.addAll(more);
     LayeredPolicy next = LayeredPolicy.of(files, changes, kept, compiler(plan, compiled));
-    Runnable swap = enforcer.apply(next.plan());
+    Runnable swap = prepare(next.plan());
     List<String> mayBeGone = madeNames();
     mayBeGone.addAll(removed);
     announceRemovals(mayBeGone, next.plan());
@@ -291,7 +297,7 @@ public final class LivePolicy {
   private void commit(Runnable store, boolean changesOverrides) {
     Runnable swap;
     try {
-      swap = layered.plan() == plan ? () -> {} : enforcer.apply(layered.plan());
+      swap = layered.plan() == plan ? () -> {} : prepare(layered.plan());
       store.run();
     } catch (RuntimeException e) {
       layered.undo();
@@ -307,6 +313,20 @@ public final class LivePolicy {
   private static Function<Policy, Plan> compiler(Plan base, Plan compiled) {
     return policy ->
         policy == compiled.policy() ? compiled : base.reload(policy, base.frameLengthBytes());
+  }
+
+  private Runnable prepare(Plan next) {
+    Runnable swap = enforcer.apply(next);
+    return () -> {
+      for (Consumer<Plan> listener : swapListeners) {
+        try {
+          listener.accept(next);
+        } catch (RuntimeException e) {
+          LOG.error("cannot note a change of the policy", e);
+        }
+      }
+      swap.run();
+    };
   }
 
   private void announceRemovals(Collection<String> mayBeGone, Plan next) {

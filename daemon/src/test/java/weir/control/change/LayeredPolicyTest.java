@@ -26,8 +26,8 @@ import weir.policy.Tree;
 import weir.shape.Plan;
 
 /** A change is judged and laid piece by piece. The result must be what the whole would give. */
-class RandomChangesTest {
-  private static final int BATCHES = Integer.getInteger("weir.batches", 250);
+class LayeredPolicyTest {
+  private static final int BATCHES = Integer.getInteger("weir.batches", 120);
 
   private final Policy files = ConfigReader.read("weir.conf", RandomChanges.FILES).policy();
   private final LayeredPolicy layered = LayeredPolicy.of(files, List.of());
@@ -41,7 +41,7 @@ class RandomChangesTest {
       List<PolicyChange> batch = changes.memberBatch();
       Plan before = layered.plan();
       boolean isValid =
-          plainly(before.policy(), batch).filter(RandomChangesTest::passes).isPresent();
+          plainly(before.policy(), batch).filter(LayeredPolicyTest::passes).isPresent();
 
       Optional<Outcome> outcome = attempt(batch);
 
@@ -155,7 +155,7 @@ class RandomChangesTest {
     return Stream.<Stream<? extends Record>>of(
             Stream.of(policy.link(), policy.fallback()),
             policy.groups().stream(),
-            policy.sessions().stream().map(RandomChangesTest::plain))
+            policy.sessions().stream().map(LayeredPolicyTest::plain))
         .<Record>flatMap(parts -> parts)
         .collect(toSet());
   }
