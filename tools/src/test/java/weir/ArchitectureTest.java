@@ -2,12 +2,22 @@ package weir;
 
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Clock;
 import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class ArchitectureTest {
@@ -22,7 +32,7 @@ class ArchitectureTest {
   private static final JavaClasses WEIR =
       new ClassFileImporter()
           .withImportOption(new ImportOption.DoNotIncludeTests())
-          .withImportOption(location -> !location.contains("-tests.jar"))
+          .withImportOption(location -> !location.matches(Pattern.compile(".*-tests?[./].*")))
           .importPackages("weir");
 
   @Test
@@ -56,5 +66,24 @@ class ArchitectureTest {
   @Test
   void packagesFormNoCycle() {
     slices().matching("weir.(*)..").should().beFreeOfCycles().check(WEIR);
+  }
+
+  @Test
+  void aClassNameMeansOneThing() throws IOException {
+    Map<Path, List<Path>> filesByName = new HashMap<>();
+    for (String module :
+        List.of("native", "engine", "daemon", "tools", "tests", "bench", "deploy")) {
+      try (Stream<Path> files = Files.walk(Path.of("..", module, "src"))) {
+        files
+            .filter(file -> file.toString().matches(".*/\\w+\\.java"))
+            .forEach(
+                file ->
+                    filesByName
+                        .computeIfAbsent(file.getFileName(), name -> new ArrayList<>())
+                        .add(file));
+      }
+    }
+
+    assertThat(filesByName.values()).isNotEmpty().filteredOn(files -> files.size() > 1).isEmpty();
   }
 }

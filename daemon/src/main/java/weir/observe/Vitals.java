@@ -4,7 +4,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What the daemon knows of itself, beyond what its shapers count.
+ * The daemon's health: what it knows of itself, beyond what its shapers count.
  *
  * @param healthy the packet loops are turning
  * @param ready the ports are open and the policy is in force

@@ -1,2 +1,2 @@
-/** The commands. */
+/** The commands, one class each. Start at {@link Main}. */
 package weir.cli;

@@ -1,2 +1,5 @@
-/** {@code weir demo}: real traffic through the real daemon, with measured beside promised rates. */
+/**
+ * {@code weir demo}: real traffic through the real daemon, with measured beside promised rates.
+ * Start at {@link Demo}.
+ */
 package weir.demo;

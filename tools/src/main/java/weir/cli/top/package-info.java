@@ -1,2 +1,2 @@
-/** The screen of {@code weir top}. */
+/** The screen of {@code weir top}. Start at {@link LiveView}. */
 package weir.cli.top;

@@ -1,2 +1,5 @@
-/** What a simulation sends: sources that a workload file describes, or the frames of a capture. */
+/**
+ * What a simulation sends: sources that a workload file describes, or the frames of a capture.
+ * Start at {@link Workload}.
+ */
 package weir.simulate.traffic;
