@@ -33,7 +33,7 @@ final class Testbench implements Heads {
   private final List<ArrayDeque<Queued>> queues = new ArrayList<>();
   private long[] queuedBytes = {};
   private IntSupplier[] greedySizes = {};
-  private Meter[] meters = {};
+  private ServiceLog[] meters = {};
   private final ByteClock linkFree = new ByteClock();
   private final PriorityQueue<Event> events = new PriorityQueue<>();
   private final List<SentFrame> departures = new ArrayList<>();
@@ -94,7 +94,7 @@ final class Testbench implements Heads {
     return nowNanos;
   }
 
-  Meter meter(int node) {
+  ServiceLog meter(int node) {
     meters[node].advanceTo(nowNanos);
     return meters[node];
   }
@@ -220,7 +220,7 @@ final class Testbench implements Heads {
         queues.get(node).clear();
         queuedBytes[node] = 0;
         greedySizes[node] = null;
-        meters[node] = new Meter();
+        meters[node] = new ServiceLog();
       }
     }
     if (change == null) {
@@ -301,7 +301,7 @@ final class Testbench implements Heads {
     meters = Arrays.copyOf(meters, tree.size());
     for (int node = queues.size(); node < tree.size(); node++) {
       queues.add(new ArrayDeque<>(2));
-      meters[node] = new Meter();
+      meters[node] = new ServiceLog();
     }
     for (int node = 0; node < tree.size(); node++) {
       long promisedBps =
@@ -355,7 +355,7 @@ final class Testbench implements Heads {
     }
     linkFree.raiseTo(nowNanos);
     linkFree.advance(frame.bytes, tree.linkBps());
-    Meter meter = meters[session];
+    ServiceLog meter = meters[session];
     meter.worstDelayNanos = Math.max(meter.worstDelayNanos, linkFree.nanos - frame.arrivalNanos);
     if (isRecording) {
       departures.add(new SentFrame(session, nowNanos, linkFree.nanos));

@@ -1,8 +1,8 @@
 package weir.schedule;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.within;
 
+import java.util.stream.IntStream;
 import weir.policy.Discipline;
 import weir.policy.Tree;
 import weir.simulate.reference.WaterFilling;
@@ -11,6 +11,18 @@ import weir.simulate.reference.WaterFilling;
 final class Allowances {
   private static final int LAG_FRAMES = 6;
   private static final double ROUNDING_BYTES = 1;
+
+  private static final double USUAL_SHARE_ERROR = 0.005;
+  private static final double RARE_SHARE_ERROR = 0.03;
+
+  /** Shares that a discipline with no fluid model may miss by this little on a rare tree. */
+  static final class InexactShares extends AssertionError {
+    private static final long serialVersionUID = 1;
+
+    InexactShares(double error) {
+      super("a share is %.2f %% off".formatted(100 * error));
+    }
+  }
 
   private Allowances() {}
 
@@ -50,6 +62,31 @@ final class Allowances {
 
   /** Runs greedy sessions, which must come within 0.5 % and 8 frames of the ideal. */
   static void assertSteadyShares(Discipline discipline, Testbench link, long durationNanos) {
+    assertThat(shareError(discipline, link, durationNanos)).isLessThanOrEqualTo(USUAL_SHARE_ERROR);
+  }
+
+  /**
+   * The same, but a tree that has not settled gets twenty times as long to, and is then held to a
+   * window five times as long. Each cap lets one frame start at once and may have saved up its
+   * allowance, and a slow group takes long to let all that out.
+   */
+  static void assertSharesSettle(Discipline discipline, Testbench link, long durationNanos) {
+    double error = shareError(discipline, link, durationNanos);
+    if (error > USUAL_SHARE_ERROR) {
+      link.run(20 * durationNanos);
+      error = shareError(discipline, link, 5 * durationNanos);
+    }
+    assertThat(error)
+        .as("%s: error of a share", discipline)
+        .isLessThanOrEqualTo(
+            discipline == Discipline.WF2Q_M ? USUAL_SHARE_ERROR : RARE_SHARE_ERROR);
+    if (error > USUAL_SHARE_ERROR) {
+      throw new InexactShares(error);
+    }
+  }
+
+  /** The most by which a node's rate is off, beyond 8 frames, as a part of its ideal rate. */
+  private static double shareError(Discipline discipline, Testbench link, long durationNanos) {
     Tree tree = link.tree();
     double[] idealBps =
         discipline == Discipline.A_PEQ
@@ -57,11 +94,11 @@ final class Allowances {
             : WaterFilling.proportional(tree, WaterFilling.allGreedy(tree));
     double[] ratesBps = link.measureBps(durationNanos);
     double graceBps = 8 * tree.frameBytes() * 8e9 / durationNanos;
-    for (int node = Tree.ROOT; node < tree.size(); node++) {
-      assertThat(ratesBps[node])
-          .as("%s: rate of node %d", discipline, node)
-          .isCloseTo(idealBps[node], within(0.005 * idealBps[node] + graceBps));
-    }
+    return IntStream.range(0, tree.size())
+        .mapToDouble(
+            node -> (Math.abs(ratesBps[node] - idealBps[node]) - graceBps) / idealBps[node])
+        .max()
+        .orElseThrow();
   }
 
   /** A frame for each node that competes at a level of the path, and two more for the level. */

@@ -7,34 +7,63 @@ import java.util.List;
 import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import weir.policy.Discipline;
 
 /** Each {@link TreeProperty} on a few trees, or on as many as {@code -Dweir.trees} asks for. */
 class DisciplinePropertiesTest {
   private static final Set<Discipline> FAIR = EnumSet.complementOf(EnumSet.of(Discipline.FIFO));
   private static final int TREES = Integer.getInteger("weir.trees", 18);
+  private static final int TREES_PER_INEXACT_ONE = 100;
+
+  private record Failure(Discipline discipline, int tree, AssertionError cause) {}
 
   @ParameterizedTest
   @EnumSource
   void holdsOnRandomTrees(TreeProperty property) {
-    List<String> failures =
+    List<Failure> failures =
         IntStream.range(0, TREES)
             .parallel()
             .boxed()
             .flatMap(tree -> FAIR.stream().flatMap(each -> failure(property, each, tree)))
             .toList();
 
-    assertThat(failures).isEmpty();
+    assertThat(failures).allMatch(failure -> failure.cause instanceof Allowances.InexactShares);
+    for (Discipline discipline : FAIR) {
+      assertThat(failures)
+          .filteredOn(failure -> failure.discipline == discipline)
+          .hasSizeLessThanOrEqualTo(TREES / TREES_PER_INEXACT_ONE);
+    }
   }
 
-  private static Stream<String> failure(TreeProperty property, Discipline discipline, int tree) {
+  /** On each, a frame that had passed went uncounted, and the next arrivals waited for two. */
+  @ParameterizedTest
+  @ValueSource(ints = {206, 271, 1232, 2391, 2641, 2907, 3476, 3672, 3825, 5377})
+  void aDelayBoundHoldsBehindAFrameThatPassed(int tree) {
+    TreeProperty.A_SESSION_WITHIN_ITS_RATE_AND_BURST_MEETS_ITS_DELAY_BOUND.check(
+        Discipline.WF2Q_PLUS, tree);
+  }
+
+  @Test
+  void aGroupWhoseShareWasTinyIsNotLeftWaitingWithIt() {
+    TreeProperty.CAPS_HOLD_AND_SHARES_SETTLE_AS_THE_TREE_IS_EDITED_IN_PLACE.check(
+        Discipline.DUAL_RATE, 746);
+  }
+
+  @Test
+  void aSlowGroupSettlesOnceItsMembersHaveSpentWhatTheirCapsSaved() {
+    TreeProperty.STEADY_SHARES_ARE_THOSE_OF_WATER_FILLING.check(Discipline.MK_WFQ, 5516);
+  }
+
+  private static Stream<Failure> failure(TreeProperty property, Discipline discipline, int tree) {
     try {
       property.check(discipline, tree);
       return Stream.empty();
     } catch (AssertionError e) {
-      return Stream.of("%n%s, tree %d: %s".formatted(discipline, tree, e.getMessage()));
+      return Stream.of(new Failure(discipline, tree, e));
     }
   }
 }

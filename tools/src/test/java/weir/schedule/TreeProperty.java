@@ -3,7 +3,7 @@ package weir.schedule;
 import static org.assertj.core.api.Assertions.assertThat;
 import static weir.schedule.Allowances.assertCapsKept;
 import static weir.schedule.Allowances.assertGuaranteesKept;
-import static weir.schedule.Allowances.assertSteadyShares;
+import static weir.schedule.Allowances.assertSharesSettle;
 import static weir.schedule.Testbench.SECOND;
 
 import java.util.ArrayList;
@@ -49,9 +49,12 @@ enum TreeProperty {
     Loads.allGreedy(link, new PlainRandom(seed));
     link.run(link.frameNanos(2_000));
 
-    assertSteadyShares(discipline, link, link.frameNanos(12_000));
-    assertGuaranteesKept(discipline, link);
-    assertCapsKept(discipline, link);
+    try {
+      assertSharesSettle(discipline, link, link.frameNanos(12_000));
+    } finally {
+      assertGuaranteesKept(discipline, link);
+      assertCapsKept(discipline, link);
+    }
   }
 
   private static void mixedTraffic(Discipline discipline, long seed, int depth) {
@@ -122,9 +125,12 @@ enum TreeProperty {
     link.every(link.frameNanos(60), () -> link.reload(link.tree()));
     link.run(link.frameNanos(2_000));
 
-    assertSteadyShares(discipline, link, link.frameNanos(6_000));
-    assertGuaranteesKept(discipline, link);
-    assertCapsKept(discipline, link);
+    try {
+      assertSharesSettle(discipline, link, link.frameNanos(6_000));
+    } finally {
+      assertGuaranteesKept(discipline, link);
+      assertCapsKept(discipline, link);
+    }
   }
 
   private static void otherReloads(Discipline last, long seed, int depth) {
@@ -140,15 +146,9 @@ enum TreeProperty {
       link.reload(next, RandomTrees.withOtherRates(seed, depth, random.nextLong()));
       widen(allowancesBytes, next, link.tree());
     }
-    // Members may have saved up their caps' allowances, which a tight group lets out slowly.
-    link.run(link.frameNanos(12_000));
+    link.run(link.frameNanos(3_000));
 
-    assertSteadyShares(last, link, link.frameNanos(6_000));
-    for (int node = Tree.ROOT + 1; node < allowancesBytes.length; node++) {
-      assertThat(link.meter(node).worstExcessBytes)
-          .as("bytes over the cap of node %d", node)
-          .isLessThanOrEqualTo(allowancesBytes[node]);
-    }
+    assertSettlesWithin(allowancesBytes, last, link);
   }
 
   private static void edits(Discipline discipline, long seed, int depth) {
@@ -170,13 +170,21 @@ enum TreeProperty {
       widen(allowancesBytes, discipline, link.tree());
     }
     Loads.allGreedy(link, random);
-    link.run(link.frameNanos(12_000));
+    link.run(link.frameNanos(3_000));
 
-    assertSteadyShares(discipline, link, link.frameNanos(6_000));
-    for (int node = Tree.ROOT + 1; node < link.tree().size(); node++) {
-      assertThat(link.meter(node).worstExcessBytes)
-          .as("bytes over the cap of node %d", node)
-          .isLessThanOrEqualTo(allowancesBytes[node]);
+    assertSettlesWithin(allowancesBytes, discipline, link);
+  }
+
+  private static void assertSettlesWithin(
+      double[] allowancesBytes, Discipline discipline, Testbench link) {
+    try {
+      assertSharesSettle(discipline, link, link.frameNanos(6_000));
+    } finally {
+      for (int node = Tree.ROOT + 1; node < link.tree().size(); node++) {
+        assertThat(link.meter(node).worstExcessBytes)
+            .as("bytes over the cap of node %d", node)
+            .isLessThanOrEqualTo(allowancesBytes[node]);
+      }
     }
   }
 

@@ -49,12 +49,18 @@ public abstract class CappedScheduler<N extends SchedulerNode> implements Schedu
   private @Nullable Tree planned;
 
   private int plannedSessions;
+
+  /** How many nodes the present round of renewals has left: it goes down the lent, then groups. */
   private int renewalsLeft;
-  private int lastRenewed;
+
+  private boolean needsRenewalRound;
   private long renewalNanos;
   private boolean hasStarted;
   private long originNanos;
   private long wakeNanos;
+
+  /** The cost of the last frame that passed, until a discipline that counts it sets this to 0. */
+  int passedBytes;
 
   /** Keeps the compiler from dropping loads that only warm the cache. */
   long fetched;
@@ -145,6 +151,7 @@ public abstract class CappedScheduler<N extends SchedulerNode> implements Schedu
 
   @Override
   public final void onPassed(int session, int costBytes, long linkNanos) {
+    passedBytes = costBytes;
     caps.charge(session, costBytes, elapsedNanos(linkNanos));
   }
 
@@ -173,7 +180,7 @@ public abstract class CappedScheduler<N extends SchedulerNode> implements Schedu
     if (!plan(before, next, steps)) {
       return null;
     }
-    steps.add(nowNanos -> renewalsLeft = groups.size() + pool.lentCount());
+    steps.add(nowNanos -> needsRenewalRound = true);
     planned = next;
     return linkNanos -> steps.run(elapsedNanos(linkNanos));
   }
@@ -229,7 +236,7 @@ public abstract class CappedScheduler<N extends SchedulerNode> implements Schedu
    * for that. So after a change, calls also go round all nodes, a few at a time.
    */
   protected final void renewSome(long nowNanos) {
-    if (renewalsLeft > 0 && nowNanos >= renewalNanos) {
+    if ((needsRenewalRound || renewalsLeft > 0) && nowNanos >= renewalNanos) {
       renewalNanos = nowNanos + RENEWAL_NANOS;
       renewNext(nowNanos);
     }
@@ -237,11 +244,14 @@ public abstract class CappedScheduler<N extends SchedulerNode> implements Schedu
 
   private void renewNext(long nowNanos) {
     int count = groups.size() + pool.lentCount();
+    if (renewalsLeft == 0) {
+      renewalsLeft = count;
+      needsRenewalRound = false;
+    }
+    renewalsLeft = Math.min(renewalsLeft, count);
     for (int looks = 0; looks < MOST_LOOKS_PER_RENEWAL && renewalsLeft > 0; looks++) {
-      renewalsLeft--;
-      lastRenewed = lastRenewed + 1 < count ? lastRenewed + 1 : 0;
-      int lent = lastRenewed - groups.size();
-      if (renew(lent < 0 ? groups.get(lastRenewed) : pool.lentNode(lent), nowNanos)) {
+      int lent = --renewalsLeft - groups.size();
+      if (renew(lent < 0 ? groups.get(renewalsLeft) : pool.lentNode(lent), nowNanos)) {
         return;
       }
     }

@@ -318,6 +318,10 @@ public abstract class HierarchicalScheduler<N extends ChildNode, L extends Level
   }
 
   private int descend(long nowNanos) {
+    if (passedBytes != 0) {
+      levels[Tree.ROOT].onPassed(passedBytes);
+      passedBytes = 0;
+    }
     int id = choose(levels[Tree.ROOT], nowNanos);
     while (id != NONE && !nodes[id].isSession) {
       N group = nodes[id];

@@ -38,6 +38,14 @@ public abstract class ServiceTime extends Level {
     sendingTicks = isOverdue ? 0 : Math.min((long) costBytes << FRACTION_BITS, frameTicks);
   }
 
+  /**
+   * Were it not counted, a child could wait for it and then for a frame sent just before its turn.
+   */
+  @Override
+  final void onPassed(int costBytes) {
+    sendingTicks = Math.max(sendingTicks, Math.min((long) costBytes << FRACTION_BITS, frameTicks));
+  }
+
   /** Counts the last frame only now, so that what arrived during it is not tagged late. */
   @Override
   public final void finishSending() {

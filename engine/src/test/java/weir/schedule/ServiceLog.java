@@ -3,7 +3,7 @@ package weir.schedule;
 import weir.policy.Rates;
 
 /** What one node has sent, and how far that strayed from its cap and from its guaranteed rate. */
-final class Meter {
+final class ServiceLog {
   long sentBytes;
   long worstDelayNanos;
 
