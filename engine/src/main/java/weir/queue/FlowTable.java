@@ -10,6 +10,7 @@ public final class FlowTable {
   private final long seed;
   private final AtomicInteger serials = new AtomicInteger();
   private @Nullable CodelFlow free;
+  private int freeFlows;
 
   public FlowTable(int flows, long seed) {
     this.seed = seed;
@@ -35,10 +36,11 @@ public final class FlowTable {
     return flow;
   }
 
-  /** Returns null when all are lent. */
-  @Nullable CodelFlow lend(FqCodelQueue borrower, int bucket) {
-    CodelFlow flow = free;
+  /** Null for a borrower that holds as many as are left, so that no flood can take them all. */
+  @Nullable CodelFlow lend(FqCodelQueue borrower, int bucket, int heldFlows) {
+    CodelFlow flow = heldFlows < freeFlows ? free : null;
     if (flow != null) {
+      freeFlows--;
       free = flow.nextInTable;
       flow.borrower = borrower;
       flow.nextInTable = chains[chain(borrower, bucket)];
@@ -65,6 +67,7 @@ public final class FlowTable {
     flow.borrower = null;
     flow.nextInTable = free;
     free = flow;
+    freeFlows++;
   }
 
   private int chain(FqCodelQueue borrower, int bucket) {

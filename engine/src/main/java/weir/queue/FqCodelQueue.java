@@ -23,6 +23,12 @@ final class FqCodelQueue extends SessionQueue {
   /** CoDel's target is a twentieth of the round trip that it is set for (RFC 8289, 3.2). */
   private static final int TARGETS_IN_RTT = 20;
 
+  /**
+   * When TCP backs off, only its queue or the other flows keep the session at its rate. So a flow's
+   * target grows with its part of the backlog, from a quarter on, to this many times the usual.
+   */
+  private static final double LONE_FLOW_SCALE = 3.5;
+
   private static final long LONGEST_GAP_NANOS = 1_000_000_000;
   private static final int BUCKETS = 4_096;
 
@@ -100,16 +106,11 @@ final class FqCodelQueue extends SessionQueue {
   @Override
   int take(long nowNanos) {
     long targetNanos = adaptTarget(nowNanos);
-    long intervalNanos =
-        Math.max(rttNanos - rttNanos / TARGETS_IN_RTT + targetNanos, 2 * targetNanos);
     while (cells() > 0) {
       CodelFlow flow = flowInTurn();
       int frame = flow.oldest(pool);
       int costBytes = pool.costBytes(frame);
-      boolean isAboveTarget =
-          nowNanos - pool.arrivalNanos(frame) >= targetNanos
-              && flow.backlogBytes - costBytes > frameBytes;
-      if (!flow.shouldSignal(isAboveTarget, intervalNanos, nowNanos) || mark(frame)) {
+      if (!shouldSignal(flow, frame, targetNanos, nowNanos) || mark(frame)) {
         flow.deficitBytes -= costBytes;
         return removeOldest(flow);
       }
@@ -165,6 +166,22 @@ final class FqCodelQueue extends SessionQueue {
     return Math.max(rttNanos / TARGETS_IN_RTT, 3 * Math.max(leastFrameNanos, meanGapNanos) / 2);
   }
 
+  private boolean shouldSignal(CodelFlow flow, int frame, long targetNanos, long nowNanos) {
+    long waitedNanos = nowNanos - pool.arrivalNanos(frame);
+    if (waitedNanos < targetNanos || flow.backlogBytes - pool.costBytes(frame) <= frameBytes) {
+      flow.onBelowTarget();
+      return false;
+    }
+    long usualTargetNanos = rttNanos / TARGETS_IN_RTT;
+    double scale = Math.max(1, LONE_FLOW_SCALE * flow.backlogBytes / backlogBytes());
+    if (waitedNanos < scale * usualTargetNanos) {
+      flow.onBelowTarget();
+      return false;
+    }
+    long intervalNanos = Math.max(rttNanos - usualTargetNanos + targetNanos, 2 * targetNanos);
+    return flow.onAboveTarget(intervalNanos, Math.max(intervalNanos, (long) (scale * rttNanos)), nowNanos);
+  }
+
   private boolean mark(int frame) {
     boolean isMarked = owner().store.mark(frame);
     if (isMarked) {
@@ -182,7 +199,7 @@ final class FqCodelQueue extends SessionQueue {
     if (flow != null) {
       return flow;
     }
-    flow = !isOwnListed ? own : isOwnShared ? null : flows.lend(this, bucket);
+    flow = !isOwnListed ? own : isOwnShared ? null : flows.lend(this, bucket, listedFlows - 1);
     if (flow == null) {
       isOwnShared = true;
       return own;
