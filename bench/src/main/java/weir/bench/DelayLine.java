@@ -1,5 +1,6 @@
 package weir.bench;
 
+import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -27,7 +28,7 @@ final class DelayLine implements AutoCloseable {
   private static final int MOST_FRAMES_AT_ONCE = 256;
   private static final long POLL_NANOS = 200_000;
 
-  private record HeldFrame(long dueNanos, byte[] bytes) {}
+  private record HeldFrame(long dueNanos, ByteBuffer bytes) {}
 
   private final Tap tap;
   private final Descriptor socket;
@@ -62,14 +63,14 @@ final class DelayLine implements AutoCloseable {
       for (int length; (length = tap.read(buffer, 0, MOST_BYTES)) > 0; ) {
         byte[] bytes = new byte[length];
         buffer.bytes().put(OFFLOAD_HEADER_BYTES, wanMac).get(0, bytes);
-        held.add(new HeldFrame(System.nanoTime() + delayNanos, bytes));
+        held.add(new HeldFrame(System.nanoTime() + delayNanos, ByteBuffer.wrap(bytes)));
       }
       batch.clear();
       long nowNanos = System.nanoTime();
       while (!held.isEmpty()
           && nowNanos - held.peek().dueNanos() >= 0
-          && batch.hasRoom(held.peek().bytes().length)) {
-        byte[] bytes = held.remove().bytes();
+          && batch.hasRoom(held.peek().bytes().capacity())) {
+        byte[] bytes = held.remove().bytes().array();
         batch.bytes().put(batch.add(bytes.length), bytes);
       }
       if (batch.size() > 0) {

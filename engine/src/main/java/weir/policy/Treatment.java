@@ -7,7 +7,7 @@ import java.util.List;
 import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
-/** What happens to a session's frames once they have reached it. Under per-host, to each host's. */
+/** A session's queue, policer and delay promise: tc's leaf qdisc. Under per-host, each host's. */
 public record Treatment(
     Queue queue, @Nullable Police police, @Nullable DelayBound delayBound, @Nullable Mk mk) {
   public static final Treatment DEFAULT = new Treatment(Queue.DEFAULT, null, null, null);

@@ -179,7 +179,8 @@ final class FqCodelQueue extends SessionQueue {
       return false;
     }
     long intervalNanos = Math.max(rttNanos - usualTargetNanos + targetNanos, 2 * targetNanos);
-    return flow.onAboveTarget(intervalNanos, Math.max(intervalNanos, (long) (scale * rttNanos)), nowNanos);
+    return flow.onAboveTarget(
+        intervalNanos, Math.max(intervalNanos, (long) (scale * rttNanos)), nowNanos);
   }
 
   private boolean mark(int frame) {

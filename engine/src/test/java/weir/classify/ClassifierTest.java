@@ -10,7 +10,10 @@ import static weir.policy.Policies.prefix;
 import static weir.policy.Policies.session;
 import static weir.policy.Policies.withExempt;
 
+import java.nio.ByteBuffer;
+import java.util.Arrays;
 import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import weir.frame.Frames;
 import weir.frame.Headers;
@@ -94,6 +97,79 @@ class ClassifierTest {
   void aPortRuleDoesNotPartAFirstFragmentFromTheRest() {
     assertThat(down(Frames.tcp(REMOTE, "192.0.2.7").ports(873, 1).fragment(0))).isEqualTo("desk");
     assertThat(down(Frames.tcp(REMOTE, "192.0.2.7").fragment(1480))).isEqualTo("desk");
+  }
+
+  @Test
+  void noStackOfHeadersHidesAnAddressOrAPort() {
+    Frames tagged = Frames.udp(REMOTE, "192.0.2.7");
+    for (int i = 0; i < 40; i++) {
+      tagged = tagged.tag(0x8100, 0);
+    }
+    assertThat(down(tagged)).isEqualTo("desk");
+    assertThat(down(Frames.udp(REMOTE, "192.0.2.7").mpls(40))).isEqualTo("desk");
+
+    int[] options = new int[40];
+    Arrays.fill(options, 60);
+    Frames ipv6 = Frames.udp("fd00::1", "fd00::2").ports(1, 873);
+    assertThat(new Headers().parse(ipv6.extensions(options).frame()).destinationPort())
+        .isEqualTo(873);
+  }
+
+  @Test
+  void anIpv6FragmentThatIsTheWholeDatagramHasPorts() {
+    byte[] frame = Frames.udp("fd00::1", "fd00::2").ports(1, 873).fragment(0).bytes();
+    assertThat(new Headers().parse(Frames.view(frame)).destinationPort()).isEqualTo(Headers.ABSENT);
+
+    frame[14 + 40 + 3] = 0; // No more fragments.
+
+    assertThat(new Headers().parse(Frames.view(frame)).destinationPort()).isEqualTo(873);
+  }
+
+  @Test
+  void ipInSnapAndArpCountForTheirAddress() {
+    byte[] plain = Frames.udp(REMOTE, "192.0.2.7").bytes();
+    ByteBuffer snap = ByteBuffer.allocate(plain.length + 8).put(plain, 0, 12);
+    snap.putShort((short) (plain.length - 6)).putInt(0xaaaa0300).putShort((short) 0);
+    assertThat(name(snap.put(plain, 12, plain.length - 12).array(), DOWN)).isEqualTo("desk");
+
+    byte[] arp =
+        Frames.ethernet(
+            -1L, 0x0806, 0, 1, 8, 0, 6, 4, 0, 1, 2, 0, 0, 0, 0, 1, 192, 0, 2, 7, 0, 0, 0, 0, 0, 0,
+            233, 252, 0, 9);
+    assertThat(name(arp, UP)).isEqualTo("desk");
+    assertThat(classifier.isExempt(new Headers().parse(Frames.view(arp)), UP)).isFalse();
+  }
+
+  @Test
+  void oneAddressInTwoVlansIsTwoCustomers() {
+    var ten = new VlanId(10, VlanId.ANY_INNER);
+    var twenty = new VlanId(20, VlanId.ANY_INNER);
+    var second = new Selector.Ip(prefix("10.0.0.1"), twenty, BUILT_IN);
+    var tenants =
+        new Outline(
+            policy(
+                100,
+                session("a", new Selector.Ip(prefix("10.0.0.1"), ten, BUILT_IN)),
+                session("b", second)));
+    var byVlan = new Classifier(tenants);
+
+    assertThat(Stream.of(10, 20, 30))
+        .map(id -> new Headers().parse(Frames.udp(REMOTE, "10.0.0.1").tag(0x8100, id).frame()))
+        .map(headers -> tenants.name(byVlan.session(headers, DOWN)))
+        .containsExactly("a", "b", "default");
+    assertThat(byVlan.vlansOf(prefix("10.0.0.1"))).containsExactly(ten, twenty);
+    assertThat(byVlan.explain(prefix("10.0.0.1"), twenty).selector()).isEqualTo(second);
+  }
+
+  @Test
+  void portsLookSwappedWhenOnlyTheFarAddressIsACustomers() {
+    Headers upload = new Headers().parse(Frames.udp("192.0.2.7", REMOTE).frame());
+
+    assertThat(classifier.isSwapped(upload, DOWN)).isTrue();
+    assertThat(classifier.isSwapped(upload, UP)).isFalse();
+    assertThat(
+            classifier.isSwapped(new Headers().parse(Frames.udp(STRANGER, REMOTE).frame()), DOWN))
+        .isFalse();
   }
 
   @Test

@@ -14,6 +14,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import weir.classify.HostTable;
 import weir.frame.Frames;
+import weir.policy.Outline;
 import weir.policy.PerHost;
 import weir.policy.Policies;
 import weir.policy.Policy;
@@ -94,6 +95,39 @@ class PerHostTest {
 
     assertThat(hosts(byPrefix)).containsExactly("2001:db8::/56", "2001:db8:0:100::/56", "10.0.0.1");
     assertThat(hosts(byMac)).containsExactly("02:00:00:00:00:02");
+  }
+
+  @Test
+  void aDeviceIsFoundByItsMacOrByAnyAddressThatItWasTheLastToUse() {
+    var link = new SimulatedLink(halls(new PerHost(cap(2), true, 128, 8, IDLE)));
+    for (String address : List.of("10.0.0.1", "2001:db8::1", "10.0.0.2")) {
+      link.offer(Frames.udp(address, address).macs(1, 0xa).frame());
+    }
+    link.runFor(0.01);
+    link.offer(Frames.udp("203.0.113.1", "10.0.0.2").macs(1, 0xb).frame());
+    link.reload(halls(new PerHost(cap(2), true, 128, 9, IDLE)));
+
+    HostTable table = table(link);
+    long now = link.nowNanos();
+    int node = table.nodeOfMac(0xa, now);
+    assertThat(table.addresses(node))
+        .map(Object::toString)
+        .containsExactly("10.0.0.1", "2001:db8::1", "10.0.0.2");
+    assertThat(table.nodeOfAddress(Policies.prefix("2001:db8::1"), now)).isEqualTo(node);
+    assertThat(table.nodeOfAddress(Policies.prefix("10.0.0.2"), now))
+        .isEqualTo(table.nodeOfMac(0xb, now))
+        .isNotEqualTo(node);
+    assertThat(table.nodeOfAddress(Policies.prefix("10.0.0.3"), now)).isEqualTo(Outline.NO_NODE);
+  }
+
+  @Test
+  void thePeersOfATunnelHaveNoMacAndGoByAddress() {
+    var link = new SimulatedLink(halls(new PerHost(cap(2), true, 128, 8, IDLE)));
+
+    link.offer(Frames.udp("203.0.113.1", "10.0.0.1").macs(1, 0).frame());
+    link.offer(Frames.udp("203.0.113.1", "10.0.0.2").macs(1, 0).frame());
+
+    assertThat(hosts(link)).containsExactly("10.0.0.1", "10.0.0.2");
   }
 
   @Test

@@ -146,7 +146,7 @@ final class ClaimCheck {
           "ranges that overlap",
           inner.selector().origin(),
           () ->
-              "%s of %s overlaps %s of %s at %s, and each address in both goes by the longest prefix; make them end apart"
+              "%s of %s overlaps %s of %s at %s, so each gets only some of the addresses in both; shorten one of them"
                   .formatted(
                       range,
                       quote(inner.session().name()),

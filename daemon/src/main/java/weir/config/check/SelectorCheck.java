@@ -8,6 +8,9 @@ import weir.policy.Session;
 
 /** Checks that frames reach the sessions that they seem to, and cannot be steered round a cap. */
 public final class SelectorCheck {
+  /** The kind of warning for a session that has no selector, and may be lent one later. */
+  public static final String UNREACHED = "sessions that no frame can reach";
+
   private final Policy policy;
   private final Problems problems;
 
@@ -19,17 +22,23 @@ public final class SelectorCheck {
   public void run() {
     var claims = new ClaimCheck(problems);
     var rules = new RuleCheck(policy, problems);
+    var hosts = new PerHostCheck(problems);
     for (Session session : policy.sessions()) {
       if (session.selectors().isEmpty()) {
         problems.warn(
-            "sessions that no frame can reach",
+            UNREACHED,
             session.origin(),
             () -> quote(session.name()) + " has no ip, mac, vlan or match, so no frame reaches it");
       }
       claims.add(session);
       rules.add(session);
+      hosts.check(session);
     }
     claims.run();
     rules.run();
+    // Only a sound policy has a path from each session to the link.
+    if (problems.errorCount() == 0 && !rules.all().isEmpty()) {
+      new BypassCheck(policy, problems).run(rules.all());
+    }
   }
 }
