@@ -34,11 +34,12 @@ public final class ProvisionStore implements AutoCloseable {
   public record StoredSession(String name, String json) implements Entry {}
 
   /** With no {@code until}, the address is lent until it is taken back. */
-  public record Lease(String address, String session, @Nullable Instant until) implements Entry {}
+  public record LentAddress(String address, String session, @Nullable Instant until)
+      implements Entry {}
 
   public record RemovedSession(String name) implements Entry {}
 
-  public record RemovedLease(String address) implements Entry {}
+  public record RemovedAddress(String address) implements Entry {}
 
   public ProvisionStore(StateDir stateDir) {
     database = new Database(stateDir, FILE_NAME, MIGRATIONS);
@@ -81,7 +82,7 @@ public final class ProvisionStore implements AutoCloseable {
           query.executeQuery("SELECT address, session, until_millis FROM addresses")) {
         while (row.next()) {
           Instant until = row.getObject(3) == null ? null : Instant.ofEpochMilli(row.getLong(3));
-          entries.add(new Lease(row.getString(1), row.getString(2), until));
+          entries.add(new LentAddress(row.getString(1), row.getString(2), until));
         }
       }
     }
@@ -103,12 +104,12 @@ public final class ProvisionStore implements AutoCloseable {
       for (Entry entry : entries) {
         if (entry instanceof StoredSession session) {
           Rows.update(putSession, session.name(), session.json());
-        } else if (entry instanceof Lease lease) {
+        } else if (entry instanceof LentAddress lease) {
           Long untilMillis = lease.until() == null ? null : lease.until().toEpochMilli();
           Rows.update(putLease, lease.address(), lease.session(), untilMillis);
         } else if (entry instanceof RemovedSession removed) {
           Rows.update(removeSession, removed.name());
-        } else if (entry instanceof RemovedLease removed) {
+        } else if (entry instanceof RemovedAddress removed) {
           Rows.update(removeLease, removed.address());
         }
       }

@@ -1,7 +1,7 @@
 /**
- * What the daemon keeps in SQLite: {@link weir.store.ProvisionStore} has what the API made, and
- * {@link weir.store.UsageStore} has usage. Each is a file of its own, which {@code Database} opens
- * and guards. Every failure is a {@link weir.store.StoreException}, and none ends the daemon.
+ * What the daemon keeps in SQLite. Start at {@link UsageStore}; {@link ProvisionStore} has what the
+ * API made. Each is a file of its own, which {@code Database} opens and guards. Every failure is a
+ * {@link StoreException}, and none ends the daemon.
  */
 @API(status = INTERNAL)
 package weir.store;

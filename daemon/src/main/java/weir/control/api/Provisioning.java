@@ -26,8 +26,8 @@ import weir.policy.Outline;
 import weir.policy.Session;
 import weir.policy.Wording;
 import weir.store.ProvisionStore;
-import weir.store.ProvisionStore.Lease;
-import weir.store.ProvisionStore.RemovedLease;
+import weir.store.ProvisionStore.LentAddress;
+import weir.store.ProvisionStore.RemovedAddress;
 import weir.store.ProvisionStore.StoredSession;
 import weir.store.StateDir;
 import weir.store.StoreException;
@@ -78,10 +78,10 @@ public final class Provisioning implements AutoCloseable {
 
   /** Takes back the addresses whose time is up. A full disk prolongs none of them. */
   public void expire() {
-    List<Lease> ended =
+    List<LentAddress> ended =
         live.read(
             () -> {
-              List<Lease> due = provisions.leasesEndedBy(clock.instant());
+              List<LentAddress> due = provisions.leasesEndedBy(clock.instant());
               if (!due.isEmpty()) {
                 live.applyWhatFits(due.stream().map(Transaction::unbind).toList());
                 forget(due);
@@ -161,8 +161,8 @@ public final class Provisioning implements AutoCloseable {
     return provisions.sessions().stream().map(StoredSession::name).toList();
   }
 
-  private void forget(List<Lease> ended) {
-    ended.forEach(lease -> provisions.take(new RemovedLease(lease.address())));
+  private void forget(List<LentAddress> ended) {
+    ended.forEach(lease -> provisions.take(new RemovedAddress(lease.address())));
     try {
       write();
     } catch (StoreException alreadyReported) {

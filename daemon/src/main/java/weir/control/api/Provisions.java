@@ -15,22 +15,22 @@ import java.util.Objects;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 import weir.store.ProvisionStore.Entry;
-import weir.store.ProvisionStore.Lease;
-import weir.store.ProvisionStore.RemovedLease;
+import weir.store.ProvisionStore.LentAddress;
+import weir.store.ProvisionStore.RemovedAddress;
 import weir.store.ProvisionStore.RemovedSession;
 import weir.store.ProvisionStore.StoredSession;
 
 /** The store's entries in memory. What is taken since the last {@link #keep} can be undone. */
 final class Provisions {
   private final Map<String, StoredSession> sessions = new LinkedHashMap<>();
-  private final Map<String, Lease> leases = new HashMap<>();
-  private final NavigableSet<Lease> leasesBySession =
-      new TreeSet<>(Comparator.comparing(Lease::session).thenComparing(Lease::address));
-  private final NavigableSet<Lease> leasesByEnd =
+  private final Map<String, LentAddress> leases = new HashMap<>();
+  private final NavigableSet<LentAddress> leasesBySession =
+      new TreeSet<>(Comparator.comparing(LentAddress::session).thenComparing(LentAddress::address));
+  private final NavigableSet<LentAddress> leasesByEnd =
       new TreeSet<>(
-          Comparator.<Lease, Instant>comparing(
+          Comparator.<LentAddress, Instant>comparing(
                   l -> Objects.requireNonNullElse(l.until(), Instant.MAX))
-              .thenComparing(Lease::address));
+              .thenComparing(LentAddress::address));
   private final List<Entry> taken = new ArrayList<>();
   private final Deque<Entry> inverses = new ArrayDeque<>();
 
@@ -43,21 +43,22 @@ final class Provisions {
     return sessions.values();
   }
 
-  @Nullable Lease lease(String address) {
+  @Nullable LentAddress lease(String address) {
     return leases.get(address);
   }
 
-  Collection<Lease> leases() {
+  Collection<LentAddress> leases() {
     return leasesBySession;
   }
 
-  List<Lease> leasesOf(String session) {
+  List<LentAddress> leasesOf(String session) {
     return List.copyOf(
-        leasesBySession.subSet(new Lease("", session, null), new Lease("\uffff", session, null)));
+        leasesBySession.subSet(
+            new LentAddress("", session, null), new LentAddress("\uffff", session, null)));
   }
 
-  List<Lease> leasesEndedBy(Instant now) {
-    return List.copyOf(leasesByEnd.headSet(new Lease("\uffff", "", now)));
+  List<LentAddress> leasesEndedBy(Instant now) {
+    return List.copyOf(leasesByEnd.headSet(new LentAddress("\uffff", "", now)));
   }
 
   void take(Entry entry) {
@@ -92,18 +93,18 @@ final class Provisions {
       return or(sessions.remove(removed.name()), removed);
     }
     String address =
-        entry instanceof Lease lease ? lease.address() : ((RemovedLease) entry).address();
-    Lease former = leases.remove(address);
+        entry instanceof LentAddress lease ? lease.address() : ((RemovedAddress) entry).address();
+    LentAddress former = leases.remove(address);
     if (former != null) {
       leasesBySession.remove(former);
       leasesByEnd.remove(former);
     }
-    if (entry instanceof Lease lease) {
+    if (entry instanceof LentAddress lease) {
       leases.put(address, lease);
       leasesBySession.add(lease);
       leasesByEnd.add(lease);
     }
-    return or(former, new RemovedLease(address));
+    return or(former, new RemovedAddress(address));
   }
 
   private static Entry or(@Nullable Entry former, Entry absent) {

@@ -13,7 +13,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 import weir.observe.Json;
 import weir.policy.AddressText;
-import weir.store.ProvisionStore.Lease;
+import weir.store.ProvisionStore.LentAddress;
 import weir.store.ProvisionStore.StoredSession;
 
 /** What the API made, read back in the form that would make it again. */
@@ -35,7 +35,7 @@ record Readout(Provisions provisions, Instant now) {
 
   String address(String text) {
     String address = AddressText.prefix(text).toString();
-    Lease lease = provisions.lease(address);
+    LentAddress lease = provisions.lease(address);
     if (lease == null) {
       throw new ApiException(NOT_FOUND, address + " is not lent");
     }
@@ -55,7 +55,7 @@ record Readout(Provisions provisions, Instant now) {
     return new Batch(requests);
   }
 
-  private String json(Lease lease) {
+  private String json(LentAddress lease) {
     Instant until = lease.until();
     String left =
         until == null

@@ -26,8 +26,8 @@ import weir.policy.Selector;
 import weir.policy.Session;
 import weir.policy.ShareChange;
 import weir.policy.Wording;
-import weir.store.ProvisionStore.Lease;
-import weir.store.ProvisionStore.RemovedLease;
+import weir.store.ProvisionStore.LentAddress;
+import weir.store.ProvisionStore.RemovedAddress;
 import weir.store.ProvisionStore.RemovedSession;
 import weir.store.ProvisionStore.StoredSession;
 
@@ -75,11 +75,11 @@ final class Transaction {
         keys -> new SessionKeys(catalog).session(keys, stored.name()));
   }
 
-  static PolicyChange bind(Lease lease) {
+  static PolicyChange bind(LentAddress lease) {
     return new PolicyChange.Bind(AddressText.prefix(lease.address()), lease.session());
   }
 
-  static PolicyChange unbind(Lease lease) {
+  static PolicyChange unbind(LentAddress lease) {
     return new PolicyChange.Unbind(AddressText.prefix(lease.address()));
   }
 
@@ -120,7 +120,7 @@ final class Transaction {
           BAD_REQUEST,
           "more than the limit of " + Wording.number(MAX_SELECTORS) + " prefixes in a request");
     }
-    for (Lease lease : provisions.leasesOf(stored.name())) {
+    for (LentAddress lease : provisions.leasesOf(stored.name())) {
       if (owns(session, lease.address())) {
         end(lease);
       }
@@ -164,7 +164,7 @@ final class Transaction {
     // RADIUS reports a customer's static address like any other.
     if (session == null || !owns(session, address)) {
       Instant until = end(lend.lifetime());
-      provisions.take(new Lease(address, name, until));
+      provisions.take(new LentAddress(address, name, until));
       changes.add(new PolicyChange.Bind(lend.address(), name));
       logLines.add(
           "lent " + address + " to " + quote(name) + (until == null ? "" : " until " + until));
@@ -172,7 +172,7 @@ final class Transaction {
   }
 
   private void takeBack(Write.TakeBack asked) {
-    Lease lease = provisions.lease(asked.address().toString());
+    LentAddress lease = provisions.lease(asked.address().toString());
     if (lease != null && (asked.session() == null || asked.session().equals(lease.session()))) {
       end(lease);
     } else {
@@ -183,8 +183,8 @@ final class Transaction {
     }
   }
 
-  private void end(Lease lease) {
-    provisions.take(new RemovedLease(lease.address()));
+  private void end(LentAddress lease) {
+    provisions.take(new RemovedAddress(lease.address()));
     changes.add(unbind(lease));
     logLines.add("took " + lease.address() + " back from " + quote(lease.session()));
   }

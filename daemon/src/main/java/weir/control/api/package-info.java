@@ -1,7 +1,7 @@
 /**
- * The write API. {@link weir.control.api.WriteApi} routes and authorizes a request, {@code
- * WriteReader} turns it into {@code Write}s, and {@link weir.control.api.Provisioning} stores them
- * and puts them in force. The resource {@code openapi.json} describes it.
+ * The write API. Start at {@link WriteApi}, which routes and authorizes a request. {@code
+ * WriteReader} turns it into {@code Write}s, and {@link Provisioning} stores them and puts them in
+ * force. The resource {@code openapi.json} describes it.
  */
 @API(status = INTERNAL)
 package weir.control.api;

@@ -3,7 +3,10 @@ package weir.control.plan;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.ZoneId;
+import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Function;
 import weir.classify.Host;
 import weir.control.change.LivePolicy;
@@ -17,15 +20,19 @@ import weir.shape.Shaper;
 import weir.store.Samples;
 import weir.store.UsageBatch;
 
-/** Charges what the meters read to whoever pays for it. No change may be under way meanwhile. */
-final class Accounting implements Meter.Listener {
+/** Charges what the readers read to whoever pays for it. No change may be under way meanwhile. */
+final class Accounting implements CounterReader.Listener {
   /** A scan sends less than this to each address, and must not leave an account for every one. */
   private static final long LEAST_BYTES_TO_A_SILENT_HOST = 4_096;
 
   private final LivePolicy live;
   private final Ledger ledger;
   private final Quotas quotas;
-  private final List<Meter> meters;
+  private final List<CounterReader> readers;
+
+  /** The sessions that were made for one host's rates, in the policy that the shapers have. */
+  private final Map<String, RateTarget.Host> hostSessions = new HashMap<>();
+
   private LocalDate day = LocalDate.EPOCH;
   private long slot;
   private boolean hadNews;
@@ -35,28 +42,47 @@ final class Accounting implements Meter.Listener {
     this.ledger = ledger;
     this.quotas = quotas;
     // Up comes first, since a host that has sent something is no longer silent.
-    meters =
+    readers =
         List.of(
-            new Meter(shapers.apply(Direction.UP), Direction.UP, this),
-            new Meter(shapers.apply(Direction.DOWN), Direction.DOWN, this));
+            new CounterReader(shapers.apply(Direction.UP), Direction.UP, this),
+            new CounterReader(shapers.apply(Direction.DOWN), Direction.DOWN, this));
+    noteHostSessions(live.plan().outline());
   }
 
   void read(Instant now, ZoneId zone, long nowNanos) {
     setTime(now, zone);
     boolean hasNews = false;
-    for (Meter meter : meters) {
-      hasNews |= meter.hasNews();
+    for (CounterReader reader : readers) {
+      hasNews |= reader.hasNews();
     }
     // Once more after the last frame, for a counter that was passed over as it changed hands.
     if (hasNews || hadNews) {
-      meters.forEach(meter -> meter.read(nowNanos));
+      readers.forEach(reader -> reader.read(nowNanos));
     }
     hadNews = hasNews;
   }
 
-  void close(String name, Instant now, ZoneId zone, long nowNanos) {
+  /** Charges what a change is about to remove or move, while it is clear whose it is. */
+  void beforeSwap(Outline next, Instant now, ZoneId zone, long nowNanos) {
     setTime(now, zone);
-    meters.forEach(meter -> meter.close(name, nowNanos));
+    Outline present = live.plan().outline();
+    if (!next.sharesNodesWith(present)) {
+      readers.forEach(reader -> reader.read(nowNanos));
+      readers.forEach(reader -> reader.forgetAllBut(next));
+      noteHostSessions(next);
+      return;
+    }
+    for (int node : next.changedNodes()) {
+      if (isMember(present, node)) {
+        String name = present.name(node);
+        readers.forEach(reader -> reader.read(name, nowNanos));
+        hostSessions.remove(name);
+        if (next.node(name) == Outline.NO_NODE) {
+          readers.forEach(reader -> reader.forget(name));
+        }
+      }
+    }
+    Arrays.stream(next.changedNodes()).forEach(node -> noteIfHostSession(next, node));
   }
 
   @Override
@@ -69,12 +95,12 @@ final class Accounting implements Meter.Listener {
       return;
     }
     Session session = outline.session(node);
-    RateTarget.Host host = live.hostOf(name);
+    RateTarget.Host host = hostSessions.get(name);
     if (host == null) {
       charge(new RateTarget.Member(name), session.terms(), direction, bytes);
       return;
     }
-    // The session was made for one host's rates. Its bytes are that host's, and its owner's.
+    // These bytes are the host's, and its owner's too unless the owner's counter has them.
     int owner = outline.node(host.session());
     if (owner != Outline.NO_NODE && outline.session(owner).perHost() != null) {
       charge(host, TargetTerms.of(outline, host), direction, bytes);
@@ -104,6 +130,23 @@ final class Accounting implements Meter.Listener {
     if (!terms.quotas().isEmpty()) {
       quotas.onUse(target);
     }
+  }
+
+  private void noteHostSessions(Outline outline) {
+    hostSessions.clear();
+    Arrays.stream(outline.sessionNodes()).forEach(node -> noteIfHostSession(outline, node));
+  }
+
+  private void noteIfHostSession(Outline outline, int node) {
+    RateTarget.Host host = isMember(outline, node) ? live.hostOf(outline.name(node)) : null;
+    if (host != null) {
+      hostSessions.put(outline.name(node), host);
+    }
+  }
+
+  private static boolean isMember(Outline outline, int node) {
+    return node < outline.size()
+        && (outline.kind(node) == Outline.Kind.SESSION || outline.kind(node) == Outline.Kind.GROUP);
   }
 
   private void setTime(Instant now, ZoneId zone) {

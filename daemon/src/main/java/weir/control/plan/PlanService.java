@@ -68,7 +68,6 @@ public final class PlanService implements AutoCloseable {
         new ReloadFollower() {
           @Override
           public List<PolicyChange> changesFor(Config next) {
-            readCounters();
             return List.of();
           }
 
@@ -81,13 +80,15 @@ public final class PlanService implements AutoCloseable {
 
   /** Starts to count what these shapers send. The clock is the one that they run on. */
   public void meter(Function<Direction, Shaper> shapers, LongSupplier shapersNanoTime) {
-    var started = new Accounting(live, shapers, usage.ledger(), quotas);
     locked(
         () -> {
+          var started = new Accounting(live, shapers, usage.ledger(), quotas);
           accounting = started;
           nanoTime = shapersNanoTime;
+          live.beforeSwap(
+              next ->
+                  started.beforeSwap(next.outline(), clock.instant(), zone, nanoTime.getAsLong()));
         });
-    live.onRemoving(name -> started.close(name, clock.instant(), zone, nanoTime.getAsLong()));
   }
 
   public void tick() {

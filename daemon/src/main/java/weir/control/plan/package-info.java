@@ -1,7 +1,7 @@
 /**
- * Runs plans in the daemon. Start at {@link weir.control.plan.PlanService}: four times a second the
- * {@code Meter} reads the counters into the {@code Ledger}, and {@code Quotas} and {@code
- * Schedules} give the live policy whatever rates have changed. The packet loops know nothing of it.
+ * Runs plans in the daemon. Start at {@link PlanService}: four times a second {@code Accounting}
+ * reads the counters into the {@code Ledger}, and {@code Quotas} and {@code Schedules} give the
+ * live policy whatever rates have changed. The packet loops know nothing of it.
  */
 @API(status = INTERNAL)
 package weir.control.plan;

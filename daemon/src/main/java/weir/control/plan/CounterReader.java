@@ -1,8 +1,9 @@
 package weir.control.plan;
 
+import static java.util.stream.Collectors.toSet;
+
 import java.util.Arrays;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -16,9 +17,9 @@ import weir.shape.Shaper;
 
 /**
  * Turns one direction's counters into the bytes sent since they were last read. Readings go by name
- * and by host, so that no renumbering counts a byte twice. No change may be under way meanwhile.
+ * and by host, so that no renumbering counts a byte twice.
  */
-final class Meter {
+final class CounterReader {
   private final Shaper shaper;
   private final Direction direction;
   private final Listener listener;
@@ -48,7 +49,7 @@ final class Meter {
     long[] bytes = {};
   }
 
-  Meter(Shaper shaper, Direction direction, Listener listener) {
+  CounterReader(Shaper shaper, Direction direction, Listener listener) {
     this.shaper = shaper;
     this.direction = direction;
     this.listener = listener;
@@ -80,27 +81,38 @@ final class Meter {
     counts.hostTables().forEach(table -> readHosts(counts, table, nowNanos));
   }
 
-  /** Reads a session for the last time. One that takes its name later starts from zero. */
-  void close(String name, long nowNanos) {
+  /** Reads one member and its hosts, if the policy has it. */
+  void read(String name, long nowNanos) {
     SessionCounts counts = shaper.sessions();
     Outline outline = counts.plan().outline();
     int node = outline.node(name);
     if (node != Outline.NO_NODE) {
       readMember(outline, node, counts.sentBytes(node));
-      List<HostTable> tables = counts.hostTables();
-      tables.stream()
-          .filter(table -> table.places().sessionNode() == node)
-          .forEach(table -> readHosts(counts, table, nowNanos));
-      if (node < bytesByNode.length) {
-        bytesByNode[node] = 0;
+      for (HostTable table : counts.hostTables()) {
+        if (table.places().sessionNode() == node) {
+          readHosts(counts, table, nowNanos);
+        }
       }
     }
+  }
+
+  /** A member that takes this name later starts from zero. */
+  void forget(String name) {
     members.remove(name);
     places.remove(name);
   }
 
+  /** For a policy whose nodes are numbered anew. */
+  void forgetAllBut(Outline next) {
+    members.keySet().removeIf(name -> next.node(name) == Outline.NO_NODE);
+    places
+        .keySet()
+        .retainAll(
+            next.hostPlaces().stream().map(run -> next.name(run.sessionNode())).collect(toSet()));
+    Arrays.fill(bytesByNode, 0);
+  }
+
   private void readMember(Outline outline, int node, long bytes) {
-    // A rebuilt shaper's counters stand at zero until it has taken each of them over.
     if (bytes > 0) {
       Reading last = members.computeIfAbsent(outline.name(node), name -> new Reading());
       long sent = since(last.bytes, bytes);
@@ -117,21 +129,26 @@ final class Meter {
     Places last = places(outline.name(run.sessionNode()), run.count());
     for (int place = 0; place < run.count(); place++) {
       int node = run.overflowNode() + 1 + place;
-      if (counts.sentBytes(node) == last.bytes[place]) {
+      if (counts.sentBytes(node) == 0) {
         continue;
       }
       Host holder = table.host(node, nowNanos);
-      long bytes = counts.sentBytes(node);
-      if (bytes == 0 || !Objects.equals(holder, table.host(node, nowNanos))) {
-        continue;
-      }
-      Host host = holder != null ? holder : last.hosts[place];
-      if (host != null && !host.equals(last.hosts[place])) {
-        last.hosts[place] = host;
+      if (holder != null && !holder.equals(last.hosts[place])) {
+        boolean mayBeUncleared = counts.sentBytes(node) == last.bytes[place];
+        last.hosts[place] = holder;
         last.bytes[place] = 0;
+        if (mayBeUncleared) {
+          continue;
+        }
       }
-      long sent = since(last.bytes[place], bytes);
-      if (host == null || listener.onHost(outline, run.sessionNode(), host, direction, sent)) {
+      Host host = last.hosts[place];
+      long bytes = counts.sentBytes(node);
+      // The loop may give the place to another host at any moment.
+      if (bytes != last.bytes[place]
+          && host != null
+          && Objects.equals(holder, table.host(node, nowNanos))
+          && listener.onHost(
+              outline, run.sessionNode(), host, direction, since(last.bytes[place], bytes))) {
         last.bytes[place] = bytes;
       }
     }
