@@ -53,26 +53,27 @@ public final class CustomerTables {
     return List.copyOf(summaries);
   }
 
-  /**
-   * Reads the tables under {@code customers}.
-   *
-   * @param hasPlans whether {@code plans} is there for Weir, and is no variable of the operator's
-   */
-  public void read(Section top, Catalog catalog, boolean hasPlans) {
+  public void read(Section top, Catalog catalog, boolean hasOwnPlans) {
+    read(top, catalog, hasOwnPlans, false);
+  }
+
+  /** Reads the tables under {@code customers}. {@link Provisioning} explains the rest. */
+  public void read(Section top, Catalog catalog, boolean hasOwnPlans, boolean lendsAddresses) {
+    var provisioning = new Provisioning(catalog, hasOwnPlans, lendsAddresses);
     List<TableOptions> tables =
         top.valuesOrObjects("customers", TableOptions::new, TableOptions::read);
     for (TableOptions table : tables) {
       table.isOnlyTable = tables.size() == 1;
-      read(table, catalog, hasPlans);
+      read(table, provisioning);
     }
   }
 
   public void read(TableReference mention) {
     var options = new TableOptions(mention.file(), mention.file().toString(), mention.origin());
-    read(options, Catalog.EMPTY, false);
+    read(options, Provisioning.NONE);
   }
 
-  private void read(TableOptions options, Catalog catalog, boolean hasPlans) {
+  private void read(TableOptions options, Provisioning provisioning) {
     Path file = options.file;
     Origin earlier = mentions.putIfAbsent(file.toAbsolutePath().normalize(), options.origin);
     if (earlier != null) {
@@ -99,7 +100,7 @@ public final class CustomerTables {
       ignoredColumns = table.ignoredColumns();
       groups.addAll(isNewNetwork ? network.groups() : List.of());
     } else {
-      var table = new PlainTable(csv, options, catalog, hasPlans, this::newCustomers, problems);
+      var table = new PlainTable(csv, options, provisioning, this::newCustomers, problems);
       customers = table.read();
       ignoredColumns = table.ignoredColumns();
     }

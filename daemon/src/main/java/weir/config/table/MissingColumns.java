@@ -38,11 +38,13 @@ final class MissingColumns {
     sample = file.sampleRows();
   }
 
-  void report() {
+  void report(boolean lendsAddresses) {
     List<Column> missing = new ArrayList<>();
     if (header.selectors().isEmpty()) {
-      missing.add(Column.IP);
       propose(Column.IP, cell -> TableShape.LIKE_AN_ADDRESS.matcher(cell).lookingAt());
+      if (!lendsAddresses || proposal.containsKey(Column.IP)) {
+        missing.add(Column.IP);
+      }
     }
     for (Column cap : List.of(Column.MAX_DOWN, Column.MAX_UP)) {
       if (header.get(cap) == null && header.get(Column.PLAN) == null) {

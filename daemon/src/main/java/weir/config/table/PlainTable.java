@@ -16,7 +16,6 @@ import weir.config.table.CsvFile.Row;
 import weir.config.table.Customers.Customer;
 import weir.policy.AddressText;
 import weir.policy.BadInputException;
-import weir.policy.Catalog;
 import weir.policy.Origin;
 import weir.policy.Prefix;
 import weir.policy.Rates;
@@ -39,6 +38,7 @@ final class PlainTable {
   private final Supplier<String> nameAdvice;
   private final SharedCells shared;
   private final Supplier<Customers> newCustomers;
+  private final boolean lendsAddresses;
   private Customers customers;
   private boolean hasRows;
   private boolean isSecondReading;
@@ -46,17 +46,17 @@ final class PlainTable {
   PlainTable(
       CsvFile file,
       TableOptions options,
-      Catalog catalog,
-      boolean hasPlans,
+      Provisioning provisioning,
       Supplier<Customers> newCustomers,
       Problems problems) {
     this.file = file;
+    lendsAddresses = provisioning.lendsAddresses();
     this.newCustomers = newCustomers;
     this.options = options;
     this.problems = problems;
-    header = new TableHeader(file, options, hasPlans, problems);
+    header = new TableHeader(file, options, provisioning, problems);
     shape = new TableShape(file, header, problems);
-    terms = new RowTerms(file, header, options, catalog, problems);
+    terms = new RowTerms(file, header, options, provisioning.catalog(), problems);
     names = new NameColumns(header, options, problems);
     nameAdvice = names::advice;
     shared = new SharedCells(header, options);
@@ -92,7 +92,7 @@ final class PlainTable {
   }
 
   private void checkComplete(Customer customer) {
-    if (customer.selectors().isEmpty()) {
+    if (customer.selectors().isEmpty() && !lendsAddresses) {
       problems.error(
           customer.origin,
           () -> quote(customer.name) + " has no address; give it one, or remove the row");

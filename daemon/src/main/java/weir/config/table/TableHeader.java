@@ -27,12 +27,8 @@ final class TableHeader {
   /** Whether the table would be refused if only the headings counted, and none of the hints. */
   private boolean needsHints;
 
-  /**
-   * Throws if the header will not do.
-   *
-   * @param hasPlans whether a {@code plan} column counts even beside columns of rates
-   */
-  TableHeader(CsvFile file, TableOptions options, boolean hasPlans, Problems problems) {
+  /** Throws if the header will not do. */
+  TableHeader(CsvFile file, TableOptions options, Provisioning provisioning, Problems problems) {
     this.file = file;
     this.options = options;
     this.problems = problems;
@@ -45,8 +41,8 @@ final class TableHeader {
         .forEach(column -> choose(column, all(column)));
     chooseRates(Column.MAX, Column.MAX_DOWN, Column.MAX_UP);
     chooseRates(Column.MIN, Column.MIN_DOWN, Column.MIN_UP);
-    takeHints(hasPlans);
-    new MissingColumns(file, this, options, problems).report();
+    takeHints(provisioning.hasOwnPlans());
+    new MissingColumns(file, this, options, problems).report(provisioning.lendsAddresses());
     if (problems.errorCount() > earlierErrors) {
       problems.throwIfErrors();
     }
