@@ -1,20 +1,21 @@
 package weir.cli;
 
-import java.io.PrintWriter;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
-import picocli.CommandLine.Spec;
 import weir.config.Config;
-import weir.config.ConfigWriter;
 import weir.config.LibreQosImport;
 import weir.config.LinkKeys;
+import weir.config.account.ImportNotes;
 import weir.policy.BadInputException;
 import weir.policy.Link;
 import weir.policy.RateText;
+import weir.policy.Session;
 
 @Command(
     name = "libreqos",
@@ -22,7 +23,7 @@ import weir.policy.RateText;
     description =
         "To go on editing LibreQoS's files, write customers = \"ShapedDevices.csv\" instead.")
 final class ImportLibreQosCommand implements Runnable {
-  @Spec private CommandSpec spec = CommandSpec.create();
+  @Mixin private ImportOutput output = new ImportOutput();
 
   @Parameters(
       paramLabel = "FILE",
@@ -48,9 +49,6 @@ final class ImportLibreQosCommand implements Runnable {
   @Option(names = "--up", paramLabel = "RATE", description = "The link's rate to the uplink.")
   private @Nullable String up;
 
-  @Option(names = "--json", description = "Print the configuration as JSON.")
-  private boolean isJson;
-
   @Override
   public void run() {
     Link.Port lanPort = LinkKeys.port(lan);
@@ -59,21 +57,30 @@ final class ImportLibreQosCommand implements Runnable {
       throw new BadInputException("--lan and --wan are both " + lan + "; name two ports");
     }
     Config config = LibreQosImport.read(source, lanPort, wanPort, rate(down), rate(up));
-    PrintWriter out = spec.commandLine().getOut();
-    if (isJson) {
-      out.println(ConfigWriter.json(config.policy()));
-    } else {
-      out.print(ConfigWriter.comment("Imported from LibreQoS: " + source));
-      if (down == null || up == null) {
-        out.print(
-            ConfigWriter.comment(
-                "Set the link's ports and its true rate, which are in lqos.conf."));
-        out.print(ConfigWriter.comment("The rate below is only the sum of the top-level caps."));
-      }
-      out.print(ConfigWriter.write(config.policy()));
+    List<String> heading = new ArrayList<>(List.of("Imported from LibreQoS: " + source));
+    heading.add("Set link.mode to bridge if the ports are in one.");
+    if (down == null || up == null) {
+      heading.add("Set the link's ports and its true rate, which are in lqos.conf.");
+      heading.add("The rate below is only the sum of the top-level caps.");
     }
-    out.flush();
-    Warnings.print(spec, config.warnings());
+    output.print(heading, config.policy(), config.warnings(), account(config));
+  }
+
+  /** Each warning is of a row or a node that does not carry over as it stands. */
+  private static List<String> account(Config config) {
+    var notes = new ImportNotes();
+    for (Session circuit : config.policy().sessions()) {
+      notes.carried(circuit.origin(), "circuits");
+      circuit.selectors().forEach(address -> notes.carried(address.origin(), "circuits"));
+    }
+    config.policy().groups().forEach(node -> notes.carried(node.origin(), "nodes"));
+    config.warnings().forEach(warning -> notes.approximated(warning.origin(), warning.message()));
+    List<String> account = new ArrayList<>(notes.account());
+    List<String> columns = config.tables().get(0).ignoredColumns();
+    if (!columns.isEmpty()) {
+      account.set(2, "left out: the columns " + String.join(", ", columns));
+    }
+    return account;
   }
 
   private static @Nullable Long rate(@Nullable String text) {

@@ -1,5 +1,5 @@
 /**
- * Turns an HTB set-up into a policy.
+ * Turns a tc set-up into a policy.
  *
  * <p>Every source, be it a script, a batch file, saved output or a live interface, is first
  * rewritten as tc commands. {@code TcState} plays them as the kernel would. {@code FirstMatch} then

@@ -20,13 +20,14 @@ class FiltersTest {
           u32 match ip6 dst 2001:db8::1                         | ip = ["2001:db8::1"]
           protocol ip u32 match u32 0 0                         | ip = ["0.0.0.0/0"]
           u32 match ether dst 02:00:00:00:00:0a                 | mac = ["02:00:00:00:00:0a"]
-          u32 match ip tos 0xb8 0xfc                            | match = [{ dscp = [ef] }]
-          u32 match ip sport 1024 0xfc00                        | match = [{ port = [1024-2047] }]
-          u32 match ip protocol 6 0xff match tcp src 22 0xffff  | match = [{ protocol = [tcp], port = [22] }]
+          u32 match ip tos 0xb8 0xfc                            | match = [{ direction = down, dscp = [ef] }]
+          u32 match ip sport 1024 0xfc00                        | match = [{ direction = down, remote-port = [1024-2047] }]
+          u32 match ip protocol 6 0xff match tcp src 22 0xffff  | match = [{ direction = down, protocol = [tcp], remote-port = [22] }]
           protocol ipv6 flower dst_ip 2001:db8::/32             | ip = ["2001:db8::/32"]
           protocol 802.1q flower vlan_id 7                      | vlan = [7]
           protocol 802.1q flower vlan_ethtype ipv4 dst_ip 1.2.3.4 | ip = ["1.2.3.4"]
-          protocol ip flower ip_proto udp src_port 100-200      | match = [{ protocol = [udp], port = [100-200] }]
+          protocol ip flower ip_proto udp src_port 100-200      | match = [{ direction = down, protocol = [udp], remote-port = [100-200] }]
+          u32 match ip dst 10.0.0.1 match ip dport 80 0xffff    | match = [{ direction = down, ip = ["10.0.0.1"], local-port = [80] }]
           """)
   void aFilterBecomesTheSelectorThatTakesTheSameTraffic(String filter, String selector) {
     assertThat(Imported.filters(filter + " flowid 1:10").line("1:10")).contains(selector + ", min");
@@ -37,7 +38,6 @@ class FiltersTest {
       delimiter = '|',
       textBlock =
           """
-          u32 match ip dst 10.0.0.1 match ip sport 80 0xffff    | address together with a port
           u32 match u8 0x10 0xff at 33 match ip protocol 6 0xff | Weir cannot match
           u32 match u16 0x0000 0xffc0 at 2                      | the byte at offset 2
           u32 match mark 5 0xffff                               | mark 5/0xffff
@@ -134,11 +134,27 @@ class FiltersTest {
   }
 
   @Test
-  void aChangeOfOrderIsReported() {
+  void anAddressThatComesBeforeARuleBecomesARuleToo() {
     Imported imported =
         Imported.filters(
             """
             prio 1 u32 match ip dst 10.0.0.1 flowid 1:10
+            prio 2 u32 match ip sport 22 0xffff flowid 1:20
+            prio 2 u32 match ip sport 23 0xffff flowid 1:20
+            """);
+
+    assertThat(imported.config())
+        .containsSubsequence(
+            "\"1:10\", ip = [\"10.0.0.1\"], match = [{ direction = down, ip = [\"10.0.0.1\"] }]",
+            "\"1:20\", match = [{ direction = down, remote-port = [22, 23] }]");
+  }
+
+  @Test
+  void aChangeOfOrderIsReported() {
+    Imported imported =
+        Imported.filters(
+            """
+            prio 1 u32 match ether dst 02:00:00:00:00:01 flowid 1:10
             prio 2 u32 match ip sport 22 0xffff flowid 1:20
             """);
 

@@ -7,6 +7,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import weir.policy.BadInputException;
 
@@ -21,7 +22,7 @@ class TcImportTest {
       ]
 
       sessions = [
-        { name = "1:30", match = [{ protocol = [udp], port = [5060] }], min = 1mbit, max = 2mbit, weight = 2 }
+        { name = "1:30", match = [{ protocol = [udp], remote-port = [5060] }], min = 1mbit, max = 2mbit, weight = 2 }
         { name = "1:20", ip = ["10.1.0.0/16", "2001:db8:40::/48"], min { down = 10mbit, up = 5mbit }, max { down = 100mbit, up = 20mbit }, weight = 20 }
         { name = "1:10", parent = "1:2", ip = ["198.51.100.123"], min { down = 2.5mbit, up = 512kbit }, max { down = 20mbit, up = 4mbit } }
         { name = "1:11", parent = "1:2", ip = ["198.51.100.124"], min { down = 5mbit, up = 1mbit }, max { down = 50mbit, up = 10mbit }, weight = 2 }
@@ -113,6 +114,44 @@ class TcImportTest {
         .contains("min { down = 1.23456mbit }, max { down = 4.3gbit }");
   }
 
+  @ParameterizedTest
+  @CsvSource({
+    "0x20, prio 0, ''",
+    "20,   prio 0, ''",
+    "32,   prio,   ''",
+    "32,   prio 0, names no class in hex"
+  })
+  void everyVersionsWayOfListingTheDefaultIsRead(String minor, String prio, String warning) {
+    Imported imported =
+        Imported.text(
+            """
+            qdisc htb 1: root refcnt 2 r2q 10 default %s direct_packets_stat 0
+            qdisc prio 10: parent 1:20 bands 3 priomap 1 2 2 2 1 2 0 0 1 1 1 1 1 1 1 1
+            class htb 1:1 root rate 100000Kbit ceil 100000Kbit burst 1600b cburst 1600b
+            class htb 1:20 parent 1:1 leaf 10: %s rate 1000Kbit ceil 5Mbit burst 1600b cburst 1600b
+            class prio 10:1 parent 10:
+            """
+                .formatted(minor, prio));
+
+    assertThat(imported.config())
+        .contains("default { min { down = 1mbit }, max { down = 5mbit } }");
+    assertThat(imported.notes()).contains(warning, "in:2: the qdisc \"prio\"");
+  }
+
+  @Test
+  void theAccountGivesEachLinesFate() throws Exception {
+    Path script = Imported.sample("office.sh");
+    var source = new TcImport().readFile(script);
+    source.finish(null);
+
+    assertThat(source.account())
+        .map(line -> line.replace(script.toString(), "f"))
+        .containsExactly(
+            "carried over: classes at f:6-9; qdiscs at f:5; filters at f:12, 14",
+            "approximated: f:11",
+            "left out: f:13");
+  }
+
   @Test
   void outputThatIsCutOffIsRefused() throws Exception {
     String text = Files.readString(Imported.sample("isp.plain.txt"));
@@ -139,7 +178,7 @@ class TcImportTest {
         "in:7: \"1:10000\" is not a tc id",
         "in:8: \"10%\" is a part of the speed",
         "in:9: \"10.0.0.256\" is not an IPv4 address");
-    assertRefused("tc qdisc add dev lan root tbf rate 1mbit", "no HTB class", "\"tbf\" has no");
+    assertRefused("tc qdisc add dev lan root hfsc", "no HTB class", "\"hfsc\" has no");
   }
 
   @Test

@@ -11,17 +11,20 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
-import weir.config.tc.ImportNotes;
+import weir.config.account.ImportNotes;
 import weir.config.tc.convert.ShapedDirection.ClassRates;
 import weir.config.tc.convert.ShapedDirection.LeafRule;
+import weir.config.tc.state.QdiscOptions;
+import weir.config.tc.state.TcDevice.Qdisc;
 import weir.policy.Direction;
-import weir.policy.Limits;
 import weir.policy.Prefix;
 import weir.policy.Selector;
 import weir.policy.Session;
+import weir.policy.Treatment;
 
 /**
  * Makes one tree of the two directions, which tc ties together only by address.
@@ -35,8 +38,10 @@ public final class DirectionMerge {
   private final ImportNotes notes;
   private final MergedNode root = new MergedNode();
   private final Map<MergedNode, Leaves> sessions = new LinkedHashMap<>();
+  private final Map<String, Integer> namesGiven = new HashMap<>();
 
-  private record Leaves(String down, String up) {
+  /** The leaf that a session's traffic reaches in each direction. */
+  record Leaves(String down, String up) {
     String of(Direction direction) {
       return direction == DOWN ? down : up;
     }
@@ -54,49 +59,28 @@ public final class DirectionMerge {
     join.addUnreachedLeaves();
     sides.forEach(join::addLimits);
     join.sessions.forEach(join::nameIfUnnamed);
+    join.sessions.forEach(join::setQueue);
     return join.root;
   }
 
   private void addSessions() {
     Map<Selector, LeafRule> all = new LinkedHashMap<>();
-    sides.values().forEach(side -> side.rules().forEach(all::putIfAbsent));
+    sides.values().forEach(side -> side.addresses().forEach(all::putIfAbsent));
     Leaves fallback = leaves(FirstMatch::fallback);
-    Map<Leaves, MergedNode> byLeaves = new HashMap<>();
-    List<MergedNode> matchOrder = new ArrayList<>();
+    Map<Leaves, MergedNode> byLeaves = new LinkedHashMap<>();
     all.forEach(
         (selector, rule) -> {
           Leaves leaves = leavesOf(selector);
-          boolean isMatch = selector instanceof Selector.Match;
           if (leaves.equals(fallback)
               && selector instanceof Selector.Ip ip
               && leavesAround(ip.prefix()).equals(fallback)) {
             notes.add(rule.origin(), ip.prefix() + " needs no rule: it goes to default anyway");
-          } else if (isMatch && matchOrder.size() == Limits.MAX_MATCH_RULES) {
-            notes.add(
-                rule.origin(), "left out: Weir takes " + Limits.MAX_MATCH_RULES + " match rules");
           } else {
-            MergedNode session = byLeaves.computeIfAbsent(leaves, this::addSession);
-            session.selectors.add(selector);
-            if (isMatch) {
-              noteMatch(selector, rule, session, matchOrder);
-              matchOrder.add(session);
-            }
+            byLeaves.computeIfAbsent(leaves, this::addSession).selectors.add(selector);
           }
         });
+    new RulePlacement(sides, byLeaves, fallback, this::leavesOf, this::addSession, notes).place();
     addSession(fallback).name = Session.DEFAULT_NAME;
-  }
-
-  private void noteMatch(
-      Selector match, LeafRule rule, MergedNode session, List<MergedNode> earlier) {
-    if (earlier.contains(session) && earlier.get(earlier.size() - 1) != session) {
-      notes.add(rule.origin(), "Weir tries a session's match rules together, so this one sooner");
-    }
-    if (!sides.values().stream().allMatch(side -> side.rules().containsKey(match))) {
-      notes.add(
-          rule.origin(),
-          "tc has this filter in one direction, but Weir matches in both: in the other, its traffic"
-              + " now shares the default class");
-    }
   }
 
   /** Kept, since marks or filters that Weir cannot read may be what fills them. */
@@ -121,8 +105,8 @@ public final class DirectionMerge {
         (name, directions) ->
             addSession(
                 new Leaves(
-                    directions.contains(DOWN) ? name : ShapedDirection.UNSHAPED,
-                    directions.contains(UP) ? name : ShapedDirection.UNSHAPED)));
+                    directions.contains(DOWN) ? name : ShapedDirection.ANY,
+                    directions.contains(UP) ? name : ShapedDirection.ANY)));
   }
 
   private MergedNode addSession(Leaves leaves) {
@@ -145,15 +129,15 @@ public final class DirectionMerge {
     FirstMatch down = sides.get(DOWN);
     FirstMatch up = sides.get(UP);
     return new Leaves(
-        down == null ? ShapedDirection.UNSHAPED : leaf.apply(down),
-        up == null ? ShapedDirection.UNSHAPED : leaf.apply(up));
+        down == null ? ShapedDirection.ANY : leaf.apply(down),
+        up == null ? ShapedDirection.ANY : leaf.apply(up));
   }
 
   private void addLimits(Direction direction, FirstMatch side) {
     Map<String, List<MergedNode>> members = new HashMap<>();
     sessions.forEach((session, leaves) -> membersOf(leaves.of(direction), members).add(session));
     if (members.containsKey(ShapedDirection.UNSHAPED) && side.shaping().linkBps() > 0) {
-      notes.add(
+      notes.approximated(
           side.shaping().origin(),
           "tc leaves %s traffic that reaches no leaf class unshaped; in Weir it shares the link"
               .formatted(direction.key()));
@@ -184,7 +168,7 @@ public final class DirectionMerge {
               up.name(), up.parent(), minBps, up.maxBps(), up.quantumBytes(), up.origin());
       members.forEach(session -> session.limits.put(UP, part));
     }
-    notes.add(
+    notes.approximated(
         up.origin(),
         "the up class %s %s: its members lie in different down classes, and Weir has one tree"
             .formatted(up.name(), up.isLeaf() ? "now caps each member on its own" : "is left out"));
@@ -232,7 +216,43 @@ public final class DirectionMerge {
 
   private void nameIfUnnamed(MergedNode session, Leaves leaves) {
     if (session.name.isEmpty()) {
-      session.name = leaves.down() + "/" + leaves.up();
+      String name =
+          (leaves.down() + "/" + leaves.up())
+              .replace(ShapedDirection.ANY, ShapedDirection.UNSHAPED);
+      int count = namesGiven.merge(name, 1, Integer::sum);
+      session.name = count == 1 ? name : name + "#" + count;
     }
+  }
+
+  /** A session has one queue for both directions, so it gets what either of its CAKEs has. */
+  private void setQueue(MergedNode session, Leaves leaves) {
+    List<Qdisc> cakes = new ArrayList<>();
+    sides.forEach((way, side) -> cakes.add(side.shaping().queues().get(leaves.of(way))));
+    cakes.removeIf(Objects::isNull);
+    Treatment.Queue queue = Treatment.Queue.DEFAULT;
+    for (Qdisc cake : cakes) {
+      QdiscOptions options = cake.options();
+      queue = options.tiers.compareTo(queue.tiers()) > 0 ? queue.withTiers(options.tiers) : queue;
+      queue = options.rtt.compareTo(queue.rtt()) > 0 ? queue.withRtt(options.rtt) : queue;
+      session.isFairToHosts |= options.isFairToHosts() && session.name.equals(Session.DEFAULT_NAME);
+    }
+    for (Qdisc cake : cakes) {
+      QdiscOptions options = cake.options();
+      if (options.tiers != queue.tiers() || !options.rtt.equals(queue.rtt())) {
+        notes.approximated(
+            cake.origin(),
+            "both directions have one queue.tiers and queue.rtt, so this CAKE takes the other's");
+      }
+      if (session.isFairToHosts && queue.tiers() != Treatment.Tiers.NONE) {
+        notes.approximated(
+            cake.origin(), "CAKE's tiers now order each host's own share, and not the whole link");
+      }
+      if (session.isFairToHosts && options.looksBehindNat) {
+        notes.add(
+            cake.origin(),
+            "for fairness to hosts behind NAT, which CAKE's nat gave, set link.mode = router and name link.lan");
+      }
+    }
+    session.treatment = new Treatment(queue, null, null, null);
   }
 }

@@ -21,9 +21,11 @@ import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.stream.IntStream;
-import weir.config.tc.TcInputException;
+import java.util.stream.Stream;
+import weir.config.account.UnreadableException;
 import weir.config.tc.state.FilterCondition;
 import weir.config.tc.state.MaskedField;
+import weir.policy.AddressText;
 import weir.policy.Direction;
 import weir.policy.Origin;
 import weir.policy.Prefix;
@@ -35,6 +37,11 @@ import weir.policy.Selector.VlanId;
 final class FilterSelectors {
   /** A mask with holes, as a hash on the last octet of a /16 leaves, is spelt out up to here. */
   private static final int MOST_HOLE_BITS = 8;
+
+  private static final List<Prefix> PRIVATE =
+      Stream.of("10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "100.64.0.0/10")
+          .map(AddressText::prefix)
+          .toList();
 
   private final FilterCondition condition;
   private final boolean isIpv6;
@@ -49,11 +56,11 @@ final class FilterSelectors {
   /**
    * The selectors that together take the same traffic; none if that is all traffic.
    *
-   * @throws Refusal with the part that Weir cannot test
+   * @throws UnreadableException with the part that Weir cannot test
    */
   static List<Selector> of(FilterCondition condition, Direction direction) {
     if (!condition.foreign().isEmpty()) {
-      throw new TcInputException(String.join(" and ", condition.foreign()));
+      throw new UnreadableException(String.join(" and ", condition.foreign()));
     }
     return new FilterSelectors(condition).read(direction);
   }
@@ -64,6 +71,16 @@ final class FilterSelectors {
     return !fields.address(direction == Direction.UP).isFree() || !fields.mac(direction).isFree();
   }
 
+  /** Whether the address that would be the customer's lies in a range kept for private use. */
+  static boolean namesPrivateAddress(FilterCondition condition, Direction direction) {
+    var fields = new FilterSelectors(condition);
+    MaskedField address = fields.address(direction == Direction.UP);
+    var host = Prefix.ipv4(address.value().intValue(), 32);
+    return !fields.isIpv6
+        && !address.isFree()
+        && PRIVATE.stream().anyMatch(range -> range.contains(host));
+  }
+
   static Selector ip(Prefix prefix) {
     return new Selector.Ip(prefix, Origin.BUILT_IN);
   }
@@ -72,36 +89,55 @@ final class FilterSelectors {
     MaskedField ethertype = take(ETHERTYPE, 2);
     int family = isIpv6 ? FilterCondition.IPV6 : FilterCondition.IPV4;
     if (!ethertype.isFree() && !ethertype.equals(MaskedField.exactly(2, family))) {
-      throw new TcInputException("an EtherType other than IP");
+      throw new UnreadableException("an EtherType other than IP");
     }
     MaskedField customer = address(direction == Direction.UP);
     MaskedField remote = address(direction == Direction.DOWN);
     MaskedField mac = mac(direction);
     List<VlanId> vlans = vlans();
     List<Integer> protocols = protocols();
-    List<PortRange> ports = ports();
+    boolean isUp = direction == Direction.UP;
+    List<PortRange> localPorts = ports(isUp ? 0 : 2);
+    List<PortRange> remotePorts = ports(isUp ? 2 : 0);
     List<Integer> dscps = dscps();
     if (!unread.isEmpty()) {
       int offset = unread.iterator().next();
       boolean isInTransport = offset > FilterCondition.MOST_OFFSET;
-      throw new TcInputException(
+      throw new UnreadableException(
           "the byte at "
               + (isInTransport ? "nexthdr+" + (offset - TRANSPORT) : "offset " + offset));
     }
     boolean isKindOfTraffic =
-        !remote.isFree() || !protocols.isEmpty() || !ports.isEmpty() || !dscps.isEmpty();
-    if (!customer.isFree() || !mac.isFree()) {
+        !remote.isFree()
+            || !protocols.isEmpty()
+            || !localPorts.isEmpty()
+            || !remotePorts.isEmpty()
+            || !dscps.isEmpty();
+    if (!mac.isFree()) {
       if (isKindOfTraffic || !vlans.isEmpty()) {
-        throw new TcInputException(
-            "a customer's address together with a port, protocol, DSCP, VLAN or peer");
+        throw new UnreadableException(
+            "a MAC address together with a port, protocol, DSCP, VLAN or peer");
       }
-      return mac.isFree()
-          ? prefixes(customer).stream().map(FilterSelectors::ip).toList()
-          : onlyMac(mac, customer);
+      return onlyMac(mac, customer);
     }
-    if (isKindOfTraffic) {
+    List<Prefix> ips = customer.isFree() ? List.of() : prefixes(customer);
+    if (isKindOfTraffic || (!ips.isEmpty() && !vlans.isEmpty())) {
       List<Prefix> remotes = remote.isFree() ? List.of() : prefixes(remote);
-      return List.of(new Selector.Match(protocols, ports, dscps, remotes, vlans, Origin.BUILT_IN));
+      return List.of(
+          new Selector.Match(
+              protocols,
+              List.of(),
+              dscps,
+              remotes,
+              vlans,
+              ips,
+              localPorts,
+              remotePorts,
+              null,
+              Origin.BUILT_IN));
+    }
+    if (!ips.isEmpty()) {
+      return ips.stream().map(FilterSelectors::ip).toList();
     }
     if (!vlans.isEmpty()) {
       return List.of(new Selector.Vlan(vlans.get(0), Origin.BUILT_IN));
@@ -111,7 +147,7 @@ final class FilterSelectors {
 
   private static List<Selector> onlyMac(MaskedField mac, MaskedField customer) {
     if (!mac.isExact() || !customer.isFree()) {
-      throw new TcInputException("a part of a MAC address, or a MAC and an IP address together");
+      throw new UnreadableException("a part of a MAC address, or a MAC and an IP address together");
     }
     return List.of(new Selector.Mac(mac.value().longValue(), Origin.BUILT_IN));
   }
@@ -136,7 +172,7 @@ final class FilterSelectors {
     BigInteger holes =
         MaskedField.leading(address.lengthBytes(), lengthBits).andNot(address.mask());
     if (holes.bitCount() > MOST_HOLE_BITS) {
-      throw new TcInputException("an address under a mask that is not a prefix");
+      throw new UnreadableException("an address under a mask that is not a prefix");
     }
     List<Prefix> prefixes = new ArrayList<>();
     BigInteger filling = BigInteger.ZERO;
@@ -158,7 +194,7 @@ final class FilterSelectors {
       return List.of();
     }
     if (!isVlanId(outer) || !(inner.isFree() || isVlanId(inner))) {
-      throw new TcInputException("a VLAN id outside 1 to 4094");
+      throw new UnreadableException("a VLAN id outside 1 to 4094");
     }
     int innerId = inner.isFree() ? VlanId.ANY_INNER : inner.value().intValue();
     return List.of(new VlanId(outer.value().intValue(), innerId));
@@ -180,7 +216,7 @@ final class FilterSelectors {
     int mask = start.mask().intValue() >> shift & 0xff;
     int value = start.value().intValue() >> shift & 0xff;
     if ((value & 3) != 0 || (mask != 0 && mask < 4)) {
-      throw new TcInputException("the ECN bits");
+      throw new UnreadableException("the ECN bits");
     }
     return valuesOf(value >> 2, mask >> 2, 64);
   }
@@ -192,25 +228,25 @@ final class FilterSelectors {
         .toList();
   }
 
-  private List<PortRange> ports() {
-    int fixed = isIpv6 ? IPV6_PORTS : IPV4_PORTS;
+  /** The source port, at offset 0 of its header, or the destination port at 2. */
+  private List<PortRange> ports(int side) {
     List<PortRange> ports = new ArrayList<>();
-    for (int offset : new int[] {fixed, fixed + 2, TRANSPORT, TRANSPORT + 2}) {
+    for (int offset : new int[] {(isIpv6 ? IPV6_PORTS : IPV4_PORTS) + side, TRANSPORT + side}) {
       MaskedField port = take(offset, 2);
       if (port.mask().bitCount() != port.reachBits()) {
-        throw new TcInputException("a port under a mask that is not a range");
+        throw new UnreadableException("a port under a mask that is not a range");
       }
       if (!port.isFree()) {
         int first = port.value().intValue();
         ports.add(new PortRange(first, first | (~port.mask().intValue() & 0xffff)));
       }
     }
-    MaskedField range = take(PORT_RANGE, 4);
+    MaskedField range = take(PORT_RANGE + 2 * side, 4);
     if (!range.isFree()) {
       ports.add(new PortRange(range.value().intValue() >>> 16, range.value().intValue() & 0xffff));
     }
     if (ports.size() > 1) {
-      throw new TcInputException("a source and a destination port together");
+      throw new UnreadableException("two tests of one port");
     }
     return ports;
   }

@@ -2,7 +2,6 @@ package weir.config.tc.convert;
 
 import static weir.config.tc.convert.ShapedDirection.ClassRates.LEAST_QUANTUM_BYTES;
 import static weir.config.tc.convert.ShapedDirection.ClassRates.MOST_QUANTUM_BYTES;
-import static weir.policy.Wording.quote;
 
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -10,16 +9,16 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
-import weir.config.tc.ImportNotes;
-import weir.config.tc.TcInputException;
+import weir.config.account.ImportNotes;
+import weir.config.account.UnreadableException;
 import weir.config.tc.convert.ShapedDirection.ClassRates;
 import weir.config.tc.convert.ShapedDirection.LeafRule;
 import weir.config.tc.state.Filter;
 import weir.config.tc.state.FilterCondition;
 import weir.config.tc.state.FilterTables.Reached;
 import weir.config.tc.state.HtbClass;
+import weir.config.tc.state.QdiscOptions;
 import weir.config.tc.state.TcDevice;
 import weir.config.tc.state.TcDevice.Qdisc;
 import weir.config.tc.state.TcText;
@@ -31,12 +30,11 @@ import weir.policy.RateText;
 /** Works out what the HTB classes of an interface do to the traffic that leaves it. */
 final class HtbTree {
   private static final int MOST_LEVELS = 8;
-  private static final Set<String> PLAIN_QUEUES =
-      Set.of(
-          "sfq", "fq", "fq_codel", "codel", "cake", "pfifo", "bfifo", "pfifo_fast", "red", "pie");
 
   private final TcDevice device;
   private final ImportNotes notes;
+  private final Qdiscs qdiscs;
+  private final Map<String, Qdisc> queues = new HashMap<>();
   private final Map<Integer, List<HtbClass>> children = new HashMap<>();
   private final Map<Integer, List<Reached>> filters = new LinkedHashMap<>();
   private final List<ClassRates> limits = new ArrayList<>();
@@ -46,6 +44,7 @@ final class HtbTree {
   private HtbTree(TcDevice device, ImportNotes notes) {
     this.device = device;
     this.notes = notes;
+    qdiscs = new Qdiscs(device, notes);
   }
 
   static Optional<ShapedDirection> read(TcDevice device, ImportNotes notes) {
@@ -53,7 +52,6 @@ final class HtbTree {
   }
 
   private Optional<ShapedDirection> read() {
-    device.qdiscs.values().forEach(this::noteOtherKind);
     for (HtbClass htbClass : device.classes.values()) {
       if (isInForce(htbClass)) {
         children.computeIfAbsent(htbClass.parent(), id -> new ArrayList<>()).add(htbClass);
@@ -64,8 +62,10 @@ final class HtbTree {
     }
     notes.throwErrors();
     if (tops.isEmpty()) {
-      return Optional.empty();
+      qdiscs.noteOthers(id -> false);
+      return qdiscs.withoutClasses();
     }
+    qdiscs.noteOthers(this::isLeaf);
     boolean topIsLink = tops.size() == 1 && !isLeaf(tops.get(0).id());
     for (HtbClass top : topIsLink ? childrenOf(tops.get(0).id()) : tops) {
       addLimits(top, null);
@@ -73,14 +73,33 @@ final class HtbTree {
     tops.forEach(this::noteOverbooking);
     notePriorities();
 
-    List<Qdisc> qdiscs = tops.stream().map(HtbClass::parent).distinct().map(this::qdisc).toList();
-    Qdisc first = qdiscs.get(0);
-    readFilters(qdiscs, first.origin());
-    long linkBps = tops.stream().mapToLong(HtbClass::capBps).sum();
-    noteShape(qdiscs, topIsLink);
+    List<Qdisc> roots = tops.stream().map(HtbClass::parent).distinct().map(this::qdisc).toList();
+    Qdisc first = roots.get(0);
+    String fallback = fallback(first);
+    noteDefault(first);
+    readFilters(roots, first.origin());
+    long linkBps = qdiscs.capped(TcDevice.ROOT, tops.stream().mapToLong(this::capBps).sum());
+    noteShape(roots, tops.size() == 1);
+    roots.forEach(root -> notes.carried(root.origin(), "qdiscs"));
+    tops.forEach(top -> notes.carried(top.origin(), "classes"));
     return Optional.of(
         new ShapedDirection(
-            device.name, false, linkBps, limits, rules, fallback(first), first.origin()));
+            device.name,
+            false,
+            linkBps,
+            limits,
+            rules,
+            fallback,
+            queues,
+            qdiscs.overhead(),
+            first.origin()));
+  }
+
+  /** A leaf's own qdisc may shape too. */
+  private long capBps(HtbClass htbClass) {
+    return isLeaf(htbClass.id())
+        ? qdiscs.capped(htbClass.id(), htbClass.capBps())
+        : htbClass.capBps();
   }
 
   private boolean isInForce(HtbClass htbClass) {
@@ -99,7 +118,7 @@ final class HtbTree {
     }
     Qdisc qdisc = device.qdiscs.get(top.parent());
     if (qdisc != null && device.classes.containsKey(qdisc.parent())) {
-      notes.add(htbClass.origin(), "the classes of an HTB inside another HTB are left out");
+      notes.leftOut(htbClass.origin(), "the classes of an HTB inside another HTB are left out");
       return false;
     }
     return true;
@@ -108,7 +127,7 @@ final class HtbTree {
   private Qdisc qdisc(int id) {
     Origin origin = childrenOf(id).get(0).origin();
     return device.qdiscs.getOrDefault(
-        id, new Qdisc(id, TcDevice.ROOT, "htb", 0, Qdisc.USUAL_R2Q, origin));
+        id, new Qdisc(id, TcDevice.ROOT, "htb", 0, 0, Qdisc.USUAL_R2Q, new QdiscOptions(), origin));
   }
 
   private List<HtbClass> childrenOf(int id) {
@@ -127,7 +146,9 @@ final class HtbTree {
     if (htbClass.ceilBps() < htbClass.rateBps()) {
       notes.add(htbClass.origin(), "class " + name + " has a ceil below its rate: the ceil holds");
     }
-    long capBps = htbClass.capBps();
+    long capBps = capBps(htbClass);
+    qdiscs.cakeBelow(htbClass.id()).ifPresent(cake -> queues.put(name, cake));
+    notes.carried(htbClass.origin(), "classes");
     long minBps = Math.min(htbClass.rateBps(), capBps);
     limits.add(
         new ClassRates(name, parent, minBps, capBps, quantumBytes(htbClass), htbClass.origin()));
@@ -144,23 +165,50 @@ final class HtbTree {
   }
 
   private String fallback(Qdisc qdisc) {
-    int id = qdisc.id() | qdisc.defaultMinor();
+    int id = qdisc.id() | (isInDecimal(qdisc) ? qdisc.decimalMinor() : qdisc.defaultMinor());
     return isLeaf(id) ? TcText.name(id) : ShapedDirection.UNSHAPED;
   }
 
-  private void readFilters(List<Qdisc> qdiscs, Origin origin) {
+  /** Most versions list the default in hex, the older ones with no 0x. A few list it in decimal. */
+  private boolean isInDecimal(Qdisc qdisc) {
+    return qdisc.decimalMinor() != 0
+        && (device.isListedInDecimal
+            || (isLeaf(qdisc.id() | qdisc.decimalMinor())
+                && !isLeaf(qdisc.id() | qdisc.defaultMinor())));
+  }
+
+  private void noteDefault(Qdisc qdisc) {
+    String hex = TcText.name(qdisc.id() | qdisc.defaultMinor());
+    String decimal = TcText.name(qdisc.id() | qdisc.decimalMinor());
+    if (!device.isListedInDecimal
+        && !hex.equals(decimal)
+        && isLeaf(qdisc.id() | qdisc.decimalMinor())) {
+      notes.add(
+          qdisc.origin(),
+          isInDecimal(qdisc)
+              ? "default %d names no class in hex, but in decimal it is %s, as some versions of tc list it; that was taken"
+                  .formatted(qdisc.decimalMinor(), decimal)
+              : "default %d was taken as hex, for %s. If this tc lists it in decimal, it is %s: write default 0x%x"
+                  .formatted(qdisc.decimalMinor(), hex, decimal, qdisc.decimalMinor()));
+    } else if (qdisc.defaultMinor() != 0 && fallback(qdisc).equals(ShapedDirection.UNSHAPED)) {
+      notes.add(
+          qdisc.origin(), "the default, " + hex + ", is not a leaf class, so it caps nothing");
+    }
+  }
+
+  private void readFilters(List<Qdisc> roots, Origin origin) {
     try {
       device.filtersByQdisc.forEach(
           (id, ofQdisc) -> filters.putAll(id == TcDevice.INGRESS ? Map.of() : ofQdisc.inOrder()));
       Map<Integer, List<Reached>> unused = new LinkedHashMap<>(filters);
-      qdiscs.forEach(qdisc -> addRules(qdisc, qdisc.id(), FilterCondition.ALWAYS, 0, unused));
+      roots.forEach(qdisc -> addRules(qdisc, qdisc.id(), FilterCondition.ALWAYS, 0, unused));
       unused.forEach(
           (parent, list) -> {
             String message =
                 "no filter leads to " + TcText.name(parent) + ", so its own are left out";
-            list.forEach(reached -> notes.add(reached.filter().origin, message));
+            list.forEach(reached -> notes.leftOut(reached.filter().origin, message));
           });
-    } catch (TcInputException refusal) {
+    } catch (UnreadableException refusal) {
       throw new BadInputException(origin, refusal.reason());
     }
   }
@@ -171,12 +219,13 @@ final class HtbTree {
     unused.remove(parent);
     for (Reached reached : filters.getOrDefault(parent, List.of())) {
       if (level > MOST_LEVELS || rules.size() > Limits.MAX_SESSIONS) {
-        throw new TcInputException(
+        throw new UnreadableException(
             "the filters lead to each other in a circle, or in too many ways");
       }
       Filter filter = reached.filter();
       if (filter.policeBps > 0 || filter.redirectDevice != null) {
-        notes.add(filter.origin, "policing or redirecting in an HTB filter is not carried over");
+        notes.leftOut(
+            filter.origin, "policing or redirecting in an HTB filter is not carried over");
       }
       FilterCondition condition = way.and(reached.condition());
       int id = filter.classId;
@@ -196,20 +245,6 @@ final class HtbTree {
     }
   }
 
-  private void noteOtherKind(Qdisc qdisc) {
-    boolean isOnLeaf = device.classes.containsKey(qdisc.parent());
-    if (isOnLeaf && PLAIN_QUEUES.contains(qdisc.kind())) {
-      notes.add(
-          qdisc.origin(),
-          "the leaf qdisc " + qdisc.kind() + " gives way to Weir's own queue, fq-codel");
-    } else if (!qdisc.kind().matches("htb|mq|noqueue|noop")
-        && !PLAIN_QUEUES.contains(qdisc.kind())) {
-      notes.add(qdisc.origin(), "the qdisc " + quote(qdisc.kind()) + " has no equivalent");
-    } else if (qdisc.kind().equals("cake")) {
-      notes.add(qdisc.origin(), "cake outside HTB is not read: set link.rate to its bandwidth");
-    }
-  }
-
   /** Returns the sum of the rates of the leaves, which HTB gives them whatever lies above. */
   private long noteOverbooking(HtbClass htbClass) {
     if (isLeaf(htbClass.id())) {
@@ -217,7 +252,7 @@ final class HtbTree {
     }
     long leavesBps = childrenOf(htbClass.id()).stream().mapToLong(this::noteOverbooking).sum();
     if (leavesBps > htbClass.capBps()) {
-      notes.add(
+      notes.approximated(
           htbClass.origin(),
           "the rates below class %s add up to %s. tc lets them pass its %s; Weir holds that cap"
               .formatted(
@@ -233,21 +268,21 @@ final class HtbTree {
     int first = leaves.stream().mapToInt(HtbClass::priority).min().orElse(0);
     for (HtbClass leaf : leaves) {
       if (leaf.priority() != first) {
-        notes.add(
+        notes.approximated(
             leaf.origin(),
             "prio has no equivalent: Weir shares spare capacity by weight, with no class first");
       }
     }
   }
 
-  private void noteShape(List<Qdisc> qdiscs, boolean topIsLink) {
-    Qdisc first = qdiscs.get(0);
-    if (qdiscs.size() > 1) {
-      notes.add(
+  private void noteShape(List<Qdisc> roots, boolean hasOneTop) {
+    Qdisc first = roots.get(0);
+    if (roots.size() > 1) {
+      notes.approximated(
           first.origin(),
           "several HTB qdiscs were read as one. If LibreQoS made them, use weir import libreqos");
     }
-    if (!topIsLink) {
+    if (!hasOneTop) {
       notes.add(
           first.origin(),
           "no one class holds the others, so link.rate is the sum of the top-level classes."

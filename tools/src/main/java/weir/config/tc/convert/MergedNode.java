@@ -11,6 +11,7 @@ import org.jspecify.annotations.Nullable;
 import weir.config.tc.convert.ShapedDirection.ClassRates;
 import weir.policy.Direction;
 import weir.policy.Selector;
+import weir.policy.Treatment;
 
 /** A session or group of the joined tree, with the class that it stands for in each direction. */
 final class MergedNode {
@@ -20,6 +21,12 @@ final class MergedNode {
 
   /** Empty until a class gives the node its name. */
   String name = "";
+
+  /** The place of a session's match rules among those of the others. */
+  int ruleRank = Integer.MAX_VALUE;
+
+  Treatment treatment = Treatment.DEFAULT;
+  boolean isFairToHosts;
 
   private @Nullable MergedNode parent;
 

@@ -8,15 +8,15 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
-import weir.config.tc.ImportNotes;
+import weir.config.account.ImportNotes;
 import weir.config.tc.convert.ShapedDirection.ClassRates;
 import weir.policy.Direction;
 import weir.policy.Group;
 import weir.policy.Limits;
 import weir.policy.Origin;
+import weir.policy.PerHost;
 import weir.policy.RateText;
 import weir.policy.Rates;
-import weir.policy.Selector;
 import weir.policy.Session;
 import weir.policy.Share;
 
@@ -27,28 +27,21 @@ public final class MergedTree {
   public Session fallback = Session.DEFAULT;
 
   private final ImportNotes notes;
+  private final Map<String, Integer> ruleRanks = new HashMap<>();
 
-  /** Takes the selectors in tc's order, which becomes the order of the sessions. */
-  public MergedTree(MergedNode root, List<Selector> order, ImportNotes notes) {
+  public MergedTree(MergedNode root, ImportNotes notes) {
     this.notes = notes;
     addChildren(root, null, 0);
-    Map<Selector, Integer> ranks = new HashMap<>();
-    order.forEach(selector -> ranks.putIfAbsent(selector, ranks.size()));
     sessions.sort(
-        Comparator.comparingInt(
-            session ->
-                session.selectors().stream()
-                    .filter(Selector.Match.class::isInstance)
-                    .mapToInt(match -> ranks.getOrDefault(match, 0))
-                    .min()
-                    .orElse(Integer.MAX_VALUE)));
+        Comparator.comparing(session -> ruleRanks.getOrDefault(session.name(), Integer.MAX_VALUE)));
   }
 
   /** The nearest rate that Weir accepts. */
   static long accepted(long rateBps, Origin origin, ImportNotes notes) {
     long nearestBps = Math.max(Limits.MIN_RATE_BPS, Math.min(rateBps, Limits.MAX_RATE_BPS));
     if (nearestBps != rateBps) {
-      notes.add(origin, "a rate beyond Weir's range became " + RateText.format(nearestBps));
+      notes.approximated(
+          origin, "a rate beyond Weir's range became " + RateText.format(nearestBps));
     }
     return nearestBps;
   }
@@ -63,18 +56,25 @@ public final class MergedTree {
               rates(node, ClassRates::maxBps, Rates.UNLIMITED_BPS),
               weight);
       if (node.name.equals(Session.DEFAULT_NAME)) {
-        fallback = Session.of(node.name, parentName, share, List.of());
+        fallback = session(node, parentName, share);
       } else if (node.children.isEmpty()) {
-        sessions.add(Session.of(node.name, parentName, share, node.selectors));
+        sessions.add(session(node, parentName, share));
+        ruleRanks.put(node.name, node.ruleRank);
       } else if (depth < Limits.MAX_GROUP_DEPTH) {
         groups.add(new Group(node.name, parentName, share, Origin.BUILT_IN));
         addChildren(node, node.name, depth + 1);
       } else {
         String message = node.name + " is left out: groups nest " + depth + " deep at most";
-        node.limits.values().forEach(limit -> notes.add(limit.origin(), message));
+        node.limits.values().forEach(limit -> notes.leftOut(limit.origin(), message));
         addChildren(node, parentName, depth);
       }
     }
+  }
+
+  private static Session session(MergedNode node, @Nullable String parent, Share share) {
+    return Session.of(node.name, parent, share, node.selectors)
+        .withTreatment(node.treatment)
+        .withPerHost(node.isFairToHosts ? PerHost.of(Share.DEFAULT) : null);
   }
 
   /** The quantum of weight 1: the one that gives the smallest whole weights. */

@@ -1,8 +1,11 @@
 package weir.config.tc.convert;
 
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import weir.config.tc.state.FilterCondition;
+import weir.config.tc.state.TcDevice.Qdisc;
+import weir.policy.Link.Overhead;
 import weir.policy.Origin;
 
 /**
@@ -11,7 +14,8 @@ import weir.policy.Origin;
  * @param linkBps 0 if nothing bounds the traffic as a whole
  * @param limits children before their parents
  * @param rules in the order tried
- * @param fallback the leaf that takes what no rule does, or {@link #UNSHAPED}
+ * @param fallback the leaf that takes what no rule does, or {@link #UNSHAPED} or {@link #ANY}
+ * @param queues by leaf, the qdiscs that say how its frames queue
  */
 public record ShapedDirection(
     String device,
@@ -20,9 +24,16 @@ public record ShapedDirection(
     List<ClassRates> limits,
     List<LeafRule> rules,
     String fallback,
+    Map<String, Qdisc> queues,
+    Overhead overhead,
     Origin origin) {
 
   static final String UNSHAPED = "unshaped";
+
+  /**
+   * No class, and none is missed: only the link holds this traffic, or there is no such traffic.
+   */
+  static final String ANY = "any";
 
   /**
    * A class or a policer.
@@ -47,6 +58,7 @@ public record ShapedDirection(
   record LeafRule(FilterCondition condition, String leaf, Origin origin) {}
 
   ShapedDirection onIngressOf(String otherDevice) {
-    return new ShapedDirection(otherDevice, true, linkBps, limits, rules, fallback, origin);
+    return new ShapedDirection(
+        otherDevice, true, linkBps, limits, rules, fallback, queues, overhead, origin);
   }
 }

@@ -2,148 +2,197 @@ package weir.config.tc.shell;
 
 import static weir.policy.Wording.quote;
 
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
-import java.util.function.Consumer;
-import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
-import weir.config.tc.ImportNotes;
-import weir.config.tc.TcInputException;
+import java.util.regex.Pattern;
+import weir.config.account.ImportNotes;
+import weir.config.account.UnreadableException;
+import weir.config.tc.shell.Streams.Input;
 import weir.config.tc.state.CommandWords;
 import weir.config.tc.state.TcState;
 import weir.policy.Origin;
 
-/** Picks the tc commands out of those that a script would run, and reports the others. */
+/** Picks the tc commands out of the programs that a script would run, and reports the others. */
 final class ScriptCommands {
-  private static final String USE_DEV =
+  static final String USE_DEV =
       " Weir never runs a script: import from the live interface with --dev NAME, or give it the"
           + " saved output of tc show";
-  private static final Set<String> WRAPPERS = Set.of("sudo", "exec", "eval", "command", "env");
+
+  private static final int MOST_ERRORS = 1_000;
+  private static final Pattern BLANKS = Pattern.compile("\\s+");
+  private static final Set<String> WRAPPERS = Set.of("sudo", "exec", "command", "env", "doas");
+  private static final List<String> OBJECTS = List.of("qdisc", "class", "filter");
+  private static final List<String> READING_VERBS = List.of("show", "list", "ls", "get");
 
   /** They have no bearing on shaping, and are taken to succeed. */
   private static final Set<String> HARMLESS =
       Set.of(
-          ":",
-          "true",
-          "echo",
-          "printf",
-          "set",
-          "cd",
-          "sleep",
-          "logger",
-          "trap",
-          "modprobe",
-          "insmod",
-          "rmmod",
-          "ip",
-          "ifconfig",
-          "ethtool",
-          "sysctl");
+          ("cd sleep logger trap wait shopt umask modprobe insmod rmmod lsmod ip ifconfig ethtool"
+                  + " sysctl rm mkdir clear")
+              .split(" ", -1));
 
+  private final Shell shell;
   private final TcState setup;
   private final ImportNotes notes;
   private boolean hasBuilt;
 
-  ScriptCommands(TcState setup, ImportNotes notes) {
+  ScriptCommands(Shell shell, TcState setup, ImportNotes notes) {
+    this.shell = shell;
     this.setup = setup;
     this.notes = notes;
   }
 
-  /**
-   * Reads one expanded command.
-   *
-   * @param doubt the loop or test that it lies in, if it may not run exactly once
-   * @param batches follows a batch that the command gives to tc
-   */
-  CommandStatus read(
-      List<String> words,
-      ShellSyntax.Command command,
-      @Nullable Origin doubt,
-      Consumer<ShellSyntax> batches) {
-    int at = 0;
-    while (at + 1 < words.size() && isWrapper(words.get(at))) {
-      at++;
+  /** Whether these first words are those of a command that adds something to an interface. */
+  static boolean builds(List<String> words) {
+    return words.stream().anyMatch(OBJECTS::contains)
+        && (words.contains("add") || words.contains("replace") || words.contains("change"));
+  }
+
+  /** Reads one expanded command. */
+  CommandStatus read(List<String> words, Origin origin) {
+    if (words.isEmpty()) {
+      return CommandStatus.YES;
     }
+    int at = startOfProgram(words);
     String program = words.get(at).substring(words.get(at).lastIndexOf('/') + 1);
     boolean isTc = program.equals("tc");
     at += isTc ? 1 : 0;
     for (; at < words.size() && words.get(at).startsWith("-"); at++) {
       if (CommandWords.shortens(words.get(at).replaceFirst("--?", ""), "batch")) {
-        batches.accept(batch(command));
+        batch(at + 1 < words.size() ? words.get(at + 1) : "-", origin);
         return CommandStatus.YES;
       }
       at += words.get(at).matches("-n|-netns") ? 1 : 0;
     }
     List<String> rest = words.subList(Math.min(at, words.size()), words.size());
-    if (isTc || isBatchLine(rest)) {
-      return tc(rest, command, doubt);
+    if (isTc || (!rest.isEmpty() && shortensAny(rest.get(0), OBJECTS))) {
+      return tc(rest, origin);
     }
+    shell.streams.print(Unknown.of("output") + "\n");
     if (!HARMLESS.contains(program) || words.contains("tc")) {
-      noteOther(program, words, command.origin());
-      return program.equals("false") ? CommandStatus.NO : CommandStatus.MAYBE;
+      noteOther(program, words, origin);
+      return CommandStatus.MAYBE;
     }
     return CommandStatus.YES;
   }
 
   /** An unknown word in front is most likely $TC or $SUDO. */
-  private static boolean isWrapper(String word) {
-    return WRAPPERS.contains(word) || word.equals(Variables.UNKNOWN);
-  }
-
-  private static boolean isBatchLine(List<String> words) {
-    return !words.isEmpty()
-        && Stream.of("qdisc", "class", "filter")
-            .anyMatch(o -> CommandWords.shortens(words.get(0), o));
-  }
-
-  private static ShellSyntax batch(ShellSyntax.Command command) {
-    ShellLexer.Token document = command.document();
-    if (document == null) {
-      throw new TcInputException(
-          "this hands tc a batch. Give that file to weir import tc instead." + USE_DEV);
+  private static int startOfProgram(List<String> words) {
+    boolean isInNamespace =
+        words.size() > 4 && words.subList(1, 3).equals(List.of("netns", "exec"));
+    int at = isInNamespace ? 4 : 0;
+    while (at + 1 < words.size()
+        && (WRAPPERS.contains(words.get(at))
+            || (Unknown.isIn(words.get(at)) && words.get(at).endsWith("" + Unknown.MARK)))) {
+      at++;
     }
-    return ShellParser.parse(document.text(), new Origin(command.origin().file(), document.line()));
+    return at;
   }
 
-  private CommandStatus tc(
-      List<String> words, ShellSyntax.Command command, @Nullable Origin doubt) {
-    String verb = words.size() < 2 ? "show" : words.get(1);
-    if (Stream.of("show", "list", "ls", "get")
-        .anyMatch(reads -> CommandWords.shortens(verb, reads))) {
-      return CommandStatus.MAYBE;
+  private static boolean shortensAny(String word, List<String> keywords) {
+    for (String keyword : keywords) {
+      if (CommandWords.shortens(word, keyword)) {
+        return true;
+      }
     }
-    boolean isKnown = words.stream().allMatch(Variables::isKnown);
+    return false;
+  }
+
+  private void batch(String file, Origin caller) {
+    Input input = file.equals("-") ? shell.streams.input() : shell.streams.open(file);
+    Origin origin = input.nextOrigin(caller);
+    String begun = "";
+    for (String line = input.nextLine(); !line.isEmpty(); line = input.nextLine()) {
+      shell.budget.spendCommand();
+      String text = begun + line.substring(0, (line + "#").indexOf('#')).strip();
+      shell.budget.spendChars(text.length(), text.length());
+      begun = text.endsWith("\\") ? text.substring(0, text.length() - 1) + " " : "";
+      if (text.startsWith("" + Unknown.MARK)) {
+        throw new UnreadableException(
+            "this hands tc a batch that is not here. Put it beside the script." + USE_DEV);
+      } else if (begun.isEmpty()) {
+        tc(
+            Unknown.isIn(text)
+                ? shell.expansion.split(text, Integer.MAX_VALUE)
+                : List.of(BLANKS.split(text, -1)),
+            origin);
+        origin = input.nextOrigin(caller);
+      }
+    }
+  }
+
+  private CommandStatus tc(List<String> given, Origin origin) {
+    String verb = given.size() < 2 ? "show" : given.get(1);
+    if (shortensAny(verb, READING_VERBS)) {
+      // A script that looks for its own work is followed as on the first run after a boot.
+      shell.streams.print(hasBuilt ? Unknown.of("output") + "\n" : "");
+      return CommandStatus.YES;
+    }
+    Origin doubt = shell.variables.doubt;
+    List<String> words = withNamelessDevices(given);
     boolean deletes = CommandWords.shortens(verb, "delete");
-    if (deletes && (doubt != null || !isKnown)) {
+    if (deletes
+        && (doubt != null || Unknown.isIn(words) || !words.contains("dev") || words.size() < 5)) {
       if (hasBuilt) {
-        notes.add(
-            command.origin(), "cannot tell whether this deletes anything; it was passed over");
+        notes.add(origin, "cannot tell whether this deletes anything; it was passed over");
       }
       return CommandStatus.YES;
     }
     if (doubt != null) {
-      throw new TcInputException(
-          "this tc command depends on the loop or test at line " + doubt.line() + "." + USE_DEV);
+      throw new UnreadableException(
+          "this tc command depends on the loop or test at line %d, which only running it can tell.%s"
+              .formatted(doubt.line(), advice()));
     }
-    if (!isKnown) {
-      String shown = String.join(" ", words).replace(Variables.UNKNOWN, "???");
-      throw new TcInputException(
-          "only running the script can tell the ??? in: " + shown + "." + USE_DEV);
+    if (Unknown.isIn(words)) {
+      String unknown = words.stream().filter(Unknown::isIn).findFirst().orElseThrow();
+      int start = unknown.indexOf(Unknown.MARK) + 1;
+      throw new UnreadableException(
+          "this tc command needs %s and only running the script can tell that.%s"
+              .formatted(
+                  unknown.substring(start, (unknown + Unknown.MARK).indexOf(Unknown.MARK, start)),
+                  advice()));
     }
     hasBuilt |= !deletes;
-    setup.play(CommandWords.written(words, command.origin()));
+    long earlierErrors = notes.errorCount();
+    setup.play(CommandWords.written(words, origin));
+    if (notes.errorCount() > earlierErrors && !shell.variables.everUnset.isEmpty()) {
+      throw new UnreadableException(
+          "the script does not set %s.%s"
+              .formatted(String.join(", ", shell.variables.everUnset), advice()));
+    } else if (notes.errorCount() > MOST_ERRORS) {
+      notes.throwErrors();
+    }
     return CommandStatus.YES;
+  }
+
+  private static String advice() {
+    return " Give it with --set NAME=VALUE or --args, or put a missing file beside the script."
+        + USE_DEV;
+  }
+
+  /** The policy does not depend on an interface's name, so long as each keeps its own. */
+  private static List<String> withNamelessDevices(List<String> words) {
+    if (!Unknown.isIn(words)) {
+      return words;
+    }
+    List<String> named = new ArrayList<>(words);
+    for (int i = 1; i < named.size(); i++) {
+      if (named.get(i - 1).equals("dev")) {
+        named.set(i, Unknown.shown(named.get(i)).replace(", which is empty here,", ""));
+      }
+    }
+    return named;
   }
 
   private void noteOther(String program, List<String> words, Origin origin) {
     boolean marks =
         program.matches("ip6?tables.*|nft|ebtables")
             && words.stream().anyMatch(word -> word.matches("(?i)(conn)?mark|classify|priority"));
-    notes.add(
+    notes.leftOut(
         origin,
         marks
             ? "firewall rules pick the class here, and they are not read: give those sessions an ip"
-            : quote(program.replace(Variables.UNKNOWN, "???"))
-                + " was not run, and whatever it does is left out");
+            : quote(Unknown.shown(program)) + " was not run, and whatever it does is left out");
   }
 }

@@ -1,274 +1,277 @@
 package weir.config.tc.shell;
 
-import java.nio.file.Files;
-import java.nio.file.InvalidPathException;
+import static weir.config.tc.shell.CommandStatus.MAYBE;
+import static weir.config.tc.shell.CommandStatus.NO;
+import static weir.config.tc.shell.CommandStatus.YES;
+
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
-import weir.config.TextFile;
-import weir.config.tc.ImportNotes;
-import weir.config.tc.TcInputException;
+import weir.config.account.ImportNotes;
+import weir.config.account.UnreadableException;
+import weir.config.tc.shell.ShellSyntax.Redirection;
+import weir.config.tc.shell.Streams.Input;
 import weir.config.tc.state.TcState;
-import weir.policy.BadInputException;
 import weir.policy.Origin;
 
 /**
- * Follows a script as if it were started with {@code start}, and runs none of it.
+ * Follows a script's branches and loops, and runs none of it. {@link SimpleCommands} takes the
+ * commands between them.
  *
- * <p>A loop, or a branch whose test cannot be told, is followed in doubt: what it assigns becomes
+ * <p>A loop or a branch whose test cannot be told is followed in doubt: what it assigns becomes
  * unknown, and a tc command in it that builds something stops the import.
  */
 public final class ScriptInterpreter {
-  private static final int MOST_CALL_DEPTH = 16;
-  private static final int MOST_STEPS = 2_000_000;
-  private static final Pattern ASSIGNMENT =
-      Pattern.compile("([A-Za-z_]\\w*)(\\[.*?])?(\\+?)=(.*)", Pattern.DOTALL);
+  private static final int MOST_DEPTH = 200;
 
-  private final Variables variables = new Variables();
-  private final Map<String, ShellSyntax> functions = new HashMap<>();
-  private final ScriptCommands commands;
+  private final Shell shell;
+  private final Variables variables;
+  private final SimpleCommands commands;
   private final ImportNotes notes;
-  private Path file = Path.of("");
-  private ControlFlow flow = ControlFlow.ON;
-  private int callDepth;
-  private int steps;
+  private final Path script;
+  private final Map<String, ShellSyntax> substitutions = new HashMap<>();
+  private int depth;
 
-  /** The loop or test that makes it uncertain whether, or how often, this place is reached. */
-  private @Nullable Origin doubt;
-
-  private enum ControlFlow {
-    ON,
-    RETURNING,
-    EXITED
+  /** How the commands that follow are being passed over, if they are. */
+  enum Jump {
+    NONE,
+    CONTINUE,
+    BREAK,
+    RETURN,
+    EXIT
   }
 
-  public ScriptInterpreter(TcState setup, ImportNotes notes) {
+  Jump jump = Jump.NONE;
+
+  /** The loops that a break or a continue has still to leave. */
+  int jumpLevels;
+
+  /** A break or a continue that may have been taken, which puts the rest of its loop in doubt. */
+  @Nullable Origin doubtfulJump;
+
+  /** The statement in hand. */
+  Origin place;
+
+  /**
+   * Makes an interpreter for one script.
+   *
+   * @param arguments null if they are not known
+   */
+  public ScriptInterpreter(
+      Path script,
+      @Nullable List<String> arguments,
+      Map<String, String> environment,
+      TcState setup,
+      ImportNotes notes) {
+    this.script = script;
     this.notes = notes;
-    commands = new ScriptCommands(setup, notes);
+    place = new Origin(script.toString(), 0);
+    variables = new Variables(environment);
+    variables.arguments = arguments;
+    shell = new Shell(script, variables, this::output);
+    commands = new SimpleCommands(this, shell, new ScriptCommands(shell, setup, notes), notes);
   }
 
-  public void read(Path script, String text) {
-    file = script;
-    follow(ShellParser.parse(text, new Origin(script.toString(), 1)));
+  public void read(String text) {
+    try {
+      follow(ShellParser.parse(text, new Origin(script.toString(), 1)));
+    } catch (UnreadableException refusal) {
+      notes.error(place, refusal.reason());
+      notes.throwErrors();
+    }
   }
 
-  private CommandStatus follow(ShellSyntax construct) {
+  CommandStatus follow(ShellSyntax construct) {
+    if (++depth > MOST_DEPTH) {
+      throw new UnreadableException("functions, files or blocks lie too deep in each other");
+    }
+    shell.budget.spendChars(0, 0);
+    CommandStatus status = YES;
     if (construct instanceof ShellSyntax.Command command) {
-      try {
-        return command(command);
-      } catch (TcInputException refusal) {
-        notes.error(command.origin(), refusal.reason());
-        notes.throwErrors();
-      }
+      status = commands.run(command.words());
     } else if (construct instanceof ShellSyntax.Block block) {
-      return block(block);
+      status = block(block);
+    } else if (construct instanceof ShellSyntax.Redirected redirected) {
+      status = redirect(redirected, 0);
+    } else if (construct instanceof ShellSyntax.Pipeline pipeline) {
+      status = pipeline(pipeline.stages());
+    } else if (construct instanceof ShellSyntax.Negation negation) {
+      status = follow(negation.command()).negated();
+    } else if (construct instanceof ShellSyntax.Subshell subshell) {
+      status = subshell(subshell.body());
     } else if (construct instanceof ShellSyntax.If branch) {
       CommandStatus test = follow(branch.test());
-      followIf(test, branch.then(), branch.origin());
-      followIf(test.negated(), branch.otherwise(), branch.origin());
+      CommandStatus then = followIf(test, branch.then());
+      status = then.and(followIf(test.negated(), branch.otherwise()));
     } else if (construct instanceof ShellSyntax.Case choice) {
-      notes.attempt(choice.origin(), () -> choose(choice));
-    } else if (construct instanceof ShellSyntax.LoopStatement loop) {
-      variables.set(loop.variable(), Variables.UNKNOWN);
-      followIf(CommandStatus.MAYBE, loop.test(), loop.origin());
-      followIf(CommandStatus.MAYBE, loop.body(), loop.origin());
+      status = choose(choice);
+    } else if (construct instanceof ShellSyntax.For loop) {
+      loop(loop);
+    } else if (construct instanceof ShellSyntax.While loop) {
+      loop(loop);
     } else if (construct instanceof ShellSyntax.Function function) {
-      functions.put(function.name(), function.body());
+      commands.define(function.name(), function.body());
     }
-    return CommandStatus.MAYBE;
+    depth--;
+    return status;
   }
 
   private CommandStatus block(ShellSyntax.Block block) {
-    CommandStatus last = CommandStatus.YES;
-    Origin place = new Origin(file.toString(), 0);
-    for (ShellSyntax.Statement step : block.steps()) {
-      place = step.command() instanceof ShellSyntax.Command command ? command.origin() : place;
-      CommandStatus runs =
+    Origin outer = place;
+    CommandStatus last = YES;
+    for (int i = 0; i < block.steps().size() && jump == Jump.NONE; i++) {
+      ShellSyntax.Statement step = block.steps().get(i);
+      place = step.origin();
+      last =
           switch (step.operator()) {
-            case "&&" -> last;
-            case "||" -> last.negated();
-            default -> CommandStatus.YES;
+            case "&&" -> last.and(followIf(last, step.command()));
+            case "||" -> last.or(followIf(last.negated(), step.command()));
+            default -> followIf(YES, step.command());
           };
-      if (runs != CommandStatus.NO) {
-        CommandStatus result = followIf(runs, step.command(), place);
-        last = runs == CommandStatus.YES ? result : CommandStatus.MAYBE;
-      }
+      variables.lastStatus = last;
     }
+    place = outer;
     return last;
   }
 
-  private CommandStatus followIf(CommandStatus runs, ShellSyntax construct, Origin origin) {
-    if (runs == CommandStatus.NO || flow != ControlFlow.ON) {
-      return CommandStatus.MAYBE;
+  /** Succeeds if it is not followed at all. */
+  private CommandStatus followIf(CommandStatus runs, ShellSyntax construct) {
+    if (runs == NO || jump != Jump.NONE) {
+      return YES;
     }
-    if (++steps > MOST_STEPS) {
-      throw new BadInputException(origin, "the script takes more than " + MOST_STEPS + " steps");
-    }
-    Origin outer = doubt;
-    doubt = outer == null && runs == CommandStatus.MAYBE ? origin : outer;
+    Origin outer = variables.doubt;
+    variables.doubt = outer != null ? outer : runs == MAYBE ? place : doubtfulJump;
     CommandStatus result = follow(construct);
-    doubt = outer;
-    return result;
+    variables.doubt = outer;
+    return runs == MAYBE && result != YES ? MAYBE : result;
   }
 
-  private void choose(ShellSyntax.Case choice) {
-    String subject = variables.value(choice.subject());
+  private CommandStatus choose(ShellSyntax.Case choice) {
+    String subject = shell.expansion.value(choice.subject());
     boolean hasStart =
         choice.branches().stream()
-            .anyMatch(branch -> fits(branch, "start") == CommandStatus.YES && !isCatchAll(branch));
-    String word = !Variables.isKnown(subject) && hasStart ? "start" : subject;
-    CommandStatus isOpen = CommandStatus.YES;
-    for (ShellSyntax.Branch branch : choice.branches()) {
-      CommandStatus fits = fits(branch, word);
-      followIf(fits == CommandStatus.YES ? isOpen : fits, branch.body(), choice.origin());
-      if (fits == CommandStatus.YES) {
-        return;
+            .flatMap(branch -> branch.patterns().stream())
+            .anyMatch(pattern -> pattern.matches("[\"']?start[\"']?"));
+    String word = Unknown.isIn(subject) && hasStart ? "start" : subject;
+    CommandStatus isOpen = YES;
+    CommandStatus status = YES;
+    for (int i = 0; i < choice.branches().size() && isOpen != NO; i++) {
+      CommandStatus fits = NO;
+      for (String written : choice.branches().get(i).patterns()) {
+        String pattern = shell.expansion.pattern(written);
+        boolean isKnown = !Unknown.isIn(word + pattern);
+        fits =
+            fits.or(
+                isKnown
+                    ? CommandStatus.of(shell.patterns.glob(pattern, word).matches())
+                    : pattern.equals("*") ? YES : MAYBE);
       }
-      isOpen = fits == CommandStatus.MAYBE ? fits : isOpen;
+      status = status.and(followIf(isOpen.and(fits), choice.branches().get(i).body()));
+      isOpen = isOpen.and(fits.negated());
     }
+    return status;
   }
 
-  private static boolean isCatchAll(ShellSyntax.Branch branch) {
-    return branch.patterns().contains("*");
-  }
-
-  private CommandStatus fits(ShellSyntax.Branch branch, String word) {
-    List<String> patterns = branch.patterns().stream().map(variables::value).toList();
-    if (isCatchAll(branch) || (Variables.isKnown(word) && patterns.contains(word))) {
-      return CommandStatus.YES;
+  private void loop(ShellSyntax.For loop) {
+    List<String> values = new ArrayList<>();
+    for (String word : loop.words()) {
+      boolean namesFiles = word.matches("(?s)[^\\[{(]*[*?][^\"']*") && !word.contains("$*");
+      values.addAll(namesFiles ? List.of(Unknown.of(word)) : shell.expansion.fields(word));
+      Budget.checkRounds(values.size());
     }
-    boolean arePlain = patterns.stream().allMatch(pattern -> pattern.matches("[\\w.:/-]*"));
-    return arePlain && Variables.isKnown(word) ? CommandStatus.NO : CommandStatus.MAYBE;
-  }
-
-  private CommandStatus command(ShellSyntax.Command command) {
-    List<String> raw = command.words();
-    boolean declares =
-        !raw.isEmpty() && raw.get(0).matches("export|local|readonly|declare|typeset");
-    if (declares && raw.get(0).matches("local|declare|typeset")) {
-      raw.forEach(word -> variables.makeLocal(word.replaceFirst("(?s)=.*", "")));
-    }
-    int first = 0;
-    while (first < raw.size() && (assign(raw.get(first)) || declares)) {
-      first++;
-    }
-    List<String> words = new ArrayList<>();
-    raw.subList(first, raw.size()).forEach(word -> words.addAll(variables.fields(word)));
-    if (words.isEmpty()) {
-      return raw.stream().anyMatch(word -> word.contains("$("))
-          ? CommandStatus.MAYBE
-          : CommandStatus.YES;
-    }
-    boolean isNegated = words.size() > 1 && words.get(0).equals("!");
-    CommandStatus result = call(words.subList(isNegated ? 1 : 0, words.size()), command);
-    return isNegated ? result.negated() : result;
-  }
-
-  private boolean assign(String word) {
-    Matcher assignment = ASSIGNMENT.matcher(word);
-    if (!assignment.matches()) {
-      return false;
-    }
-    String name = assignment.group(1);
-    boolean isPlain =
-        doubt == null && assignment.group(2) == null && !assignment.group(4).startsWith("(");
-    String before = assignment.group(3).isEmpty() ? "" : "${" + name + "}";
-    variables.set(
-        name, isPlain ? variables.value(before + assignment.group(4)) : Variables.UNKNOWN);
-    return true;
-  }
-
-  private CommandStatus call(List<String> words, ShellSyntax.Command command) {
-    String name = words.get(0);
-    List<String> arguments = words.subList(1, words.size());
-    ShellSyntax function = functions.get(name);
-    if (function != null) {
-      variables.call(arguments, () -> enter(function, command.origin()));
-      return CommandStatus.MAYBE;
-    }
-    switch (name.startsWith("((") ? "let" : name) {
-      case "exit", "return" -> {
-        // One in doubt is a guard, such as a test for root, and is taken not to fire.
-        flow =
-            doubt != null ? flow : name.equals("exit") ? ControlFlow.EXITED : ControlFlow.RETURNING;
-      }
-      case "shift" -> shift(arguments);
-      case "let", "read", "unset", "getopts" -> forgetVariablesIn(command.words());
-      case ".", "source" -> source(arguments.isEmpty() ? "" : arguments.get(0), command.origin());
-      case "test" -> {
-        return CommandStatus.ofTest(arguments);
-      }
-      case "[", "[[" -> {
-        return test(arguments.subList(0, Math.max(0, arguments.size() - 1)));
-      }
-      default -> {
-        return commands.read(words, command, doubt, batch -> enter(batch, command.origin()));
+    commands.noteAssumptions();
+    Origin outerJump = doubtfulJump;
+    for (String value : values) {
+      variables.set(loop.variable(), value);
+      if (!round(Unknown.isIn(value) ? MAYBE : YES, loop.body())) {
+        break;
       }
     }
-    return CommandStatus.YES;
+    doubtfulJump = outerJump;
   }
 
-  private CommandStatus test(List<String> words) {
-    boolean findsSettings =
-        words.size() == 2 && words.get(0).matches("-[efr]") && find(words.get(1)).isPresent();
-    return findsSettings ? CommandStatus.YES : CommandStatus.ofTest(words);
-  }
-
-  private void enter(ShellSyntax body, Origin caller) {
-    if (++callDepth > MOST_CALL_DEPTH) {
-      throw new BadInputException(
-          caller, "functions or files call each other more than " + MOST_CALL_DEPTH + " deep");
-    }
-    followIf(CommandStatus.YES, body, caller);
-    flow = flow == ControlFlow.RETURNING ? ControlFlow.ON : flow;
-    callDepth--;
-  }
-
-  private void shift(List<String> count) {
-    List<String> old = variables.arguments;
-    String by = count.isEmpty() ? "1" : count.get(0);
-    boolean isPlain = old != null && doubt == null && by.matches("\\d");
-    variables.arguments =
-        old != null && isPlain
-            ? old.subList(Math.min(old.size(), Integer.parseInt(by)), old.size())
-            : null;
-  }
-
-  private void forgetVariablesIn(List<String> words) {
-    Pattern.compile("(?<![$\\w{])[A-Za-z_]\\w*")
-        .matcher(String.join(" ", words))
-        .results()
-        .forEach(name -> variables.set(name.group(), Variables.UNKNOWN));
-  }
-
-  private void source(String name, Origin origin) {
-    find(name)
-        .ifPresentOrElse(
-            path ->
-                enter(
-                    ShellParser.parse(TextFile.read(path), new Origin(path.toString(), 1)), origin),
-            () -> notes.add(origin, "the file that this line sources was not read"));
-  }
-
-  /** Beside the script first, since it may have been copied from another machine. */
-  private Optional<Path> find(String name) {
-    try {
-      Path beside = file.resolveSibling(name.substring(name.lastIndexOf('/') + 1));
-      if (!beside.equals(file) && Files.isRegularFile(beside)) {
-        return Optional.of(beside);
+  private void loop(ShellSyntax.While loop) {
+    Origin outerJump = doubtfulJump;
+    CommandStatus test = YES;
+    for (int rounds = 0; test == YES; rounds++) {
+      Budget.checkRounds(rounds);
+      test = followIf(YES, loop.test());
+      test = test == YES && (doubtfulJump != null || variables.doubt != null) ? MAYBE : test;
+      if (test == NO || !round(test, loop.body())) {
+        break;
       }
-      // The helpers of init scripts hold no settings, and much that cannot be followed.
-      boolean isLibrary = name.endsWith("functions");
-      return Optional.of(file.resolveSibling(name))
-          .filter(path -> !isLibrary && Files.isRegularFile(path));
-    } catch (InvalidPathException unknown) {
-      return Optional.empty();
+      followIf(test, loop.step());
     }
+    if (test == MAYBE) {
+      followIf(MAYBE, loop.test());
+    }
+    doubtfulJump = outerJump;
+  }
+
+  /** Whether the loop goes on. A second round in doubt finds what depends on the first. */
+  private boolean round(CommandStatus runs, ShellSyntax body) {
+    followIf(runs, body);
+    followIf(runs == MAYBE ? MAYBE : NO, body);
+    if ((jump == Jump.BREAK || jump == Jump.CONTINUE) && --jumpLevels <= 0) {
+      boolean goesOn = jump == Jump.CONTINUE;
+      jump = Jump.NONE;
+      return goesOn;
+    }
+    return jump == Jump.NONE;
+  }
+
+  private CommandStatus redirect(ShellSyntax.Redirected redirected, int index) {
+    if (index == Math.min(redirected.redirections().size(), ShellLexer.MOST_NESTING)) {
+      return follow(redirected.command());
+    }
+    Redirection next = redirected.redirections().get(index);
+    Supplier<CommandStatus> rest = () -> redirect(redirected, index + 1);
+    Streams streams = shell.streams;
+    Expansion expansion = shell.expansion;
+    String target = next.target();
+    return switch (next.kind()) {
+      case READ -> streams.reading(streams.open(expansion.value(target)), rest);
+      case WRITE -> streams.writing(streams.fileToWrite(expansion.value(target), false), rest);
+      case APPEND -> streams.writing(streams.fileToWrite(expansion.value(target), true), rest);
+      case HERE_STRING -> streams.reading(new Input(expansion.value(target) + "\n", null), rest);
+      case DOCUMENT -> streams.reading(new Input(expansion.document(target), next.origin()), rest);
+      case LITERAL_DOCUMENT -> streams.reading(new Input(target, next.origin()), rest);
+    };
+  }
+
+  private CommandStatus pipeline(List<ShellSyntax> stages) {
+    Input input = shell.streams.input();
+    for (ShellSyntax stage : stages.subList(0, stages.size() - 1)) {
+      input = new Input(shell.streams.reading(input, () -> captured(stage)), null);
+    }
+    return shell.streams.reading(input, () -> subshell(stages.get(stages.size() - 1)));
+  }
+
+  /** What a command substitution gives. */
+  private String output(String command) {
+    if (command.startsWith("<")) {
+      return shell.streams.open(shell.expansion.value(command.substring(1).strip())).rest();
+    }
+    String key = place + " " + command;
+    return captured(
+        substitutions.computeIfAbsent(key, unused -> ShellParser.parse(command, place)));
+  }
+
+  private String captured(ShellSyntax body) {
+    var output = new StringBuilder();
+    variables.lastStatus = shell.streams.writing(output, () -> subshell(body));
+    return output.toString();
+  }
+
+  CommandStatus subshell(ShellSyntax body) {
+    List<String> arguments = variables.arguments;
+    CommandStatus status = variables.inScope(true, () -> follow(body));
+    variables.arguments = arguments;
+    jump = Jump.NONE;
+    return status;
   }
 }

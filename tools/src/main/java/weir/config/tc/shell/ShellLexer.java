@@ -2,9 +2,11 @@ package weir.config.tc.shell;
 
 import java.util.ArrayList;
 import java.util.List;
-import weir.config.tc.TcInputException;
+import org.jspecify.annotations.Nullable;
+import weir.config.account.UnreadableException;
+import weir.config.tc.shell.ShellSyntax.Redirection.Kind;
 
-/** Cuts a shell script into operators and words. Words keep their quotes; redirections are gone. */
+/** Cuts a shell script into operators, redirections and words. Words keep their quotes. */
 final class ShellLexer {
   static final int MOST_NESTING = 50;
 
@@ -24,12 +26,16 @@ final class ShellLexer {
   enum TokenKind {
     WORD,
     OPERATOR,
-    /** The body of a here-document, at the place of its {@code <<}. */
-    DOCUMENT,
+    /** Of standard input or output. Its text is the target, or a here-document's body. */
+    REDIRECTION,
     END
   }
 
-  record Token(TokenKind kind, String text, int line) {}
+  record Token(TokenKind kind, String text, int line, @Nullable Kind redirection) {
+    Token(TokenKind kind, String text, int line) {
+      this(kind, text, line, null);
+    }
+  }
 
   ShellLexer(String text) {
     // A space after the backslash is invisible, and an editor or a mail adds it easily.
@@ -80,6 +86,8 @@ final class ShellLexer {
         return i + 1;
       } else if (open == '\'') {
         i++;
+      } else if (open == '(' && c == '#' && Character.isWhitespace(text.charAt(i - 1))) {
+        i = text.indexOf('\n', i) < 0 ? i + 1 : text.indexOf('\n', i);
       } else if (opensSubstitution(text, i)) {
         i = endOfPart(text, i + 1, nesting + 1);
       } else if (c == '`' || (kind >= 0 && (c == open || c == '"' || c == '\''))) {
@@ -88,7 +96,7 @@ final class ShellLexer {
         i += c == '\\' ? 2 : 1;
       }
     }
-    throw new TcInputException("the " + open + " here is never closed, or nested too deeply");
+    throw new UnreadableException("the " + open + " here is never closed, or nested too deeply");
   }
 
   static boolean opensSubstitution(String text, int at) {
@@ -149,15 +157,34 @@ final class ShellLexer {
     while (at < text.length() && "<>&|".indexOf(text.charAt(at)) >= 0) {
       at++;
     }
-    boolean isDocument = text.substring(start, at).equals("<<");
-    at += isDocument && text.startsWith("-", at) ? 1 : 0;
-    if (skipBlanks() && !text.startsWith("<(", at)) {
-      String target = word();
-      if (isDocument) {
-        openDocuments.add(tokens.size());
-        tokens.add(new Token(TokenKind.DOCUMENT, target.replaceAll("[\"'\\\\]", ""), line()));
-      }
+    String arrow = text.substring(start, at);
+    at += arrow.equals("<<") && text.startsWith("-", at) ? 1 : 0;
+    if (!skipBlanks()) {
+      return;
     }
+    if (text.startsWith("<(", at)) {
+      at++;
+      add(Kind.HERE_STRING, "\"$" + word() + '"');
+      return;
+    }
+    String target = word();
+    switch (arrow) {
+      case "<", "0<" -> add(Kind.READ, target);
+      case "<<<" -> add(Kind.HERE_STRING, target);
+      case ">", "1>", "&>", ">|" -> add(Kind.WRITE, target);
+      case ">>", "1>>", "&>>" -> add(Kind.APPEND, target);
+      case ">&", "1>&" -> add(Kind.WRITE, "/dev/null");
+      case "<<" -> {
+        String end = target.replaceAll("[\"'\\\\]", "");
+        openDocuments.add(tokens.size());
+        add(end.equals(target) ? Kind.DOCUMENT : Kind.LITERAL_DOCUMENT, end);
+      }
+      default -> {} // Other descriptors carry nothing that a later command reads.
+    }
+  }
+
+  private void add(Kind kind, String target) {
+    tokens.add(new Token(TokenKind.REDIRECTION, target, line(), kind));
   }
 
   private void readDocuments() {
@@ -172,7 +199,8 @@ final class ShellLexer {
         }
         body.append(next).append('\n');
       }
-      tokens.set(index, new Token(TokenKind.DOCUMENT, body.toString(), firstLine));
+      Kind kind = tokens.get(index).redirection();
+      tokens.set(index, new Token(TokenKind.REDIRECTION, body.toString(), firstLine, kind));
     }
     openDocuments.clear();
   }

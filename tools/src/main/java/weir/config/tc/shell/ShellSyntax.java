@@ -1,30 +1,49 @@
 package weir.config.tc.shell;
 
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 import weir.policy.Origin;
 
-/** The constructs of a shell script. */
+/** The constructs of a shell script. Words still hold their quotes and variables. */
 sealed interface ShellSyntax {
-  /** Words still hold their quotes and variables. */
-  record Command(List<String> words, ShellLexer.@Nullable Token document, Origin origin)
-      implements ShellSyntax {}
+  ShellSyntax NOTHING = new Block(List.of());
 
-  /** Commands in turn, or in a pipeline. */
+  record Command(List<String> words) implements ShellSyntax {}
+
   record Block(List<Statement> steps) implements ShellSyntax {}
 
   /** A command, and the operator that joins it to the one before. */
-  record Statement(String operator, ShellSyntax command) {}
+  record Statement(String operator, ShellSyntax command, Origin origin) {}
 
-  record If(ShellSyntax test, ShellSyntax then, ShellSyntax otherwise, Origin origin)
-      implements ShellSyntax {}
+  record Pipeline(List<ShellSyntax> stages) implements ShellSyntax {}
 
-  record Case(String subject, List<Branch> branches, Origin origin) implements ShellSyntax {}
+  record Negation(ShellSyntax command) implements ShellSyntax {}
+
+  record Subshell(ShellSyntax body) implements ShellSyntax {}
+
+  record Redirected(ShellSyntax command, List<Redirection> redirections) implements ShellSyntax {}
+
+  /** For a here-document, the target is its text and the origin its first line. */
+  record Redirection(Kind kind, String target, Origin origin) {
+    enum Kind {
+      READ,
+      WRITE,
+      APPEND,
+      HERE_STRING,
+      DOCUMENT,
+      LITERAL_DOCUMENT
+    }
+  }
+
+  record If(ShellSyntax test, ShellSyntax then, ShellSyntax otherwise) implements ShellSyntax {}
+
+  record Case(String subject, List<Branch> branches) implements ShellSyntax {}
 
   record Branch(List<String> patterns, ShellSyntax body) {}
 
-  record LoopStatement(String variable, ShellSyntax test, ShellSyntax body, Origin origin)
-      implements ShellSyntax {}
+  record For(String variable, List<String> words, ShellSyntax body) implements ShellSyntax {}
+
+  /** Also {@code until}, and the {@code for} of C, which has a step after each round. */
+  record While(ShellSyntax test, ShellSyntax body, ShellSyntax step) implements ShellSyntax {}
 
   record Function(String name, ShellSyntax body) implements ShellSyntax {}
 }

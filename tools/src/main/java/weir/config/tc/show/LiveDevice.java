@@ -14,7 +14,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.stream.Stream;
-import weir.config.tc.ImportNotes;
+import weir.config.account.ImportNotes;
 import weir.config.tc.convert.Ingress;
 import weir.config.tc.state.TcDevice;
 import weir.config.tc.state.TcState;
@@ -35,13 +35,13 @@ public final class LiveDevice {
   }
 
   public void read(String name) {
-    if (find(name).isPresent()) {
+    if (setup.device(name).isPresent()) {
       return;
     }
-    show(name, "", "qdisc");
+    show(name, "", "-d", "qdisc");
     // JSON has exact rates where text cuts them off. Before 6.2, tc answers in text all the same.
     show(name, "", "-d", "-j", "class");
-    Optional<TcDevice> found = find(name);
+    Optional<TcDevice> found = setup.device(name);
     if (found.isEmpty()) {
       return;
     }
@@ -51,10 +51,6 @@ public final class LiveDevice {
     parents.forEach(parent -> show(name, TcText.name(parent), "filter"));
     show(name, "ffff:fff2", "filter");
     new Ingress(device, new Origin(name, 0)).redirectDevices(notes).forEach(this::read);
-  }
-
-  private Optional<TcDevice> find(String name) {
-    return setup.devices().stream().filter(device -> device.name.equals(name)).findFirst();
   }
 
   private void show(String device, String parent, String... what) {

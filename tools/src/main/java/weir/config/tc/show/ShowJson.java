@@ -14,8 +14,8 @@ import java.util.List;
 import java.util.function.Consumer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import weir.config.tc.ImportNotes;
-import weir.config.tc.TcInputException;
+import weir.config.account.ImportNotes;
+import weir.config.account.UnreadableException;
 import weir.policy.Origin;
 
 /** Reads the arrays that {@code tc -j} prints, by turning each object into its text form. */
@@ -84,10 +84,45 @@ final class ShowJson {
       return ShownEntry.ofText(line + mark, filterDetails(options), origin);
     }
     if (!entry.has("kind") || !entry.has("handle")) {
-      throw new TcInputException("this JSON is not a qdisc, class or filter as tc -j prints them");
+      throw new UnreadableException(
+          "this JSON is not a qdisc, class or filter as tc -j prints them");
     }
     String line = "qdisc " + text(entry, "kind") + " " + text(entry, "handle") + place;
-    return ShownEntry.ofText(line + pairs(options, "r2q", "default"), List.of(), origin);
+    String sizeTable = pairs(entry.path("stab"), "linklayer", "overhead", "mpu").strip();
+    return ShownEntry.ofText(
+        line + qdiscOptions(text(entry, "kind"), options), List.of(sizeTable), origin);
+  }
+
+  /** Rates are bytes a second, and times microseconds. */
+  private static String qdiscOptions(String kind, JsonNode options) {
+    JsonNode minor = options.path("default");
+    return switch (kind) {
+      case "htb" ->
+          pairs(options, "r2q")
+              + (minor.isNumber()
+                  ? " default 0x%x".formatted(minor.asLong())
+                  : pairs(options, "default"));
+      case "tbf" ->
+          " rate " + text(options, "rate") + "bps" + pairs(options, "overhead", "linklayer");
+      case "netem" ->
+          options.has("rate") ? " rate " + text(options.path("rate"), "rate") + "bps" : "";
+      case "cake" -> cake(options);
+      default -> "";
+    };
+  }
+
+  private static String cake(JsonNode options) {
+    var words = new StringBuilder(pairs(options, "bandwidth"));
+    words.append(options.path("bandwidth").isNumber() ? "bps" : "");
+    for (String key : List.of("diffserv", "flowmode", "atm")) {
+      words.append(options.has(key) ? " " + text(options, key) : "");
+    }
+    for (String key : List.of("nat", "wash", "ingress")) {
+      words.append(options.path(key).asBoolean() ? " " + key : "");
+    }
+    words.append(text(options, "ack-filter").matches("enabled|aggressive") ? " ack-filter" : "");
+    words.append(options.path("raw").asBoolean() ? "" : pairs(options, "overhead"));
+    return words + pairs(options, "rtt", "mpu");
   }
 
   private static List<String> filterDetails(JsonNode options) {
@@ -118,12 +153,15 @@ final class ShowJson {
       String range = text(value, "start") + "-" + text(value, "end");
       details.add(key.getKey() + " " + (value.isObject() ? range : value.asText()));
     }
+    if (options.has("police")) {
+      details.add(action(options.path("police")));
+    }
     options.path("actions").forEach(action -> details.add(action(action)));
     return details;
   }
 
   private static String action(JsonNode action) {
-    String start = "action order 1: " + text(action, "kind");
+    String start = "action order 1: " + action.path("kind").asText("police");
     if (text(action, "mirred_action").equals("redirect")) {
       return start + " (Redirect to device " + text(action, "to_dev") + ")";
     }

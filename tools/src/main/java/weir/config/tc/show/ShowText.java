@@ -9,9 +9,10 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import weir.config.tc.ImportNotes;
-import weir.config.tc.TcInputException;
+import weir.config.account.ImportNotes;
+import weir.config.account.UnreadableException;
 import weir.config.tc.state.CommandWords;
+import weir.config.tc.state.TcDevice;
 import weir.config.tc.state.TcState;
 import weir.policy.Origin;
 
@@ -34,6 +35,9 @@ public final class ShowText {
   /** Other text may stand between entries, but a piece of one must not be passed over. */
   private static final Pattern STRAY = Pattern.compile("(?:flowid|htb) \\p{XDigit}+:|ceil \\d");
 
+  private static final String INGRESS = "ffff:";
+  private static final Pattern BLANKS = Pattern.compile("\\h+");
+
   private final TcState setup;
   private final ImportNotes notes;
   private final Set<String> seenIds = new HashSet<>();
@@ -41,6 +45,7 @@ public final class ShowText {
   private final NavigableMap<Integer, String> branchesByColumn = new TreeMap<>();
   private String device = "";
   private String filterParent = "root";
+  private boolean isParentGiven;
   private int namelessDevices;
 
   public ShowText(TcState setup, ImportNotes notes) {
@@ -59,6 +64,7 @@ public final class ShowText {
 
   public void read(String text, String file) {
     filterParent = "root";
+    isParentGiven = false;
     readLines(text.lines().toList(), file);
   }
 
@@ -66,11 +72,13 @@ public final class ShowText {
   void readAnswer(String text, String source, String ofDevice, String ofParent) {
     switchTo(ofDevice);
     filterParent = ofParent;
+    isParentGiven = true;
     readLines(text.lines().toList(), source);
   }
 
   private void readLines(List<String> lines, String file) {
     int at = 0;
+    boolean isAmongFilters = false;
     while (at < lines.size()) {
       var origin = new Origin(file, at + 1);
       String line = tidy(lines.get(at));
@@ -85,6 +93,10 @@ public final class ShowText {
               new Origin(file, i + 1), "cannot read this line. Has it been wrapped or edited?");
         }
       }
+      if (lacksParent(line) && !isAmongFilters && !isParentGiven) {
+        filterParent = actsOnIngress(lines, at) ? INGRESS : "root";
+      }
+      isAmongFilters = lacksParent(line);
       notes.attempt(origin, () -> readBlock(line, block, origin));
       at = end;
     }
@@ -102,8 +114,27 @@ public final class ShowText {
     } else if (prompt.find()) {
       switchTo(prompt.group(1));
       Matcher parent = Pattern.compile("\\bparent (\\S+)|\\bingress\\b").matcher(first);
-      filterParent = !parent.find() ? "root" : parent.group(1) == null ? "ffff:" : parent.group(1);
+      isParentGiven = parent.find();
+      filterParent = !isParentGiven ? "root" : parent.group(1) == null ? INGRESS : parent.group(1);
     }
+  }
+
+  /** tc does not print the parent that it was asked about. */
+  private static boolean lacksParent(String line) {
+    return line.startsWith("filter ") && !line.contains(" parent ");
+  }
+
+  /** Whether the filters that start here police or redirect, as those of an ingress do. */
+  private static boolean actsOnIngress(List<String> lines, int start) {
+    for (int i = start; i < lines.size(); i++) {
+      String line = tidy(lines.get(i));
+      if (startsSomething(line, false) && !lacksParent(line)) {
+        break;
+      } else if (line.contains("police ") || line.contains("Redirect to device")) {
+        return true;
+      }
+    }
+    return false;
   }
 
   /** {@code tc -g} shows a class's parent by indenting. */
@@ -118,7 +149,8 @@ public final class ShowText {
   }
 
   private void play(ShownEntry entry) {
-    List<String> command = new ArrayList<>(List.of(entry.object(), "add", "dev", deviceOf(entry)));
+    String name = deviceOf(entry);
+    List<String> command = new ArrayList<>(List.of(entry.object(), "add", "dev", name));
     if (entry.object().equals("filter")) {
       command.addAll(List.of("parent", filterParent));
     }
@@ -126,6 +158,7 @@ public final class ShowText {
     if (!entry.words().isEmpty()) {
       setup.play(CommandWords.shown(command, entry.origin()));
     }
+    setup.device(name).ifPresent(known -> known.isListedInDecimal |= entry.hasBarePrio());
   }
 
   private String deviceOf(ShownEntry entry) {
@@ -136,8 +169,17 @@ public final class ShowText {
       }
       return entry.device();
     }
+    boolean isOnIngress =
+        entry.object().equals("filter")
+            && (entry.words().contains(INGRESS) || filterParent.equals(INGRESS));
+    if (isOnIngress && device.isEmpty()) {
+      List<TcDevice> candidates = setup.devices().stream().filter(d -> d.hasIngress).toList();
+      if (candidates.size() == 1) {
+        return candidates.get(0).name;
+      }
+    }
     if (device.isEmpty() && listedDevices.size() > 1) {
-      throw new TcInputException(
+      throw new UnreadableException(
           "cannot tell whether this belongs to "
               + String.join(" or ", listedDevices)
               + ". Save the qdiscs, classes and filters of each interface in turn, with dev NAME");
@@ -172,6 +214,6 @@ public final class ShowText {
   }
 
   private static String tidy(String line) {
-    return line.replaceAll("\\h+", " ").strip();
+    return BLANKS.matcher(line).replaceAll(" ").strip();
   }
 }

@@ -3,7 +3,7 @@ package weir.config.tc.state;
 import static weir.policy.Wording.quote;
 
 import java.util.List;
-import weir.config.tc.TcInputException;
+import weir.config.account.UnreadableException;
 import weir.policy.Origin;
 
 /** The words of one tc command, without the leading {@code tc}, to be read from left to right. */
@@ -54,7 +54,7 @@ public final class CommandWords {
   String next() {
     if (!hasNext()) {
       String last = at == 0 ? "tc" : words.get(at - 1);
-      throw new TcInputException("the command ends too early, after " + quote(last));
+      throw new UnreadableException("the command ends too early, after " + quote(last));
     }
     return words.get(at++);
   }

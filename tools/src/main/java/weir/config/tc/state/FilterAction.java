@@ -3,12 +3,15 @@ package weir.config.tc.state;
 import static weir.policy.Wording.quote;
 
 import java.util.Set;
-import weir.config.tc.ImportNotes;
+import java.util.regex.Pattern;
+import weir.config.account.ImportNotes;
 import weir.policy.RateText;
 
 /** Reads the words that all classifiers share: where a packet goes, and what is done to it. */
 final class FilterAction {
   private static final Set<String> OFFLOAD_FLAGS = Set.of("skip_hw", "skip_sw", "verbose");
+  private static final Pattern VERDICT =
+      Pattern.compile("drop|shot|reclassify|continue|pipe|pass|ok|goto|jump");
 
   private FilterAction() {}
 
@@ -42,18 +45,20 @@ final class FilterAction {
 
   private static void police(CommandWords words, Filter filter, ImportNotes notes) {
     long rateBps = 0;
-    boolean drops = false;
+    String excess = "";
     while (isInAction(words)) {
       String word = words.next();
       if (word.equals("rate")) {
         rateBps = rateBps(words, notes);
+      } else if (excess.isEmpty() && VERDICT.matcher(word).lookingAt()) {
+        excess = word;
       }
-      drops |= word.startsWith("drop") || word.startsWith("shot");
     }
-    if (drops && rateBps > 0) {
+    // With no verdict the excess is classified again, which finds this policer until it is dropped.
+    if (rateBps > 0 && excess.matches("(drop|shot|reclassify).*|")) {
       filter.policeBps = rateBps;
     } else {
-      notes.add(words.origin(), "a policer that does not drop above a rate has no equivalent");
+      notes.leftOut(words.origin(), "a policer that does not drop above a rate has no equivalent");
     }
   }
 
@@ -71,8 +76,9 @@ final class FilterAction {
         filter.redirectDevice = words.next();
       }
     }
-    if (!redirects) {
-      notes.add(words.origin(), "the action " + quote(kind) + " has no equivalent");
+    // These only bring a connection's mark along to the ifb device.
+    if (!redirects && !kind.matches("connmark|ctinfo")) {
+      notes.leftOut(words.origin(), "the action " + quote(kind) + " has no equivalent");
     }
   }
 

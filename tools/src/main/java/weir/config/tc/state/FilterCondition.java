@@ -41,7 +41,7 @@ public record FilterCondition(
   /** The outer VLAN id, then the inner one. */
   public static final int VLANS = 0x20_0000;
 
-  /** The first port of a range, then the last. */
+  /** The first and the last of a range of source ports, then those of destination ports. */
   public static final int PORT_RANGE = 0x30_0000;
 
   public static final int IPV4 = 0x0800;

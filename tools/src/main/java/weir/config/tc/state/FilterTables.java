@@ -13,8 +13,8 @@ import java.util.NavigableMap;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
-import weir.config.tc.ImportNotes;
-import weir.config.tc.TcInputException;
+import weir.config.account.ImportNotes;
+import weir.config.account.UnreadableException;
 import weir.policy.Limits;
 
 /** The filters of one qdisc and its classes, kept as the kernel keeps them. */
@@ -64,10 +64,12 @@ public final class FilterTables {
         chains.computeIfAbsent(
             priority, p -> new Chain(kind, protocol, new TreeSet<>(), new LinkedHashMap<>()));
     if (!chain.kind().equals(kind) || !chain.protocol().equals(protocol)) {
-      notes.add(
+      notes.leftOut(
           words.origin(),
           "the kernel refuses this filter, so it is left out: prio %d already holds %s filters for protocol %s"
               .formatted(priority, chain.kind(), chain.protocol()));
+    } else if (kind.equals("u32") && !words.hasNext()) {
+      makeRoot(chain); // Scripts begin with this line, to have the table 800: to link from.
     } else if (kind.equals("u32")) {
       var handle =
           head.handle().isEmpty() ? U32.U32Handle.NONE : U32.U32Handle.parse(head.handle());
@@ -148,14 +150,20 @@ public final class FilterTables {
       filter.requireForeign(
           kind.equals("fw") ? "firewall mark " + handle : "a " + kind + " filter");
       if (!filter.isFinal()) {
-        notes.add(words.origin(), "a " + quote(kind) + " filter has no equivalent");
+        notes.leftOut(words.origin(), "a " + quote(kind) + " filter has no equivalent");
       }
     }
   }
 
-  private void addU32(Chain chain, U32 command, boolean isShown) {
-    if (!isShown && chain.rootTables().isEmpty()) {
+  private void makeRoot(Chain chain) {
+    if (chain.rootTables().isEmpty()) {
       chain.rootTables().add(newTable(0, 1));
+    }
+  }
+
+  private void addU32(Chain chain, U32 command, boolean isShown) {
+    if (!isShown) {
+      makeRoot(chain);
     }
     U32.U32Handle place = command.place;
     if (command.divisor > 0) {
@@ -169,7 +177,7 @@ public final class FilterTables {
     U32Table table = tables.get(isInRoot ? chain.rootTables().first() : place.table());
     int linked = command.filter.linkedTable;
     if (table == null || (!isShown && linked != Filter.NONE && !tables.containsKey(linked))) {
-      throw new TcInputException("this filter names a u32 table that has not been made");
+      throw new UnreadableException("this filter names a u32 table that has not been made");
     }
     MaskedField sample = command.sample;
     int bucket = sample == null ? place.bucket() : bucketOf(sample, table.divisor);
@@ -211,7 +219,7 @@ public final class FilterTables {
     table.isReached = true;
     for (Filter filter : table.buckets.getOrDefault(bucket, new TreeMap<>()).values()) {
       if (links > MOST_LINKS || ++steps > Limits.MAX_SESSIONS) {
-        throw new TcInputException(
+        throw new UnreadableException(
             "the u32 tables link to each other in a circle, or in too many ways");
       }
       FilterCondition condition = way.and(filter.condition);
@@ -242,7 +250,7 @@ public final class FilterTables {
       String message = "no filter leads to the u32 table %x:, so its filters are left out";
       table.buckets.values().stream()
           .flatMap(items -> items.values().stream())
-          .forEach(filter -> notes.add(filter.origin, message.formatted(id)));
+          .forEach(filter -> notes.leftOut(filter.origin, message.formatted(id)));
     }
   }
 }

@@ -17,8 +17,8 @@ import static weir.policy.Wording.quote;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import weir.config.tc.ImportNotes;
-import weir.config.tc.TcInputException;
+import weir.config.account.ImportNotes;
+import weir.config.account.UnreadableException;
 
 /** Reads the keys of a flower filter. */
 final class Flower {
@@ -71,7 +71,7 @@ final class Flower {
 
   private static void address(int offset, String value, Filter filter) {
     if (filter.condition.field(FilterCondition.ETHERTYPE, 2).isFree()) {
-      throw new TcInputException(
+      throw new UnreadableException(
           "flower matches an address only after protocol ip or protocol ipv6");
     }
     filter.require(offset, MaskedField.address(value, filter.condition.isIpv6()));
@@ -92,14 +92,13 @@ final class Flower {
       filter.require(offset, MaskedField.exactly(2, first));
     } else if (value.contains("/")) {
       filter.require(offset, MaskedField.of(2, first, TcText.hex(ends.get(1), 0xffff)));
-    } else if (filter.condition.field(PORT_RANGE, 4).isFree()) {
+    } else {
       long last = TcText.decimal(ends.get(1), 0xffff);
       if (last < first) {
-        throw new TcInputException("the ports " + quote(value) + " run backwards");
+        throw new UnreadableException("the ports " + quote(value) + " run backwards");
       }
-      filter.require(PORT_RANGE, MaskedField.exactly(4, first << 16 | last));
-    } else {
-      filter.requireForeign("two ranges of ports");
+      filter.require(
+          PORT_RANGE + 2 * (offset - TRANSPORT), MaskedField.exactly(4, first << 16 | last));
     }
   }
 }

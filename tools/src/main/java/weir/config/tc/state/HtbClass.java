@@ -2,8 +2,10 @@ package weir.config.tc.state;
 
 import static weir.policy.Wording.quote;
 
-import weir.config.tc.ImportNotes;
-import weir.config.tc.TcInputException;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import weir.config.account.ImportNotes;
+import weir.config.account.UnreadableException;
 import weir.policy.Origin;
 
 /**
@@ -17,6 +19,8 @@ public record HtbClass(
 
   /** tc's own bursts come to about one frame, or a millisecond on old kernels. */
   private static final int USUAL_BURST_BYTES = 1_700;
+
+  private static final Pattern SMALL_SIZE = Pattern.compile("(\\d{1,4})b?(?:/\\d+)?");
 
   static HtbClass read(int id, int parent, CommandWords words, ImportNotes notes) {
     long rateBps = 0;
@@ -41,11 +45,11 @@ public record HtbClass(
             noteBurst(words.next(), words, notes);
         case "overhead", "mpu", "linklayer" -> noteOverhead(option, words.next(), words, notes);
         case "mtu" -> words.next();
-        default -> throw new TcInputException("an HTB class has no option " + quote(option));
+        default -> throw new UnreadableException("an HTB class has no option " + quote(option));
       }
     }
     if (rateBps == 0) {
-      throw new TcInputException("class " + TcText.name(id) + " needs a rate of at least 8bit");
+      throw new UnreadableException("class " + TcText.name(id) + " needs a rate of at least 8bit");
     }
     return new HtbClass(
         id,
@@ -71,16 +75,17 @@ public record HtbClass(
   }
 
   private static void noteBurst(String size, CommandWords words, ImportNotes notes) {
-    String bytes = size.replaceFirst("b?(/\\d+)?$", "");
-    if (!bytes.matches("\\d{1,4}") || Integer.parseInt(bytes) > USUAL_BURST_BYTES) {
-      notes.add(words.origin(), "burst and cburst have no equivalent: Weir paces a cap evenly");
+    Matcher bytes = SMALL_SIZE.matcher(size);
+    if (!bytes.matches() || Integer.parseInt(bytes.group(1)) > USUAL_BURST_BYTES) {
+      notes.approximated(
+          words.origin(), "burst and cburst have no equivalent: Weir paces a cap evenly");
     }
   }
 
   private static void noteOverhead(
       String option, String value, CommandWords words, ImportNotes notes) {
     if (!value.matches("0b?|ethernet")) {
-      notes.add(
+      notes.leftOut(
           words.origin(),
           quote(option + " " + value)
               + " is not carried over: Weir has one link.overhead for all frames");

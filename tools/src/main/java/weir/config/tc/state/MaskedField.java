@@ -7,7 +7,7 @@ import inet.ipaddr.IPAddressString;
 import java.math.BigInteger;
 import java.util.List;
 import java.util.Set;
-import weir.config.tc.TcInputException;
+import weir.config.account.UnreadableException;
 
 /** A field of a header under a mask. Bits outside the mask are cleared. */
 public record MaskedField(int lengthBytes, BigInteger value, BigInteger mask) {
@@ -44,8 +44,8 @@ public record MaskedField(int lengthBytes, BigInteger value, BigInteger mask) {
               ? ipv4(length)
               : leading(lengthBytes, (int) TcText.number(length, 8L * lengthBytes));
       return new MaskedField(lengthBytes, isIpv6 ? ipv6(address) : ipv4(address), mask);
-    } catch (TcInputException refusal) {
-      throw new TcInputException(
+    } catch (UnreadableException refusal) {
+      throw new UnreadableException(
           quote(text) + " is not an " + (isIpv6 ? "IPv6" : "IPv4") + " address or prefix");
     }
   }
@@ -53,7 +53,7 @@ public record MaskedField(int lengthBytes, BigInteger value, BigInteger mask) {
   static MaskedField mac(String text) {
     List<String> octets = List.of(text.split(":", -1));
     if (octets.size() != 6) {
-      throw new TcInputException(quote(text) + " is not a MAC address");
+      throw new UnreadableException(quote(text) + " is not a MAC address");
     }
     long address = 0;
     for (String octet : octets) {
@@ -86,7 +86,7 @@ public record MaskedField(int lengthBytes, BigInteger value, BigInteger mask) {
   private static BigInteger ipv4(String text) {
     List<String> octets = List.of(text.split("\\.", -1));
     if (octets.size() > 4) {
-      throw new TcInputException("too many octets");
+      throw new UnreadableException("too many octets");
     }
     long address = 0;
     for (int i = 0; i < 4; i++) {
@@ -101,7 +101,7 @@ public record MaskedField(int lengthBytes, BigInteger value, BigInteger mask) {
             ? new IPAddressString(text).getAddress()
             : null;
     if (address == null || !address.isIPv6()) {
-      throw new TcInputException("not IPv6");
+      throw new UnreadableException("not IPv6");
     }
     return address.getValue();
   }

@@ -7,7 +7,7 @@ import java.math.BigInteger;
 import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import weir.config.tc.TcInputException;
+import weir.config.account.UnreadableException;
 
 /** Numbers, rates and handles as tc reads them, which is not always as people do. */
 public final class TcText {
@@ -24,14 +24,14 @@ public final class TcText {
   /** A rate in bit/s, rounded down to whole bytes as the kernel keeps it. */
   static long rateBps(String text) {
     if (text.endsWith("%")) {
-      throw new TcInputException(
+      throw new UnreadableException(
           quote(text)
               + " is a part of the speed that the interface reported, which the text does not"
               + " give. Write the rate, or import from the live interface with --dev");
     }
     Matcher rate = RATE.matcher(text.toLowerCase(Locale.ROOT));
     if (!rate.matches()) {
-      throw new TcInputException(
+      throw new UnreadableException(
           quote(text) + " is not a rate that tc accepts. Write it like 512kbit or 10mbit");
     }
     BigDecimal bps =
@@ -56,7 +56,7 @@ public final class TcText {
   static int classId(String text) {
     Matcher handle = HANDLE.matcher(text);
     if (text.isEmpty() || !handle.matches()) {
-      throw new TcInputException(
+      throw new UnreadableException(
           quote(text) + " is not a tc id, which is two hexadecimal numbers up to ffff:ffff");
     }
     int major = handle.group(1) == null ? 0 : Integer.parseInt("0" + handle.group(1), 16);
@@ -105,6 +105,6 @@ public final class TcText {
       }
     }
     String limit = radix == 16 ? "0x" + Long.toHexString(most) : Long.toString(most);
-    throw new TcInputException(quote(text) + " is not a number from 0 to " + limit);
+    throw new UnreadableException(quote(text) + " is not a number from 0 to " + limit);
   }
 }

@@ -17,8 +17,8 @@ import static weir.policy.Wording.quote;
 import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
-import weir.config.tc.ImportNotes;
-import weir.config.tc.TcInputException;
+import weir.config.account.ImportNotes;
+import weir.config.account.UnreadableException;
 
 /** The options of one u32 command, which makes either a hash table or a filter in one. */
 final class U32 {
@@ -75,13 +75,13 @@ final class U32 {
         case "indev" -> filter.requireForeign("indev " + words.next());
         default -> {
           if (!FilterAction.read(word, words, filter, notes)) {
-            throw new TcInputException("u32 has no option " + quote(word));
+            throw new UnreadableException("u32 has no option " + quote(word));
           }
         }
       }
     }
     if (divisor == 0 && !hasSelector && !filter.condition.isIpv6()) {
-      throw new TcInputException("this u32 filter has no match clause. Is the file cut off?");
+      throw new UnreadableException("this u32 filter has no match clause. Is the file cut off?");
     }
     place = new U32Handle(divisor > 0 ? handle.table() : place.table(), place.bucket(), item);
   }
@@ -89,7 +89,7 @@ final class U32 {
   private int divisor() {
     int buckets = (int) TcText.number(words.next(), 256);
     if (Integer.bitCount(buckets) != 1) {
-      throw new TcInputException("the divisor must be a power of two, up to 256");
+      throw new UnreadableException("the divisor must be a power of two, up to 256");
     }
     return buckets;
   }
@@ -165,7 +165,7 @@ final class U32 {
           "icmp type",
           "icmp code" ->
           foreign(field + " " + words.next() + " " + words.next());
-      default -> throw new TcInputException("u32 cannot match " + quote(field));
+      default -> throw new UnreadableException("u32 cannot match " + quote(field));
     };
   }
 
