@@ -14,8 +14,8 @@ import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Gives a valid policy's members their node numbers, which are the same in both directions. It
- * never changes.
+ * The class hierarchy of a valid policy: its members and their node numbers, which are the same in
+ * both directions. It never changes.
  *
  * <p>In a new outline the link comes first, then the groups, {@code default}, the other sessions,
  * and last the places for hosts. An {@linkplain #edit edited} one keeps every number, and gives a
@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
 public final class Outline {
   public static final int NO_NODE = -1;
 
-  final Members members;
+  final MemberIndex members;
   final Numbering numbering;
   final int[] ruleNodes;
   private final Policy policy;
@@ -61,7 +61,7 @@ public final class Outline {
 
   public Outline(Policy policy) {
     this.policy = policy;
-    members = new Members(policy.groups().size() + policy.sessions().size() + 1);
+    members = new MemberIndex(policy.groups().size() + policy.sessions().size() + 1);
     numbering = new Numbering();
     changedNodes = new int[0];
     Map<String, Group> groupsByName = new HashMap<>();
@@ -86,7 +86,7 @@ public final class Outline {
     ruleNodes = withRules.build().toArray();
   }
 
-  Outline(Policy policy, Members members, Numbering numbering, int[] ruleNodes, int[] changed) {
+  Outline(Policy policy, MemberIndex members, Numbering numbering, int[] ruleNodes, int[] changed) {
     this.policy = policy;
     this.members = members;
     this.numbering = numbering;

@@ -27,7 +27,7 @@ final class OutlineEditor {
   private static final int MAX_DEPTH = 64;
 
   private final Outline base;
-  private final Members members;
+  private final MemberIndex members;
   private final Set<Integer> put = new LinkedHashSet<>();
   private final List<Integer> removed = new ArrayList<>();
   private boolean keepsNumbers = true;
@@ -88,7 +88,7 @@ final class OutlineEditor {
   }
 
   /** A child of the link has depth 1. */
-  static int depth(Members members, int node) {
+  static int depth(MemberIndex members, int node) {
     int depth = 0;
     for (int above = node; above != Tree.ROOT; above = members.parent(above)) {
       require(above != NO_NODE, members.name(node), "has an unknown parent");
@@ -144,7 +144,7 @@ final class OutlineEditor {
 
   /** The lists must not hold this editor, or each outline would keep the one before it. */
   private Policy listedPolicy(Link link, int[] ruleNodes) {
-    Members all = members;
+    MemberIndex all = members;
     int defaultNode = base.defaultNode();
     return new Policy(
         link,
@@ -165,7 +165,7 @@ final class OutlineEditor {
         policy.exempt());
   }
 
-  private static List<Group> groups(Members members) {
+  private static List<Group> groups(MemberIndex members) {
     return IntStream.range(0, members.size())
         .mapToObj(members::get)
         .filter(Group.class::isInstance)
@@ -174,7 +174,7 @@ final class OutlineEditor {
   }
 
   /** By node, except that those with rules take each other's places to keep the rules' order. */
-  private static List<Session> sessions(Members members, int defaultNode, int[] ruleNodes) {
+  private static List<Session> sessions(MemberIndex members, int defaultNode, int[] ruleNodes) {
     var rules = Arrays.stream(ruleNodes).filter(node -> node != defaultNode).iterator();
     List<Session> sessions = new ArrayList<>(members.sessionCount());
     for (int node = 0; node < members.size(); node++) {

@@ -28,9 +28,6 @@ final class Handover extends Transition {
     isAdopted = new boolean[next.tree.size()];
     isAdopted[Tree.ROOT] = true;
     unchecked.set(Tree.ROOT + 1, previous.tree.size());
-    if (!previous.plan.outline().selectsLike(next.plan.outline())) {
-      suspectAll();
-    }
     // There may be places now for hosts that had none.
     for (HostPlaces places : previous.plan.outline().hostPlaces()) {
       suspect(places.overflowNode(), places.overflowNode() + 1);

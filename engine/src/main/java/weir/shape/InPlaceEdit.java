@@ -5,7 +5,6 @@ import static weir.policy.Outline.NO_NODE;
 import java.util.Arrays;
 import java.util.Comparator;
 import org.jspecify.annotations.Nullable;
-import weir.classify.HostTable;
 import weir.policy.Tree;
 import weir.schedule.Scheduler;
 
@@ -47,12 +46,6 @@ final class InPlaceEdit extends Transition {
             .toArray();
     leavingBytes = new long[leaving.length];
     Arrays.stream(nodes).filter(oldTree::isSession).forEach(unchecked::set);
-    int[] losers = plan.classifier().losers();
-    if (losers == null) {
-      suspectAll();
-    } else {
-      Arrays.stream(losers).forEach(this::suspectSession);
-    }
   }
 
   /** Null if the plan is not a small edit of the one in force, or some part has no room for it. */
@@ -107,16 +100,6 @@ final class InPlaceEdit extends Transition {
     }
     for (int i = 0; i < leaving.length; i++) {
       counters.addQueued(leaving[i], tree.has(leaving[i]) ? leavingBytes[i] : 0);
-    }
-  }
-
-  private void suspectSession(int session) {
-    HostTable hosts = previous.hostTable(session);
-    if (hosts == null) {
-      suspect(session, session + 1);
-    } else {
-      int overflowNode = hosts.places().overflowNode();
-      suspect(overflowNode, overflowNode + 1 + hosts.places().count());
     }
   }
 }

@@ -1,7 +1,7 @@
 package weir.shape;
 
 /**
- * Owns the link's rate, and the clock that the scheduler sees.
+ * The link's rate limiter, and the clock that the scheduler sees.
  *
  * <p>A loop wakes late and sends in bursts, but a scheduler must see frames start one after another
  * at the link's rate. So the pacer keeps <em>link time</em>: a cursor that moves by the length of

@@ -10,7 +10,7 @@ import weir.policy.Policy;
 import weir.policy.PolicyEdit;
 import weir.policy.Tree;
 
-/** A policy compiled for the packet loops. It never changes. */
+/** A compiled policy: node numbers, classifier and both trees of rates. It never changes. */
 public final class Plan {
   private final Outline outline;
   private final Classifier classifier;

@@ -1,6 +1,10 @@
 package weir.shape;
 
+import java.util.Arrays;
 import java.util.BitSet;
+import org.jspecify.annotations.Nullable;
+import weir.classify.HostTable;
+import weir.policy.Tree;
 
 /**
  * One way from the plan in force to the next. It is made off the packet loop, with all the memory
@@ -26,8 +30,11 @@ abstract class Transition {
     this.next = next;
     previousPlan = previous.plan;
     counts = next.counts(plan);
-    if (plan.policy().link().observe() && !previous.isObserving) {
-      suspectAll();
+    int[] losers = losers(plan);
+    if (losers == null || (plan.policy().link().observe() && !previous.isObserving)) {
+      suspect(Tree.ROOT + 1, previous.tree.size());
+    } else {
+      Arrays.stream(losers).forEach(this::suspectSession);
     }
   }
 
@@ -42,12 +49,26 @@ abstract class Transition {
     return true;
   }
 
-  final void suspectAll() {
-    suspect(1, previous.tree.size());
-  }
-
   final void suspect(int firstNode, int endNode) {
     unchecked.set(firstNode, endNode);
     mayLoseFrames.set(firstNode, endNode);
+  }
+
+  /** The sessions that may lose traffic to others, or null if any may. */
+  private int @Nullable [] losers(Plan plan) {
+    if (plan.tree(previous.direction).isEditOf(previous.tree)) {
+      return plan.classifier().losers();
+    }
+    return previousPlan.outline().selectsLike(plan.outline()) ? new int[0] : null;
+  }
+
+  private void suspectSession(int session) {
+    HostTable hosts = previous.hostTable(session);
+    if (hosts == null) {
+      suspect(session, session + 1);
+    } else {
+      int overflowNode = hosts.places().overflowNode();
+      suspect(overflowNode, overflowNode + 1 + hosts.places().count());
+    }
   }
 }

@@ -28,7 +28,8 @@ import weir.policy.Session;
  * allowance for control traffic, and all of it shows in its counters.
  */
 class NoWayRoundACapTest {
-  private static final int RUNS = 18 * Integer.getInteger("weir.fuzz.times", 1);
+  private static final int RUNS =
+      3 * Discipline.values().length * Integer.getInteger("weir.fuzz.times", 1);
   private static final String IPV4 = "192.0.2.1";
   private static final String IPV6 = "2001:db8::1";
   private static final long MAC = 0x02_00_00_00_00_01L;
@@ -55,8 +56,8 @@ class NoWayRoundACapTest {
   @MethodSource("seeds")
   void aSenderGetsItsCapAndItsCountersShowAll(int seed) {
     var random = new Random(seed);
-    Naming naming = Naming.values()[seed / 6 % 3];
-    Discipline discipline = Discipline.values()[seed % Discipline.values().length];
+    Naming naming = Naming.values()[seed % 3];
+    Discipline discipline = Discipline.values()[seed / 3 % Discipline.values().length];
     var link =
         new SimulatedLink(
             policy(1_000, sender(naming)).withDiscipline(discipline), Direction.UP, 0, 4 << 20);

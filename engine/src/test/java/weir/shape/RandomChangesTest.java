@@ -38,7 +38,7 @@ class RandomChangesTest {
   @MethodSource("runs")
   void changesLeaveNoTrace(Discipline discipline, int seed) {
     var random = new Random(seed);
-    var edits = new RandomEdits(random);
+    var edits = new RandomPolicyChanges(random);
     var link = new SimulatedLink(policy(30).withDiscipline(discipline), 0, 2 << 20);
     List<TrafficSource> sources = start(link);
 
@@ -71,7 +71,7 @@ class RandomChangesTest {
   }
 
   private static List<TrafficSource> start(SimulatedLink link) {
-    return IntStream.range(0, RandomEdits.ADDRESSES)
+    return IntStream.range(0, RandomPolicyChanges.ADDRESSES)
         .mapToObj(i -> link.send("192.0.2." + i, 3_000_000 + 10_007 * i, 1_000))
         .toList();
   }
@@ -120,7 +120,7 @@ class RandomChangesTest {
   }
 
   private static List<String> owners(Plan plan) {
-    return IntStream.range(0, RandomEdits.ADDRESSES)
+    return IntStream.range(0, RandomPolicyChanges.ADDRESSES)
         .mapToObj(i -> Frames.udp("203.0.113.1", "192.0.2." + i).ports(10_000 + i, 5_001).frame())
         .map(frame -> plan.classifier().session(new Headers().parse(frame), Direction.DOWN))
         .map(plan.outline()::name)

@@ -28,7 +28,7 @@ import weir.policy.Treatment;
 import weir.policy.Treatment.QueueKind;
 
 /** Every kind of valid change to a policy whose customers are 192.0.2.0 to 192.0.2.15. */
-final class RandomEdits {
+final class RandomPolicyChanges {
   static final int ADDRESSES = 16;
 
   /** The source port of the flow to the first address. The others follow. */
@@ -37,7 +37,7 @@ final class RandomEdits {
   private final Random random;
   private int names;
 
-  RandomEdits(Random random) {
+  RandomPolicyChanges(Random random) {
     this.random = random;
   }
 

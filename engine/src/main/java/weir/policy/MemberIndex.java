@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
  * The groups and sessions of an {@link Outline}, by node and by name. It is written while its
  * outline is made, and never after. A {@link #fork} shares every page that it does not write.
  */
-final class Members {
+final class MemberIndex {
   private final Pages.Editor<Object> byNode;
   private final NameIndex byName;
   private final IntPages serials;
@@ -22,14 +22,14 @@ final class Members {
 
   private record FreeNode(int node, @Nullable FreeNode next) {}
 
-  Members(int expectedCount) {
+  MemberIndex(int expectedCount) {
     byNode = new Pages<>().edit();
     byName = new NameIndex(expectedCount);
     serials = new IntPages();
     size = Tree.ROOT + 1;
   }
 
-  private Members(Members base) {
+  private MemberIndex(MemberIndex base) {
     byNode = base.byNode.fork();
     byName = base.byName.fork();
     serials = base.serials.fork();
@@ -40,8 +40,8 @@ final class Members {
     groupCount = base.groupCount;
   }
 
-  Members fork() {
-    return new Members(this);
+  MemberIndex fork() {
+    return new MemberIndex(this);
   }
 
   int size() {
