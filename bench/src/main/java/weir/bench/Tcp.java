@@ -27,7 +27,7 @@ final class Tcp {
   }
 
   /** iperf3 switches only after connecting, and a socket that began with BBR stays paced. */
-  private static void startWithCubic(Namespace host) {
+  static void startWithCubic(Namespace host) {
     for (String route : host.run("ip", "route").lines().toList()) {
       host.run(("ip route change " + route.strip() + " congctl cubic").split(" ", -1));
     }

@@ -29,20 +29,16 @@ final class ObservedDaemon implements Observed {
   private final Shapers shapers;
   private final PolicyReloader reloader;
   private final Watchdog watchdog;
-  private final @Nullable Subscriptions subscriptions;
+  private final Subscriptions subscriptions;
   private final TrafficWarnings trafficWarnings = new TrafficWarnings(this, System.nanoTime());
   private volatile boolean isInCharge;
-
-  ObservedDaemon(Ports ports, Shapers shapers, PolicyReloader reloader, Watchdog watchdog) {
-    this(ports, shapers, reloader, watchdog, null);
-  }
 
   ObservedDaemon(
       Ports ports,
       Shapers shapers,
       PolicyReloader reloader,
       Watchdog watchdog,
-      @Nullable Subscriptions subscriptions) {
+      Subscriptions subscriptions) {
     this.subscriptions = subscriptions;
     this.ports = ports;
     this.shapers = shapers;
@@ -76,7 +72,7 @@ final class ObservedDaemon implements Observed {
         forwarding(ports.health()),
         Stream.of(
                 reloader.standingWarnings(),
-                subscriptions == null ? List.<StandingWarning>of() : subscriptions.warnings(),
+                subscriptions.warnings(),
                 ports.findings().stream()
                     .map(finding -> new StandingWarning(finding.kind(), finding.toString()))
                     .toList(),
@@ -87,9 +83,7 @@ final class ObservedDaemon implements Observed {
 
   @Override
   public @Nullable RateCause rateCause(String name, @Nullable Host host) {
-    if (subscriptions == null) {
-      return null;
-    }
+
     Outline outline = shapers.plan().outline();
     int node = host == null ? outline.node(name) : Outline.NO_NODE;
     if (node != Outline.NO_NODE && outline.kind(node) == Outline.Kind.SESSION) {

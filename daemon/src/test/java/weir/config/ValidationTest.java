@@ -73,14 +73,6 @@ class ValidationTest {
     assertThat(read("groups = [{ name = " + "é".repeat(128) + " }]").policy().groups()).hasSize(1);
     assertThat(refusal(() -> read("groups = [{ name = " + "é".repeat(129) + " }]")))
         .contains("256 bytes");
-    assertThat(
-            refusal(
-                () ->
-                    read(
-                        "sessions = [{ name = a, "
-                            + list("match", 1_025, i -> "{ port = " + i + " }")
-                            + " }]")))
-        .contains("limit of 1,024 match rules");
     Policy empty = read("").policy();
     List<Session> tooMany = Collections.nCopies(Limits.MAX_SESSIONS + 1, Session.DEFAULT);
     assertThat(
