@@ -30,6 +30,7 @@ import weir.policy.PlainText;
       StatusCommand.class,
       TopCommand.class,
       ExplainCommand.class,
+      UsageCommand.class,
       ReloadCommand.class,
       SetCommand.class,
       UnsetCommand.class,
