@@ -22,7 +22,7 @@ import weir.queue.Queues;
  */
 final class Requeuer {
   /** In frames classified or moved: some tenths of a millisecond. */
-  private static final int WORK_PER_TURN = 512;
+  static final int WORK_PER_TURN = 512;
 
   /** Passing over this many idle nodes counts as one frame. */
   private static final int IDLE_NODES_PER_WORK = 32;
@@ -37,6 +37,7 @@ final class Requeuer {
   private final Dispatcher dispatcher;
   private final TxLedger ledger;
   private final FramePool pool;
+  private final int workPerTurn;
   private final QueueMover mover;
   private final Frame view = new Frame();
   private final Headers scanned = new Headers();
@@ -62,7 +63,8 @@ final class Requeuer {
     ADOPT
   }
 
-  Requeuer(Transition transition, Dispatcher dispatcher, TxLedger ledger, FramePool pool) {
+  Requeuer(Transition transition, Dispatcher dispatcher, TxLedger ledger, FramePool pool, int workPerTurn) {
+    this.workPerTurn = workPerTurn;
     this.transition = transition;
     this.dispatcher = dispatcher;
     this.ledger = ledger;
@@ -79,7 +81,7 @@ final class Requeuer {
    * @param waitsForEgress whether to pause while the egress is full, for frames no longer shaped
    */
   boolean step(boolean waitsForEgress, long nowNanos) {
-    work = Math.max(work, 0) + WORK_PER_TURN;
+    work = Math.max(work, 0) + workPerTurn;
     while (work > 0 && stage != Stage.ADOPT) {
       if (movingNode == NO_NODE) {
         visitNextNode(nowNanos);

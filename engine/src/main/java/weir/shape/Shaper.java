@@ -187,6 +187,11 @@ public final class Shaper implements Forwarder {
    * in force costs what it changes. One change must have settled before the next is prepared.
    */
   public Change prepare(Plan plan) {
+    return prepare(plan, Requeuer.WORK_PER_TURN);
+  }
+
+  /** With less work in each turn, a short backlog goes through all that a long one does. */
+  Change prepare(Plan plan, int workPerTurn) {
     if (!published.plan().equals(state.plan) || underWay != null) {
       throw new IllegalStateException("the change before has not settled");
     }
@@ -205,7 +210,7 @@ public final class Shaper implements Forwarder {
               seed);
       transition = new Handover(state, next, dispatcher);
     }
-    return new Change(transition, new Requeuer(transition, dispatcher, ledger, pool));
+    return new Change(transition, new Requeuer(transition, dispatcher, ledger, pool, workPerTurn));
   }
 
   /**

@@ -94,7 +94,7 @@ class AccountingTest {
   /** Spread over turns, which needs a port that takes frames. */
   private void reloadUnderTraffic(SimulatedLink link, Random random) {
     link.egress().become(State.WORKING);
-    link.change(link.plan().reload(randomPolicy(random), link.plan().frameLengthBytes()));
+    link.change(link.plan().reload(randomPolicy(random), link.plan().frameLengthBytes()), 4);
   }
 
   /** A short pause under traffic, or a month's sleep with frames still queued. */

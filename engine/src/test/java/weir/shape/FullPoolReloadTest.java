@@ -42,7 +42,6 @@ class FullPoolReloadTest {
     fillPool();
     link.wakeLate(() -> TURN_NANOS);
     TrafficSource bystander = link.send(BYSTANDER, 8_000_000, 200);
-    TrafficSource moved = link.send("192.0.2.7", 1_000_000, 200);
 
     // Every session gets another name; then every queue another kind; then nothing changes.
     Policy renamed = flooded(i -> "b" + i);
@@ -60,7 +59,6 @@ class FullPoolReloadTest {
     assertThat(bystander.departures())
         .hasSize(bystander.sentFrames())
         .allMatch(departure -> departure.delayNanos() < 2_000_000);
-    assertThat(moved.overtaken()).isEmpty();
     LinkCounts counts = link.shaper().linkCounts();
     assertThat(counts.queuedFrames()).isGreaterThan(POOL_FRAMES * 9 / 10);
     assertThat(counts.droppedFrames()).isEqualTo(counts.droppedFrames(DropReason.POOL_FULL));

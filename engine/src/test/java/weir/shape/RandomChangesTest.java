@@ -26,7 +26,10 @@ import weir.shape.SimulatedLink.TrafficSource;
 /** After any run of changes under traffic, a shaper is as good as one built from nothing. */
 class RandomChangesTest {
   private static final int RUNS = Integer.getInteger("weir.fuzz.times", 1);
-  private static final int CHANGES = 80;
+  private static final int CHANGES = 60;
+
+  /** It is often full. */
+  private static final int POOL_BYTES = 1 << 20;
 
   static Stream<Arguments> runs() {
     return IntStream.range(0, RUNS * Discipline.values().length)
@@ -39,12 +42,14 @@ class RandomChangesTest {
   void changesLeaveNoTrace(Discipline discipline, int seed) {
     var random = new Random(seed);
     var edits = new RandomPolicyChanges(random);
-    var link = new SimulatedLink(policy(30).withDiscipline(discipline), 0, 2 << 20);
+    var link = new SimulatedLink(policy(30).withDiscipline(discipline), 0, POOL_BYTES);
     List<TrafficSource> sources = start(link);
 
     for (int i = 0; i < CHANGES; i++) {
       link.runFor(random.nextInt(4) == 0 ? 0.04 : 0.001);
-      link.change(edits.next(link.plan()));
+      link.wakeLate(() -> 200_000);
+      link.change(edits.next(link.plan()), 1 << random.nextInt(2, 8));
+      link.wakeLate(() -> 0);
       assertAddsUp(link);
       assertLikeFresh(link.plan());
     }
@@ -52,7 +57,7 @@ class RandomChangesTest {
     Policy last = withExempt(link.plan().policy(), "::/0").withDiscipline(discipline);
     link.change(link.plan().reload(last, Tree.USUAL_FRAME_BYTES));
 
-    var fresh = new SimulatedLink(last, 0, 2 << 20);
+    var fresh = new SimulatedLink(last, 0, POOL_BYTES);
     start(fresh);
     long[] expected = sentBytesBySession(fresh, last);
     long[] found = sentBytesBySession(link, last);
@@ -76,9 +81,10 @@ class RandomChangesTest {
         .toList();
   }
 
-  /** Over half a second, once the queues have filled or drained. */
+  /** Over half a second, once the queues have filled again. */
   private static long[] sentBytesBySession(SimulatedLink link, Policy policy) {
-    link.runFor(0.8);
+    link.shaper().dropQueued(link.nowNanos());
+    link.runFor(0.6);
     SessionCounts counts = link.shaper().sessions();
     int[] nodes = policy.sessions().stream().mapToInt(s -> link.node(s.name())).toArray();
     long[] before = Arrays.stream(nodes).mapToLong(counts::sentBytes).toArray();

@@ -126,11 +126,18 @@ public final class SimulatedLink {
 
   /** Changes the plan as the daemon does, and lets traffic run until the change has settled. */
   public Shaper.Change change(Plan next) {
-    Shaper.Change change = shaper.prepare(next);
+    return change(next, Requeuer.WORK_PER_TURN);
+  }
+
+  Shaper.Change change(Plan next, int workPerTurn) {
+    Shaper.Change change = shaper.prepare(next, workPerTurn);
     shaper.begin(change, nowNanos());
     drain();
     while (!change.isSettled()) {
       runFor(Duration.ofNanos(100_000));
+      LinkCounts counts = shaper.linkCounts();
+      assert counts.receivedFrames()
+          == counts.sentFrames() + counts.droppedFrames() + counts.queuedFrames();
     }
     return change;
   }
