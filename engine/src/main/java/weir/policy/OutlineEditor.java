@@ -31,6 +31,7 @@ final class OutlineEditor {
   private final Set<Integer> put = new LinkedHashSet<>();
   private final List<Integer> removed = new ArrayList<>();
   private boolean keepsNumbers = true;
+  private int lastNode;
 
   OutlineEditor(Outline base) {
     this.base = base;
@@ -102,9 +103,15 @@ final class OutlineEditor {
   }
 
   private int put(String name, Object member) {
-    int node = members.node(name);
+    // A file's rows mostly come in the order of their nodes, and a look-up misses the cache.
+    boolean isNext = members.get(lastNode + 1) != null && members.name(lastNode + 1).equals(name);
+    int node = isNext ? lastNode + 1 : members.node(name);
     Object old = members.get(node);
     if (old != null && (old instanceof Session) == (member instanceof Session)) {
+      lastNode = node;
+      if (old == member) {
+        return node;
+      }
       members.replace(node, member);
       if (Likeness.isSame(old, member)) {
         return node;

@@ -64,9 +64,17 @@ public final class Plan {
   /** The plan of another valid policy: an edit of this one, if little differs. */
   @API(status = INTERNAL)
   public Plan reload(Policy policy, int newFrameLengthBytes) {
-    return newFrameLengthBytes == frameLengthBytes
-        ? follow(outline.reload(policy))
-        : compile(policy, newFrameLengthBytes);
+    Plan next = follow(outline.reload(policy));
+    if (newFrameLengthBytes == frameLengthBytes) {
+      return next;
+    }
+    int frameBytes = policy.link().overhead().costBytes(newFrameLengthBytes);
+    return new Plan(
+        next.outline,
+        next.classifier,
+        next.down.withFrameBytes(frameBytes),
+        next.up.withFrameBytes(frameBytes),
+        newFrameLengthBytes);
   }
 
   private Plan follow(Outline next) {

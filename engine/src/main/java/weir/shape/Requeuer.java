@@ -63,7 +63,12 @@ final class Requeuer {
     ADOPT
   }
 
-  Requeuer(Transition transition, Dispatcher dispatcher, TxLedger ledger, FramePool pool, int workPerTurn) {
+  Requeuer(
+      Transition transition,
+      Dispatcher dispatcher,
+      TxLedger ledger,
+      FramePool pool,
+      int workPerTurn) {
     this.workPerTurn = workPerTurn;
     this.transition = transition;
     this.dispatcher = dispatcher;
@@ -146,6 +151,7 @@ final class Requeuer {
       stage = stage == Stage.RESUME ? Stage.MOVE : Stage.ADOPT;
     } else if (previous.queues.isEmpty(node) && isEmptyInNext(node)) {
       work -= node % IDLE_NODES_PER_WORK == 0 ? 1 : 0;
+      transition.unchecked.clear(node);
     } else if (stage == Stage.RESUME) {
       work--;
       if (frames(node) <= SHORT_FRAMES && mustLeaveQueue(node)) {
