@@ -7,6 +7,7 @@ import picocli.CommandLine.Command;
     header = "Prints another shaper's policy as Weir configuration.",
     subcommands = {
       ImportLibreQosCommand.class,
+      ImportMikrotikCommand.class,
       ImportTcCommand.class,
     })
 final class ImportCommand {}

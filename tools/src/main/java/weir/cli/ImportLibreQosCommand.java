@@ -3,18 +3,12 @@ package weir.cli;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
-import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import weir.config.Config;
 import weir.config.LibreQosImport;
-import weir.config.LinkKeys;
 import weir.config.account.ImportNotes;
-import weir.policy.BadInputException;
-import weir.policy.Link;
-import weir.policy.RateText;
 import weir.policy.Session;
 
 @Command(
@@ -23,6 +17,7 @@ import weir.policy.Session;
     description =
         "To go on editing LibreQoS's files, write customers = \"ShapedDevices.csv\" instead.")
 final class ImportLibreQosCommand implements Runnable {
+  @Mixin private ImportedLink link = new ImportedLink();
   @Mixin private ImportOutput output = new ImportOutput();
 
   @Parameters(
@@ -31,35 +26,13 @@ final class ImportLibreQosCommand implements Runnable {
           "ShapedDevices.csv, or its folder. The network.json beside it gives the groups.")
   private Path source = Path.of("");
 
-  @Option(
-      names = "--lan",
-      paramLabel = "PORT",
-      description = "The port that faces the customers (default: ${DEFAULT-VALUE}).")
-  private String lan = "eth1";
-
-  @Option(
-      names = "--wan",
-      paramLabel = "PORT",
-      description = "The port that faces the uplink (default: ${DEFAULT-VALUE}).")
-  private String wan = "eth2";
-
-  @Option(names = "--down", paramLabel = "RATE", description = "The link's rate to the customers.")
-  private @Nullable String down;
-
-  @Option(names = "--up", paramLabel = "RATE", description = "The link's rate to the uplink.")
-  private @Nullable String up;
-
   @Override
   public void run() {
-    Link.Port lanPort = LinkKeys.port(lan);
-    Link.Port wanPort = LinkKeys.port(wan);
-    if (lanPort.name().equals(wanPort.name())) {
-      throw new BadInputException("--lan and --wan are both " + lan + "; name two ports");
-    }
-    Config config = LibreQosImport.read(source, lanPort, wanPort, rate(down), rate(up));
+    Config config =
+        LibreQosImport.read(source, link.lan(), link.wan(), link.downBps(), link.upBps());
     List<String> heading = new ArrayList<>(List.of("Imported from LibreQoS: " + source));
     heading.add("Set link.mode to bridge if the ports are in one.");
-    if (down == null || up == null) {
+    if (!link.hasRates()) {
       heading.add("Set the link's ports and its true rate, which are in lqos.conf.");
       heading.add("The rate below is only the sum of the top-level caps.");
     }
@@ -81,9 +54,5 @@ final class ImportLibreQosCommand implements Runnable {
       account.set(2, "left out: the columns " + String.join(", ", columns));
     }
     return account;
-  }
-
-  private static @Nullable Long rate(@Nullable String text) {
-    return text == null ? null : RateText.parse(text);
   }
 }

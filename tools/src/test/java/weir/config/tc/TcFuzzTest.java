@@ -17,7 +17,13 @@ import weir.policy.BadInputException;
 public final class TcFuzzTest {
   private static final List<String> SAMPLES =
       List.of(
-          "office.sh", "isp.batch", "isp.plain.txt", "isp.json.txt", "isp.graph.txt", "init.sh");
+          "office.sh",
+          "isp.batch",
+          "isp.plain.txt",
+          "isp.json.txt",
+          "isp.graph.txt",
+          "init.sh",
+          "loops.sh");
 
   @Test
   void noBytesEndInAStackTrace(@TempDir Path scratch) throws Exception {
