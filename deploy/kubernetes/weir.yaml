@@ -73,7 +73,6 @@ spec:
             - {name: state, mountPath: /var/lib/weir}
             - {name: run, mountPath: /run/weir}
             - {name: tmp, mountPath: /tmp}
-            - {name: tun, mountPath: /dev/net/tun}
       volumes:
         - name: config
           configMap: {name: weir}
@@ -83,5 +82,3 @@ spec:
           emptyDir: {}
         - name: tmp
           emptyDir: {}
-        - name: tun
-          hostPath: {path: /dev/net/tun, type: CharDevice}

@@ -2,6 +2,7 @@ package weir.port;
 
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicLongArray;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 import weir.frame.Burst;
 import weir.frame.DropReason;
@@ -24,6 +25,12 @@ public final class PassThrough implements Forwarder, Egress.Receipts {
 
   /** Runs before each burst, to stall or break the loop. */
   volatile Runnable onBurst = () -> {};
+
+  /** Sees each frame as it was read. */
+  volatile Consumer<Frame> onFrame = frame -> {};
+
+  /** Has every super-frame cut up here, as a shaper does at a cap. */
+  volatile boolean splitsAll;
 
   public PassThrough(Egress egress) {
     this.egress = egress;
@@ -50,7 +57,8 @@ public final class PassThrough implements Forwarder, Egress.Receipts {
     onBurst.run();
     for (int i = 0; i < burst.size(); i++) {
       Frame frame = burst.get(i);
-      if (!Offload.isSuperFrame(frame.offload()) || egress.takesWhole(frame)) {
+      onFrame.accept(frame);
+      if (!Offload.isSuperFrame(frame.offload()) || (!splitsAll && egress.takesWhole(frame))) {
         pass(frame, nowNanos);
       } else if (segmenter.begin(frame, headers.parse(frame))) {
         while (segmenter.hasNext()) {

@@ -92,6 +92,12 @@ class KubernetesTest {
     assertThat(volumeAt(config.settings().controlSocket().getParent()).getEmptyDir()).isNotNull();
   }
 
+  /** A hostPath gives a device's file, and no right to open it. */
+  @Test
+  void thePodCountsOnNoDevice() {
+    assertThat(container.getVolumeMounts()).noneMatch(m -> m.getMountPath().startsWith("/dev"));
+  }
+
   private Volume volumeAt(Path folder) {
     VolumeMount mount =
         container.getVolumeMounts().stream()

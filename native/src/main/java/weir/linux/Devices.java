@@ -98,6 +98,26 @@ public final class Devices implements AutoCloseable {
     setUp(device, mtuBytes, 0);
   }
 
+  /** Both ends start down. */
+  @API(status = INTERNAL)
+  public Device addVeth(String name, String peerName) {
+    Wiring.addVeth(netlink, name, peerName, peer -> {});
+    return find(name).orElseThrow();
+  }
+
+  /** Unless it has gone already. */
+  @API(status = INTERNAL)
+  public void delete(Device device) {
+    try {
+      var request = new NetlinkMessage(NetlinkMessage.RTM_DELLINK, 0).link(device.index(), 0, 0);
+      netlink.request(request, "delete " + device.name());
+    } catch (LinuxException e) {
+      if (e.errno() != Errno.ENODEV) {
+        throw e;
+      }
+    }
+  }
+
   private Optional<Device> find(NetlinkMessage request) {
     try {
       return Optional.of(device(netlink.request(request, "look up an interface").get(0)));

@@ -73,6 +73,11 @@ public final class Diversion implements AutoCloseable {
     return atDevice(code);
   }
 
+  /** For the ingress of a divert device's far end, if it has one. */
+  public static TcProgram dropAll() {
+    return new TcProgram(new Site(true, true), "weir_drop", new BpfCode().set(R0, Skb.DROP).exit());
+  }
+
   /** Starts a hook. What Weir has sent back goes to the label, without its mark. */
   static BpfCode begin(Site site, String returned) {
     BpfCode code = Skb.begin();

@@ -18,7 +18,7 @@ import java.time.Duration;
 import org.apiguardian.api.API;
 
 /**
- * The right of hooks to take frames from the kernel, kept in memory that both sides share.
+ * A dead man's switch: the right of hooks to take frames from the kernel, in shared memory.
  *
  * <p>It ends at a set time, and it lapses for want of progress: a hook notes when it takes a frame,
  * the reader clears that note whenever it reads, and a hook that finds the note too old stands

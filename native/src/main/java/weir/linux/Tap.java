@@ -11,6 +11,9 @@ import org.apiguardian.api.API;
  * device that is made here vanishes when it is closed.
  */
 public final class Tap implements AutoCloseable {
+  @API(status = INTERNAL)
+  public static final String CONTROL_FILE = "/dev/net/tun";
+
   private static final int O_RDWR = 2;
   private static final long TUNSETIFF = 0x400454caL;
   private static final long TUNSETOFFLOAD = 0x400454d0L;
@@ -31,7 +34,7 @@ public final class Tap implements AutoCloseable {
   private Tap(String wanted, int flags) {
     int mode = O_RDWR | Descriptor.NON_BLOCKING | Descriptor.CLOSE_ON_EXEC;
     request.put(0, wanted.getBytes(UTF_8), 0, Math.min(wanted.getBytes(UTF_8).length, NAME_BYTES));
-    file = new Descriptor(Libc.C.open("/dev/net/tun", mode), "open /dev/net/tun");
+    file = new Descriptor(Libc.C.open(CONTROL_FILE, mode), "open " + CONTROL_FILE);
     file.setUp(unused -> attach(flags, "open the TAP device " + wanted));
     name = Memory.text(request, 0, NAME_BYTES);
   }
@@ -53,12 +56,10 @@ public final class Tap implements AutoCloseable {
   /**
    * Makes a device that drops whatever is sent on it, once packet sockets have heard it. By then
    * the kernel has cut up every super-frame that an offload header could not describe.
-   *
-   * @param pattern a name in which the kernel puts a free number for {@code %d}
    */
   @API(status = INTERNAL)
-  public static Tap sink(String pattern) {
-    Tap tap = new Tap(pattern, TAP_WITH_ONLY_AN_OFFLOAD_HEADER);
+  public static Tap sink(String name) {
+    Tap tap = open(name);
     tap.file.releasedFirst().setUp(SocketFilter::hearNothingOnTap);
     // The kernels that refuse this, before 6.2, are those that cannot describe such a frame.
     Libc.C.ioctl(tap.fd(), TUNSETOFFLOAD, CHECKSUMS_AND_TCP_SEGMENTATION | UDP_SEGMENTATION);

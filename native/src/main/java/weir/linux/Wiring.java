@@ -7,8 +7,12 @@ import static weir.linux.NetlinkMessage.RTM_NEWLINK;
 import static weir.linux.NetlinkMessage.RTM_NEWROUTE;
 
 import java.net.InetAddress;
+import java.util.function.Consumer;
 
-/** Makes veth pairs, bridges, IPv4 addresses and routes in the namespace where it was opened. */
+/**
+ * Network configuration, as {@code ip} does it: veth pairs, bridges, IPv4 addresses and routes, in
+ * the namespace where it was opened.
+ */
 public final class Wiring implements AutoCloseable {
   private static final int AF_INET = 2;
   private static final int IFF_UP = 1;
@@ -31,12 +35,19 @@ public final class Wiring implements AutoCloseable {
 
   /** Makes a pair whose other end lies in the namespace of the given thread. Both start down. */
   public void addVeth(String name, String peerName, int peerThreadId) {
+    addVeth(netlink, name, peerName, peer -> peer.attribute(IFLA_NET_NS_PID, peerThreadId));
+  }
+
+  static void addVeth(
+      Netlink netlink, String name, String peerName, Consumer<NetlinkMessage> peerAttributes) {
+    Consumer<NetlinkMessage> peer =
+        nest -> peerAttributes.accept(nest.link(0, 0, 0).attribute(IFLA_IFNAME, peerName));
     NetlinkMessage request = link(RTM_NEWLINK, CREATE, name);
     request.nest(
         IFLA_LINKINFO,
         info ->
             info.attribute(IFLA_INFO_KIND, "veth")
-                .nest(IFLA_INFO_DATA, data -> addPeer(data, peerName, peerThreadId)));
+                .nest(IFLA_INFO_DATA, data -> data.nest(VETH_INFO_PEER, peer)));
     netlink.request(request, "make the veth pair " + name);
   }
 
@@ -82,13 +93,6 @@ public final class Wiring implements AutoCloseable {
 
   private static NetlinkMessage link(int type, int flags, String name) {
     return new NetlinkMessage(type, flags).link(0, 0, 0).attribute(IFLA_IFNAME, name);
-  }
-
-  private static void addPeer(NetlinkMessage data, String name, int threadId) {
-    data.nest(
-        VETH_INFO_PEER,
-        peer ->
-            peer.link(0, 0, 0).attribute(IFLA_IFNAME, name).attribute(IFLA_NET_NS_PID, threadId));
   }
 
   @Override

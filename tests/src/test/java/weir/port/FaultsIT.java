@@ -43,85 +43,85 @@ class FaultsIT {
   @ParameterizedTest
   @EnumSource(names = {"PACKET", "READERS", "BRIDGE", "XDP"})
   void forwardingResumesAfterAFlapALostCarrierAndAReplug(PortSetup setup) {
-    try (PortTestbed rig = new PortTestbed(setup).start(setup)) {
-      rig.run("ip link set lan0 down");
-      awaitLan(rig, Status.DOWN);
-      assertQuiet(rig);
-      rig.run("ip link set lan0 up");
-      assertForwards(rig);
+    try (PortTestbed bed = new PortTestbed(setup).start(setup)) {
+      bed.run("ip link set lan0 down");
+      awaitLan(bed, Status.DOWN);
+      assertQuiet(bed);
+      bed.run("ip link set lan0 up");
+      assertForwards(bed);
 
-      rig.run(rig.network.lan(), "ip link set eth0 down");
-      awaitLan(rig, Status.NO_CARRIER);
-      rig.run(rig.network.lan(), "ip link set eth0 up");
-      assertForwards(rig);
+      bed.run(bed.network.lan(), "ip link set eth0 down");
+      awaitLan(bed, Status.NO_CARRIER);
+      bed.run(bed.network.lan(), "ip link set eth0 up");
+      assertForwards(bed);
 
-      rig.run("ip link del lan0");
-      awaitLan(rig, Status.MISSING);
+      bed.run("ip link del lan0");
+      awaitLan(bed, Status.MISSING);
       String master = setup.isBridged ? " master br0" : "";
-      rig.run(
+      bed.run(
           "ip link add lan0%s up type veth peer eth0 netns %d"
-              .formatted(master, rig.network.lan().id()));
-      rig.run(rig.network.lan(), "ip link set eth0 up");
-      assertForwards(rig);
+              .formatted(master, bed.network.lan().id()));
+      bed.run(bed.network.lan(), "ip link set eth0 up");
+      assertForwards(bed);
     }
   }
 
   @Test
   void framesForAPortWithoutCarrierAreCountedAsLost() {
-    try (PortTestbed rig = new PortTestbed(PortSetup.PACKET).start(PortSetup.PACKET)) {
-      rig.run(rig.network.lan(), "ip link set eth0 down");
-      awaitLan(rig, Status.NO_CARRIER);
+    try (PortTestbed bed = new PortTestbed(PortSetup.PACKET).start(PortSetup.PACKET)) {
+      bed.run(bed.network.lan(), "ip link set eth0 down");
+      awaitLan(bed, Status.NO_CARRIER);
 
-      rig.probe(rig.network.wan()).send(FRAME);
+      bed.probe(bed.network.wan()).send(FRAME);
 
-      PortTestbed.await("the drop", () -> rig.down.dropped(PORT_DOWN) == 1);
-      assertThat(rig.down.sent()).isZero();
+      PortTestbed.await("the drop", () -> bed.down.dropped(PORT_DOWN) == 1);
+      assertThat(bed.down.sent()).isZero();
     }
   }
 
   @Test
   void anMtuPastWhatXdpCarriesIsWaitedOut() {
-    try (PortTestbed rig = new PortTestbed(PortSetup.XDP).start(PortSetup.XDP)) {
-      assertThat(rig.run("ethtool -k lan0")).contains("rx-vlan-offload: off");
+    try (PortTestbed bed = new PortTestbed(PortSetup.XDP).start(PortSetup.XDP)) {
+      assertThat(bed.run("ethtool -k lan0")).contains("rx-vlan-offload: off");
 
-      rig.run("ip link set lan0 down"); // A veth refuses this MTU while it has an XDP program.
-      awaitLan(rig, Status.DOWN);
-      PortTestbed.await("the hooks to go", () -> !rig.run("ip link").contains("xdp"));
-      rig.run("ip link set lan0 mtu 4000");
-      rig.run("ip link set lan0 up");
-      awaitLan(rig, Status.UP);
+      bed.run("ip link set lan0 down"); // A veth refuses this MTU while it has an XDP program.
+      awaitLan(bed, Status.DOWN);
+      PortTestbed.await("the hooks to go", () -> !bed.run("ip link").contains("xdp"));
+      bed.run("ip link set lan0 mtu 4000");
+      bed.run("ip link set lan0 up");
+      awaitLan(bed, Status.UP);
 
-      rig.run("ip link set lan0 mtu 1500");
-      assertForwards(rig);
+      bed.run("ip link set lan0 mtu 1500");
+      assertForwards(bed);
     }
   }
 
   @Test
   void aDeletedTapIsMadeAgainAndOneThatMovesAwayIsKept() {
-    try (PortTestbed rig = new PortTestbed(PortSetup.TAP).start(PortSetup.TAP)) {
-      rig.run("ip link del lantap");
+    try (PortTestbed bed = new PortTestbed(PortSetup.TAP).start(PortSetup.TAP)) {
+      bed.run("ip link del lantap");
       PortTestbed.await(
-          "a new TAP", () -> rig.run("ip link").contains("lantap") && rig.ports.isReady());
+          "a new TAP", () -> bed.run("ip link").contains("lantap") && bed.ports.isReady());
 
-      rig.run("ip link del lan0");
-      rig.run("ip link set lantap netns %d name eth0".formatted(rig.network.lan().id()));
-      rig.run(rig.network.lan(), "ip link set eth0 up");
+      bed.run("ip link del lan0");
+      bed.run("ip link set lantap netns %d name eth0".formatted(bed.network.lan().id()));
+      bed.run(bed.network.lan(), "ip link set eth0 up");
 
-      assertForwards(rig);
-      assertThat(rig.run("ip link")).doesNotContain("lantap");
+      assertForwards(bed);
+      assertThat(bed.run("ip link")).doesNotContain("lantap");
     }
   }
 
   @ParameterizedTest
   @EnumSource(names = {"PACKET", "XDP"})
   void aFrameThatCannotLeaveHoldsUpNoOther(PortSetup setup) {
-    try (PortTestbed rig = new PortTestbed(setup)) {
-      rig.setEveryMtu(1_600);
-      rig.run("ip link set wan0 mtu 1500");
-      rig.run(rig.network.wan(), "ip link set eth0 mtu 1000");
-      rig.start(setup);
-      Probe lan = rig.probe(rig.network.lan());
-      Probe wan = rig.probe(rig.network.wan());
+    try (PortTestbed bed = new PortTestbed(setup)) {
+      bed.setEveryMtu(1_600);
+      bed.run("ip link set wan0 mtu 1500");
+      bed.run(bed.network.wan(), "ip link set eth0 mtu 1000");
+      bed.start(setup);
+      Probe lan = bed.probe(bed.network.lan());
+      Probe wan = bed.probe(bed.network.wan());
 
       lan.send(udp().length(1_515).bytes());
       lan.send(udp().tag(0x88a8, 1).length(1_518).bytes());
@@ -131,9 +131,9 @@ class FaultsIT {
       lan.send(FRAME);
 
       assertThat(wan.await(1)).containsExactly(FRAME);
-      PortTestbed.await("the receipts", () -> rig.up.sent() + rig.up.dropped() == 7);
-      assertThat(rig.up.dropped(TOO_LONG)).isEqualTo(5);
-      assertThat(rig.up.dropped(SEND_REFUSED)).isEqualTo(1);
+      PortTestbed.await("the receipts", () -> bed.up.sent() + bed.up.dropped() == 7);
+      assertThat(bed.up.dropped(TOO_LONG)).isEqualTo(5);
+      assertThat(bed.up.dropped(SEND_REFUSED)).isEqualTo(1);
     }
   }
 
@@ -143,21 +143,21 @@ class FaultsIT {
   @ParameterizedTest
   @ValueSource(strings = {"rate 10mbit limit 20k", "rate 8kbit limit 100m"})
   void aSlowDeviceGetsExactlyTheFramesCountedAsSent(String queue) {
-    try (PortTestbed rig = new PortTestbed(PortSetup.PACKET).start(PortSetup.PACKET)) {
-      rig.run("tc qdisc add dev wan0 root tbf burst 2k " + queue);
-      Probe lan = rig.probe(rig.network.lan());
-      Probe wan = rig.probe(rig.network.wan());
+    try (PortTestbed bed = new PortTestbed(PortSetup.PACKET).start(PortSetup.PACKET)) {
+      bed.run("tc qdisc add dev wan0 root tbf burst 2k " + queue);
+      Probe lan = bed.probe(bed.network.lan());
+      Probe wan = bed.probe(bed.network.wan());
 
       for (int i = 0; i < 5_000; i++) {
         lan.send(udp().id(i).length(1_000).bytes());
       }
-      PortTestbed.await("every receipt", () -> rig.up.sent() + rig.up.dropped() == 5_000);
-      assertThat(rig.up.dropped(SEND_REFUSED)).isPositive();
+      PortTestbed.await("every receipt", () -> bed.up.sent() + bed.up.dropped() == 5_000);
+      assertThat(bed.up.dropped(SEND_REFUSED)).isPositive();
 
-      rig.run("tc qdisc change dev wan0 root tbf burst 2m rate 1gbit limit 100m");
+      bed.run("tc qdisc change dev wan0 root tbf burst 2m rate 1gbit limit 100m");
       lan.send(udp().id(5_000).length(1_000).bytes());
-      PortTestbed.await("the last receipt", () -> rig.up.sent() + rig.up.dropped() == 5_001);
-      int sent = (int) rig.up.sent();
+      PortTestbed.await("the last receipt", () -> bed.up.sent() + bed.up.dropped() == 5_001);
+      int sent = (int) bed.up.sent();
       assertThat(
               wan.await(sent).stream().map(frame -> ByteBuffer.wrap(frame).getShort(18)).toList())
           .hasSize(sent)
@@ -168,25 +168,25 @@ class FaultsIT {
 
   @Test
   void aMalformedFrameDoesNotHaltTheSendRing() {
-    try (PortTestbed rig = new PortTestbed(PortSetup.PACKET).start(PortSetup.PACKET)) {
-      Probe wan = rig.probe(rig.network.wan());
+    try (PortTestbed bed = new PortTestbed(PortSetup.PACKET).start(PortSetup.PACKET)) {
+      Probe wan = bed.probe(bed.network.wan());
       long pastTheEnd = Offload.of(Offload.NEEDS_CHECKSUM, Offload.GSO_NONE, 0, 90, 16);
       for (long offload : new long[] {pastTheEnd, Offload.NONE, pastTheEnd}) {
         var burst = new Burst();
         burst.add().wrap(ByteBuffer.wrap(FRAME), 0, FRAME.length, Offload.NONE);
         burst.add().wrap(ByteBuffer.wrap(FRAME), 0, offload == Offload.NONE ? 13 : 100, offload);
         burst.add().wrap(ByteBuffer.wrap(FRAME), 0, FRAME.length, Offload.NONE);
-        rig.ports
+        bed.ports
             .loop(UP)
             .execute(
                 () -> {
-                  rig.up.receive(burst, 0);
-                  rig.up.drain(0);
+                  bed.up.receive(burst, 0);
+                  bed.up.drain(0);
                 });
       }
 
-      PortTestbed.await("every receipt", () -> rig.up.sent() + rig.up.dropped() == 9);
-      assertThat(rig.up.dropped(SEND_REFUSED)).isEqualTo(3);
+      PortTestbed.await("every receipt", () -> bed.up.sent() + bed.up.dropped() == 9);
+      assertThat(bed.up.dropped(SEND_REFUSED)).isEqualTo(3);
       assertThat(wan.await(6)).hasSize(6).containsOnly(FRAME);
     }
   }
@@ -194,39 +194,39 @@ class FaultsIT {
   @ParameterizedTest
   @EnumSource(names = {"PACKET", "TAP"})
   void whatTheKernelDropsBeforeItIsReadIsCounted(PortSetup setup) {
-    try (PortTestbed rig = new PortTestbed(setup).start(setup)) {
-      Probe lan = rig.probe(rig.network.lan());
+    try (PortTestbed bed = new PortTestbed(setup).start(setup)) {
+      Probe lan = bed.probe(bed.network.lan());
       Frame superFrame = tcp().payload(new byte[60_000]).superFrame(1_400);
       var stall = new Semaphore(0);
-      rig.up.onBurst = stall::acquireUninterruptibly;
+      bed.up.onBurst = stall::acquireUninterruptibly;
 
       for (int i = 0; i < 10_000; i++) {
         lan.send(i < 400 ? superFrame : Frames.view(FRAME));
       }
-      rig.up.onBurst = () -> {};
+      bed.up.onBurst = () -> {};
       stall.release();
 
-      PortTestbed.await("every frame", () -> rig.up.sent() + rig.up.dropped() == 10_000);
-      assertThat(rig.up.dropped(RECEIVE_OVERRUN)).isGreaterThan(2_000).isEqualTo(rig.up.dropped());
+      PortTestbed.await("every frame", () -> bed.up.sent() + bed.up.dropped() == 10_000);
+      assertThat(bed.up.dropped(RECEIVE_OVERRUN)).isGreaterThan(2_000).isEqualTo(bed.up.dropped());
     }
   }
 
   @Test
   void aStrayExceptionCostsOneBurstAndEndlessOnesStopTheLoop() {
-    try (PortTestbed rig = new PortTestbed(PortSetup.PACKET).start(PortSetup.PACKET)) {
-      Probe lan = rig.probe(rig.network.lan());
-      PacketLoop loop = rig.ports.loop(UP);
+    try (PortTestbed bed = new PortTestbed(PortSetup.PACKET).start(PortSetup.PACKET)) {
+      Probe lan = bed.probe(bed.network.lan());
+      PacketLoop loop = bed.ports.loop(UP);
       Runnable fault =
           () -> {
             throw new IllegalStateException("thrown by the test");
           };
-      rig.up.onBurst = fault;
+      bed.up.onBurst = fault;
       lan.send(FRAME);
       PortTestbed.await("the fault", () -> loop.faults() == 1);
-      rig.up.onBurst = () -> {};
-      assertForwards(rig);
+      bed.up.onBurst = () -> {};
+      assertForwards(bed);
 
-      rig.up.onBurst = fault;
+      bed.up.onBurst = fault;
       PortTestbed.await(
           "the loop to give up",
           () -> {
@@ -240,16 +240,16 @@ class FaultsIT {
       Wait.sleep(Duration.ofMillis(450));
 
       assertThat(loop.lastTurnNanos()).isEqualTo(lastTurnNanos);
-      assertThat(rig.ports.loop(DOWN).lastTurnNanos() - lastTurnNanos).isPositive();
+      assertThat(bed.ports.loop(DOWN).lastTurnNanos() - lastTurnNanos).isPositive();
     }
   }
 
   @ParameterizedTest
   @EnumSource(names = {"PACKET", "TAP", "XDP"})
   void aTurnAllocatesNothing(PortSetup setup) {
-    try (PortTestbed rig = new PortTestbed(setup).start(setup)) {
-      Probe lan = rig.probe(rig.network.lan());
-      PacketLoop loop = rig.ports.loop(UP);
+    try (PortTestbed bed = new PortTestbed(setup).start(setup)) {
+      Probe lan = bed.probe(bed.network.lan());
+      PacketLoop loop = bed.ports.loop(UP);
       long thread = CompletableFuture.supplyAsync(Thread::currentThread, loop).join().getId();
       var threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
       long leastBytes = Long.MAX_VALUE;
@@ -257,12 +257,12 @@ class FaultsIT {
       // The first rounds load classes, and any round may meet the compiler.
       for (int round = 0; round < 10 && leastBytes > 0; round++) {
         long beforeBytes = threads.getThreadAllocatedBytes(thread);
-        long expected = rig.up.sent() + 1_000;
+        long expected = bed.up.sent() + 1_000;
         for (int i = 0; i < 1_000; i++) {
           lan.send(FRAME);
           Wait.sleep(Duration.ofMillis(i % 100 == 0 ? 2 : 0));
         }
-        PortTestbed.await("the frames", () -> rig.up.sent() == expected);
+        PortTestbed.await("the frames", () -> bed.up.sent() == expected);
         leastBytes = Math.min(leastBytes, threads.getThreadAllocatedBytes(thread) - beforeBytes);
       }
 
@@ -272,63 +272,63 @@ class FaultsIT {
 
   @Test
   void portsArePromiscuousOnlyWhileOpenAndAdmitOneDaemon() {
-    try (PortTestbed rig = new PortTestbed(PortSetup.PACKET).start(PortSetup.PACKET)) {
-      assertThat(rig.run("ip -d link show lan0")).contains("promiscuity 1");
-      assertThatThrownBy(() -> rig.middle.call(() -> Ports.open(WIRE, 1)))
+    try (PortTestbed bed = new PortTestbed(PortSetup.PACKET).start(PortSetup.PACKET)) {
+      assertThat(bed.run("ip -d link show lan0")).contains("promiscuity 1");
+      assertThatThrownBy(() -> bed.middle.call(() -> Ports.open(WIRE, 1)))
           .hasMessageContaining("another Weir is running on lan port lan0");
 
-      rig.ports.close();
+      bed.ports.close();
 
-      assertThat(rig.run("ip -d link show lan0")).contains("promiscuity 0");
-      assertForwards(rig.start(PortSetup.PACKET));
+      assertThat(bed.run("ip -d link show lan0")).contains("promiscuity 0");
+      assertForwards(bed.start(PortSetup.PACKET));
     }
   }
 
   @Test
   void aMissingPortIsNamedWithThoseThatExistAndALateOneIsWaitedFor() {
-    try (PortTestbed rig = new PortTestbed(Network.wired())) {
+    try (PortTestbed bed = new PortTestbed(Network.wired())) {
       Link link = PortTestbed.wire(Port.Kind.PACKET, "lan0", "late0");
-      assertThatThrownBy(() -> rig.middle.call(() -> Ports.open(link, 1, Duration.ZERO)))
+      assertThatThrownBy(() -> bed.middle.call(() -> Ports.open(link, 1, Duration.ZERO)))
           .isInstanceOf(BadInputException.class)
           .hasMessage(
               "link.wan: there is no interface named late0. The interfaces here are lo, lan0, wan0");
 
-      Future<Ports> opening = rig.middle.submit(() -> Ports.open(link, 1));
+      Future<Ports> opening = bed.middle.submit(() -> Ports.open(link, 1));
       Wait.sleep(Duration.ofMillis(200));
       assertThat(opening).isNotDone();
-      rig.run("ip link add late0 type veth");
+      bed.run("ip link add late0 type veth");
 
-      assertThat(rig.network.own(Wait.result(opening)).states())
+      assertThat(bed.network.own(Wait.result(opening)).states())
           .extracting(PortState::status)
           .containsExactly(Status.UP, Status.DOWN);
     }
   }
 
-  private static void awaitLan(PortTestbed rig, Status status) {
-    PortTestbed.await("lan to be " + status, () -> rig.ports.states().get(0).status() == status);
-    assertThat(rig.ports.isReady()).isFalse();
+  private static void awaitLan(PortTestbed bed, Status status) {
+    PortTestbed.await("lan to be " + status, () -> bed.ports.states().get(0).status() == status);
+    assertThat(bed.ports.isReady()).isFalse();
   }
 
   /** A loop that spun on its socket's error would turn thousands of times. */
-  private static void assertQuiet(PortTestbed rig) {
-    long turns = rig.ports.loop(UP).turns();
+  private static void assertQuiet(PortTestbed bed) {
+    long turns = bed.ports.loop(UP).turns();
     Wait.sleep(Duration.ofMillis(100));
-    assertThat(rig.ports.loop(UP).turns() - turns).isLessThan(20);
+    assertThat(bed.ports.loop(UP).turns() - turns).isLessThan(20);
   }
 
-  private static void assertForwards(PortTestbed rig) {
-    Wait.until("the ports", Duration.ofSeconds(2), rig.ports::isReady);
-    try (var lan = new Probe(rig.network.lan());
-        var wan = new Probe(rig.network.wan())) {
-      long up = rig.up.sent();
-      long down = rig.down.sent();
+  private static void assertForwards(PortTestbed bed) {
+    Wait.until("the ports", Duration.ofSeconds(2), bed.ports::isReady);
+    try (var lan = new Probe(bed.network.lan());
+        var wan = new Probe(bed.network.wan())) {
+      long up = bed.up.sent();
+      long down = bed.down.sent();
       byte[] reply = udp().macs(0x02_00_00_00_00_02L, 0x02_00_00_00_00_01L).length(100).bytes();
       PortTestbed.await(
           "frames both ways",
           () -> {
             lan.send(FRAME);
             wan.send(reply);
-            return rig.up.sent() > up && rig.down.sent() > down;
+            return bed.up.sent() > up && bed.down.sent() > down;
           });
       assertThat(wan.await(1)).contains(FRAME);
       assertThat(lan.await(1)).contains(reply);

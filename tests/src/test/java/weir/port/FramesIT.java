@@ -30,13 +30,13 @@ class FramesIT {
   @ParameterizedTest
   @EnumSource
   void framesAndTcpCrossUnchanged(PortSetup setup) {
-    try (PortTestbed rig = new PortTestbed(setup)) {
+    try (PortTestbed bed = new PortTestbed(setup)) {
       if (setup.kind == Port.Kind.XDP) {
-        rig.run(rig.network.lan(), "ethtool -K eth0 txvlan off tx-vlan-stag-hw-insert off");
+        bed.run(bed.network.lan(), "ethtool -K eth0 txvlan off tx-vlan-stag-hw-insert off");
       }
-      rig.start(setup);
-      Probe lan = rig.probe(rig.network.lan());
-      Probe wan = rig.probe(rig.network.wan());
+      bed.start(setup);
+      Probe lan = bed.probe(bed.network.lan());
+      Probe wan = bed.probe(bed.network.wan());
 
       List<byte[]> frames = oddFrames();
       frames.forEach(lan::send);
@@ -48,11 +48,11 @@ class FramesIT {
         frames.add(frame.bytes());
       }
       assertThat(wan.await(frames.size())).containsExactlyInAnyOrderElementsOf(frames);
-      PortTestbed.await("the receipts", () -> rig.up.sent() == frames.size());
-      assertThat(rig.up.received()).as("frames that came twice").isEqualTo(frames.size());
+      PortTestbed.await("the receipts", () -> bed.up.sent() == frames.size());
+      assertThat(bed.up.received()).as("frames that came twice").isEqualTo(frames.size());
       assertThat(lan.heard()).as("frames that came back").isEmpty();
 
-      Traffic traffic = rig.network.own(new Traffic(rig.network));
+      Traffic traffic = bed.network.own(new Traffic(bed.network));
       for (Direction direction : Direction.values()) {
         TcpFlow flow = traffic.tcp(direction, Network.customer(1));
         PortTestbed.await("TCP with default offloads", () -> flow.receivedBytes() > 5_000_000);
@@ -64,9 +64,9 @@ class FramesIT {
   @ParameterizedTest
   @EnumSource(names = {"PACKET", "BRIDGE", "TAP"})
   void aSuperFrameKeepsItsTagAndItsOffload(PortSetup setup) {
-    try (PortTestbed rig = new PortTestbed(setup).start(setup)) {
-      Probe lan = rig.probe(rig.network.lan());
-      Probe wan = rig.probe(rig.network.wan());
+    try (PortTestbed bed = new PortTestbed(setup).start(setup)) {
+      Probe lan = bed.probe(bed.network.lan());
+      Probe wan = bed.probe(bed.network.wan());
       List<Frame> sent =
           List.of(
               tcp().payload(noise(60_000)).superFrame(1_400),
@@ -85,15 +85,15 @@ class FramesIT {
   /** More wait than the ring of super-frames holds, so some come from it and some do not. */
   @Test
   void superFramesThatPileUpKeepTheirOrderAndTheirBytes() {
-    try (PortTestbed rig = new PortTestbed(PortSetup.PACKET).start(PortSetup.PACKET)) {
-      Probe lan = rig.probe(rig.network.lan());
-      Probe wan = rig.probe(rig.network.wan());
+    try (PortTestbed bed = new PortTestbed(PortSetup.PACKET).start(PortSetup.PACKET)) {
+      Probe lan = bed.probe(bed.network.lan());
+      Probe wan = bed.probe(bed.network.wan());
       var random = new Random(1);
       List<byte[]> sent = new ArrayList<>();
 
       for (int round = 0; round < 3; round++) {
         var mayGo = new CompletableFuture<Void>();
-        rig.up.onBurst = mayGo::join;
+        bed.up.onBurst = mayGo::join;
         for (int i = 0; i < 3 * SuperFrameRing.SLOTS; i++) {
           byte[] payload = new byte[List.of(20_000, 20_000, 20_000, 5_000, 1_401).get(i % 5)];
           random.nextBytes(payload);
@@ -113,12 +113,12 @@ class FramesIT {
 
   @Test
   void aSuperFrameReachesADeviceThatCannotSplitIt() {
-    try (PortTestbed rig = new PortTestbed(PortSetup.PACKET)) {
-      rig.run("ethtool -K wan0 tx off sg off tso off");
-      rig.start(PortSetup.PACKET);
-      Probe wan = rig.probe(rig.network.wan());
+    try (PortTestbed bed = new PortTestbed(PortSetup.PACKET)) {
+      bed.run("ethtool -K wan0 tx off sg off tso off");
+      bed.start(PortSetup.PACKET);
+      Probe wan = bed.probe(bed.network.wan());
 
-      rig.probe(rig.network.lan()).send(tcp().payload(noise(14_000)).superFrame(1_400));
+      bed.probe(bed.network.lan()).send(tcp().payload(noise(14_000)).superFrame(1_400));
 
       assertThat(wan.await(10)).hasSize(10).allMatch(frame -> frame.length == 1_454);
     }
@@ -127,44 +127,44 @@ class FramesIT {
   @ParameterizedTest
   @EnumSource(names = {"PACKET", "BRIDGE"})
   void jumboFramesCrossOnceTheMtuAllows(PortSetup setup) {
-    try (PortTestbed rig = new PortTestbed(setup).start(setup)) {
+    try (PortTestbed bed = new PortTestbed(setup).start(setup)) {
       var told = new AtomicInteger();
-      rig.ports.onFrameLengthChange(told::set);
-      assertThat(rig.ports.frameLengthBytes()).isEqualTo(1_522);
+      bed.ports.onFrameLengthChange(told::set);
+      assertThat(bed.ports.frameLengthBytes()).isEqualTo(1_522);
 
-      rig.setEveryMtu(9_000);
+      bed.setEveryMtu(9_000);
       PortTestbed.await(
           "the new MTU",
           () ->
-              rig.ports.isReady()
-                  && rig.ports.states().get(1).mtuBytes() == 9_000
+              bed.ports.isReady()
+                  && bed.ports.states().get(1).mtuBytes() == 9_000
                   && told.get() == 9_022);
       List<byte[]> frames =
           List.of(
               udp().length(9_014).bytes(),
               udp().tag(0x8100, 5).length(9_018).bytes(),
               udp().tag(0x88a8, 5).tag(0x8100, 6).length(1_522).bytes());
-      Probe wan = rig.probe(rig.network.wan());
-      frames.forEach(rig.probe(rig.network.lan())::send);
+      Probe wan = bed.probe(bed.network.wan());
+      frames.forEach(bed.probe(bed.network.lan())::send);
 
       assertThat(wan.await(3)).containsExactlyElementsOf(frames);
-      PortTestbed.await("the receipts", () -> rig.up.sent() == 3);
+      PortTestbed.await("the receipts", () -> bed.up.sent() == 3);
     }
   }
 
   @ParameterizedTest
   @EnumSource(names = {"READERS", "XDP"})
   void flowsKeepTheirOrderOverManyQueuesAndReaders(PortSetup setup) {
-    try (PortTestbed rig = new PortTestbed(setup)) {
-      rig.run("ip link del lan0");
-      rig.run(
+    try (PortTestbed bed = new PortTestbed(setup)) {
+      bed.run("ip link del lan0");
+      bed.run(
           "ip link add lan0 numrxqueues 4 numtxqueues 4 up type veth peer eth0 numrxqueues 4"
               + " numtxqueues 4 netns "
-              + rig.network.lan().id());
-      rig.run(rig.network.lan(), "ip link set eth0 up");
-      rig.start(PortTestbed.wire(setup.kind, "lan0", "wan0"), 3);
-      Probe lan = rig.probe(rig.network.lan());
-      Probe wan = rig.probe(rig.network.wan());
+              + bed.network.lan().id());
+      bed.run(bed.network.lan(), "ip link set eth0 up");
+      bed.start(PortTestbed.wire(setup.kind, "lan0", "wan0"), 3);
+      Probe lan = bed.probe(bed.network.lan());
+      Probe wan = bed.probe(bed.network.wan());
 
       int flows = 32;
       int each = 30;

@@ -6,6 +6,8 @@ import static weir.policy.Direction.UP;
 import java.time.Duration;
 import java.util.concurrent.Executors;
 import java.util.function.BooleanSupplier;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import weir.lab.Namespace;
 import weir.lab.Network;
 import weir.lab.Wait;
@@ -22,6 +24,7 @@ final class PortTestbed implements AutoCloseable {
     PACKET(Port.Kind.PACKET, false, 1),
     READERS(Port.Kind.PACKET, false, 3),
     BRIDGE(Port.Kind.PACKET, true, 1),
+    BRIDGE_READERS(Port.Kind.PACKET, true, 3),
     TAP(Port.Kind.TAP, false, 1),
     XDP(Port.Kind.XDP, false, 1),
     XDP_BRIDGE(Port.Kind.XDP, true, 1);
@@ -64,6 +67,20 @@ final class PortTestbed implements AutoCloseable {
     return new Link(Link.Mode.WIRE, new Port(kind, lan), wanPort, Rates.ZERO, Link.Overhead.NONE);
   }
 
+  static Link link(Link.Mode mode, @Nullable String wan, String... lans) {
+    return new Link(
+        mode,
+        Stream.of(lans).map(name -> new Port(Port.Kind.PACKET, name)).toList(),
+        wan == null ? null : new Port(Port.Kind.PACKET, wan),
+        Rates.ZERO,
+        Link.Overhead.NONE,
+        false);
+  }
+
+  static boolean pings(Namespace host, String address) {
+    return host.attempt("ping", "-c", "1", "-W", "1", address).status() == 0;
+  }
+
   static void await(String what, BooleanSupplier condition) {
     Wait.until(what, LIMIT, condition);
   }
@@ -79,19 +96,23 @@ final class PortTestbed implements AutoCloseable {
   }
 
   PortTestbed startRouter() {
-    Port lan = new Port(Port.Kind.PACKET, Network.LAN_PORT);
-    return start(new Link(Link.Mode.ROUTER, lan, null, Rates.ZERO, Link.Overhead.NONE), 1);
+    return start(link(Link.Mode.ROUTER, null, Network.LAN_PORT), 1);
   }
 
   PortTestbed start(Link link, int readers) {
+    open(link, readers);
+    await("the ports", ports::isReady);
+    return this;
+  }
+
+  /** Starts, and does not wait until the ports are ready. */
+  void open(Link link, int readers) {
     ports = network.own(middle.call(() -> Ports.open(link, readers)));
     up = new PassThrough(ports.loop(UP).egress());
     down = new PassThrough(ports.loop(DOWN).egress());
     ports.loop(UP).start(up);
     ports.loop(DOWN).start(down);
     middle.call(Executors.callable(ports::takeOver));
-    await("the ports", ports::isReady);
-    return this;
   }
 
   Probe probe(Namespace host) {

@@ -2,6 +2,7 @@ package weir.port;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static weir.port.FramesIT.udp;
+import static weir.port.PortTestbed.pings;
 
 import java.time.Duration;
 import java.util.List;
@@ -24,56 +25,56 @@ class SharingIT {
   @ParameterizedTest
   @EnumSource(names = {"BRIDGE", "XDP_BRIDGE"})
   void theBridgeKeepsItsOwnAddress(PortSetup setup) {
-    try (PortTestbed rig = new PortTestbed(setup).start(setup)) {
-      rig.run("ip link set br0 address 02:00:00:00:00:bb");
-      rig.run("ip address add 10.3.0.1/8 dev br0");
-      PortTestbed.await("the bridge's answer", () -> pings(rig.network.lan(), "10.3.0.1"));
-      assertThat(pings(rig.network.wan(), "10.3.0.1")).isTrue();
-      Probe lan = rig.probe(rig.network.lan());
-      Probe wan = rig.probe(rig.network.wan());
+    try (PortTestbed bed = new PortTestbed(setup).start(setup)) {
+      bed.run("ip link set br0 address 02:00:00:00:00:bb");
+      bed.run("ip address add 10.3.0.1/8 dev br0");
+      PortTestbed.await("the bridge's answer", () -> pings(bed.network.lan(), "10.3.0.1"));
+      assertThat(pings(bed.network.wan(), "10.3.0.1")).isTrue();
+      Probe lan = bed.probe(bed.network.lan());
+      Probe wan = bed.probe(bed.network.wan());
 
       byte[] forTheBridge = udp().macs(0x02_00_00_00_00_01L, BRIDGE_MAC).length(100).bytes();
       lan.send(forTheBridge);
       lan.send(CROSSING);
 
       assertThat(wan.await(1)).containsExactly(CROSSING);
-      assertThat(rig.ports.health().failsOpen()).isTrue();
+      assertThat(bed.ports.health().failsOpen()).isTrue();
     }
   }
 
   @Test
   void whatTheBridgeWouldNotForwardStaysOnItsSide() {
-    try (PortTestbed rig = new PortTestbed(PortSetup.BRIDGE).start(PortSetup.BRIDGE)) {
-      rig.run("ip link add third master br0 up type veth");
-      rig.run("bridge fdb add 02:00:00:00:00:33 dev third master static");
-      Probe lan = rig.probe(rig.network.lan());
-      Probe wan = rig.probe(rig.network.wan());
+    try (PortTestbed bed = new PortTestbed(PortSetup.BRIDGE).start(PortSetup.BRIDGE)) {
+      bed.run("ip link add third master br0 up type veth");
+      bed.run("bridge fdb add 02:00:00:00:00:33 dev third master static");
+      Probe lan = bed.probe(bed.network.lan());
+      Probe wan = bed.probe(bed.network.wan());
 
       lan.send(udp().macs(0x02_00_00_00_00_01L, THIRD_MAC).length(100).bytes());
       lan.send(Frames.ethernet(0x01_80_c2_00_00_0eL, 0x88cc));
-      rig.run("bridge link set dev wan0 state 0"); // As spanning tree blocks a port.
+      bed.run("bridge link set dev wan0 state 0"); // As spanning tree blocks a port.
       lan.send(udp().length(99).bytes());
-      rig.run("bridge link set dev wan0 state 3");
+      bed.run("bridge link set dev wan0 state 3");
       lan.send(CROSSING);
 
       assertThat(wan.await(1)).containsExactly(CROSSING);
-      assertThat(rig.up.received()).isEqualTo(1);
+      assertThat(bed.up.received()).isEqualTo(1);
     }
   }
 
   @Test
   void everyFrameCrossesOnceWhileWeirAndTheBridgeTakeTurns() {
-    try (PortTestbed rig = new PortTestbed(PortSetup.BRIDGE).start(PortSetup.BRIDGE)) {
-      Probe lan = rig.probe(rig.network.lan());
-      Probe wan = rig.probe(rig.network.wan());
+    try (PortTestbed bed = new PortTestbed(PortSetup.BRIDGE).start(PortSetup.BRIDGE)) {
+      Probe lan = bed.probe(bed.network.lan());
+      Probe wan = bed.probe(bed.network.wan());
       var turns =
-          rig.middle.submit(
+          bed.middle.submit(
               Executors.callable(
                   () -> {
                     for (int i = 0; i < 3; i++) {
-                      rig.ports.letGo();
+                      bed.ports.letGo();
                       Wait.sleep(Duration.ofMillis(20));
-                      rig.ports.takeOver();
+                      bed.ports.takeOver();
                       Wait.sleep(Duration.ofMillis(20));
                     }
                   }));
@@ -86,66 +87,62 @@ class SharingIT {
       }
 
       assertThat(wan.await(count)).hasSize(count).doesNotHaveDuplicates();
-      assertThat(rig.up.received()).isBetween(1L, count - 1L);
+      assertThat(bed.up.received()).isBetween(1L, count - 1L);
     }
   }
 
   @Test
-  void aDeletedSidingIsReplaced() {
-    try (PortTestbed rig = new PortTestbed(PortSetup.BRIDGE).start(PortSetup.BRIDGE)) {
-      Probe lan = rig.probe(rig.network.lan());
+  void aDeletedDivertDeviceIsReplaced() {
+    try (PortTestbed bed = new PortTestbed(PortSetup.BRIDGE).start(PortSetup.BRIDGE)) {
+      Probe lan = bed.probe(bed.network.lan());
 
-      rig.run("ip link del weir-up0");
+      bed.run("ip link del weir-up0");
 
       PortTestbed.await(
           "a frame through Weir",
           () -> {
             lan.send(CROSSING);
-            return rig.up.sent() > 0;
+            return bed.up.sent() > 0;
           });
     }
   }
 
   @Test
   void aRouterKeepsItsRoutesAndItsOwnTraffic() {
-    try (PortTestbed rig = new PortTestbed(Network.routed())) {
-      Namespace lan = rig.network.lan();
-      rig.middle.sysctl("net.ipv6.conf.all.disable_ipv6", "0");
-      rig.middle.sysctl("net.ipv6.conf.default.disable_ipv6", "0");
+    try (PortTestbed bed = new PortTestbed(Network.routed())) {
+      Namespace lan = bed.network.lan();
+      bed.middle.sysctl("net.ipv6.conf.all.disable_ipv6", "0");
+      bed.middle.sysctl("net.ipv6.conf.default.disable_ipv6", "0");
       lan.sysctl("net.ipv6.conf.eth0.disable_ipv6", "0");
-      rig.run("ip address add 2001:db8::1/64 dev lan0 nodad");
-      rig.run(lan, "ip address add 2001:db8::2/64 dev eth0 nodad");
-      rig.middle.run(
+      bed.run("ip address add 2001:db8::1/64 dev lan0 nodad");
+      bed.run(lan, "ip address add 2001:db8::2/64 dev eth0 nodad");
+      bed.middle.run(
           "nft",
           "add table ip t; add chain ip t c { type filter hook prerouting priority 0; }; add rule ip t c meta mark != 0 drop");
 
-      rig.startRouter();
-      assertThat(rig.run("ip route show table all") + rig.run("ip -6 route show table all"))
+      bed.startRouter();
+      assertThat(bed.run("ip route show table all") + bed.run("ip -6 route show table all"))
           .doesNotContain("weir");
       for (String own : List.of("10.1.0.254", "10.2.0.254", "2001:db8::1")) {
         PortTestbed.await("an answer from " + own, () -> pings(lan, own));
       }
-      assertThat(pings(rig.middle, "10.1.0.1")).isTrue();
-      assertThat(rig.up.received() + rig.down.received()).isZero();
+      assertThat(pings(bed.middle, "10.1.0.1")).isTrue();
+      assertThat(bed.up.received() + bed.down.received()).isZero();
 
       assertThat(pings(lan, "10.2.0.1")).isTrue();
-      assertThat(List.of(rig.up.received(), rig.down.received())).containsOnly(1L);
+      assertThat(List.of(bed.up.received(), bed.down.received())).containsOnly(1L);
 
-      rig.run("ip address add 10.9.9.9/32 dev lo");
+      bed.run("ip address add 10.9.9.9/32 dev lo");
       PortTestbed.await(
           "a new address to go unshaped",
           () -> {
-            long before = rig.up.received();
-            return pings(lan, "10.9.9.9") && rig.up.received() == before;
+            long before = bed.up.received();
+            return pings(lan, "10.9.9.9") && bed.up.received() == before;
           });
 
-      rig.ports.close();
-      assertThat(rig.run("ip link")).doesNotContain("weir");
+      bed.ports.close();
+      assertThat(bed.run("ip link")).doesNotContain("weir");
       assertThat(pings(lan, "10.2.0.1")).isTrue();
     }
-  }
-
-  private static boolean pings(Namespace host, String address) {
-    return host.attempt("ping", "-c", "1", "-W", "1", address).status() == 0;
   }
 }

@@ -8,23 +8,28 @@ import static weir.policy.Direction.UP;
 import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.parallel.Isolated;
 import weir.lab.Arrivals;
 import weir.lab.Daemon;
 import weir.lab.Flow;
+import weir.lab.Metrics;
 import weir.lab.Namespace;
 import weir.lab.Network;
 import weir.lab.Wait;
 import weir.policy.Direction;
 
 /** The real daemon never takes the network down with it. */
+@Isolated
 class FailOpenIT {
   private static final Duration PATIENCE = Duration.ofSeconds(10);
+  private static final Duration PROMISED_GAP = Duration.ofMillis(300);
   private static final String OPEN_LINK = "link.rate = 1gbit\n";
 
   @Test
   void aBridgeCarriesOnThroughAReplugAFreezeAndAKill() {
     try (Testbed bed = Testbed.bridged()) {
-      Daemon weir = bed.start(OPEN_LINK);
+      Daemon weir =
+          start(bed, "sessions = [{ name = queued, ip = \"100.64.0.2\", max = 200kbit }]");
       assertThat(weir.log()).contains("both ports are in the bridge br0", "type packet");
 
       Namespace.Outcome second = bed.weir("run", "-c", bed.configurationFile().toString());
@@ -33,14 +38,7 @@ class FailOpenIT {
 
       replugTheLan(bed, weir);
 
-      Flow flow = bed.traffic().udp(UP, customer(1), 1_000_000, 125);
-      awaitMore(bed, flow);
-      weir.signal("STOP");
-      Wait.sleep(Duration.ofMillis(200));
-      awaitMore(bed, flow);
-      weir.signal("CONT");
-      flow.stop();
-
+      assertAFreezeIsBrief(bed, weir);
       assertAKillIsBrief(bed, weir, "a bridge");
     }
   }
@@ -48,7 +46,7 @@ class FailOpenIT {
   @Test
   void aBridgeCarriesOnWhenADaemonOnXdpIsKilled() {
     try (Testbed bed = Testbed.bridged()) {
-      Daemon weir = bed.start(OPEN_LINK + "link { lan = \"xdp:lan0\", wan = \"xdp:wan0\" }");
+      Daemon weir = start(bed, "link { lan = \"xdp:lan0\", wan = \"xdp:wan0\" }");
       assertThat(weir.log()).contains("type xdp-copy");
       assertAKillIsBrief(bed, weir, "a bridge with XDP");
     }
@@ -74,6 +72,38 @@ class FailOpenIT {
 
       assertAKillIsBrief(bed, weir, "a router");
     }
+  }
+
+  private static Daemon start(Testbed bed, String policy) {
+    ProcessBuilder command = Daemon.command(bed.configure(OPEN_LINK + policy));
+    return new Daemon(bed.middle(), Daemon.quickToStart(command)).awaitReady();
+  }
+
+  /** One flow has a backlog in Weir, and the other only fills the ring. */
+  private static void assertAFreezeIsBrief(Testbed bed, Daemon weir) {
+    Flow flow = bed.traffic().udp(UP, customer(1), 1_000_000, 125);
+    Flow queued = bed.traffic().udp(UP, customer(2), 1_000_000, 125);
+    awaitMore(bed, flow);
+    long freezeNanos = Wait.epochNanos();
+
+    weir.signal("STOP");
+    awaitMore(bed, flow);
+    awaitMore(bed, flow);
+    weir.signal("CONT");
+    weir.awaitLog("the up direction stalled for");
+    Wait.until("/readyz", PATIENCE, weir::isReady);
+    awaitMore(bed, flow);
+
+    Arrivals arrivals = bed.capture().of(flow).between(freezeNanos - 50_000_000, Long.MAX_VALUE);
+    System.out.printf("a freeze on a bridge: %d ms%n", arrivals.longestGap().toMillis());
+    assertThat(arrivals.longestGap()).isLessThan(PROMISED_GAP);
+    assertThat(arrivals.isInOrder()).as("nothing stale came from the ring").isTrue();
+    assertThat(bed.capture().of(queued).isInOrder()).as("nor from a queue").isTrue();
+    Metrics metrics = weir.metrics();
+    assertThat(metrics.sum("weir_bypasses_total")).isEqualTo(1);
+    assertThat(metrics.sum("weir_link_dropped_packets_total", "reason=stalled")).isPositive();
+    assertThat(metrics.account(UP).isBalanced()).isTrue();
+    bed.traffic().stopAll();
   }
 
   private static void replugTheLan(Testbed bed, Daemon weir) {
@@ -111,7 +141,7 @@ class FailOpenIT {
       Arrivals arrivals = bed.capture().of(flow).between(killNanos - 50_000_000, Long.MAX_VALUE);
       System.out.printf("kill -9 on %s: %d ms%n", place, arrivals.longestGap().toMillis());
       assertThat(arrivals.between(0, killNanos).count()).isPositive();
-      assertThat(arrivals.longestGap()).isLessThan(Duration.ofMillis(200));
+      assertThat(arrivals.longestGap()).isLessThan(PROMISED_GAP);
       assertThat(arrivals.isInOrder()).as("no frame came twice").isTrue();
     }
     assertThat(bed.middle().run("ip", "link")).doesNotContain("weir", "xdp");

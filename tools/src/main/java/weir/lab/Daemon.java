@@ -1,6 +1,7 @@
 package weir.lab;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.apiguardian.api.API.Status.INTERNAL;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
@@ -17,6 +18,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Future;
+import org.apiguardian.api.API;
 
 /** A real {@code weir run} in a namespace, which serves HTTP there on the default address. */
 public final class Daemon {
@@ -41,6 +43,18 @@ public final class Daemon {
   /** The command that runs a configuration file, by the launcher that started this JVM. */
   public static ProcessBuilder command(Path configuration) {
     return new ProcessBuilder(launcher(), "run", "-c", configuration.toString());
+  }
+
+  /**
+   * Has a command's JVM start with half the work, and never reach full speed. For tests that look
+   * at no high rate.
+   */
+  @API(status = INTERNAL)
+  public static ProcessBuilder quickToStart(ProcessBuilder command, String... moreJavaOptions) {
+    String options =
+        "-XX:+UseSerialGC -XX:TieredStopAtLevel=1 " + String.join(" ", moreJavaOptions);
+    command.environment().merge("WEIR_JAVA_OPTS", options, (own, added) -> own + " " + added);
+    return command;
   }
 
   public static String launcher() {

@@ -102,7 +102,7 @@ public final class StallGuard {
     if (isDiscarding) {
       staleFrames.setRelease(staleFrames.getPlain() + frames);
       recover(hasMore, forwarder, nowNanos);
-    } else if (frames > 0) {
+    } else if (frames > 0 && !current.hasLapsed()) {
       // One reader's frames must not vouch for another's.
       if (haveReadersTurnedSince(nowNanos - PATIENCE_NANOS)) {
         current.acknowledge();

@@ -134,6 +134,7 @@ final class Datapath implements AutoCloseable {
     Lease lease = lease(direction);
     DivertDevice made = parts.add(new DivertDevice(direction, devices));
     divertDevices.add(made);
+    made.peer().ifPresent(peer -> want(Diversion.dropAll(), peer));
     return new Divert(
         direction, made.device(), parts.add(new Diversion(made.device(), lease, origins)));
   }

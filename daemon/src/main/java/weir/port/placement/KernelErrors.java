@@ -44,7 +44,7 @@ public final class KernelErrors {
   private static String advice(LinuxException cause) {
     String action = cause.action();
     if (action.contains("/dev/net/tun")) {
-      return ". All but a bare wire need that device: load the tun module, or pass"
+      return ". A tap: port needs that device: load the tun module, or pass"
           + " it to the container (--device /dev/net/tun)";
     }
     if (action.contains("lock memory")) {

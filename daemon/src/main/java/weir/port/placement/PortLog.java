@@ -60,7 +60,7 @@ public final class PortLog {
     }
     lastStalls.put(direction, now);
     LOG.warn(
-        "the {} direction stalled for {} ms{}. Weir dropped {} stale frame(s) and its queues, and"
+        "the {} direction stalled for {} ms{}. Weir dropped its queues and {} stale frame(s), and"
             + " is shaping again",
         direction.key(),
         TimeUnit.NANOSECONDS.toMillis(guard.lastStallNanos()),

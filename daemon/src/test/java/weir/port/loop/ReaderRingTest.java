@@ -6,7 +6,10 @@ import static weir.frame.DropReason.RECEIVE_OVERRUN;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.LockSupport;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import weir.frame.Burst;
 import weir.frame.Frame;
 import weir.frame.Frames;
@@ -15,33 +18,40 @@ import weir.port.PassThrough;
 import weir.port.io.PortEgress;
 
 class ReaderRingTest {
-  private static final int FRAMES = 50_000;
+  private static final int FRAMES = 10_000;
+
+  /** Few enough for the ring, were they all of the greatest length. */
+  private static final int MOST_UNRELEASED = 40;
+
+  private final AtomicLong released = new AtomicLong();
 
   @Test
-  void everyFrameArrivesWholeAndInOrderOrIsCounted() {
+  @Timeout(value = 30, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
+  void everyFrameThatHasRoomArrivesWholeAndInOrder() {
     try (var doorbell = new Doorbell()) {
       var ring = new ReaderRing(ByteBuffer.allocateDirect(1 << 16), doorbell);
       var reader = CompletableFuture.runAsync(() -> produce(ring));
       var burst = new Burst();
       long arrived = 0;
-      long last = -1;
 
-      for (boolean isLastRound = false; !isLastRound; ring.release()) {
+      for (boolean isLastRound = false; !isLastRound; released.set(arrived)) {
         boolean hasEnded = reader.isDone();
         burst.clear();
         isLastRound = !ring.read(burst) && hasEnded;
         for (int i = 0; i < burst.size(); i++, arrived++) {
           Frame frame = burst.get(i);
-          assertThat(frame.offload()).isGreaterThan(last);
-          last = frame.offload();
-          assertThat(Frames.bytesOf(frame)).isEqualTo(bytes((int) last));
+          assertThat(frame.offload()).isEqualTo(arrived);
+          assertThat(Frames.bytesOf(frame)).isEqualTo(bytes((int) arrived));
         }
+        ring.release();
+        LockSupport.parkNanos(1);
       }
 
       reader.join();
       var counts = new PassThrough(new PortEgress());
       ring.reportLosses(counts);
-      assertThat(arrived + counts.dropped(RECEIVE_OVERRUN)).isEqualTo(FRAMES);
+      assertThat(arrived).isEqualTo(FRAMES);
+      assertThat(counts.dropped(RECEIVE_OVERRUN)).isZero();
     }
   }
 
@@ -70,12 +80,15 @@ class ReaderRingTest {
   }
 
   /** Each frame's number travels as its offload. */
-  private static void produce(ReaderRing ring) {
+  private void produce(ReaderRing ring) {
     var burst = new Burst();
     for (int number = 0; number < FRAMES; burst.clear()) {
       for (int i = 0; i < 10; i++, number++) {
         byte[] bytes = bytes(number);
         burst.add().wrap(ByteBuffer.wrap(bytes), 0, bytes.length, number);
+      }
+      while (number - released.get() > MOST_UNRELEASED) {
+        LockSupport.parkNanos(1);
       }
       ring.receive(burst, 0);
     }
