@@ -117,7 +117,7 @@
                 <data>
                   <type>directory</type>
                   <src>${root}</src>
-                  <includes>README.md, config/**, docs/**</includes>
+                  <includes>README.md, config/**, docs/**, deploy/dnsmasq/**, deploy/freeradius/**</includes>
                   <mapper><type>perm</type><prefix>/usr/share/doc/weir</prefix></mapper>
                 </data>
                 <data>

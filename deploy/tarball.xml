@@ -37,6 +37,8 @@
         <include>README.md</include>
         <include>config/**</include>
         <include>docs/**</include>
+        <include>deploy/dnsmasq/**</include>
+        <include>deploy/freeradius/**</include>
       </includes>
       <fileMode>0644</fileMode>
     </fileSet>
