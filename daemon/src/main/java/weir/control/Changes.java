@@ -17,7 +17,6 @@ import weir.config.CustomerLoss;
 import weir.config.Settings;
 import weir.policy.Group;
 import weir.policy.Link;
-import weir.policy.Origin;
 import weir.policy.Policy;
 import weir.policy.Problem;
 import weir.policy.Selector;
@@ -194,31 +193,27 @@ public record Changes(
   }
 
   private static boolean isSame(Group was, Group is) {
-    return unplaced(was).equals(unplaced(is));
+    return was.share().equals(is.share())
+        && Objects.equals(was.parent(), is.parent())
+        && was.terms().equals(is.terms());
   }
 
-  /** A new rate is the usual change, and the quickest to see. */
+  /** It runs for each of a million rows, so it copies only a selector that has moved. */
   private static boolean isSame(Session was, Session is) {
-    return was.share().equals(is.share()) && unplaced(was).equals(unplaced(is));
-  }
-
-  private static Group unplaced(Group group) {
-    return new Group(group.name(), group.parent(), group.share(), Origin.BUILT_IN, group.terms());
-  }
-
-  private static Session unplaced(Session session) {
-    List<Selector> selectors = new ArrayList<>(session.selectors());
-    selectors.replaceAll(selector -> selector.withOrigin(Origin.BUILT_IN));
-    return new Session(
-        session.name(),
-        session.label(),
-        session.parent(),
-        session.share(),
-        selectors,
-        session.perHost(),
-        session.treatment(),
-        Origin.BUILT_IN,
-        session.terms());
+    boolean isSame =
+        was.share().equals(is.share())
+            && Objects.equals(was.label(), is.label())
+            && Objects.equals(was.parent(), is.parent())
+            && Objects.equals(was.perHost(), is.perHost())
+            && was.treatment().equals(is.treatment())
+            && was.terms().equals(is.terms())
+            && was.selectors().size() == is.selectors().size();
+    for (int i = 0; isSame && i < was.selectors().size(); i++) {
+      Selector old = was.selectors().get(i);
+      Selector now = is.selectors().get(i);
+      isSame = old.equals(now) || old.withOrigin(now.origin()).equals(now);
+    }
+    return isSame;
   }
 
   private static void describe(List<String> lines, String noun, Members members) {

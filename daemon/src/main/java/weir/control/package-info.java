@@ -1,2 +1,5 @@
-/** The running daemon: its life cycle, reloads, overrides and control socket. */
+/**
+ * The running daemon: its life cycle, reloads, overrides and control socket. Start at {@link
+ * Lifetime}.
+ */
 package weir.control;

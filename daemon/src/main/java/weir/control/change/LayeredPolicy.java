@@ -34,7 +34,6 @@ public final class LayeredPolicy {
   private final Waiting waiting;
   private Plan kept;
   private Plan staged;
-  private List<String> stagedRemovals = List.of();
 
   private LayeredPolicy(Layers layers, Waiting waiting, Plan plan) {
     this.layers = layers;
@@ -111,17 +110,11 @@ public final class LayeredPolicy {
   void adopt(Plan same) {
     kept = same;
     staged = same;
-    stagedRemovals = List.of();
   }
 
   /** Stages the changes that fit, in one batch or several, each of which {@code keeper} keeps. */
   void layWhatFits(List<PolicyChange> changes, Runnable keeper) {
     fitting(keeper).lay(changes);
-  }
-
-  /** The members that the staged plan no longer has. */
-  List<String> stagedRemovals() {
-    return stagedRemovals;
   }
 
   public List<ShareOverride> overrides() {
@@ -239,7 +232,6 @@ public final class LayeredPolicy {
     Plan next = kept.edit(edit);
     List<Problem> warnings = RateVerdict.ofEdit(kept, next);
     staged = next;
-    stagedRemovals = edit.removed();
     return warnings;
   }
 

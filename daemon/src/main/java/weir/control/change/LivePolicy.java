@@ -2,7 +2,6 @@ package weir.control.change;
 
 import java.time.Instant;
 import java.util.ArrayList;
-import java.util.Collection;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
@@ -19,7 +18,6 @@ import weir.control.override.ShareOverride;
 import weir.observe.StandingWarning;
 import weir.policy.Direction;
 import weir.policy.Group;
-import weir.policy.Outline;
 import weir.policy.Policy;
 import weir.policy.Prefix;
 import weir.policy.Selector;
@@ -38,7 +36,6 @@ public final class LivePolicy {
 
   private final Consumer<List<ShareOverride>> overrideStore;
   private final List<ReloadFollower> followers = new CopyOnWriteArrayList<>();
-  private final List<Consumer<String>> removalListeners = new CopyOnWriteArrayList<>();
   private final List<Consumer<Plan>> swapListeners = new CopyOnWriteArrayList<>();
   private final SeenHosts seen = new SeenHosts();
   private Function<Plan, Runnable> enforcer = next -> () -> {};
@@ -86,11 +83,6 @@ public final class LivePolicy {
     followers.add(follower);
   }
 
-  /** The listener hears a session's name just before its counters go, with no change under way. */
-  public void onRemoving(Consumer<String> listener) {
-    removalListeners.add(listener);
-  }
-
   /** The listener hears of each plan just before it is in force, while the old counters last. */
   public void beforeSwap(Consumer<Plan> listener) {
     swapListeners.add(listener);
@@ -128,7 +120,7 @@ public final class LivePolicy {
     } catch (RefusedChangeException othersRelyOnThem) {
       List<ShareOverride> left = overrides.stream().filter(o -> !ended.contains(o)).toList();
       overrideStore.accept(left);
-      relay(files(), List.of(), left, List.of(), plan);
+      relay(files(), List.of(), left, plan);
       return new Outcome(ended, misfits.stream().map(StandingWarning::text).toList());
     }
   }
@@ -144,7 +136,7 @@ public final class LivePolicy {
       commit(() -> {}, true);
     } catch (RefusedChangeException othersRelyOnThem) {
       List<ShareOverride> left = overrides.stream().filter(o -> !o.hasExpired(now)).toList();
-      relay(files(), List.of(), left, List.of(), plan);
+      relay(files(), List.of(), left, plan);
     }
     OverrideText.endedLines(ended).forEach(line -> LOG.info("override expired: {}", line));
     overrideStore.accept(overrides);
@@ -153,11 +145,10 @@ public final class LivePolicy {
   /**
    * Lays everything over new, valid files. Where they clash, the files win and the rest waits.
    *
-   * @param removed the sessions that the old files have and the new ones lack
    * @return warnings of the changes that overrides hide
    */
-  public synchronized List<String> reload(Config next, List<String> removed) {
-    return reload(next, removed, null);
+  public synchronized List<String> reload(Config next) {
+    return reload(next, new Draft(plan, plan));
   }
 
   /**
@@ -166,13 +157,12 @@ public final class LivePolicy {
    * @param draft saves compiling them again, if nothing lies over them and nothing came between
    */
   @SuppressWarnings("ReferenceEquality") // Only the very plan in force can be built upon.
-  public synchronized List<String> reload(
-      Config next, List<String> removed, @Nullable Draft draft) {
+  public synchronized List<String> reload(Config next, Draft draft) {
     Layers before = layered.layers();
     List<PolicyChange> more = new ArrayList<>();
     followers.forEach(follower -> more.addAll(follower.changesFor(next)));
-    Plan compiled = draft != null && draft.base() == plan ? draft.plan() : plan;
-    relay(next.policy(), more, overrides, removed, compiled);
+    Plan compiled = draft.base() == plan ? draft.plan() : plan;
+    relay(next.policy(), more, overrides, compiled);
     followers.forEach(follower -> follower.onReloaded(next));
     return HiddenChanges.between(before, layered.layers());
   }
@@ -276,18 +266,11 @@ public final class LivePolicy {
   }
 
   private void relay(
-      Policy files,
-      List<PolicyChange> more,
-      List<ShareOverride> kept,
-      List<String> removed,
-      Plan compiled) {
+      Policy files, List<PolicyChange> more, List<ShareOverride> kept, Plan compiled) {
     List<PolicyChange> changes = layered.changes();
     changes.addAll(more);
     LayeredPolicy next = LayeredPolicy.of(files, changes, kept, compiler(plan, compiled));
     Runnable swap = prepare(next.plan());
-    List<String> mayBeGone = madeNames();
-    mayBeGone.addAll(removed);
-    announceRemovals(mayBeGone, next.plan());
     layered = next;
     swap.run();
     publish(true);
@@ -303,7 +286,6 @@ public final class LivePolicy {
       layered.undo();
       throw e;
     }
-    announceRemovals(layered.stagedRemovals(), layered.plan());
     layered.keep();
     swap.run();
     publish(changesOverrides);
@@ -329,21 +311,6 @@ public final class LivePolicy {
     };
   }
 
-  private void announceRemovals(Collection<String> mayBeGone, Plan next) {
-    for (String name : removalListeners.isEmpty() ? List.<String>of() : mayBeGone) {
-      if (next.outline().node(name) == Outline.NO_NODE
-          && plan.outline().node(name) != Outline.NO_NODE) {
-        for (Consumer<String> listener : removalListeners) {
-          try {
-            listener.accept(name);
-          } catch (RuntimeException e) {
-            LOG.error("cannot note the removal of {}", name, e);
-          }
-        }
-      }
-    }
-  }
-
   private void publish(boolean changesOverrides) {
     plan = layered.plan();
     if (changesOverrides) {
@@ -352,12 +319,6 @@ public final class LivePolicy {
     misfits = layered.misfits();
     overriddenTargets =
         layered.layers().overrides().byTarget().size() - layered.waitingOverrides().size();
-  }
-
-  private List<String> madeNames() {
-    List<String> names = new ArrayList<>(written().madeNames());
-    names.addAll(layered.layers().overlay().made().keySet());
-    return names;
   }
 
   private Policy files() {

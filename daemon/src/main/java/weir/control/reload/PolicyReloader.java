@@ -126,9 +126,7 @@ public final class PolicyReloader {
               file, ConfigFiles.onDisk(), policy -> base.reload(policy, base.frameLengthBytes()));
       Config next = checked.config();
       Changes changes = Changes.between(started, config, next);
-      List<String> hidden =
-          live.reload(
-              next, changes.sessions().removed(), new LivePolicy.Draft(base, checked.plan()));
+      List<String> hidden = live.reload(next, new LivePolicy.Draft(base, checked.plan()));
       config = next;
       fallback = null;
       keepAsLastGood(checked.files());

@@ -11,7 +11,6 @@ import static weir.control.override.ShareOverride.Part.MIN_DOWN_BPS;
 import static weir.policy.Direction.DOWN;
 
 import java.time.Instant;
-import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import weir.classify.Host;
@@ -115,7 +114,7 @@ class LivePolicyTest {
     set("alice", MAX_DOWN_BPS, 30);
     set("bob", MAX_DOWN_BPS, 30);
 
-    assertThat(live.reload(config(SESSIONS.replace("50mbit", "70mbit")), List.of()))
+    assertThat(live.reload(config(SESSIONS.replace("50mbit", "70mbit"))))
         .singleElement()
         .asString()
         .contains("\"alice\"", "max 30 Mbit/s down", "weir unset alice");
@@ -168,17 +167,16 @@ class LivePolicyTest {
 
   @Test
   void theFilesWinAReloadAndWhatTheApiMadeWaitsForThem() {
-    List<String> removed = new ArrayList<>();
-    live.onRemoving(removed::add);
     apply(put("carol", "192.0.2.3"), put("dave", "192.0.2.4"));
     apply(new PolicyChange.Bind(AddressText.prefix("192.0.2.5"), "bob"));
 
-    live.reload(config(SESSIONS.replace("192.0.2.2", "192.0.2.3")), List.of());
-    assertThat(removed).containsExactly("carol");
+    live.reload(config(SESSIONS.replace("192.0.2.2", "192.0.2.3")));
+    assertThat(live.sessionInForce("carol")).isNull();
+    assertThat(live.sessionInForce("dave")).isNotNull();
     assertThat(misfits()).singleElement().asString().contains("\"carol\"", "192.0.2.3");
     assertThat(live.owner(AddressText.prefix("192.0.2.5"))).isEqualTo(live.sessionInForce("bob"));
 
-    live.reload(config(SESSIONS), List.of());
+    live.reload(config(SESSIONS));
     assertThat(misfits()).isEmpty();
     assertThat(live.sessionInForce("carol")).isNotNull();
   }
@@ -189,7 +187,7 @@ class LivePolicyTest {
     set("voice", MAX_DOWN_BPS, 1);
     set("rest", MAX_DOWN_BPS, 7);
 
-    live.reload(config(VOICE), List.of());
+    live.reload(config(VOICE));
 
     assertThat(misfits()).singleElement().asString().contains("override of voice", "delay-bound");
     assertThat(capMbit("rest")).isEqualTo(7);
