@@ -3,8 +3,8 @@ package weir.config;
 import static org.apiguardian.api.API.Status.INTERNAL;
 
 import java.util.List;
+import java.util.function.BiPredicate;
 import java.util.function.Function;
-import java.util.function.Predicate;
 import org.apiguardian.api.API;
 import weir.config.check.RateCheck;
 import weir.config.check.SelectorCheck;
@@ -31,10 +31,10 @@ public final class Validation {
     return problems.warnings();
   }
 
-  /** Judges names, parents and selectors alone, and returns the warnings at the wanted places. */
+  /** Judges names, parents and selectors alone, and returns the wanted warnings. */
   @API(status = INTERNAL)
-  public static List<Problem> checkMembers(Policy policy, Predicate<Origin> isWanted) {
-    var problems = new Problems((kind, origin) -> isWanted.test(origin));
+  public static List<Problem> checkMembers(Policy policy, BiPredicate<String, Origin> isWanted) {
+    var problems = new Problems(isWanted);
     checkMembers(policy, problems);
     return problems.warnings();
   }

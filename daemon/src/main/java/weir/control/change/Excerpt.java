@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
 import weir.config.HeapBudget;
 import weir.config.Validation;
 import weir.config.check.AddressKey;
+import weir.config.check.SelectorCheck;
 import weir.config.check.StructureCheck;
 import weir.policy.BadInputException;
 import weir.policy.Group;
@@ -71,7 +72,9 @@ final class Excerpt {
       return Validation.checkMembers(
           new Policy(
               files.link(), files.discipline(), groups, sessions, files.fallback(), files.exempt()),
-          changedOrigins::contains);
+          // A session that the API makes may well be lent its address later.
+          (kind, origin) ->
+              changedOrigins.contains(origin) && !kind.equals(SelectorCheck.UNREACHED));
     } catch (BadInputException e) {
       throw new RefusedChangeException(hasTakenAddress ? CONFLICT : INVALID, e);
     }
