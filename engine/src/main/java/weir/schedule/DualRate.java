@@ -25,8 +25,12 @@ final class DualRate extends HierarchicalScheduler<DualRate.DualRateNode, RateCl
   static final class DualRateNode extends ChildNode {
     private long ticksPerByte;
 
-    /** The class that it was last added to, which a new share changes only afterwards. */
-    private byte widthBits;
+    @SuppressWarnings("NullAway.Init") // It is tuned before it joins.
+    private RateClasses level;
+
+    /** The ring that it was last added to, which a new share changes only afterwards. */
+    @SuppressWarnings("NullAway.Init")
+    private CalendarQueue ring;
 
     @Override
     protected long fetch() {
@@ -62,19 +66,20 @@ final class DualRate extends HierarchicalScheduler<DualRate.DualRateNode, RateCl
 
   @Override
   protected void tune(DualRateNode child, RateClasses oldLevel, long nowNanos) {
+    child.level = levels[child.parent];
     child.ticksPerByte = ServiceTime.ticksPerByte(tree, child.id);
     child.frameTicks = child.ticksPerByte * frameBytes;
   }
 
   @Override
   protected void join(DualRateNode child, long nowNanos) {
-    child.rejoin(levels[child.parent].ticks);
+    child.rejoin(child.level.ticks);
     add(child);
   }
 
   @Override
   protected void leave(DualRateNode child) {
-    ringOf(child).remove(child.id);
+    child.ring.remove(child.id);
   }
 
   @Override
@@ -96,25 +101,28 @@ final class DualRate extends HierarchicalScheduler<DualRate.DualRateNode, RateCl
 
   @Override
   protected void charge(DualRateNode child, int costBytes, long nowNanos) {
-    RateClasses level = levels[child.parent];
+    RateClasses level = child.level;
     child.startTag += costBytes * child.ticksPerByte;
-    level.startSending(costBytes, RateClasses.deadline(ringOf(child)));
+    level.startSending(costBytes, RateClasses.deadline(child.ring));
     level.note(child.startTag);
   }
 
   @Override
   protected void requeue(DualRateNode child) {
-    leave(child);
-    add(child);
+    CalendarQueue ring = child.ring;
+    ring.remove(child.id);
+    if (ring.width() == slotTicks(child.frameTicks)) {
+      ring.add(child.id, child.startTag);
+    } else {
+      add(child);
+    }
   }
 
-  private void add(DualRateNode child) {
-    long width = slotTicks(child.frameTicks);
-    child.widthBits = (byte) Long.numberOfTrailingZeros(width);
-    levels[child.parent].add(child.id, width, child.startTag);
-  }
-
-  private CalendarQueue ringOf(DualRateNode child) {
-    return levels[child.parent].ring(1L << child.widthBits);
+  private static void add(DualRateNode child) {
+    CalendarQueue ring = child.level.ring(slotTicks(child.frameTicks));
+    if (!ring.equals(child.ring)) { // Storing a reference costs a garbage collector's barrier.
+      child.ring = ring;
+    }
+    ring.add(child.id, child.startTag);
   }
 }

@@ -46,16 +46,12 @@ final class RateClasses extends ServiceTime {
     return children;
   }
 
-  /** The ring that a child was added to with this width. */
+  /** The ring for a width. Once it is empty, it may become another's. */
   CalendarQueue ring(long width) {
-    return rings[Long.bitCount(widths & (width - 1))];
-  }
-
-  void add(int child, long width, long tag) {
     if ((widths & width) == 0) {
       addClass(width);
     }
-    ring(width).add(child, tag);
+    return rings[Long.bitCount(widths & (width - 1))];
   }
 
   /** Of the classes whose first slot has started, the one with the earliest deadline. */

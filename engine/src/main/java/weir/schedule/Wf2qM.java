@@ -195,8 +195,10 @@ final class Wf2qM extends CappedScheduler<FluidNode> {
       if (children == null) {
         return id;
       }
-      node.advanceChildren(children, nowNanos);
-      node.fillChildren(children, nowNanos);
+      if (children.isDueAtThisVisit()) {
+        node.advanceChildren(children, nowNanos);
+        node.fillChildren(children, nowNanos);
+      }
       // Frames that passed may have closed its gate, or the fluid may have parked its children.
       if (node.gateOpensNanos() > nowNanos || !children.hasReadyChild()) {
         FluidTree.updateUpFrom(node, nowNanos);

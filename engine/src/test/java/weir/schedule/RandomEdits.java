@@ -8,6 +8,7 @@ import weir.policy.Treatment;
 import weir.policy.Tree;
 import weir.policy.Tree.Spec;
 import weir.policy.TreeEditor;
+import weir.schedule.tree.ByteClock;
 
 /** Edits of one of the {@link RandomTrees}: new rates, and nodes that come, go and move. */
 final class RandomEdits {
@@ -33,6 +34,44 @@ final class RandomEdits {
       edits.tree = edits.editor.build();
     }
     return edits.tree;
+  }
+
+  /** Gives half the caps a burst of up to four times their rate, for 5 to 500 frames. */
+  static Tree withBursts(Tree tree) {
+    TreeEditor editor = tree.edit();
+    for (int node = Tree.ROOT + 1; node < tree.size(); node++) {
+      Spec spec = tree.spec(node);
+      var forEquals = new Random(spec.capBps() * 0x9e3779b97f4a7c15L);
+      if (tree.isCapped(node) && forEquals.nextBoolean()) {
+        long burstBps = (long) (spec.capBps() * forEquals.nextDouble(1.1, 4));
+        long frames = (long) (5 * Math.pow(100, forEquals.nextDouble()));
+        long nanos = ByteClock.spanNanos(frames * tree.frameBytes(), burstBps);
+        editor.put(node, withCaps(spec, spec.capBps(), burstBps, nanos));
+      }
+    }
+    return editor.build();
+  }
+
+  /** Moves one cap, or the link's rate, by 1 bit/s: all the work of a change, and no effect. */
+  static Tree slightly(Tree tree, Random random) {
+    int node = random.nextInt(tree.size());
+    Spec spec = tree.spec(node);
+    return node == Tree.ROOT || !tree.isCapped(node)
+        ? tree.edit().setLinkBps(tree.linkBps() ^ 1).build()
+        : tree.edit()
+            .put(node, withCaps(spec, spec.capBps() ^ 1, spec.burstBps(), spec.burstNanos()))
+            .build();
+  }
+
+  private static Spec withCaps(Spec spec, long capBps, long burstBps, long burstNanos) {
+    return new Spec(
+        spec.parent(),
+        spec.minBps(),
+        capBps,
+        spec.weight(),
+        burstBps,
+        burstNanos,
+        spec.treatment());
   }
 
   private void step() {

@@ -296,9 +296,11 @@ final class Testbench implements Heads {
 
   private void follow(Tree newTree) {
     tree = newTree;
-    queuedBytes = Arrays.copyOf(queuedBytes, tree.size());
-    greedySizes = Arrays.copyOf(greedySizes, tree.size());
-    meters = Arrays.copyOf(meters, tree.size());
+    if (tree.size() > meters.length) {
+      queuedBytes = Arrays.copyOf(queuedBytes, tree.size());
+      greedySizes = Arrays.copyOf(greedySizes, tree.size());
+      meters = Arrays.copyOf(meters, tree.size());
+    }
     for (int node = queues.size(); node < tree.size(); node++) {
       queues.add(new ArrayDeque<>(2));
       meters[node] = new ServiceLog();

@@ -39,7 +39,9 @@ final class Allowances {
           case QOS_FQ -> 6 * depth + 1;
           case MK_WFQ -> Math.max(5 * depth, roundFrames(tree, node)) + 1;
         };
-    return (double) frames * tree.frameBytes() + slackBytes + ROUNDING_BYTES;
+    Tree.Spec spec = tree.spec(node);
+    double burstBytes = (spec.burstBps() - spec.capBps()) / 8e9 * spec.burstNanos();
+    return (double) frames * tree.frameBytes() + slackBytes + burstBytes + ROUNDING_BYTES;
   }
 
   static void assertCapsKept(Discipline discipline, Testbench link) {

@@ -23,7 +23,8 @@ enum TreeProperty {
   IDLING_EARNS_NO_CREDIT,
   RELOADS_THAT_CHANGE_NOTHING_CHANGE_NO_SHARE,
   CAPS_HOLD_AND_SHARES_SETTLE_AS_RATES_AND_DISCIPLINES_CHANGE,
-  CAPS_HOLD_AND_SHARES_SETTLE_AS_THE_TREE_IS_EDITED_IN_PLACE;
+  CAPS_HOLD_AND_SHARES_SETTLE_AS_THE_TREE_IS_EDITED_IN_PLACE,
+  MINIMUMS_AND_CAPS_HOLD_AMID_BURSTS_AND_CONSTANT_CHANGES;
 
   /** Runs on the tree of this number, which is the same on every machine. */
   void check(Discipline discipline, int tree) {
@@ -41,6 +42,8 @@ enum TreeProperty {
           otherReloads(discipline, seed, tree % 5);
       case CAPS_HOLD_AND_SHARES_SETTLE_AS_THE_TREE_IS_EDITED_IN_PLACE ->
           edits(discipline, seed, tree % 4);
+      case MINIMUMS_AND_CAPS_HOLD_AMID_BURSTS_AND_CONSTANT_CHANGES ->
+          churn(discipline, seed, tree % 5);
     }
   }
 
@@ -173,6 +176,18 @@ enum TreeProperty {
     link.run(link.frameNanos(3_000));
 
     assertSettlesWithin(allowancesBytes, discipline, link);
+  }
+
+  private static void churn(Discipline discipline, long seed, int depth) {
+    var random = new PlainRandom(seed);
+    var link = new Testbench(discipline, RandomEdits.withBursts(RandomTrees.plain(seed, depth)));
+    Loads.mixed(link.passing(), random, 0.5);
+    link.every(link.frameNanos(40), () -> link.change(RandomEdits.slightly(link.tree(), random)));
+
+    link.run(link.frameNanos(4_000));
+
+    assertGuaranteesKept(discipline, link);
+    assertCapsKept(discipline, link);
   }
 
   private static void assertSettlesWithin(

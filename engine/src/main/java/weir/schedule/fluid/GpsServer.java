@@ -28,6 +28,13 @@ public final class GpsServer {
   /** How far virtual time may run past ends that are left over, so that they are not lapped. */
   private static final long MAX_OVERRUN_TICKS = 1L << 59;
 
+  /**
+   * A frame moves the clock of a tier by one busy member's part, so a large one can skip visits.
+   */
+  private static final int MEMBERS_PER_SKIPPED_VISIT = 32;
+
+  private static final int MOST_SKIPPED_VISITS = 15;
+
   private static final double EPSILON = 1e-9;
 
   private final FluidTree tree;
@@ -49,6 +56,7 @@ public final class GpsServer {
 
   private long busyDemandBps;
   private int busyChildren;
+  private int visitsToSkip;
   private int crossingsLeft;
   private int endsLeft;
   private double receivedBitNanos;
@@ -137,6 +145,18 @@ public final class GpsServer {
 
   public boolean hasReadyChild() {
     return !ready.isEmpty();
+  }
+
+  /** Counts a visit on the way to a frame, and says whether the fluid must be run for it. */
+  public boolean isDueAtThisVisit() {
+    if (tier == null) {
+      return true;
+    }
+    if (--visitsToSkip >= 0) {
+      return false;
+    }
+    visitsToSkip = Math.min(busyChildren / MEMBERS_PER_SKIPPED_VISIT, MOST_SKIPPED_VISITS);
+    return true;
   }
 
   /** Notes that the group has flowed at a rate, per tick of its own clock, up to a reading. */

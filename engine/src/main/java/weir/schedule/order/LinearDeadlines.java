@@ -87,10 +87,10 @@ final class LinearDeadlines implements DeadlineQueue {
   @Override
   public boolean admit(long clock) {
     int started = 0;
-    for (int place = 0; place < placesUpTo(members); place++) {
-      started |= startedBit(place, clock);
+    for (int rest = members & ~eligible; rest != 0; rest &= rest - 1) {
+      started |= startedBit(Integer.numberOfTrailingZeros(rest), clock);
     }
-    eligible |= started & members;
+    eligible |= started;
     return true;
   }
 
@@ -101,10 +101,6 @@ final class LinearDeadlines implements DeadlineQueue {
       larger.put(nodes[place], starts[place], deadlines[place], clock);
     }
     return larger;
-  }
-
-  private static int placesUpTo(int bits) {
-    return Integer.SIZE - Integer.numberOfLeadingZeros(bits);
   }
 
   private boolean contains(int node) {
@@ -121,12 +117,13 @@ final class LinearDeadlines implements DeadlineQueue {
     int best = Integer.numberOfTrailingZeros(among);
     long bestKey = keys[best];
     int bestNode = nodes[best];
-    for (int place = 0; place < placesUpTo(members); place++) {
+    for (int rest = among & (among - 1); rest != 0; rest &= rest - 1) {
+      int place = Integer.numberOfTrailingZeros(rest);
       long isLess = Heap.order(keys[place], nodes[place], bestKey, bestNode) >> 63;
-      long isBest = isLess & -(among >>> place & 1);
-      bestKey ^= (bestKey ^ keys[place]) & isBest;
-      bestNode ^= (bestNode ^ nodes[place]) & (int) isBest;
+      bestKey ^= (bestKey ^ keys[place]) & isLess;
+      bestNode ^= (bestNode ^ nodes[place]) & (int) isLess;
+      best ^= (best ^ place) & (int) isLess;
     }
-    return places[bestNode];
+    return best;
   }
 }
