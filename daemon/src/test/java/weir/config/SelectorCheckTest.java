@@ -8,7 +8,15 @@ import static weir.config.Configs.warnings;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import java.util.stream.IntStream;
+import weir.policy.Limits;
+import weir.policy.Origin;
 import weir.policy.Policy;
+import weir.policy.Prefix;
+import weir.policy.Selector;
+import weir.policy.Session;
+import weir.policy.Share;
+
 
 /** Sessions a and b are on lines 3 and 4. */
 class SelectorCheckTest {
@@ -91,6 +99,30 @@ class SelectorCheckTest {
         .hasLineCount(1);
   }
 
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+          mk-wfq | queue.tiers = diffserv4, mk { m = 1, k = 2, deadline = 1s } | queue.tiers of "b" has no effect
+          qos-fq | queue.tiers = diffserv4, delay-bound = 1s                   | may miss the delay-bound
+          fifo   | queue.rtt = 1s                                              | queue.rtt of "b" has no effect
+          """)
+  void aQueueAtOddsWithTheSchedulerIsAWarning(String scheduler, String b, String finding) {
+    assertThat(warnings(read(sessions("vlan = 1", "vlan = 2, " + b) + "\nscheduler = " + scheduler)))
+        .anyMatch(warning -> warning.startsWith("w.conf:4: ") && warning.contains(finding));
+  }
+
+  @Test
+  void thousandsOfRulesAreTakenUpToTheLimit() {
+    Policy empty = read("").policy();
+    List<Selector> rules =
+        IntStream.rangeClosed(0, Limits.MAX_MATCH_RULES).<Selector>mapToObj(SelectorCheckTest::ruleFor).toList();
+
+    assertThat(Validation.check(withRules(empty, rules.subList(0, 5_000)))).isEmpty();
+    assertThat(refusal(() -> Validation.check(withRules(empty, rules)))).contains("limit of 65,536 match rules");
+  }
+
   @Test
   void theNewKeysAreWrittenAsTheyWereRead() {
     Policy policy =
@@ -105,6 +137,18 @@ class SelectorCheckTest {
         .contains("in-vlan", "diffserv3", "300ms", "local-port", "remote-port", "direction");
     assertThat(ConfigWriter.write(ConfigReader.read("w.conf", written).policy()))
         .isEqualTo(written);
+  }
+
+  private static Selector.Match ruleFor(int customer) {
+    List<Prefix> ips = List.of(Prefix.ipv4(customer, 32));
+    List<Selector.PortRange> https = List.of(new Selector.PortRange(443, 443));
+    return new Selector.Match(
+        List.of(), https, List.of(), List.of(), List.of(), ips, List.of(), List.of(), null, Origin.BUILT_IN);
+  }
+
+  private static Policy withRules(Policy empty, List<Selector> rules) {
+    List<Session> sessions = List.of(Session.of("a", null, Share.DEFAULT, rules));
+    return new Policy(empty.link(), empty.discipline(), List.of(), sessions, empty.fallback(), List.of());
   }
 
   private static String sessions(String a, String b) {

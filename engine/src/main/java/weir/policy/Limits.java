@@ -12,8 +12,8 @@ public final class Limits {
   public static final int MAX_NAME_BYTES = 256;
   public static final int MAX_FILE_BYTES = 256 << 20;
 
-  /** Match rules are tried in turn, so each one adds to the cost of a frame. */
-  public static final int MAX_MATCH_RULES = 1_024;
+  /** A change to one match rule indexes them all anew. */
+  public static final int MAX_MATCH_RULES = 65_536;
 
   private Limits() {}
 }

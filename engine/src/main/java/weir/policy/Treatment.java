@@ -24,6 +24,13 @@ public record Treatment(
     return needsOrder ? QueueKind.FIFO : QueueKind.FQ_CODEL;
   }
 
+  /** Whether frames leave in the order that they came, so that the next one is known. */
+  @API(status = INTERNAL)
+  public boolean keepsOrder(Discipline discipline) {
+    return (discipline == Discipline.MK_WFQ && mk != null)
+        || (queueKind(discipline) == QueueKind.FIFO && queue.tiers() == Tiers.NONE);
+  }
+
   /** The order in which a session's own frames leave. */
   public enum QueueKind {
     FQ_CODEL,

@@ -23,6 +23,8 @@ public final class SelectorCheck {
     var claims = new ClaimCheck(problems);
     var rules = new RuleCheck(policy, problems);
     var hosts = new PerHostCheck(problems);
+    var queues = new QueueCheck(policy.discipline(), problems);
+    queues.check(policy.fallback());
     for (Session session : policy.sessions()) {
       if (session.selectors().isEmpty()) {
         problems.warn(
@@ -33,6 +35,7 @@ public final class SelectorCheck {
       claims.add(session);
       rules.add(session);
       hosts.check(session);
+      queues.check(session);
     }
     claims.run();
     rules.run();
