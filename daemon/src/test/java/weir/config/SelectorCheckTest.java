@@ -8,6 +8,7 @@ import static weir.config.Configs.warnings;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import java.util.List;
 import java.util.stream.IntStream;
 import weir.policy.Limits;
 import weir.policy.Origin;

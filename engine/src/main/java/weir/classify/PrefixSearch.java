@@ -62,7 +62,15 @@ final class PrefixSearch {
   }
 
   long search(int scope, long high, long low) {
-    return search(root, scope, high, low);
+    Length first = root;
+    if (first == null) {
+      return NO_MATCH;
+    }
+    // Most frames end at the first probe, which is kept out of the recursion so that it inlines.
+    int entry = entry(high & first.highMask, low & first.lowMask, tag(scope, first.bits));
+    return entry != 0 && entry < MARKER
+        ? match(first, entry)
+        : goOn(first, entry, scope, high, low);
   }
 
   long fetch(int scope, long high, long low) {
@@ -109,18 +117,22 @@ final class PrefixSearch {
         });
   }
 
-  private long search(@Nullable Length from, int scope, long high, long low) {
-    for (Length at = from; at != null; at = at.shorter) {
-      int entry = entry(high & at.highMask, low & at.lowMask, tag(scope, at.bits));
-      long longer = (entry & MARKER) == 0 ? NO_MATCH : search(at.longer, scope, high, low);
-      if (longer != NO_MATCH) {
-        return longer;
-      }
-      if (value(entry) != NO_MATCH) {
-        return (long) at.bits << 32 | value(entry);
-      }
+  private long search(@Nullable Length at, int scope, long high, long low) {
+    return at == null
+        ? NO_MATCH
+        : goOn(at, entry(high & at.highMask, low & at.lowMask, tag(scope, at.bits)), scope, high, low);
+  }
+
+  private long goOn(Length at, int entry, int scope, long high, long low) {
+    long longer = entry < MARKER ? NO_MATCH : search(at.longer, scope, high, low);
+    if (longer != NO_MATCH) {
+      return longer;
     }
-    return NO_MATCH;
+    return value(entry) != NO_MATCH ? match(at, entry) : search(at.shorter, scope, high, low);
+  }
+
+  private static long match(Length at, int entry) {
+    return (long) at.bits << 32 | value(entry);
   }
 
   private void layOut(List<PrefixEntry> entries) {

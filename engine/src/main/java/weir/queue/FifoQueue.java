@@ -20,8 +20,11 @@ class FifoQueue extends SessionQueue {
 
   @Override
   @Nullable DropReason admit(int costBytes, Headers headers, long nowNanos) {
+    if (isEmpty()) {
+      return null;
+    }
     trim();
-    return fits(costBytes, limitBytes) ? null : DropReason.QUEUE_FULL;
+    return fits(costBytes, limitBytes()) ? null : DropReason.QUEUE_FULL;
   }
 
   @Override
@@ -62,7 +65,7 @@ class FifoQueue extends SessionQueue {
 
   /** A reload may lower the limit. New frames must not then be shut out while old ones drain. */
   final void trim() {
-    while (backlogBytes() > limitBytes && peek() != ring.newest()) {
+    while (backlogBytes() > limitBytes() && peek() != ring.newest()) {
       drop(shed(), DropReason.QUEUE_FULL);
     }
   }

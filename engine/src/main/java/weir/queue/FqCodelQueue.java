@@ -25,7 +25,7 @@ final class FqCodelQueue extends SessionQueue {
 
   /**
    * When TCP backs off, only its queue or the other flows keep the session at its rate. So a flow's
-   * target grows with its part of the backlog, from a quarter on, to this many times the usual.
+   * target grows with its part of the backlog, to this many times the usual when it has it all.
    */
   private static final double LONE_FLOW_SCALE = 3.5;
 
@@ -64,12 +64,10 @@ final class FqCodelQueue extends SessionQueue {
   }
 
   @Override
-  void assign(Queues owner, int session, Tree tree) {
-    super.assign(owner, session, tree);
-    frameBytes = tree.frameBytes();
-    leastFrameNanos = frameBytes * 8_000_000_000L / tree.ceilingBps(session);
-    Duration rtt = tree.treatment(session).queue().rtt();
-    rttNanos = rtt.isZero() ? DEFAULT_RTT_NANOS : rtt.toNanos();
+  void assign(Queues owner, int session) {
+    super.assign(owner, session);
+    frameBytes = owner.tree().frameBytes();
+    rttNanos = UNREAD;
   }
 
   @Override
@@ -105,12 +103,12 @@ final class FqCodelQueue extends SessionQueue {
 
   @Override
   int take(long nowNanos) {
-    long targetNanos = adaptTarget(nowNanos);
+    measureGap(nowNanos);
     while (cells() > 0) {
       CodelFlow flow = flowInTurn();
       int frame = flow.oldest(pool);
       int costBytes = pool.costBytes(frame);
-      if (!shouldSignal(flow, frame, targetNanos, nowNanos) || mark(frame)) {
+      if (!shouldSignal(flow, frame, nowNanos) || mark(frame)) {
         flow.deficitBytes -= costBytes;
         return removeOldest(flow);
       }
@@ -155,32 +153,36 @@ final class FqCodelQueue extends SessionQueue {
     return list == null ? NO_FRAME : FlowLists.first(list).newest();
   }
 
-  /**
-   * A target below the time of a frame could never be met. That time is known from the caps, and
-   * measured as well, because a session on a crowded link is slower than its caps.
-   */
-  private long adaptTarget(long nowNanos) {
+  private void measureGap(long nowNanos) {
     long gapNanos = Math.min(Math.max(0, nowNanos - lastTakeNanos), LONGEST_GAP_NANOS);
     meanGapNanos = meanGapNanos == 0 ? gapNanos : meanGapNanos + ((gapNanos - meanGapNanos) >> 3);
     lastTakeNanos = nowNanos;
-    return Math.max(rttNanos / TARGETS_IN_RTT, 3 * Math.max(leastFrameNanos, meanGapNanos) / 2);
   }
 
-  private boolean shouldSignal(CodelFlow flow, int frame, long targetNanos, long nowNanos) {
-    long waitedNanos = nowNanos - pool.arrivalNanos(frame);
-    if (waitedNanos < targetNanos || flow.backlogBytes - pool.costBytes(frame) <= frameBytes) {
-      flow.onBelowTarget();
-      return false;
+  private boolean shouldSignal(CodelFlow flow, int frame, long nowNanos) {
+    if (flow.backlogBytes - pool.costBytes(frame) > frameBytes) {
+      if (rttNanos == UNREAD) {
+        readSettings(owner().tree());
+      }
+      long usualNanos = rttNanos / TARGETS_IN_RTT;
+      // A target below the time of a frame could never be met. That time is measured as well as
+      // known from the caps, because a session on a crowded link is slower than its caps.
+      long targetNanos = Math.max(usualNanos, 3 * Math.max(leastFrameNanos, meanGapNanos) / 2);
+      double scale = Math.max(1, LONE_FLOW_SCALE * flow.backlogBytes / backlogBytes());
+      if (nowNanos - pool.arrivalNanos(frame) >= Math.max(targetNanos, (long) (scale * usualNanos))) {
+        long intervalNanos = Math.max(rttNanos - usualNanos + targetNanos, 2 * targetNanos);
+        long responseNanos = Math.max(intervalNanos, (long) (scale * rttNanos));
+        return flow.onAboveTarget(intervalNanos, responseNanos, nowNanos);
+      }
     }
-    long usualTargetNanos = rttNanos / TARGETS_IN_RTT;
-    double scale = Math.max(1, LONE_FLOW_SCALE * flow.backlogBytes / backlogBytes());
-    if (waitedNanos < scale * usualTargetNanos) {
-      flow.onBelowTarget();
-      return false;
-    }
-    long intervalNanos = Math.max(rttNanos - usualTargetNanos + targetNanos, 2 * targetNanos);
-    return flow.onAboveTarget(
-        intervalNanos, Math.max(intervalNanos, (long) (scale * rttNanos)), nowNanos);
+    flow.onBelowTarget();
+    return false;
+  }
+
+  private void readSettings(Tree tree) {
+    leastFrameNanos = frameBytes * 8_000_000_000L / Math.max(1, tree.ceilingBps(session));
+    Duration rtt = tree.treatment(session).queue().rtt();
+    rttNanos = rtt.isZero() ? DEFAULT_RTT_NANOS : rtt.toNanos();
   }
 
   private boolean mark(int frame) {

@@ -42,8 +42,9 @@ final class MkQueue extends FifoQueue {
   }
 
   @Override
-  void assign(Queues owner, int session, Tree tree) {
-    super.assign(owner, session, tree);
+  void assign(Queues owner, int session) {
+    super.assign(owner, session);
+    Tree tree = owner.tree();
     Mk mk = requireNonNull(tree.treatment(session).mk());
     m = mk.m();
     k = mk.k();
@@ -73,7 +74,7 @@ final class MkQueue extends FifoQueue {
     }
     // Half of the queue is kept for mandatory frames.
     boolean yields = isArrivalOptional && (m > 0 || mandatoryDscps != 0);
-    return fits(costBytes, yields ? limitBytes / 2 : limitBytes) ? null : DropReason.QUEUE_FULL;
+    return fits(costBytes, yields ? limitBytes() / 2 : limitBytes()) ? null : DropReason.QUEUE_FULL;
   }
 
   @Override

@@ -21,7 +21,7 @@ import weir.schedule.Scheduler;
  * queue loses frames, not whoever arrives next.
  *
  * <p>A session has a queue only while it has frames. The queue takes its limits from the tree when
- * it is lent, and again at its first use under a new tree, so a change of rates visits no queue.
+ * it first needs them, and again under each new tree, so a change of rates visits no queue.
  */
 public final class Queues implements Heads {
   private static final int TRANSIT = Tree.ROOT;
@@ -35,9 +35,8 @@ public final class Queues implements Heads {
   private final @Nullable SessionQueue[] bySession;
 
   /** A bit for each session, so that asking about an idle one touches little memory. */
-  private final long[] backlogged;
+  private final NodeSet backlogged;
 
-  private final long[] marksEveryFrame;
   private final int[] fetchedFrames = new int[Scheduler.MOST_FORESEEN];
   private Tree tree;
   private int treeVersion;
@@ -59,8 +58,7 @@ public final class Queues implements Heads {
     this.events = events;
     pool = store.pool;
     bySession = new SessionQueue[tree.size() + tree.size() / 8 + 64];
-    backlogged = new long[bySession.length / Long.SIZE + 1];
-    marksEveryFrame = new long[backlogged.length];
+    backlogged = new NodeSet(bySession.length);
     mkWindows = new MkWindows(discipline == Discipline.MK_WFQ ? bySession.length : 0);
     wanted[QueueType.FIFO.ordinal()] = 1;
     for (int node = 0; node < tree.size(); node++) {
@@ -108,10 +106,7 @@ public final class Queues implements Heads {
    */
   @API(status = INTERNAL)
   public boolean adopt(Queues previous, int previousNode, int node) {
-    if (marksEveryFrame(node) && previous.marksEveryFrame(previousNode)) {
-      mkWindows.position[node] = previous.mkWindows.position[previousNode];
-      mkWindows.misses[node] = previous.mkWindows.misses[previousNode];
-    }
+    mkWindows.adopt(previous.mkWindows, previousNode, node);
     SessionQueue queue = previous.bySession[previousNode];
     if (queue == null) {
       return true;
@@ -121,9 +116,9 @@ public final class Queues implements Heads {
     }
     previous.bySession[previousNode] = null;
     previous.frames -= queue.frames();
-    setBit(previous.backlogged, previousNode, false);
+    previous.backlogged.remove(previousNode);
     frames += queue.frames();
-    setBit(backlogged, node, true);
+    backlogged.add(node);
     assign(queue, node);
     return true;
   }
@@ -158,13 +153,7 @@ public final class Queues implements Heads {
   /** The first backlogged session from this number on, or -1. */
   @API(status = INTERNAL)
   public int nextBacklogged(int from) {
-    for (int word = from >>> 6; word < backlogged.length; word++) {
-      long bits = backlogged[word] & (word == from >>> 6 ? -1L << from : -1L);
-      if (bits != 0) {
-        return word * Long.SIZE + Long.numberOfTrailingZeros(bits);
-      }
-    }
-    return -1;
+    return backlogged.next(from);
   }
 
   /** Whether the test holds for each frame that the session has queued. */
@@ -174,12 +163,12 @@ public final class Queues implements Heads {
   }
 
   public boolean isEmpty(int session) {
-    return (backlogged[session >>> 6] & 1L << session) == 0;
+    return !backlogged.contains(session);
   }
 
   /** Whether a frame that can leave at once may skip this queue. */
   public boolean maySkip(int session) {
-    return ((backlogged[session >>> 6] | marksEveryFrame[session >>> 6]) & 1L << session) == 0;
+    return isEmpty(session) && !mkWindows.has(session);
   }
 
   /** Copies a frame in, unless it is refused. Either way, queued frames may be dropped first. */
@@ -280,16 +269,24 @@ public final class Queues implements Heads {
     return !isEmpty(session) && queue(session).isUrgent();
   }
 
+  Tree tree() {
+    return tree;
+  }
+
+  long limitBytes(int session) {
+    return session == TRANSIT ? Long.MAX_VALUE : QueueLimit.bytes(tree, session, discipline);
+  }
+
   void onGrown(SessionQueue queue) {
     frames++;
-    backlogged[queue.session >>> 6] |= 1L << queue.session;
+    backlogged.add(queue.session);
     store.longest.onGrown(queue);
   }
 
   void onShrunk(SessionQueue queue) {
     frames--;
     if (queue.cells() == 0) {
-      setBit(backlogged, queue.session, false);
+      backlogged.remove(queue.session);
     }
   }
 
@@ -326,7 +323,7 @@ public final class Queues implements Heads {
   private void assign(SessionQueue queue, int session) {
     bySession[session] = queue;
     queue.treeVersion = treeVersion;
-    queue.assign(this, session, tree);
+    queue.assign(this, session);
   }
 
   private void closeIfEmpty(SessionQueue queue) {
@@ -346,19 +343,8 @@ public final class Queues implements Heads {
         : isSession(tree, node) && queue.suits(tree.treatment(node), discipline);
   }
 
-  private boolean marksEveryFrame(int node) {
-    return (marksEveryFrame[node >>> 6] & 1L << node) != 0;
-  }
-
   private void noteMarking(int node) {
-    if (discipline == Discipline.MK_WFQ) {
-      boolean isMk = isSession(tree, node) && type(node) == QueueType.MK;
-      if (isMk && !marksEveryFrame(node)) {
-        mkWindows.position[node] = 0;
-        mkWindows.misses[node] = 0;
-      }
-      setBit(marksEveryFrame, node, isMk);
-    }
+    mkWindows.set(node, isSession(tree, node) && type(node) == QueueType.MK);
   }
 
   private void count(Tree in, int node, int sign, int[] byType) {
@@ -369,9 +355,5 @@ public final class Queues implements Heads {
 
   private static boolean isSession(Tree in, int node) {
     return node < in.size() && in.isSession(node);
-  }
-
-  private static void setBit(long[] bits, int index, boolean isSet) {
-    bits[index >>> 6] = (bits[index >>> 6] & ~(1L << index)) | (isSet ? 1L << index : 0);
   }
 }

@@ -15,10 +15,12 @@ import weir.policy.Tree;
  * leaves next.
  */
 abstract class SessionQueue {
+  /** Of a setting that is read from the tree when first needed. A lone frame needs none. */
+  static final long UNREAD = -1;
+
   final FramePool pool;
   int session;
   int treeVersion;
-  long limitBytes;
 
   /** If this is one tier, the queue that counts its frames for the session. */
   @Nullable SessionQueue whole;
@@ -31,6 +33,7 @@ abstract class SessionQueue {
   @Nullable SessionQueue nextInRank;
 
   private @Nullable Queues owner;
+  private long limitBytes;
   private long backlogBytes;
   private int cells;
   private int frames;
@@ -46,14 +49,11 @@ abstract class SessionQueue {
     return QueueType.of(treatment, discipline) == type();
   }
 
-  /** Gives it to a session, at the tree's rates. It keeps the frames that it has. */
-  void assign(Queues newOwner, int newSession, Tree tree) {
+  /** Gives it to a session, at the rates of the owner's tree. It keeps the frames that it has. */
+  void assign(Queues newOwner, int newSession) {
     owner = newOwner;
     session = newSession;
-    limitBytes =
-        session == Tree.ROOT
-            ? Long.MAX_VALUE
-            : QueueLimit.bytes(tree, session, newOwner.discipline);
+    limitBytes = UNREAD;
   }
 
   /** Forgets its session, and so does not keep an old policy in memory. It must be empty. */
@@ -122,6 +122,13 @@ abstract class SessionQueue {
     return cells;
   }
 
+  final long limitBytes() {
+    if (limitBytes == UNREAD) {
+      limitBytes = owner().limitBytes(session);
+    }
+    return limitBytes;
+  }
+
   /** A lone frame always fits, however low the limit. */
   final boolean fits(int costBytes, long withinBytes) {
     return cells == 0 || backlogBytes + costBytes <= withinBytes;
@@ -129,7 +136,7 @@ abstract class SessionQueue {
 
   /** Drops what it takes to let an arrival in. A queue over a lowered limit only stops growing. */
   final void shedFor(int costBytes) {
-    long withinBytes = Math.max(limitBytes, backlogBytes);
+    long withinBytes = cells == 0 ? 0 : Math.max(limitBytes(), backlogBytes);
     while (!fits(costBytes, withinBytes)) {
       drop(shed(), DropReason.QUEUE_FULL);
     }

@@ -46,7 +46,6 @@ final class TieredQueue extends SessionQueue {
   private final long[] dueBytes = new long[TIERS];
   private Tiers tiers = Tiers.NONE;
   private QueueType tierType = QueueType.FQ_CODEL;
-  private @Nullable Tree tree;
   private long clockBytes;
   private int savedBytes;
 
@@ -67,26 +66,20 @@ final class TieredQueue extends SessionQueue {
   }
 
   @Override
-  void assign(Queues owner, int session, Tree newTree) {
-    super.assign(owner, session, newTree);
-    tree = newTree;
-    tiers = newTree.treatment(session).queue().tiers();
-    tierType = QueueType.withinTier(newTree.treatment(session), owner.discipline);
-    savedBytes = SAVED_FRAMES * newTree.frameBytes();
+  void assign(Queues owner, int session) {
+    super.assign(owner, session);
+    Tree tree = owner.tree();
+    tiers = tree.treatment(session).queue().tiers();
+    tierType = QueueType.withinTier(tree.treatment(session), owner.discipline);
+    savedBytes = SAVED_FRAMES * tree.frameBytes();
     if (cells() == 0) {
       Arrays.fill(dueBytes, clockBytes - savedBytes);
     }
     for (SessionQueue tier : byTier) {
       if (tier != null) {
-        tier.assign(owner, session, newTree);
+        tier.assign(owner, session);
       }
     }
-  }
-
-  @Override
-  void close() {
-    super.close();
-    tree = null;
   }
 
   @Override
@@ -101,7 +94,7 @@ final class TieredQueue extends SessionQueue {
     SessionQueue queue = byTier[tier];
     if (queue == null) {
       queue = owner().store.stock(tierType).lend();
-      queue.assign(owner(), session, requireNonNull(tree));
+      queue.assign(owner(), session);
       queue.whole = this;
       byTier[tier] = queue;
     }
