@@ -30,7 +30,8 @@ final class RoundTrips {
   private record Trip(int millis, int fromSeconds, int toSeconds) {}
 
   private static final Trip SATELLITE = new Trip(600, 15, 45);
-  private static final List<Trip> TRIPS = List.of(new Trip(20, 2, 12), new Trip(80, 2, 12), SATELLITE);
+  private static final List<Trip> TRIPS =
+      List.of(new Trip(20, 2, 12), new Trip(80, 2, 12), SATELLITE);
 
   private RoundTrips() {}
 
@@ -84,8 +85,10 @@ final class RoundTrips {
           Wait.sleep(Duration.ofSeconds(trip.fromSeconds()));
           long startNanos = System.nanoTime();
           long startBytes = download.receivedBytes();
-          Arrivals thin = capture.during(Duration.ofSeconds(trip.toSeconds() - trip.fromSeconds()), probe);
-          double rateBps = (download.receivedBytes() - startBytes) * 8e9 / (System.nanoTime() - startNanos);
+          Arrivals thin =
+              capture.during(Duration.ofSeconds(trip.toSeconds() - trip.fromSeconds()), probe);
+          double rateBps =
+              (download.receivedBytes() - startBytes) * 8e9 / (System.nanoTime() - startNanos);
           table.add(row + "% of the cap", contender, 100 * rateBps / PAYLOAD_PART / CAP_BPS);
           table.add(row + "thin flow, median ms", contender, thin.delay(0.5).toNanos() / 1e6);
           table.add(row + "thin flow, p99 ms", contender, thin.delay(0.99).toNanos() / 1e6);

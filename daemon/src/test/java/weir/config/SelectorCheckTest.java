@@ -5,11 +5,11 @@ import static weir.config.Configs.read;
 import static weir.config.Configs.refusal;
 import static weir.config.Configs.warnings;
 
+import java.util.List;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import java.util.List;
-import java.util.stream.IntStream;
 import weir.policy.Limits;
 import weir.policy.Origin;
 import weir.policy.Policy;
@@ -17,7 +17,6 @@ import weir.policy.Prefix;
 import weir.policy.Selector;
 import weir.policy.Session;
 import weir.policy.Share;
-
 
 /** Sessions a and b are on lines 3 and 4. */
 class SelectorCheckTest {
@@ -110,7 +109,8 @@ class SelectorCheckTest {
           fifo   | queue.rtt = 1s                                              | queue.rtt of "b" has no effect
           """)
   void aQueueAtOddsWithTheSchedulerIsAWarning(String scheduler, String b, String finding) {
-    assertThat(warnings(read(sessions("vlan = 1", "vlan = 2, " + b) + "\nscheduler = " + scheduler)))
+    assertThat(
+            warnings(read(sessions("vlan = 1", "vlan = 2, " + b) + "\nscheduler = " + scheduler)))
         .anyMatch(warning -> warning.startsWith("w.conf:4: ") && warning.contains(finding));
   }
 
@@ -118,10 +118,13 @@ class SelectorCheckTest {
   void thousandsOfRulesAreTakenUpToTheLimit() {
     Policy empty = read("").policy();
     List<Selector> rules =
-        IntStream.rangeClosed(0, Limits.MAX_MATCH_RULES).<Selector>mapToObj(SelectorCheckTest::ruleFor).toList();
+        IntStream.rangeClosed(0, Limits.MAX_MATCH_RULES)
+            .<Selector>mapToObj(SelectorCheckTest::ruleFor)
+            .toList();
 
     assertThat(Validation.check(withRules(empty, rules.subList(0, 5_000)))).isEmpty();
-    assertThat(refusal(() -> Validation.check(withRules(empty, rules)))).contains("limit of 65,536 match rules");
+    assertThat(refusal(() -> Validation.check(withRules(empty, rules))))
+        .contains("limit of 65,536 match rules");
   }
 
   @Test
@@ -144,12 +147,22 @@ class SelectorCheckTest {
     List<Prefix> ips = List.of(Prefix.ipv4(customer, 32));
     List<Selector.PortRange> https = List.of(new Selector.PortRange(443, 443));
     return new Selector.Match(
-        List.of(), https, List.of(), List.of(), List.of(), ips, List.of(), List.of(), null, Origin.BUILT_IN);
+        List.of(),
+        https,
+        List.of(),
+        List.of(),
+        List.of(),
+        ips,
+        List.of(),
+        List.of(),
+        null,
+        Origin.BUILT_IN);
   }
 
   private static Policy withRules(Policy empty, List<Selector> rules) {
     List<Session> sessions = List.of(Session.of("a", null, Share.DEFAULT, rules));
-    return new Policy(empty.link(), empty.discipline(), List.of(), sessions, empty.fallback(), List.of());
+    return new Policy(
+        empty.link(), empty.discipline(), List.of(), sessions, empty.fallback(), List.of());
   }
 
   private static String sessions(String a, String b) {

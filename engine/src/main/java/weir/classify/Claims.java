@@ -157,6 +157,10 @@ final class Claims {
     return table(Kind.VLAN).longestMatch(true, RuleField.vlanBits(vlan), 0);
   }
 
+  int prefixCount() {
+    return ips.size() + ipsInVlans.size();
+  }
+
   boolean hasHosts() {
     return table(Kind.HOST_BY_IP).size() + table(Kind.HOST_BY_MAC).size() > 0;
   }

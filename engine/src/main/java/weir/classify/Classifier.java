@@ -30,12 +30,20 @@ import weir.policy.Selector.VlanId;
 public final class Classifier {
   private static final int[] NOBODY = {};
 
+  /** Tables of up to so many prefixes stay in the cache by themselves. */
+  private static final int CACHED_PREFIXES = 2_048;
+
   private final Outline outline;
   private final SessionRules rules;
   private final Claims claims;
   private final PrefixTable exempt;
   private final int defaultNode;
+
+  // So that a frame pays only for what the policy uses.
+  private final boolean hasExempt;
   private final boolean hasHostSessions;
+  private final boolean isLarge;
+
   private final int @Nullable [] losers;
 
   /**
@@ -61,7 +69,9 @@ public final class Classifier {
     this.exempt = exempt;
     this.losers = losers;
     defaultNode = outline.defaultNode();
+    hasExempt = exempt.size() > 0;
     hasHostSessions = claims.hasHosts();
+    isLarge = claims.prefixCount() > CACHED_PREFIXES;
   }
 
   /**
@@ -117,7 +127,7 @@ public final class Classifier {
   }
 
   public boolean isExempt(Headers headers, Direction direction) {
-    return Endpoint.remote(direction).lookUp(exempt, headers) != NO_MATCH;
+    return hasExempt && Endpoint.remote(direction).lookUp(exempt, headers) != NO_MATCH;
   }
 
   /**
@@ -132,6 +142,9 @@ public final class Classifier {
 
   /** Brings into the cache what {@link #session} is about to read of a large table. */
   public long fetch(Headers headers, Direction direction) {
+    if (!isLarge) {
+      return 0;
+    }
     Endpoint customer = Endpoint.customer(direction);
     return claims.fetch(
         headers.isIpv6(), customer.high(headers), customer.low(headers), VlanScope.of(headers));

@@ -120,7 +120,8 @@ final class PrefixSearch {
   private long search(@Nullable Length at, int scope, long high, long low) {
     return at == null
         ? NO_MATCH
-        : goOn(at, entry(high & at.highMask, low & at.lowMask, tag(scope, at.bits)), scope, high, low);
+        : goOn(
+            at, entry(high & at.highMask, low & at.lowMask, tag(scope, at.bits)), scope, high, low);
   }
 
   private long goOn(Length at, int entry, int scope, long high, long low) {

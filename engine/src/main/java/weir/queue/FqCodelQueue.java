@@ -169,7 +169,8 @@ final class FqCodelQueue extends SessionQueue {
       // known from the caps, because a session on a crowded link is slower than its caps.
       long targetNanos = Math.max(usualNanos, 3 * Math.max(leastFrameNanos, meanGapNanos) / 2);
       double scale = Math.max(1, LONE_FLOW_SCALE * flow.backlogBytes / backlogBytes());
-      if (nowNanos - pool.arrivalNanos(frame) >= Math.max(targetNanos, (long) (scale * usualNanos))) {
+      if (nowNanos - pool.arrivalNanos(frame)
+          >= Math.max(targetNanos, (long) (scale * usualNanos))) {
         long intervalNanos = Math.max(rttNanos - usualNanos + targetNanos, 2 * targetNanos);
         long responseNanos = Math.max(intervalNanos, (long) (scale * rttNanos));
         return flow.onAboveTarget(intervalNanos, responseNanos, nowNanos);

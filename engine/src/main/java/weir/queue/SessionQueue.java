@@ -8,7 +8,6 @@ import weir.frame.DropReason;
 import weir.frame.Headers;
 import weir.policy.Discipline;
 import weir.policy.Treatment;
-import weir.policy.Tree;
 
 /**
  * One session's frames in one direction, or one tier's. A subclass decides which enter, and which

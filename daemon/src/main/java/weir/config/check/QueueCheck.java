@@ -26,15 +26,21 @@ final class QueueCheck {
       if (isMk) {
         warn(session, "queue.tiers of %s has no effect, since mk keeps frames in order");
       } else if (discipline == Discipline.QOS_FQ && treatment.delayBound() != null) {
-        warn(session, "queue.tiers of %s lets frames overtake, so a lower tier may miss the delay-bound");
+        warn(
+            session,
+            "queue.tiers of %s lets frames overtake, so a lower tier may miss the delay-bound");
       }
     }
-    if (!treatment.queue().rtt().isZero() && (isMk || treatment.queueKind(discipline) == QueueKind.FIFO)) {
+    if (!treatment.queue().rtt().isZero()
+        && (isMk || treatment.queueKind(discipline) == QueueKind.FIFO)) {
       warn(session, "queue.rtt of %s has no effect, since this scheduler gives it a fifo");
     }
   }
 
   private void warn(Session session, String format) {
-    problems.warn("queues at odds with the scheduler", session.origin(), () -> format.formatted(quote(session.name())));
+    problems.warn(
+        "queues at odds with the scheduler",
+        session.origin(),
+        () -> format.formatted(quote(session.name())));
   }
 }
