@@ -74,6 +74,8 @@
               </includes>
               <excludes combine.self="override"/>
               <failIfNoTests>true</failIfNoTests>
+              <!-- A guest keeps one core busy. -->
+              <forkCount>2</forkCount>
             </configuration>
           </plugin>
         </plugins>
