@@ -1,6 +1,6 @@
 package weir.schedule;
 
-/** What a scheduler may ask about a session that has frames queued. */
+/** The head-of-line frames: what a scheduler may ask about a session that has frames queued. */
 public interface Heads {
   int UNKNOWN = 0;
 

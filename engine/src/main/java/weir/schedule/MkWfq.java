@@ -86,7 +86,8 @@ final class MkWfq extends HierarchicalScheduler<MkWfq.MkNode, HeapLevel> {
     child.shareBps = tree.shareBps(child.id);
     child.frameTicks = ByteClock.spanNanosUp(frameBytes, child.shareBps);
     child.loanTicks = ByteClock.spanNanos(tree.mkBurstBytes(child.id), child.shareBps);
-    child.guaranteedBps = child.gate == null ? 0 : Math.min(child.shareBps, child.gate.capBps());
+    child.guaranteedBps =
+        child.capClock == null ? 0 : Math.min(child.shareBps, child.capClock.capBps());
     if (child.guaranteedBps > oldBps) {
       child.takeDebt(child.guarantee.nanos, oldBps, nowNanos);
     }
@@ -94,7 +95,7 @@ final class MkWfq extends HierarchicalScheduler<MkWfq.MkNode, HeapLevel> {
 
   @Override
   protected void onBusy(MkNode child, long nowNanos) {
-    if (child.gate != null && !child.isResuming) {
+    if (child.capClock != null && !child.isResuming) {
       child.guarantee.raiseTo(nowNanos);
     }
   }
@@ -120,7 +121,7 @@ final class MkWfq extends HierarchicalScheduler<MkWfq.MkNode, HeapLevel> {
     levels[child.parent].reach(key(child));
     child.advanceTag(costBytes, child.shareBps);
     levels[child.parent].note(child.startTag);
-    if (child.gate != null) {
+    if (child.capClock != null) {
       ByteClock guarantee = child.guarantee;
       guarantee.nanos = Math.min(guarantee.nanos, nowNanos);
       guarantee.raiseTo(nowNanos - LONGEST_DEBT_NANOS);
@@ -129,9 +130,9 @@ final class MkWfq extends HierarchicalScheduler<MkWfq.MkNode, HeapLevel> {
   }
 
   @Override
-  protected long owedNanos(MkNode child, CapClock gate, long nowNanos) {
+  protected long owedNanos(MkNode child, CapClock capClock, long nowNanos) {
     double debtNanos = Math.min(nowNanos - child.guarantee.nanos, LONGEST_DEBT_NANOS);
-    return (long) (debtNanos * child.guaranteedBps / gate.capBps());
+    return (long) (debtNanos * child.guaranteedBps / capClock.capBps());
   }
 
   @Override

@@ -18,9 +18,10 @@ import weir.schedule.tree.VirtualTime;
  * Scheme for Multimedia Streams"): a session that accepts more delay than its rate would cause
  * starts that much later, so that best-effort siblings go first.
  *
- * <p>Each group runs WF2Q+ in two lanes, whose clocks both count the group's service in nanoseconds
- * at its guaranteed rate. When nobody has started, only the best-effort clock jumps. That hands the
- * spare time to best effort without putting it in debt. A frame costs O(log n) at each level.
+ * <p>Each group runs WF2Q+ in two classes, whose clocks both count the group's service in
+ * nanoseconds at its guaranteed rate. When nobody has started, only the best-effort clock jumps.
+ * That hands the spare time to best effort without putting it in debt. A frame costs O(log n) at
+ * each level.
  */
 final class QosFq extends HierarchicalScheduler<QosFq.QosFqNode, QosFq.QosFqLevel> {
   private static final int ALLOWANCE_FRAMES_PER_LEVEL = 6;
@@ -112,11 +113,11 @@ final class QosFq extends HierarchicalScheduler<QosFq.QosFqNode, QosFq.QosFqLeve
   /** Only a new burst is deferred, not one that a cap or a reload has interrupted. */
   @Override
   protected void join(QosFqNode child, long nowNanos) {
-    TrafficClass lane = laneOf(child);
+    TrafficClass trafficClass = classOf(child);
     boolean isNewBurst = child.state == SchedulerNode.IDLE && !child.isResuming;
-    child.rejoin(lane.ticks);
+    child.rejoin(trafficClass.ticks);
     if (isNewBurst) {
-      child.startTag = VirtualTime.later(child.startTag, lane.ticks + child.slackNanos);
+      child.startTag = VirtualTime.later(child.startTag, trafficClass.ticks + child.slackNanos);
     }
     child.headTicks = 0;
     requeue(child);
@@ -124,8 +125,8 @@ final class QosFq extends HierarchicalScheduler<QosFq.QosFqNode, QosFq.QosFqLeve
 
   @Override
   protected void leave(QosFqNode child) {
-    laneOf(child).queue.remove(child.id);
-    laneOf(child).note(child.startTag);
+    classOf(child).queue.remove(child.id);
+    classOf(child).note(child.startTag);
   }
 
   @Override
@@ -136,9 +137,9 @@ final class QosFq extends HierarchicalScheduler<QosFq.QosFqNode, QosFq.QosFqLeve
       return NONE;
     }
     if (!realTime.queue.hasEligible() && !bestEffort.queue.hasEligible()) {
-      TrafficClass lane = bestEffort.queue.isEmpty() ? realTime : bestEffort;
-      lane.reach(lane.queue.nextStart());
-      return lane.queue.admit(lane.ticks) ? lane.queue.first() : NONE;
+      TrafficClass trafficClass = bestEffort.queue.isEmpty() ? realTime : bestEffort;
+      trafficClass.reach(trafficClass.queue.nextStart());
+      return trafficClass.queue.admit(trafficClass.ticks) ? trafficClass.queue.first() : NONE;
     }
     int order = Long.compare(realTime.ticksToDeadline(), bestEffort.ticksToDeadline());
     if (order == 0) {
@@ -160,9 +161,10 @@ final class QosFq extends HierarchicalScheduler<QosFq.QosFqNode, QosFq.QosFqLeve
 
   @Override
   protected void requeue(QosFqNode child) {
-    TrafficClass lane = laneOf(child);
+    TrafficClass trafficClass = classOf(child);
     child.headTicks = Math.max(child.headTicks, headTicks(child));
-    lane.queue.put(child.id, child.startTag, child.startTag + child.headTicks, lane.ticks);
+    trafficClass.queue.put(
+        child.id, child.startTag, child.startTag + child.headTicks, trafficClass.ticks);
   }
 
   @Override
@@ -181,10 +183,10 @@ final class QosFq extends HierarchicalScheduler<QosFq.QosFqNode, QosFq.QosFqLeve
 
   @Override
   protected long clockOf(QosFqNode child) {
-    return laneOf(child).ticks;
+    return classOf(child).ticks;
   }
 
-  private TrafficClass laneOf(QosFqNode child) {
+  private TrafficClass classOf(QosFqNode child) {
     return child.isRealTime ? levels[child.parent].realTime : levels[child.parent].bestEffort;
   }
 

@@ -19,8 +19,8 @@ import weir.schedule.tree.VirtualTime;
  *
  * <p>Every group has its own {@link GpsServer}, which is run only when the group is visited, at the
  * mean rate that its parent's fluid has given it meanwhile. The fluid alone would let a late
- * session catch up above its cap, so gates hold the caps whatever it does. A frame costs O(log n)
- * at each level.
+ * session catch up above its cap, so cap clocks hold the caps whatever it does. A frame costs O(log
+ * n) at each level.
  */
 final class Wf2qM extends CappedScheduler<FluidNode> {
   /** With one frame, jitter from the levels above would cost a nested session its minimum. */
@@ -47,7 +47,7 @@ final class Wf2qM extends CappedScheduler<FluidNode> {
         new FluidNode[capacity(tree) + equals.tierNumbers()],
         FluidNode::new,
         Wf2qM::allowanceNanos);
-    fluid = new FluidTree(tree, nodes, groups, this::gateOf, lookahead);
+    fluid = new FluidTree(tree, nodes, groups, this::capClockOf, lookahead);
     planner = new FluidPlanner(fluid, equals, session -> discard(session, true));
   }
 
@@ -109,8 +109,8 @@ final class Wf2qM extends CappedScheduler<FluidNode> {
       node.advanceTag(costBytes, node.tagBps);
       long oldestTag = node.clock() - GpsServer.LAG_FRAMES * node.frameTicks;
       node.startTag = VirtualTime.later(node.startTag, oldestTag);
-      if (node.gate != null) {
-        node.gate.charge(costBytes, nowNanos, 0);
+      if (node.capClock != null) {
+        node.capClock.charge(costBytes, nowNanos, 0);
       }
       node.server.update(node, nowNanos);
     }
@@ -199,8 +199,8 @@ final class Wf2qM extends CappedScheduler<FluidNode> {
         node.advanceChildren(children, nowNanos);
         node.fillChildren(children, nowNanos);
       }
-      // Frames that passed may have closed its gate, or the fluid may have parked its children.
-      if (node.gateOpensNanos() > nowNanos || !children.hasReadyChild()) {
+      // Frames that passed may have closed its cap, or the fluid may have parked its children.
+      if (node.capOpensNanos() > nowNanos || !children.hasReadyChild()) {
         FluidTree.updateUpFrom(node, nowNanos);
         return NONE;
       }

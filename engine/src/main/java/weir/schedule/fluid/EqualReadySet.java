@@ -12,8 +12,8 @@ import weir.schedule.tree.SchedulerNode;
  * The ready members of a tier. Their rates are equal, so the first to start is the first to finish,
  * and one line does for both.
  *
- * <p>The fluid already paces a tier at its members' caps. So a member whose gate is closed stays in
- * line behind the others, and is parked only if the gate is still closed at its turn. A frame then
+ * <p>The fluid already paces a tier at its members' caps. So a member whose cap is closed stays in
+ * line behind the others, and is parked only if the cap is still closed at its turn. A frame then
  * costs one move in that line, whether or not the cap binds.
  */
 final class EqualReadySet implements ReadySet {
@@ -44,7 +44,7 @@ final class EqualReadySet implements ReadySet {
     boolean isAlone = byStart.size() == (member.state == SchedulerNode.READY ? 1 : 0);
     if (!member.canSend()) {
       remove(member);
-    } else if (isAlone && member.gateOpensNanos() > nowNanos) {
+    } else if (isAlone && member.capOpensNanos() > nowNanos) {
       park(member);
     } else {
       member.become(SchedulerNode.READY, timers);
@@ -62,7 +62,7 @@ final class EqualReadySet implements ReadySet {
   public int first(long virtualTime, double level, long nowNanos) {
     for (int moves = 0; moves < CappedScheduler.MOVES_PER_CALL && !isEmpty(); moves++) {
       FluidNode member = nodes[byStart.top()];
-      if (member.gateOpensNanos() <= nowNanos) {
+      if (member.capOpensNanos() <= nowNanos) {
         byStart.foresee(lookahead);
         return member.id;
       }
@@ -78,6 +78,6 @@ final class EqualReadySet implements ReadySet {
 
   private void park(FluidNode member) {
     remove(member);
-    member.park(timers, member.gateOpensNanos());
+    member.park(timers, member.capOpensNanos());
   }
 }

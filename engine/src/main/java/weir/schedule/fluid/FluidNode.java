@@ -199,6 +199,6 @@ public final class FluidNode extends SchedulerNode {
     Tier tier = own.tier;
     return tier != null
         ? rateBps * tier.memberShareBps / ((double) shareBps * tier.memberCapBps)
-        : rateBps / Math.min(shareBps, gate == null ? capBps : gate.capBps());
+        : rateBps / Math.min(shareBps, capClock == null ? capBps : capClock.capBps());
   }
 }

@@ -48,7 +48,7 @@ public final class FluidTree {
   int version;
 
   private final NodeList<FluidNode> innerNodes;
-  private final IntFunction<@Nullable CapClock> gates;
+  private final IntFunction<@Nullable CapClock> capClocks;
 
   /** The tier at the cap, and then the one at the burst's rate if there is one. */
   private final Map<Tree.Spec, List<FluidNode>> tiersBySpec = new HashMap<>();
@@ -60,12 +60,12 @@ public final class FluidTree {
       Tree tree,
       FluidNode[] nodes,
       NodeList<FluidNode> innerNodes,
-      IntFunction<@Nullable CapClock> gates,
+      IntFunction<@Nullable CapClock> capClocks,
       Lookahead lookahead) {
     this.tree = tree;
     this.nodes = nodes;
     this.innerNodes = innerNodes;
-    this.gates = gates;
+    this.capClocks = capClocks;
     this.lookahead = lookahead;
     frameBytes = tree.frameBytes();
     linkBps = tree.linkBps();
@@ -133,10 +133,10 @@ public final class FluidTree {
   /** Tells the fluid of each burst on a session's path that is spent, or has been earned back. */
   public void followBursts(FluidNode leaf, long nowNanos) {
     for (FluidNode node = leaf; hasBursts && node != null; node = node.parent) {
-      CapClock gate = node.gate;
-      if (gate != null
-          && gate.hasBurst()
-          && node.capBps != capBps(gate, node.capBps == gate.peakBps(), nowNanos)) {
+      CapClock capClock = node.capClock;
+      if (capClock != null
+          && capClock.hasBurst()
+          && node.capBps != capBps(capClock, node.capBps == capClock.peakBps(), nowNanos)) {
         change(node.id, nowNanos);
       }
     }
@@ -194,7 +194,7 @@ public final class FluidTree {
       return;
     }
     advanceDownTo(node.parent, nowNanos);
-    takeCap(node, node.gate != null && node.capBps > node.gate.capBps(), nowNanos);
+    takeCap(node, node.capClock != null && node.capBps > node.capClock.capBps(), nowNanos);
     FluidNode parent = parentOf(node);
     if (Objects.equals(parent, node.parent)) {
       node.version = FluidNode.OUTDATED;
@@ -230,25 +230,26 @@ public final class FluidTree {
   }
 
   private void takeCap(FluidNode node, boolean isBursting, long nowNanos) {
-    CapClock gate = gates.apply(node.id);
-    node.gate = gate;
-    node.capBps = gate == null ? Rates.UNLIMITED_BPS : capBps(gate, isBursting, nowNanos);
-    hasBursts |= gate != null && gate.hasBurst();
+    CapClock capClock = capClocks.apply(node.id);
+    node.capClock = capClock;
+    node.capBps = capClock == null ? Rates.UNLIMITED_BPS : capBps(capClock, isBursting, nowNanos);
+    hasBursts |= capClock != null && capClock.hasBurst();
   }
 
-  private long capBps(CapClock gate, boolean isBursting, long nowNanos) {
-    if (!gate.hasBurst()) {
-      return gate.capBps();
+  private long capBps(CapClock capClock, boolean isBursting, long nowNanos) {
+    if (!capClock.hasBurst()) {
+      return capClock.capBps();
     }
     long neededNanos =
-        isBursting ? 0 : ByteClock.spanNanos((long) RESTED_FRAMES * frameBytes, gate.capBps());
-    boolean isRested = gate.creditNanos(nowNanos) >= Math.min(neededNanos, gate.allowanceNanos());
-    return isRested ? gate.peakBps() : gate.capBps();
+        isBursting ? 0 : ByteClock.spanNanos((long) RESTED_FRAMES * frameBytes, capClock.capBps());
+    boolean isRested =
+        capClock.creditNanos(nowNanos) >= Math.min(neededNanos, capClock.allowanceNanos());
+    return isRested ? capClock.peakBps() : capClock.capBps();
   }
 
   private @Nullable FluidNode parentOf(FluidNode node) {
     Tree.Spec spec = tree.spec(node.id);
-    List<FluidNode> tiers = node.gate == null ? null : tiersBySpec.get(spec);
+    List<FluidNode> tiers = node.capClock == null ? null : tiersBySpec.get(spec);
     return tiers == null ? nodes[spec.parent()] : tiers.get(node.capBps == spec.capBps() ? 0 : 1);
   }
 }

@@ -186,7 +186,7 @@ public final class GpsServer {
     filledBps = Double.NaN;
     child.settle();
     count(child, -1);
-    FlowingSet before = bandOf(child);
+    FlowingSet before = flowingSetOf(child);
     if (isSaturated != child.isSaturated) {
       ready.remove(child);
     }
@@ -200,12 +200,12 @@ public final class GpsServer {
     child.isFlowing = end - child.clock() > 0;
     child.isBusy = child.isFlowing || child.backlogBytes > 0;
     count(child, 1);
-    if (!child.isFlowing || bandOf(child) != before) {
+    if (!child.isFlowing || flowingSetOf(child) != before) {
       before.ends.remove(child.id);
       before.crossings.remove(child.id);
     }
     if (child.isFlowing) {
-      bandOf(child).ends.put(child.id, end);
+      flowingSetOf(child).ends.put(child.id, end);
       watchForCrossing(child);
     }
     ready.place(child, nowNanos);
@@ -217,8 +217,8 @@ public final class GpsServer {
     child.settle();
     count(child, -1);
     ready.remove(child);
-    bandOf(child).ends.remove(child.id);
-    bandOf(child).crossings.remove(child.id);
+    flowingSetOf(child).ends.remove(child.id);
+    flowingSetOf(child).crossings.remove(child.id);
     child.isFlowing = false;
     child.isBusy = false;
   }
@@ -333,11 +333,11 @@ public final class GpsServer {
     }
   }
 
-  private void passEnd(FlowingSet band, long nowNanos) {
-    FluidNode child = nodes[band.ends.top()];
+  private void passEnd(FlowingSet flowing, long nowNanos) {
+    FluidNode child = nodes[flowing.ends.top()];
     long end = child.startTag + child.backlogTicks();
     if (end - child.clock() > 0 && !child.hasNewRates()) {
-      band.ends.put(child.id, end);
+      flowing.ends.put(child.id, end);
     } else {
       rebook(child, child.isSaturated, nowNanos);
     }
@@ -361,7 +361,7 @@ public final class GpsServer {
   /** Adds the child to the sums, or with a sign of -1 takes it out. */
   private void count(FluidNode child, int sign) {
     if (child.isFlowing) {
-      bandOf(child).rateBps += sign * child.tagBps;
+      flowingSetOf(child).rateBps += sign * child.tagBps;
     }
     if (child.isBusy) {
       busyDemandBps += sign * child.demandBps;
@@ -369,7 +369,7 @@ public final class GpsServer {
     }
   }
 
-  private FlowingSet bandOf(FluidNode child) {
+  private FlowingSet flowingSetOf(FluidNode child) {
     return child.isSaturated ? saturated : unsaturated;
   }
 }

@@ -40,7 +40,7 @@ final class MixedReadySet implements ReadySet {
 
   @Override
   public void place(FluidNode child, long nowNanos) {
-    long opensNanos = Math.max(child.gateOpensNanos(), child.isSaturated ? child.startTag : 0);
+    long opensNanos = Math.max(child.capOpensNanos(), child.isSaturated ? child.startTag : 0);
     if (!child.canSend()) {
       remove(child);
     } else if (opensNanos > nowNanos) {

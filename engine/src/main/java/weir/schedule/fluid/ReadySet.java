@@ -12,7 +12,7 @@ interface ReadySet {
 
   boolean isEmpty();
 
-  /** Makes the child idle, parked or ready, as its work, its gate and its tag say. */
+  /** Makes the child idle, parked or ready, as its work, its cap and its tag say. */
   void place(FluidNode child, long nowNanos);
 
   /** Makes the child idle. */

@@ -209,9 +209,9 @@ public abstract class CappedScheduler<N extends SchedulerNode> implements Schedu
     var previous = (CappedScheduler<?>) predecessor;
     long nowNanos = elapsedNanos(linkNanos);
     boolean isKnown = previousId > Tree.ROOT && previous.tree.has(previousId);
-    CapClock gate = gateOf(id);
-    if (gate != null) {
-      gate.inherit(isKnown ? previous.gateOf(previousId) : null, nowNanos);
+    CapClock capClock = capClockOf(id);
+    if (capClock != null) {
+      capClock.inherit(isKnown ? previous.capClockOf(previousId) : null, nowNanos);
     }
     if (isKnown && previous.nodes[previousId] != null) {
       N node = borrow(id, nowNanos);
@@ -278,13 +278,13 @@ public abstract class CappedScheduler<N extends SchedulerNode> implements Schedu
   }
 
   /** The node's own clock, if it has a cap. */
-  protected final @Nullable CapClock gateOf(int id) {
-    return caps.gateOf(tree, id);
+  protected final @Nullable CapClock capClockOf(int id) {
+    return caps.capClockOf(tree, id);
   }
 
   protected final void renewAllowance(N node) {
-    if (node.gate != null) {
-      caps.setAllowances(node.gate, tree, node.id);
+    if (node.capClock != null) {
+      caps.setAllowances(node.capClock, tree, node.id);
     }
   }
 

@@ -42,7 +42,7 @@ public final class Caps {
   }
 
   /** The node's own clock, if it has a cap. */
-  @Nullable CapClock gateOf(Tree tree, int node) {
+  @Nullable CapClock capClockOf(Tree tree, int node) {
     return tree.isCapped(node) ? nearest[node] : null;
   }
 

@@ -1,7 +1,5 @@
 package weir.schedule.tree;
 
-import java.util.HashMap;
-import java.util.Map;
 import java.util.function.Supplier;
 import weir.policy.Tree;
 import weir.schedule.order.Steps;
@@ -11,7 +9,7 @@ import weir.schedule.order.Timers;
  * Runs a discipline in every group of a tree. The discipline orders a group's ready children; this
  * class decides who is ready.
  *
- * <p>A node is ready when its gate is open and it has work: frames for a session, a ready child for
+ * <p>A node is ready when its cap is open and it has work: frames for a session, a ready child for
  * a group. So a group whose members are all at their caps takes no turn. A change travels up only
  * as far as it matters, and a choice travels down from the link.
  */
@@ -20,11 +18,11 @@ public abstract class HierarchicalScheduler<N extends ChildNode, L extends Level
   /** By the number of a group, the link included. */
   protected final L[] levels;
 
-  private final Supplier<N> maker;
+  private final HierarchyEditor<N, L> editor;
   private final Timers timers;
 
   /** Counts the changes of the tree. */
-  private int version;
+  int version;
 
   /** The session that has been named and has not sent yet. Its head may be in the caller's hand. */
   private int named = NONE;
@@ -38,9 +36,9 @@ public abstract class HierarchicalScheduler<N extends ChildNode, L extends Level
       Timers timers,
       Caps.Allowance allowance) {
     super(tree, nodes, maker, allowance);
-    this.maker = maker;
     this.levels = levels;
     this.timers = timers;
+    editor = new HierarchyEditor<>(this, maker, timers);
   }
 
   /** A level with room for so many ready children. It may be made off the loop. */
@@ -77,7 +75,7 @@ public abstract class HierarchicalScheduler<N extends ChildNode, L extends Level
     return false;
   }
 
-  /** An idle child has work, whether or not its gate is open. */
+  /** An idle child has work, whether or not its cap is open. */
   protected void onBusy(N child, long nowNanos) {}
 
   /** The level's last ready child has left. */
@@ -86,19 +84,17 @@ public abstract class HierarchicalScheduler<N extends ChildNode, L extends Level
   }
 
   /** How much time the child's cap must be able to make up for it to get its guaranteed rate. */
-  protected long owedNanos(N child, CapClock gate, long nowNanos) {
+  protected long owedNanos(N child, CapClock capClock, long nowNanos) {
     return 0;
   }
 
   protected final void addGroups() {
-    for (int id : groupsFromTheTop(tree)) {
-      addGroup(id, maker.get(), newLevel(room(tree, id)), 0);
-    }
+    editor.addGroups(tree);
   }
 
   @Override
   protected final void open(N node, long nowNanos) {
-    open(node, levels[tree.parent(node.id)], nowNanos);
+    editor.open(node, levels[tree.parent(node.id)], nowNanos);
   }
 
   @Override
@@ -172,16 +168,16 @@ public abstract class HierarchicalScheduler<N extends ChildNode, L extends Level
     named = NONE;
     nodes[session].work -= costBytes;
     for (N node = nodes[session]; node.id != Tree.ROOT; node = nodes[node.parent]) {
-      if (node.gate != null) {
-        node.gate.charge(costBytes, nowNanos, owedNanos(node, node.gate, nowNanos));
+      if (node.capClock != null) {
+        node.capClock.charge(costBytes, nowNanos, owedNanos(node, node.capClock, nowNanos));
       }
       charge(node, costBytes, nowNanos);
       if (node.version != version) {
-        retune(node, true, nowNanos);
+        editor.retune(node, true, nowNanos);
       }
       if (node.work == 0) {
         withdraw(node);
-      } else if (node.gateOpensNanos() > nowNanos) {
+      } else if (node.capOpensNanos() > nowNanos) {
         withdraw(node);
         park(node);
       } else {
@@ -192,37 +188,7 @@ public abstract class HierarchicalScheduler<N extends ChildNode, L extends Level
 
   @Override
   protected final boolean plan(Tree before, Tree next, Steps steps) {
-    int[] changed = next.changedNodes();
-    timers.reserve(Math.min(next.size(), NodePool.MOST_RESERVED), steps);
-    // By group: the children that may still be there when others have already come.
-    Map<Integer, Integer> leaving = new HashMap<>();
-    for (int id : changed) {
-      boolean isLeaving = before.has(id) && (!next.has(id) || next.parent(id) != before.parent(id));
-      leaving.merge(before.parent(id), isLeaving ? 1 : 0, Integer::sum);
-      leaving.putIfAbsent(next.parent(id), 0);
-    }
-    leaving.forEach(
-        (group, count) -> {
-          if (group >= Tree.ROOT && before.has(group)) {
-            levels[group].reserve(room(next, group) + count, steps);
-          }
-        });
-    steps.add(
-        nowNanos -> {
-          version++;
-          tuneLevel(levels[Tree.ROOT], Tree.ROOT);
-        });
-    for (int id : changed) {
-      if (!next.has(id)) {
-        steps.add(nowNanos -> remove(id, nowNanos));
-      } else if (before.has(id) && id != Tree.ROOT) {
-        steps.add(nowNanos -> change(id, nowNanos));
-      } else if (!before.has(id) && !next.isSession(id)) {
-        N group = maker.get();
-        L level = newLevel(room(next, id));
-        steps.add(nowNanos -> addGroup(id, group, level, nowNanos));
-      }
-    }
+    editor.plan(before, next, steps);
     steps.add(this::forgetNamed);
     return true;
   }
@@ -231,83 +197,15 @@ public abstract class HierarchicalScheduler<N extends ChildNode, L extends Level
   protected final boolean renew(N node, long nowNanos) {
     boolean isOutdated = node.state == SchedulerNode.READY && node.version != version;
     if (isOutdated) {
-      change(node.id, nowNanos);
+      editor.change(node.id, nowNanos);
     }
     return isOutdated;
   }
 
-  private void addGroup(int id, N group, L level, long nowNanos) {
-    group.id = id;
-    nodes[id] = group;
-    levels[id] = level;
-    if (id == Tree.ROOT) {
-      tuneLevel(level, id);
-    } else {
-      groups.add(group);
-      open(group, nowNanos);
-    }
-  }
-
-  /** Takes the node out of line and puts it back, with its lead and its backlog. */
-  private void change(int id, long nowNanos) {
-    N node = nodes[id];
-    if (node == null) {
-      return;
-    }
-    byte state = node.state;
-    boolean isCompeting = state == SchedulerNode.READY || node.isResuming;
-    double leadFrames = node.leadFrames(clockOf(node), isCompeting);
-    N oldParent = nodes[node.parent];
-    unqueue(node);
-    open(node, levels[oldParent.id], nowNanos);
-    node.inheritLead(leadFrames, isCompeting, clockOf(node));
-    if (state != SchedulerNode.IDLE && node.work > 0) {
-      node.state = SchedulerNode.PARKED; // It has not been idle.
-      joinOrPark(node, nowNanos);
-      propagate(nodes[node.parent], nowNanos);
-    }
-    propagate(oldParent, nowNanos);
-  }
-
-  private void remove(int id, long nowNanos) {
-    N node = nodes[id];
-    if (node != null) {
-      named = named == id ? NONE : named;
-      node.work = 0;
-      propagate(node, nowNanos);
-      levels[id] = null;
-      discard(node, node.isSession);
-    }
-  }
-
-  private void open(N node, L oldLevel, long nowNanos) {
-    node.parent = tree.parent(node.id);
-    node.isSession = tree.isSession(node.id);
-    node.gate = gateOf(node.id);
-    if (node.gate != null) {
-      timers.setFrameNanos(node.id, ByteClock.spanNanos(frameBytes, node.gate.peakBps()));
-    }
-    takeRates(node, oldLevel, nowNanos);
-  }
-
-  /** Picks up the share that others' changes have left it, keeping its lead or lag in bytes. */
-  private void retune(N node, boolean isCompeting, long nowNanos) {
-    long oldFrameTicks = node.frameTicks;
-    boolean isResuming = node.isResuming;
-    double leadFrames = node.leadFrames(clockOf(node), isCompeting);
-    takeRates(node, levels[node.parent], nowNanos);
-    if (node.frameTicks != oldFrameTicks) {
-      node.inheritLead(leadFrames, isResuming, clockOf(node));
-    }
-  }
-
-  private void takeRates(N node, L oldLevel, long nowNanos) {
-    node.version = version;
-    renewAllowance(node);
-    tune(node, oldLevel, nowNanos);
-    if (!node.isSession) {
-      tuneLevel(levels[node.id], node.id);
-    }
+  final void forgetWork(N node, long nowNanos) {
+    named = named == node.id ? NONE : named;
+    node.work = 0;
+    propagate(node, nowNanos);
   }
 
   private void forgetNamed(long nowNanos) {
@@ -325,7 +223,7 @@ public abstract class HierarchicalScheduler<N extends ChildNode, L extends Level
     int id = choose(levels[Tree.ROOT], nowNanos);
     while (id != NONE && !nodes[id].isSession) {
       N group = nodes[id];
-      if (group.gateOpensNanos() > nowNanos) { // Frames that passed have closed it since it joined.
+      if (group.capOpensNanos() > nowNanos) { // Frames that passed have closed it since it joined.
         withdraw(group);
         park(group);
         propagate(nodes[group.parent], nowNanos);
@@ -336,7 +234,7 @@ public abstract class HierarchicalScheduler<N extends ChildNode, L extends Level
     return id;
   }
 
-  private void propagate(N from, long nowNanos) {
+  final void propagate(N from, long nowNanos) {
     N node = from;
     while (node.id != Tree.ROOT && reconcile(node, nowNanos)) {
       node = nodes[node.parent];
@@ -363,13 +261,13 @@ public abstract class HierarchicalScheduler<N extends ChildNode, L extends Level
   }
 
   /** Returns whether the node joined. */
-  private boolean joinOrPark(N node, long nowNanos) {
-    if (node.gateOpensNanos() > nowNanos) {
+  final boolean joinOrPark(N node, long nowNanos) {
+    if (node.capOpensNanos() > nowNanos) {
       park(node);
       return false;
     }
     if (node.version != version) {
-      retune(node, node.isResuming, nowNanos);
+      editor.retune(node, node.isResuming, nowNanos);
     }
     join(node, nowNanos);
     node.state = SchedulerNode.READY;
@@ -386,7 +284,7 @@ public abstract class HierarchicalScheduler<N extends ChildNode, L extends Level
     }
   }
 
-  private void unqueue(N node) {
+  final void unqueue(N node) {
     if (node.state == SchedulerNode.READY) {
       withdraw(node);
     } else if (node.state == SchedulerNode.PARKED) {
@@ -395,12 +293,8 @@ public abstract class HierarchicalScheduler<N extends ChildNode, L extends Level
     }
   }
 
-  private static int room(Tree tree, int group) {
-    return NodePool.room(tree, tree.sumsOf(group).children());
-  }
-
   private void park(N node) {
     node.state = SchedulerNode.PARKED;
-    timers.park(node.id, node.gateOpensNanos());
+    timers.park(node.id, node.capOpensNanos());
   }
 }

@@ -20,7 +20,7 @@ public abstract class SchedulerNode {
   static final int DRIFT_FRAMES = 4;
 
   public int id;
-  public @Nullable CapClock gate;
+  public @Nullable CapClock capClock;
   public byte state = IDLE;
 
   /** Which of the scheduler's trees its rates are from. It picks up new ones when it is served. */
@@ -52,8 +52,8 @@ public abstract class SchedulerNode {
     partingLeadTicks = -1;
   }
 
-  public final long gateOpensNanos() {
-    return gate == null ? 0 : gate.opensNanos();
+  public final long capOpensNanos() {
+    return capClock == null ? 0 : capClock.opensNanos();
   }
 
   /** Reads a field in each of its cache lines. */
