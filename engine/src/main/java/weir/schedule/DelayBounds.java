@@ -5,7 +5,6 @@ import java.util.Optional;
 import java.util.function.IntToDoubleFunction;
 import weir.policy.Discipline;
 import weir.policy.GroupSums;
-import weir.policy.Treatment;
 import weir.policy.Tree;
 import weir.schedule.tree.ByteClock;
 import weir.schedule.tree.ServiceTime;
@@ -99,8 +98,7 @@ public final class DelayBounds {
 
   /** A frame, if the queue cannot say how long its next one is. */
   static int unknownHeadBytes(Discipline discipline, Tree tree, int session) {
-    boolean knowsHead = tree.treatment(session).queueKind(discipline) == Treatment.QueueKind.FIFO;
-    return knowsHead ? 0 : tree.frameBytes();
+    return tree.treatment(session).keepsOrder(discipline) ? 0 : tree.frameBytes();
   }
 
   /** At each level a frame that is already being sent, and each group's wait for its own turn. */

@@ -12,7 +12,8 @@ import weir.policy.Tree;
  * <p>Sessions are node numbers, and sizes are costs: overhead included, and normally no more than
  * the tree's largest frame. Time is the link's: {@code nowNanos} never goes back, may wrap, and at
  * {@link #next} is the instant at which the frame would start. The pacer hides late wake-ups. No
- * call allocates, and none does work in proportion to the number of sessions but {@link #adopt}.
+ * call for a frame allocates while at most 131,072 sessions have a backlog, and none does work in
+ * proportion to the number of sessions but {@link #adopt}.
  *
  * <p>An edit of its tree is put in force in place: see {@link #prepare}. Another discipline or
  * frame size needs a new scheduler, built off the packet loop, which adopts the old one's state and

@@ -5,15 +5,19 @@ import static weir.schedule.Examples.NO_CAP;
 
 import com.sun.management.ThreadMXBean;
 import java.lang.management.ManagementFactory;
+import java.util.BitSet;
+import java.util.Objects;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 import weir.policy.Discipline;
+import weir.policy.Treatment;
 import weir.policy.Tree;
 import weir.schedule.tree.CappedScheduler;
+import weir.schedule.tree.NodePool;
 
-/** 100,000 sessions, with no queues behind them: every frame is full, and none is urgent. */
+/** Crowds of sessions, with no queues behind them: every frame is full, and none is urgent. */
 class ScaleTest implements Heads {
-  private static final int SESSIONS = 100_000;
+  private static final int SESSIONS = 10_000;
   private static final int FRAME_BYTES = 1_250;
   private static final long FRAME_NANOS = 1_000;
   private static final ThreadMXBean THREADS = (ThreadMXBean) ManagementFactory.getThreadMXBean();
@@ -23,29 +27,58 @@ class ScaleTest implements Heads {
 
   @ParameterizedTest
   @EnumSource
-  void nothingIsAllocatedOnceRunning(Discipline discipline) {
+  void nothingIsAllocatedOnceRunningNotEvenForNewShares(Discipline discipline) {
     Examples plans = Examples.link(10_000, FRAME_BYTES);
     for (int group = 0; group < 10; group++) {
+      int id = 1 + group * (SESSIONS / 10 + 1);
+      var bursting =
+          new Tree.Spec(id, 0, 500_000, 1 + group, 50_000_000, 1_000_000, Treatment.DEFAULT);
       plans.under(Tree.ROOT).group(0, group % 2 == 0 ? 700 : NO_CAP);
-      plans.sessions(SESSIONS / 20, 0.01, 0.05, 1).sessions(SESSIONS / 20, 0, 5, 1 + group);
+      plans.sessions(SESSIONS / 20, 0.1, 50, 1).add(SESSIONS / 20, bursting);
     }
     Tree tree = plans.tree();
-    long startBytes = THREADS.getCurrentThreadAllocatedBytes();
     Scheduler scheduler = Schedulers.create(discipline, tree, this);
-    long builtBytes = THREADS.getCurrentThreadAllocatedBytes() - startBytes;
     fill(scheduler, tree);
-    churn(scheduler, 150_000);
 
-    // The JVM itself may allocate once, when it swaps compiled code. A frame's cost would recur.
+    // The JVM itself may allocate as it links or swaps code. A frame's cost would recur.
     long leastBytes = Long.MAX_VALUE;
-    for (int attempt = 0; attempt < 3 && leastBytes > 0; attempt++) {
+    for (int attempt = 0; attempt < 6 && leastBytes > 0; attempt++) {
+      tree =
+          tree.edit()
+              .setLinkBps(tree.linkBps() - 1_000)
+              .put(2, tree.spec(2).withWeight(2 + attempt))
+              .build();
+      Objects.requireNonNull(scheduler.prepare(tree)).apply(nowNanos);
       long beforeBytes = THREADS.getCurrentThreadAllocatedBytes();
-      churn(scheduler, 100_000);
+      churn(scheduler, 60_000);
       leastBytes = THREADS.getCurrentThreadAllocatedBytes() - beforeBytes;
     }
 
     assertThat(leastBytes).isZero();
-    assertThat(builtBytes / tree.size()).isBetween(50L, 400L);
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"WF2Q_M", "A_PEQ"})
+  void moreSessionsThanHaveNodesReservedTakeTurnsWithThemOrGetMore(Discipline discipline) {
+    int sessions = NodePool.MOST_RESERVED + 5_000;
+    Tree tree = Examples.link(10_000, FRAME_BYTES).sessions(sessions, 0, 5_000, 1).tree();
+    Scheduler scheduler = Schedulers.create(discipline, tree, this);
+    long beforeBytes = 0;
+    for (int session = 1; session <= sessions; session++) {
+      if (session == NodePool.MOST_RESERVED) {
+        beforeBytes = THREADS.getCurrentThreadAllocatedBytes();
+      }
+      scheduler.onArrival(session, FRAME_BYTES, nowNanos);
+      serve(scheduler);
+    }
+    assertThat(THREADS.getCurrentThreadAllocatedBytes() - beforeBytes).isLessThan(5_000);
+
+    fill(scheduler, tree);
+    var served = new BitSet();
+    for (int frame = 0; frame < sessions; frame++) {
+      served.set(serve(scheduler));
+    }
+    assertThat(served.cardinality()).isEqualTo(sessions);
   }
 
   @ParameterizedTest

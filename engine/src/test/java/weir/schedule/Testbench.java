@@ -13,7 +13,6 @@ import java.util.function.IntSupplier;
 import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;
 import weir.policy.Discipline;
-import weir.policy.Treatment;
 import weir.policy.Tree;
 import weir.policy.TreeEditor;
 import weir.schedule.tree.ByteClock;
@@ -272,7 +271,7 @@ final class Testbench implements Heads {
 
   @Override
   public int costBytes(int session) {
-    boolean isInOrder = tree.treatment(session).queueKind(discipline) == Treatment.QueueKind.FIFO;
+    boolean isInOrder = tree.treatment(session).keepsOrder(discipline);
     return isInOrder ? queues.get(session).element().bytes : UNKNOWN;
   }
 

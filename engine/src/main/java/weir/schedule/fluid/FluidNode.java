@@ -133,7 +133,7 @@ public final class FluidNode extends SchedulerNode {
   void takeNewRates() {
     if (version != server.version()) {
       version = server.version();
-      shareBps = server.shareBpsOf(this);
+      shareBps = newShareBps();
       demandBps = capBps;
     }
     if (children != null && children.busyDemandBps() > 0) {
@@ -193,6 +193,16 @@ public final class FluidNode extends SchedulerNode {
       double rateBps = tagBps * (isSaturated ? 1 : server.level());
       own.fill(rateBps, leastLevel(own, rateBps), nowNanos);
     }
+  }
+
+  /** For a tier, what each of its members adds. */
+  private long newShareBps() {
+    Tier own = children == null ? null : children.tier;
+    if (own != null) {
+      own.memberShareBps = server.rates().sessionShareBps(own.spec);
+      return own.memberShareBps;
+    }
+    return server.isTier() ? capBps : server.rates().shareBps(id);
   }
 
   private double leastLevel(GpsServer own, double rateBps) {

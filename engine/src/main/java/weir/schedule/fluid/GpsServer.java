@@ -1,9 +1,8 @@
 package weir.schedule.fluid;
 
 import org.jspecify.annotations.Nullable;
+import weir.policy.Tree;
 import weir.schedule.Scheduler;
-import weir.schedule.order.Heap;
-import weir.schedule.order.NearlySortedQueue;
 import weir.schedule.order.Steps;
 import weir.schedule.tree.VirtualTime;
 
@@ -28,13 +27,6 @@ public final class GpsServer {
   /** How far virtual time may run past ends that are left over, so that they are not lapped. */
   private static final long MAX_OVERRUN_TICKS = 1L << 59;
 
-  /**
-   * A frame moves the clock of a tier by one busy member's part, so a large one can skip visits.
-   */
-  private static final int MEMBERS_PER_SKIPPED_VISIT = 32;
-
-  private static final int MOST_SKIPPED_VISITS = 15;
-
   private static final double EPSILON = 1e-9;
 
   private final FluidTree tree;
@@ -56,27 +48,10 @@ public final class GpsServer {
 
   private long busyDemandBps;
   private int busyChildren;
-  private int visitsToSkip;
   private int crossingsLeft;
   private int endsLeft;
   private double receivedBitNanos;
   private long receivedUntil;
-
-  /** The flowing children on one of the two clocks. */
-  private static final class FlowingSet {
-    final NearlySortedQueue ends;
-
-    /** The child that the level would cross first is on top. */
-    final Heap crossings;
-
-    /** The sum of their tag rates. */
-    long rateBps;
-
-    FlowingSet(int capacity, int crossingCapacity, FluidTree tree) {
-      ends = new NearlySortedQueue(capacity, tree.endPositions);
-      crossings = new Heap(crossingCapacity, tree.crossingPositions);
-    }
-  }
 
   GpsServer(FluidTree tree, int children, @Nullable Tier tier) {
     this.tree = tree;
@@ -91,12 +66,9 @@ public final class GpsServer {
   /** Allocates room for so many children to be busy at once. */
   void reserve(int children, Steps steps) {
     ready.reserve(children, steps);
-    unsaturated.ends.reserve(children, steps);
-    if (tier == null) {
-      unsaturated.crossings.reserve(children, steps);
-      saturated.ends.reserve(children, steps);
-      saturated.crossings.reserve(children, steps);
-    }
+    int saturable = tier != null ? 0 : children;
+    unsaturated.reserve(children, saturable, steps);
+    saturated.reserve(saturable, saturable, steps);
   }
 
   /** Of the tree that the children's shares should be from. In a tier they never change. */
@@ -104,14 +76,9 @@ public final class GpsServer {
     return tier == null ? tree.version : 0;
   }
 
-  /** For a tier, what each of its members adds. */
-  long shareBpsOf(FluidNode child) {
-    Tier below = child.children == null ? null : child.children.tier;
-    if (below != null) {
-      below.memberShareBps = tree.tree.sessionShareBps(below.spec);
-      return below.memberShareBps;
-    }
-    return tier != null ? tier.memberCapBps : tree.tree.shareBps(child.id);
+  /** The tree in force. */
+  Tree rates() {
+    return tree.tree;
   }
 
   int frameBytes() {
@@ -149,14 +116,7 @@ public final class GpsServer {
 
   /** Counts a visit on the way to a frame, and says whether the fluid must be run for it. */
   public boolean isDueAtThisVisit() {
-    if (tier == null) {
-      return true;
-    }
-    if (--visitsToSkip >= 0) {
-      return false;
-    }
-    visitsToSkip = Math.min(busyChildren / MEMBERS_PER_SKIPPED_VISIT, MOST_SKIPPED_VISITS);
-    return true;
+    return tier == null || tier.isDueAtThisVisit(busyChildren);
   }
 
   /** Notes that the group has flowed at a rate, per tick of its own clock, up to a reading. */
@@ -201,8 +161,7 @@ public final class GpsServer {
     child.isBusy = child.isFlowing || child.backlogBytes > 0;
     count(child, 1);
     if (!child.isFlowing || flowingSetOf(child) != before) {
-      before.ends.remove(child.id);
-      before.crossings.remove(child.id);
+      before.remove(child.id);
     }
     if (child.isFlowing) {
       flowingSetOf(child).ends.put(child.id, end);
@@ -217,8 +176,7 @@ public final class GpsServer {
     child.settle();
     count(child, -1);
     ready.remove(child);
-    flowingSetOf(child).ends.remove(child.id);
-    flowingSetOf(child).crossings.remove(child.id);
+    flowingSetOf(child).remove(child.id);
     child.isFlowing = false;
     child.isBusy = false;
   }

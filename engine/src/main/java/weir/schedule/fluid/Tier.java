@@ -9,15 +9,29 @@ import weir.policy.Tree;
  * the tier alone.
  */
 final class Tier {
+  /** A frame moves a tier's clock by one busy member's part, so a large one can skip visits. */
+  private static final int MEMBERS_PER_SKIPPED_VISIT = 32;
+
+  private static final int MOST_SKIPPED_VISITS = 15;
+
   final Tree.Spec spec;
 
   /** The cap that the fluid knows: the spec's own, or its burst's. */
   final long memberCapBps;
 
   long memberShareBps;
+  private int visitsToSkip;
 
   Tier(Tree.Spec spec, long memberCapBps) {
     this.spec = spec;
     this.memberCapBps = memberCapBps;
+  }
+
+  boolean isDueAtThisVisit(int busyMembers) {
+    if (--visitsToSkip >= 0) {
+      return false;
+    }
+    visitsToSkip = Math.min(busyMembers / MEMBERS_PER_SKIPPED_VISIT, MOST_SKIPPED_VISITS);
+    return true;
   }
 }
