@@ -116,7 +116,8 @@ public final class CsvFile {
   }
 
   /**
-   * Streams the rows below the header, less blank ones, comments and repeats of the header.
+   * Streams the rows below the header, less blank ones, comments and repeats of the header. A row
+   * holds its cells only during the call.
    *
    * @param hashNumbers whether a line that starts like {@code #1042} is a row and not a comment
    */
@@ -150,7 +151,7 @@ public final class CsvFile {
     List<Row> rows = new ArrayList<>();
     try {
       while (rows.size() < SEARCHED_LINES && scanner.hasRow()) {
-        rows.add(new Row(new Origin(name, scanner.rowLine()), scanner.nextRow()));
+        rows.add(new Row(new Origin(name, scanner.rowLine()), List.copyOf(scanner.nextRow())));
       }
     } catch (CsvScanner.OpenQuoteException reportedWhenRead) {
       // The rows before it are sample enough.

@@ -1,6 +1,6 @@
 package weir.config.table;
 
-import java.util.Arrays;
+import java.util.ArrayList;
 import java.util.List;
 
 /**
@@ -9,10 +9,19 @@ import java.util.List;
  * table of a million rows needs, so one only checks this class, in the tests.
  */
 final class CsvScanner {
+  private static final int CACHED_COLUMNS = 32;
+  private static final int CACHED_CELLS = 128;
+
   private final String text;
   private final char separator;
   private final boolean hashNumbers;
-  private String[] cells = new String[16];
+  private final List<String> cells = new ArrayList<>();
+
+  /**
+   * Recent cells of each column, by hash. Most columns repeat a few values, and so cost nothing.
+   */
+  private final String[] recent = new String[CACHED_COLUMNS * CACHED_CELLS];
+
   private int at;
   private int line;
   private int rowLine;
@@ -55,17 +64,29 @@ final class CsvScanner {
     return rowLine;
   }
 
+  /** The list is reused for the next row. */
   List<String> nextRow() throws OpenQuoteException {
-    int count = 0;
+    cells.clear();
     do {
-      if (count == cells.length) {
-        cells = Arrays.copyOf(cells, 2 * count);
-      }
       skipBlanks();
-      cells[count++] = CellText.text(charAt(at) == '"' ? quotedCell() : bareCell());
+      cells.add(CellText.text(charAt(at) == '"' ? quotedCell() : bareCell()));
     } while (charAt(at++) == separator);
     line++;
-    return Arrays.asList(Arrays.copyOf(cells, count));
+    return cells;
+  }
+
+  private String cell(int start, int end) {
+    int hash = 0;
+    for (int i = start; i < end; i++) {
+      hash = 31 * hash + text.charAt(i);
+    }
+    int slot = cells.size() % CACHED_COLUMNS * CACHED_CELLS + ((hash * 0x9e3779b9) >>> 25);
+    String cell = recent[slot];
+    if (cell == null || cell.length() != end - start || !text.startsWith(cell, start)) {
+      cell = text.substring(start, end);
+      recent[slot] = cell;
+    }
+    return cell;
   }
 
   private String bareCell() {
@@ -75,7 +96,7 @@ final class CsvScanner {
       end++;
     }
     at = end;
-    return text.substring(start, end);
+    return cell(start, end);
   }
 
   private String quotedCell() throws OpenQuoteException {
@@ -91,7 +112,7 @@ final class CsvScanner {
         line++;
       }
     }
-    String cell = text.substring(start, at++);
+    String cell = cell(start, at++);
     skipBlanks();
     if (!endsCell(charAt(at))) {
       throw new OpenQuoteException();

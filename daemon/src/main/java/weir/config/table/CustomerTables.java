@@ -23,7 +23,7 @@ import weir.policy.Session;
 public final class CustomerTables {
   private final Problems problems;
   private final HeapBudget heap = new HeapBudget();
-  private final List<Session> sessions = new ArrayList<>();
+  private List<Session> sessions = new ArrayList<>();
   private final List<Config.Table> summaries = new ArrayList<>();
   private final Map<Path, Origin> mentions = new HashMap<>();
   private final Map<Path, LibreQosNetwork> networks = new HashMap<>();
@@ -57,23 +57,23 @@ public final class CustomerTables {
     read(top, catalog, hasOwnPlans, false);
   }
 
-  /** Reads the tables under {@code customers}. {@link Provisioning} explains the rest. */
+  /** Reads the tables under {@code customers}. {@link RowDefaults} explains the rest. */
   public void read(Section top, Catalog catalog, boolean hasOwnPlans, boolean lendsAddresses) {
-    var provisioning = new Provisioning(catalog, hasOwnPlans, lendsAddresses);
+    var defaults = new RowDefaults(catalog, hasOwnPlans, lendsAddresses);
     List<TableOptions> tables =
         top.valuesOrObjects("customers", TableOptions::new, TableOptions::read);
     for (TableOptions table : tables) {
       table.isOnlyTable = tables.size() == 1;
-      read(table, provisioning);
+      read(table, defaults);
     }
   }
 
   public void read(TableReference mention) {
     var options = new TableOptions(mention.file(), mention.file().toString(), mention.origin());
-    read(options, Provisioning.NONE);
+    read(options, RowDefaults.NONE);
   }
 
-  private void read(TableOptions options, Provisioning provisioning) {
+  private void read(TableOptions options, RowDefaults defaults) {
     Path file = options.file;
     Origin earlier = mentions.putIfAbsent(file.toAbsolutePath().normalize(), options.origin);
     if (earlier != null) {
@@ -100,7 +100,7 @@ public final class CustomerTables {
       ignoredColumns = table.ignoredColumns();
       groups.addAll(isNewNetwork ? network.groups() : List.of());
     } else {
-      var table = new PlainTable(csv, options, provisioning, this::newCustomers, problems);
+      var table = new PlainTable(csv, options, defaults, this::newCustomers, problems);
       customers = table.read();
       ignoredColumns = table.ignoredColumns();
     }
@@ -110,7 +110,11 @@ public final class CustomerTables {
           csv.headerOrigin(),
           () -> "the table has a header but no customers; did its export fail?");
     }
-    sessions.addAll(customers);
+    if (sessions.isEmpty()) {
+      sessions = customers;
+    } else {
+      sessions.addAll(customers);
+    }
     customers.forEach(customer -> earlierAddresses += customer.selectors().size());
     summaries.add(new Config.Table(file.toString(), customers.size(), ignoredColumns));
   }

@@ -39,6 +39,7 @@ final class PlainTable {
   private final SharedCells shared;
   private final Supplier<Customers> newCustomers;
   private final boolean lendsAddresses;
+  private final List<Selector> selectors = new ArrayList<>();
   private Customers customers;
   private boolean hasRows;
   private boolean isSecondReading;
@@ -46,17 +47,17 @@ final class PlainTable {
   PlainTable(
       CsvFile file,
       TableOptions options,
-      Provisioning provisioning,
+      RowDefaults defaults,
       Supplier<Customers> newCustomers,
       Problems problems) {
     this.file = file;
-    lendsAddresses = provisioning.lendsAddresses();
+    lendsAddresses = defaults.lendsAddresses();
     this.newCustomers = newCustomers;
     this.options = options;
     this.problems = problems;
-    header = new TableHeader(file, options, provisioning, problems);
+    header = new TableHeader(file, options, defaults, problems);
     shape = new TableShape(file, header, problems);
-    terms = new RowTerms(file, header, options, provisioning.catalog(), problems);
+    terms = new RowTerms(file, header, options, defaults.catalog(), problems);
     names = new NameColumns(header, options, problems);
     nameAdvice = names::advice;
     shared = new SharedCells(header, options);
@@ -162,28 +163,34 @@ final class PlainTable {
 
   private void readSelectors(Row row, Customer customer) {
     Heading inVlan = shared.inVlan();
-    List<Selector> vlans = inVlan == null ? List.of() : selectors(Column.VLAN, inVlan, row);
+    List<Selector> vlans =
+        inVlan == null ? List.of() : List.copyOf(selectors(Column.VLAN, inVlan, row));
     int had = customer.selectors().size();
-    for (Heading heading : header.selectors()) {
-      if (inVlan != null && heading.index() == inVlan.index()) {
-        continue;
-      }
-      for (Selector selector : selectors(heading.column(), heading, row)) {
-        if (!isSecondReading) {
-          shared.see(heading, selector, customer);
-        } else if (shared.isPlace(heading, selector)) {
-          continue;
-        }
-        if (vlans.isEmpty()) {
-          customers.add(customer, selector);
-        } else {
-          vlans.forEach(vlan -> customers.add(customer, within(selector, (Selector.Vlan) vlan)));
+    for (int i = 0; i < header.selectors().size(); i++) {
+      Heading heading = header.selectors().get(i);
+      if (inVlan == null || heading.index() != inVlan.index()) {
+        List<Selector> cell = selectors(heading.column(), heading, row);
+        for (int j = 0; j < cell.size(); j++) {
+          add(customer, heading, cell.get(j), vlans);
         }
       }
     }
     shared.endRow();
     if (customer.selectors().size() == had && header.selectors().contains(inVlan)) {
       vlans.forEach(vlan -> customers.add(customer, vlan));
+    }
+  }
+
+  private void add(Customer customer, Heading heading, Selector selector, List<Selector> vlans) {
+    if (!isSecondReading) {
+      shared.see(heading, selector, customer);
+    } else if (shared.isPlace(heading, selector)) {
+      return;
+    }
+    if (vlans.isEmpty()) {
+      customers.add(customer, selector);
+    } else {
+      vlans.forEach(vlan -> customers.add(customer, within(selector, (Selector.Vlan) vlan)));
     }
   }
 
@@ -197,17 +204,20 @@ final class PlainTable {
         : address;
   }
 
+  /** The list is reused for the next cell. */
   private List<Selector> selectors(@Nullable Column column, Heading heading, Row row) {
-    List<Selector> selectors = new ArrayList<>(1);
+    selectors.clear();
     Origin origin = row.origin();
-    for (String entry : CellText.entries(row.cell(heading))) {
+    List<String> entries = CellText.entries(row.cell(heading));
+    for (int i = 0; i < entries.size(); i++) {
+      String entry = entries.get(i);
       try {
         if (column == Column.MAC) {
           selectors.add(new Selector.Mac(AddressText.mac(entry), origin));
         } else if (column == Column.VLAN) {
           selectors.add(new Selector.Vlan(AddressText.vlan(entry), origin));
         } else {
-          addAddresses(entry, origin, selectors);
+          addAddresses(entry, origin);
         }
       } catch (BadInputException e) {
         problems.error(origin, () -> heading.text() + ": " + e.getMessage());
@@ -217,10 +227,12 @@ final class PlainTable {
   }
 
   /** Address management writes a host with the length of its subnet, and billing a block. */
-  private void addAddresses(String entry, Origin origin, List<Selector> selectors) {
+  private void addAddresses(String entry, Origin origin) {
     try {
-      for (Prefix prefix : AddressText.prefixes(entry)) {
-        selectors.add(new Selector.Ip(prefix, origin));
+      if (entry.indexOf('-') < 0) {
+        selectors.add(new Selector.Ip(AddressText.prefix(entry), origin));
+      } else {
+        selectors.addAll(CellText.addresses(entry, origin));
       }
     } catch (BadInputException refusal) {
       if (!entry.matches("[^/-]+/\\d{1,3}")) {

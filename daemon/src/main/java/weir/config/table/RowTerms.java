@@ -32,7 +32,7 @@ import weir.policy.Wording;
  * sets of these, so each is worked out once and shared.
  */
 final class RowTerms {
-  private static final int REMEMBERED_ROWS = 10_000;
+  private static final int RECENT_BITS = 16;
   private static final List<Column> COLUMNS =
       List.of(
           Column.MIN_DOWN,
@@ -57,7 +57,9 @@ final class RowTerms {
   private final RateCells rates;
   private final Heading[] headings;
   private final long[] unitsBps;
-  private final Map<List<String>, Said> byCells = new HashMap<>();
+  private final String[] cells;
+  private final String[][] recentCells = new String[1 << RECENT_BITS][];
+  private final Said[] recent = new Said[1 << RECENT_BITS];
   private final Map<List<Long>, Said> byValues = new HashMap<>();
   private final Map<String, Integer> numbersOfNames = new HashMap<>();
   private final List<String> names = new ArrayList<>();
@@ -78,6 +80,7 @@ final class RowTerms {
             .filter(Objects::nonNull)
             .distinct()
             .toArray(Heading[]::new);
+    cells = new String[headings.length];
     unitsBps =
         file.headings().stream()
             .mapToLong(h -> h.unitBps() == RateText.NO_UNIT ? options.unitBps : h.unitBps())
@@ -145,18 +148,20 @@ final class RowTerms {
   }
 
   private Said said(Row row) {
-    String[] cells = new String[headings.length];
+    int hash = 0;
     for (int i = 0; i < cells.length; i++) {
       cells[i] = row.cell(headings[i]);
+      hash = 31 * hash + cells[i].hashCode();
     }
-    List<String> key = Arrays.asList(cells);
-    Said said = byCells.get(key);
-    if (said == null) {
-      isRemarkable = false;
-      said = byValues.computeIfAbsent(values(row), this::resolve);
-      if (!isRemarkable && byCells.size() < REMEMBERED_ROWS) {
-        byCells.put(key, said);
-      }
+    int slot = (hash * 0x9e3779b9) >>> (Integer.SIZE - RECENT_BITS);
+    if (recent[slot] != null && Arrays.equals(recentCells[slot], cells)) {
+      return recent[slot];
+    }
+    isRemarkable = false;
+    Said said = byValues.computeIfAbsent(values(row), this::resolve);
+    if (!isRemarkable) {
+      recentCells[slot] = cells.clone();
+      recent[slot] = said;
     }
     return said;
   }

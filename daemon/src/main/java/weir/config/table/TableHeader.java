@@ -28,7 +28,7 @@ final class TableHeader {
   private boolean needsHints;
 
   /** Throws if the header will not do. */
-  TableHeader(CsvFile file, TableOptions options, Provisioning provisioning, Problems problems) {
+  TableHeader(CsvFile file, TableOptions options, RowDefaults defaults, Problems problems) {
     this.file = file;
     this.options = options;
     this.problems = problems;
@@ -41,8 +41,8 @@ final class TableHeader {
         .forEach(column -> choose(column, all(column)));
     chooseRates(Column.MAX, Column.MAX_DOWN, Column.MAX_UP);
     chooseRates(Column.MIN, Column.MIN_DOWN, Column.MIN_UP);
-    takeHints(provisioning.hasOwnPlans());
-    new MissingColumns(file, this, options, problems).report(provisioning.lendsAddresses());
+    takeHints(defaults.hasOwnPlans());
+    new MissingColumns(file, this, options, problems).report(defaults.lendsAddresses());
     if (problems.errorCount() > earlierErrors) {
       problems.throwIfErrors();
     }

@@ -35,7 +35,7 @@ class CsvScannerTest {
     var scanner = new CsvScanner(text, 0, 1, separator, false);
     try {
       while (scanner.hasRow()) {
-        rows.add(scanner.nextRow());
+        rows.add(List.copyOf(scanner.nextRow()));
       }
     } catch (CsvScanner.OpenQuoteException e) {
       rows.add(REFUSED);

@@ -108,7 +108,7 @@ final class Assignments {
   }
 
   private String key(String name, String bracketed) {
-    return Parameters.key(
+    return ParameterExpansion.key(
         name, bracketed.substring(1, bracketed.length() - 1), variables, expansion);
   }
 

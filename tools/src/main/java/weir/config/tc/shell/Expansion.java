@@ -10,7 +10,7 @@ final class Expansion {
   private final Variables variables;
   private final Budget budget;
   private final UnaryOperator<String> commandOutput;
-  private final Parameters parameters;
+  private final ParameterExpansion parameters;
   private int nesting;
 
   private enum Mode {
@@ -26,7 +26,7 @@ final class Expansion {
     this.variables = variables;
     this.budget = budget;
     this.commandOutput = commandOutput;
-    parameters = new Parameters(variables, this, patterns);
+    parameters = new ParameterExpansion(variables, this, patterns);
   }
 
   /** The arguments that the word gives. */

@@ -8,6 +8,6 @@ import weir.policy.Catalog;
  * @param hasOwnPlans whether {@code plans} is there for Weir, and is no variable of the operator's
  * @param lendsAddresses whether a customer may get its addresses through the write API
  */
-record Provisioning(Catalog catalog, boolean hasOwnPlans, boolean lendsAddresses) {
-  static final Provisioning NONE = new Provisioning(Catalog.EMPTY, false, false);
+record RowDefaults(Catalog catalog, boolean hasOwnPlans, boolean lendsAddresses) {
+  static final RowDefaults NONE = new RowDefaults(Catalog.EMPTY, false, false);
 }

@@ -5,12 +5,12 @@ import java.util.Locale;
 import java.util.regex.Matcher;
 
 /** What may stand between <code>${</code> and <code>}</code>: a variable, and what to do to it. */
-final class Parameters {
+final class ParameterExpansion {
   private final Variables variables;
   private final Expansion expansion;
   private final Patterns patterns;
 
-  Parameters(Variables variables, Expansion expansion, Patterns patterns) {
+  ParameterExpansion(Variables variables, Expansion expansion, Patterns patterns) {
     this.variables = variables;
     this.expansion = expansion;
     this.patterns = patterns;
