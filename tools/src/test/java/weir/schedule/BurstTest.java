@@ -9,11 +9,14 @@ import static weir.schedule.Examples.link;
 import static weir.schedule.Testbench.MILLISECOND;
 import static weir.schedule.Testbench.SECOND;
 
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 import weir.policy.Discipline;
 import weir.policy.Tree;
 import weir.policy.Tree.Spec;
+import weir.simulate.reference.FluidServer;
+import weir.simulate.reference.WaterFilling;
 
 /** A cap of 10 Mbit/s with a burst of 30 for a second, which takes two seconds to earn. */
 class BurstTest {
@@ -84,6 +87,18 @@ class BurstTest {
     link.greedy(1, 1500);
     link.greedy(2, 1500);
     assertThat(link.measureBps(SECOND / 2)[Tree.ROOT]).isCloseTo(20e6, withinPercentage(2));
+  }
+
+  @Test
+  void theSimulatorsFluidSpendsABurstAndEarnsItBack() {
+    var fluid = new FluidServer(link(100, 1500).add(1, PLAN).tree(), 0);
+    fluid.arrive(1, 50e6 / 8, 0);
+    fluid.advanceTo(2 * SECOND);
+    assertThat(fluid.servedBytes(1) * 8).isCloseTo(40e6, withinPercentage(1e-6));
+
+    fluid.arrive(1, WaterFilling.GREEDY, 4 * SECOND);
+    fluid.advanceTo(5 * SECOND);
+    assertThat(fluid.servedBytes(1) * 8).isCloseTo(70e6, withinPercentage(1e-6));
   }
 
   /** Of node 1, for half a second each. */

@@ -14,6 +14,7 @@ public final class FluidServer {
   private static final double DUST_BYTES = 1e-6;
 
   private final WaterFilling filling;
+  private final FluidBursts bursts;
   private final double[] demandsBps;
   private final double[] backlogBytes;
   private final double[] servedBytes;
@@ -33,6 +34,7 @@ public final class FluidServer {
   /** A server to which only these sessions ever send, and which costs nothing for the others. */
   public FluidServer(Tree tree, WaterFilling.Rule rule, int[] sessions, long startNanos) {
     filling = new WaterFilling(tree, rule, sessions);
+    bursts = new FluidBursts(tree, filling.nodes());
     demandsBps = new double[tree.size()];
     backlogBytes = new double[tree.size()];
     servedBytes = new double[tree.size()];
@@ -58,7 +60,7 @@ public final class FluidServer {
     nowNanos = atNanos;
     while (leftNanos > 0) {
       refreshRates();
-      double stepNanos = leftNanos;
+      double stepNanos = Math.min(leftNanos, bursts.lastingNanos(ratesBps));
       for (int node : filling.nodes()) {
         if (backlogBytes[node] > 0) {
           double bytesPerNano = ratesBps[node] * BYTES_PER_NANO_AT_1_BPS;
@@ -81,7 +83,7 @@ public final class FluidServer {
       for (int node : filling.nodes()) {
         demandsBps[node] = backlogBytes[node] / stepNanos / BYTES_PER_NANO_AT_1_BPS;
       }
-      ratesBps = filling.ratesBps(demandsBps);
+      ratesBps = filling.ratesBps(demandsBps, bursts::capBps);
       serve(stepNanos);
       ratesAreStale = true;
     }
@@ -103,6 +105,7 @@ public final class FluidServer {
   }
 
   private void serve(double stepNanos) {
+    ratesAreStale |= bursts.serve(ratesBps, stepNanos);
     for (int node : filling.nodes()) {
       double bytes = ratesBps[node] * BYTES_PER_NANO_AT_1_BPS * stepNanos;
       servedBytes[node] += bytes;
@@ -123,7 +126,7 @@ public final class FluidServer {
       for (int node : filling.nodes()) {
         demandsBps[node] = backlogBytes[node] > 0 ? WaterFilling.GREEDY : 0;
       }
-      ratesBps = filling.ratesBps(demandsBps);
+      ratesBps = filling.ratesBps(demandsBps, bursts::capBps);
       ratesAreStale = false;
     }
   }

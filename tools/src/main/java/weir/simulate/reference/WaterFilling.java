@@ -6,6 +6,7 @@ import static java.util.stream.Collectors.toList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.TreeMap;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import weir.policy.Tree;
 
@@ -83,12 +84,16 @@ public final class WaterFilling {
   }
 
   double[] ratesBps(double[] demandsBps) {
+    return ratesBps(demandsBps, node -> (double) tree.capBps(node));
+  }
+
+  double[] ratesBps(double[] demandsBps, IntToDoubleFunction capsBps) {
     // Each entry holds what its node wants until the parent's turn comes, and then what it gets.
     double[] ratesBps = new double[tree.size()];
     for (int i = nodes.length - 1; i >= 0; i--) {
       int node = nodes[i];
       double wantedBps = tree.isSession(node) ? demandsBps[node] : ratesBps[node];
-      ratesBps[node] = Math.min(wantedBps, (double) tree.capBps(node));
+      ratesBps[node] = Math.min(wantedBps, capsBps.applyAsDouble(node));
       if (node != Tree.ROOT) {
         ratesBps[tree.parent(node)] += ratesBps[node];
       }
