@@ -57,21 +57,13 @@ final class BenchNetwork {
     }
   }
 
-  /** Runs a trial while the contender carries the traffic. */
+  /** Runs a trial while the contender carries the traffic, on a bridge. */
   void with(DeviceUnderTest contender, BenchPolicies plans, Runnable trial) {
     System.err.printf("%s with %,d sessions%n", contender, plans.sessions());
     switch (contender) {
       case BRIDGE -> withBridge(trial);
       case HTB -> withBridge(() -> withHtb(plans, trial));
-      case WEIR, XDP -> {
-        Daemon daemon = launch(configure(contender, plans));
-        try {
-          daemon.awaitReady();
-          trial.run();
-        } finally {
-          daemon.stop();
-        }
-      }
+      case WEIR, XDP -> withBridge(() -> withDaemon(configure(contender, plans), trial));
     }
   }
 
@@ -96,6 +88,16 @@ final class BenchNetwork {
 
   Daemon launch(Path configuration) {
     return new Daemon(network.middle(), Daemon.command(configuration));
+  }
+
+  private void withDaemon(Path configuration, Runnable trial) {
+    Daemon daemon = launch(configuration);
+    try {
+      daemon.awaitReady();
+      trial.run();
+    } finally {
+      daemon.stop();
+    }
   }
 
   private void withBridge(Runnable trial) {

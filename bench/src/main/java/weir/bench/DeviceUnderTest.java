@@ -8,7 +8,7 @@ enum DeviceUnderTest {
   BRIDGE,
   /** That bridge, with {@link Htb} on the port that the load leaves by. */
   HTB,
-  /** Weir with its defaults: AF_PACKET, fq-codel and metrics. */
+  /** Weir in that bridge, with its defaults: AF_PACKET, fq-codel and metrics. */
   WEIR,
   /** The same over {@code xdp:} ports. */
   XDP;

@@ -26,16 +26,16 @@ final class FairRate {
   private static final double OVERLOAD = 1.5;
   private static final Duration DRAIN_INTERVAL = Duration.ofMillis(10);
 
-  private final BenchNetwork arena;
+  private final BenchNetwork bench;
   private final Options options;
   private final long framesPerSecond;
   private final BenchPolicies plans;
   private boolean isFair;
 
-  private FairRate(BenchNetwork arena, long framesPerSecond) {
-    this.arena = arena;
+  private FairRate(BenchNetwork bench, long framesPerSecond) {
+    this.bench = bench;
     this.framesPerSecond = framesPerSecond;
-    options = arena.options();
+    options = bench.options();
     plans =
         new BenchPolicies(
             Direction.DOWN,
@@ -45,29 +45,29 @@ final class FairRate {
             n -> 1 + n % 2);
   }
 
-  static ResultTable measure(BenchNetwork arena) {
+  static ResultTable measure(BenchNetwork bench) {
     String title =
         String.format(
             Locale.ROOT,
             "A full link of 60-byte frames, with %,d busy sessions' shares within 2 %%",
-            arena.options().busySessions);
-    ResultTable table = new ResultTable(title, arena.shapers());
-    for (DeviceUnderTest contender : arena.shapers()) {
+            bench.options().busySessions);
+    ResultTable table = new ResultTable(title, bench.shapers());
+    for (DeviceUnderTest contender : bench.shapers()) {
       table.attempt(
           contender.toString(),
-          () -> table.add("highest rate, kframes/s", contender, bisect(arena, contender)));
+          () -> table.add("highest rate, kframes/s", contender, bisect(bench, contender)));
     }
     return table;
   }
 
   /** The highest of the given rates that passes, or 0. */
-  private static int bisect(BenchNetwork arena, DeviceUnderTest contender) {
-    List<Integer> rates = arena.options().kiloFrameRates;
+  private static int bisect(BenchNetwork bench, DeviceUnderTest contender) {
+    List<Integer> rates = bench.options().kiloFrameRates;
     int passed = -1;
     for (int failed = rates.size(); failed - passed > 1; ) {
       int middle = (passed + failed) / 2;
-      FairRate trial = new FairRate(arena, 1_000L * rates.get(middle));
-      arena.with(contender, trial.plans, trial::run);
+      FairRate trial = new FairRate(bench, 1_000L * rates.get(middle));
+      bench.with(contender, trial.plans, trial::run);
       if (trial.isFair) {
         passed = middle;
       } else {
@@ -80,7 +80,7 @@ final class FairRate {
   private void run() {
     FrameSource source =
         new FrameSource(
-            arena.network(), plans.sessions(), FrameSizes.SMALL, OVERLOAD * framesPerSecond);
+            bench.network(), plans.sessions(), FrameSizes.SMALL, OVERLOAD * framesPerSecond);
     try (source) {
       Wait.sleep(Collections.max(List.of(options.warmUp, timeToBacklog())));
       double totalError = 0;
@@ -103,7 +103,7 @@ final class FairRate {
 
   /** The frames that each customer receives in the next window. */
   private int[] count() {
-    Namespace lan = arena.network().lan();
+    Namespace lan = bench.network().lan();
     int[] frames = new int[1 + plans.sessions()];
     try (CaptureRing ring =
         lan.call(() -> new CaptureRing(lan.wiring().index(Network.HOST_PORT)))) {

@@ -9,23 +9,23 @@ import weir.lab.Wait;
 
 /** How many frames get through when the sender goes flat out and no cap binds. */
 final class FrameRate {
-  private final BenchNetwork arena;
+  private final BenchNetwork bench;
   private final Options options;
   private final ResultTable table;
 
-  private FrameRate(BenchNetwork arena) {
-    this.arena = arena;
-    options = arena.options();
+  private FrameRate(BenchNetwork bench) {
+    this.bench = bench;
+    options = bench.options();
     table =
         new ResultTable(
             "Frames delivered and the whole machine's CPU time, by sessions and frame sizes",
             options.contenders);
   }
 
-  static ResultTable measure(BenchNetwork arena) {
-    FrameRate run = new FrameRate(arena);
-    for (int sessions : arena.options().sessions) {
-      arena.compare(
+  static ResultTable measure(BenchNetwork bench) {
+    FrameRate run = new FrameRate(bench);
+    for (int sessions : bench.options().sessions) {
+      bench.compare(
           run.table,
           BenchPolicies.outOfReach(sessions),
           contender -> run.load(contender, sessions));
@@ -38,7 +38,7 @@ final class FrameRate {
       String name = String.format(Locale.ROOT, "%,d, %s", sessions, sizes);
       List<FrameSource> sources =
           Stream.generate(
-                  () -> new FrameSource(arena.network(), sessions, sizes, FrameSource.FLAT_OUT))
+                  () -> new FrameSource(bench.network(), sessions, sizes, FrameSource.FLAT_OUT))
               .limit(options.senders)
               .toList();
       try {
@@ -62,7 +62,7 @@ final class FrameRate {
   }
 
   private FrameRateSample read() {
-    long frames = arena.network().lan().counters(Network.HOST_PORT).receivedFrames();
+    long frames = bench.network().lan().counters(Network.HOST_PORT).receivedFrames();
     return new FrameRateSample(frames, System.nanoTime(), Machine.busyNanos());
   }
 

@@ -21,18 +21,18 @@ final class OneWayDelay {
   private OneWayDelay() {}
 
   /** What a forwarder adds is its figure less the bridge's. */
-  static ResultTable idle(BenchNetwork arena) {
-    Options options = arena.options();
+  static ResultTable idle(BenchNetwork bench) {
+    Options options = bench.options();
     ResultTable table =
         new ResultTable("One-way delay on an idle link, 500 frames/s", options.contenders);
     BenchPolicies plans = BenchPolicies.outOfReach(100);
-    arena.with(DeviceUnderTest.BRIDGE, plans, () -> warmUpProbe(arena));
-    arena.compare(
+    bench.with(DeviceUnderTest.BRIDGE, plans, () -> warmUpProbe(bench));
+    bench.compare(
         table,
         plans,
         contender -> {
-          try (Capture capture = new Capture(arena.network());
-              Traffic traffic = new Traffic(arena.network())) {
+          try (Capture capture = new Capture(bench.network());
+              Traffic traffic = new Traffic(bench.network())) {
             UdpFlow probe = probe(traffic, Direction.DOWN);
             addMicros(table, "first second", contender, capture.during(FIRST_SECOND, probe));
             Wait.sleep(options.warmUp);
@@ -44,20 +44,20 @@ final class OneWayDelay {
     return table;
   }
 
-  static ResultTable thinFlow(BenchNetwork arena) {
+  static ResultTable thinFlow(BenchNetwork bench) {
     ResultTable table =
-        new ResultTable("A thin flow beside four cubic uploads, all in 50 Mbit/s", arena.shapers());
-    arena.compare(
+        new ResultTable("A thin flow beside four cubic uploads, all in 50 Mbit/s", bench.shapers());
+    bench.compare(
         table,
         BenchPolicies.capped(Direction.UP, 1, n -> 50_000_000),
-        contender -> sampleThinFlow(arena, table, contender));
+        contender -> sampleThinFlow(bench, table, contender));
     return table;
   }
 
   private static void sampleThinFlow(
-      BenchNetwork arena, ResultTable table, DeviceUnderTest contender) {
-    Options options = arena.options();
-    Network network = arena.network();
+      BenchNetwork bench, ResultTable table, DeviceUnderTest contender) {
+    Options options = bench.options();
+    Network network = bench.network();
     Duration time = options.longTime().multipliedBy(options.repeats);
     Duration uploadTime = time.plus(options.warmUp).plus(DRAINING);
     try (Capture capture = new Capture(network);
@@ -85,8 +85,8 @@ final class OneWayDelay {
   }
 
   /** Has this JVM compile its sender, which would otherwise slow the first contender. */
-  private static void warmUpProbe(BenchNetwork arena) {
-    try (Traffic traffic = new Traffic(arena.network())) {
+  private static void warmUpProbe(BenchNetwork bench) {
+    try (Traffic traffic = new Traffic(bench.network())) {
       traffic.udp(Direction.DOWN, Network.customer(1), 100 * PROBE_BPS, PROBE_BYTES);
       Wait.sleep(FIRST_SECOND);
     }

@@ -1,0 +1,97 @@
+package weir.bench;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.stream.Stream;
+import weir.bench.FrameSource.FrameSizes;
+import weir.lab.Arrivals;
+import weir.lab.Capture;
+import weir.lab.Network;
+import weir.lab.Traffic;
+import weir.lab.UdpFlow;
+import weir.lab.Wait;
+import weir.policy.Direction;
+import weir.policy.Rates;
+
+/** What a flood of small frames at the other customers does to one that keeps to its guarantee. */
+final class Floods {
+  private static final int FLOODED = 10_000;
+  private static final int BYSTANDER = FLOODED + 1;
+  private static final long LINK_BPS = 50_000_000;
+
+  /** It guarantees 4.5 Mbit/s. */
+  private static final int BYSTANDER_WEIGHT = 1_000;
+
+  private static final long BYSTANDER_BPS = 3_200_000;
+  private static final int BYSTANDER_FRAME_BYTES = 200;
+  private static final Duration DRAINING = Duration.ofMillis(300);
+
+  private final BenchNetwork bench;
+  private final ResultTable table;
+
+  private Floods(BenchNetwork bench) {
+    this.bench = bench;
+    table = new ResultTable("A customer within its guarantee, on a flooded link", bench.shapers());
+  }
+
+  static ResultTable measure(BenchNetwork bench) {
+    var run = new Floods(bench);
+    var plans =
+        new BenchPolicies(
+            Direction.DOWN,
+            LINK_BPS,
+            BYSTANDER,
+            n -> Rates.UNLIMITED_BPS,
+            n -> n == BYSTANDER ? BYSTANDER_WEIGHT : 1);
+    bench.compare(
+        run.table,
+        plans,
+        contender -> {
+          run.flood("1 sender at 10,000", contender, 1, FLOODED);
+          run.flood("2 senders at 10,000", contender, 2, FLOODED);
+          run.flood("2 senders at 1", contender, 2, 1);
+        });
+    return run.table;
+  }
+
+  private void flood(String name, DeviceUnderTest contender, int senders, int targets) {
+    Network network = bench.network();
+    network.wan().run("ping", "-c", "1", Network.customer(BYSTANDER).getHostAddress());
+    List<FrameSource> sources =
+        Stream.generate(
+                () -> new FrameSource(network, targets, FrameSizes.SMALL, FrameSource.FLAT_OUT))
+            .limit(senders)
+            .toList();
+    try {
+      Wait.sleep(bench.options().warmUp);
+      for (int i = 0; i < bench.options().repeats; i++) {
+        sample(name, contender);
+      }
+    } finally {
+      sources.forEach(FrameSource::close);
+    }
+  }
+
+  private void sample(String name, DeviceUnderTest contender) {
+    Network network = bench.network();
+    try (var capture = new Capture(network);
+        var traffic = new Traffic(network)) {
+      long startNanos = System.nanoTime();
+      long offeredBefore = network.middle().counters(Network.WAN_PORT).receivedFrames();
+      UdpFlow flow =
+          traffic.udp(
+              Direction.DOWN, Network.customer(BYSTANDER), BYSTANDER_BPS, BYSTANDER_FRAME_BYTES);
+      Wait.sleep(bench.options().longTime());
+      flow.stop();
+      long offered = network.middle().counters(Network.WAN_PORT).receivedFrames() - offeredBefore;
+      table.add(
+          name + ", kframes/s offered",
+          contender,
+          offered * 1e6 / (System.nanoTime() - startNanos));
+      Wait.sleep(DRAINING);
+      Arrivals arrivals = capture.of(flow);
+      table.add(name + ", % lost", contender, 100 - 100.0 * arrivals.count() / flow.sentFrames());
+      table.add(name + ", p99 delay, ms", contender, arrivals.delay(0.99).toNanos() / 1e6);
+    }
+  }
+}
