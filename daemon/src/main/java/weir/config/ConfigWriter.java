@@ -1,6 +1,5 @@
 package weir.config;
 
-import static java.util.stream.Collectors.joining;
 import static org.apiguardian.api.API.Status.INTERNAL;
 
 import com.typesafe.config.ConfigFactory;
@@ -9,7 +8,6 @@ import com.typesafe.config.ConfigUtil;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.Function;
-import java.util.regex.Pattern;
 import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 import weir.config.keys.OverheadText;
@@ -29,9 +27,6 @@ import weir.policy.Treatment;
 
 /** Writes a policy as configuration that reads back the same. Defaults are left out. */
 public final class ConfigWriter {
-  private static final Pattern BARE_WORD =
-      Pattern.compile("(?!true|false|null)[a-zA-Z][a-zA-Z0-9_-]*");
-
   private ConfigWriter() {}
 
   /** The whole policy, a group or a session to a line. */
@@ -40,13 +35,14 @@ public final class ConfigWriter {
     if (policy.discipline() != Discipline.WF2Q_M) {
       text.append("scheduler = ").append(string(policy.discipline().key())).append('\n');
     }
-    text.append(lines("groups", policy.groups(), ConfigWriter::group));
-    text.append(lines("sessions", policy.sessions(), s -> session(s.name(), s).toString()));
-    ObjectText fallback = session(null, policy.fallback());
+    var terms = new TermsWriter();
+    lines(text, "groups", policy.groups(), group -> group(group, terms));
+    lines(text, "sessions", policy.sessions(), s -> session(s.name(), s, terms).toString());
+    ObjectText fallback = session(null, policy.fallback(), terms);
     if (!fallback.isEmpty()) {
       text.append("\ndefault ").append(fallback).append('\n');
     }
-    text.append(lines("exempt", policy.exempt(), ip -> string(ip.prefix().toString())));
+    lines(text, "exempt", policy.exempt(), ip -> string(ip.prefix().toString()));
     return text.toString();
   }
 
@@ -97,24 +93,25 @@ public final class ConfigWriter {
     return string((port.kind() == Link.Port.Kind.PACKET ? "" : prefix) + port.name());
   }
 
-  private static String group(Group group) {
+  private static String group(Group group, TermsWriter terms) {
     var fields = new ObjectText().add("name", string(group.name()));
     fields.add("parent", optional(group.parent()));
-    return TermsWriter.add(fields, group.share(), group.terms()).toString();
+    return terms.add(fields, group.share(), group.terms()).toString();
   }
 
-  private static ObjectText session(@Nullable String name, Session session) {
+  private static ObjectText session(@Nullable String name, Session session, TermsWriter terms) {
     var fields = new ObjectText().add("name", optional(name));
     fields.add("label", optional(session.label())).add("parent", optional(session.parent()));
     SelectorWriter.add(fields, session.selectors());
-    TermsWriter.add(fields, session.share(), session.terms());
-    fields.add("per-host", session.perHost() == null ? null : perHost(session.perHost()));
+    terms.add(fields, session.share(), session.terms());
+    fields.add("per-host", session.perHost() == null ? null : perHost(session.perHost(), terms));
     return treatment(fields, session.treatment());
   }
 
-  private static String perHost(PerHost perHost) {
+  private static String perHost(PerHost perHost, TermsWriter terms) {
     boolean usualTimeout = perHost.idleTimeout().equals(PerHost.DEFAULT_IDLE_TIMEOUT);
-    return TermsWriter.add(new ObjectText(), perHost.share(), perHost.terms())
+    return terms
+        .add(new ObjectText(), perHost.share(), perHost.terms())
         .add("by", perHost.byMac() ? "mac" : null)
         .add("ipv6-prefix", perHost.ipv6PrefixBits(), PerHost.DEFAULT_IPV6_PREFIX_BITS)
         .add("limit", perHost.limit(), PerHost.DEFAULT_LIMIT)
@@ -175,10 +172,13 @@ public final class ConfigWriter {
     return sizeBytes == 0 ? null : SizeText.exact(sizeBytes);
   }
 
-  private static <T> String lines(String key, List<T> items, Function<T, String> text) {
-    return items.isEmpty()
-        ? ""
-        : items.stream().map(text).collect(joining("\n  ", "\n" + key + " = [\n  ", "\n]\n"));
+  private static <T> void lines(
+      StringBuilder text, String key, List<T> items, Function<T, String> line) {
+    if (!items.isEmpty()) {
+      text.append('\n').append(key).append(" = [");
+      items.forEach(item -> text.append("\n  ").append(line.apply(item)));
+      text.append("\n]\n");
+    }
   }
 
   private static @Nullable String optional(@Nullable String text) {
@@ -188,6 +188,16 @@ public final class ConfigWriter {
   /** PlainText's escapes are also JSON's, so the file is safe on a terminal and reads back. */
   @API(status = INTERNAL)
   public static String string(String text) {
-    return BARE_WORD.matcher(text).matches() ? text : PlainText.of(ConfigUtil.quoteString(text));
+    boolean isWord = !text.isEmpty() && Character.isLetter(text.charAt(0));
+    for (int i = 0; i < text.length(); i++) {
+      char c = text.charAt(i);
+      if (c < ' ' || c > '~' || c == '"' || c == '\\') {
+        return PlainText.of(ConfigUtil.quoteString(text));
+      }
+      isWord &= Character.isLetterOrDigit(c) || c == '_' || c == '-';
+    }
+    boolean startsAsKeyword =
+        text.startsWith("true") || text.startsWith("false") || text.startsWith("null");
+    return isWord && !startsAsKeyword ? text : '"' + text + '"';
   }
 }

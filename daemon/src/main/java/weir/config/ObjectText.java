@@ -38,9 +38,17 @@ final class ObjectText {
   }
 
   <T> ObjectText add(String key, List<T> items, Function<T, String> text) {
+    if (items.size() == 1) {
+      return add(key, "[" + text.apply(items.get(0)) + "]");
+    }
     return items.isEmpty()
         ? this
         : add(key, items.stream().map(text).collect(joining(", ", "[", "]")));
+  }
+
+  ObjectText addAll(ObjectText other) {
+    fields.append(isEmpty() || other.isEmpty() ? "" : ", ").append(other.fields);
+    return this;
   }
 
   boolean isEmpty() {

@@ -2,7 +2,9 @@ package weir.config;
 
 import java.time.DayOfWeek;
 import java.time.LocalTime;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import weir.policy.BurstCap;
 import weir.policy.DurationText;
 import weir.policy.Quota;
@@ -15,22 +17,34 @@ import weir.policy.VolumeText;
 
 /** Writes a member's rates, and how they move. One on a plan gets the plan's keys as its own. */
 final class TermsWriter {
-  private TermsWriter() {}
+  private static final int REMEMBERED = 10_000;
 
-  static ObjectText add(ObjectText member, Share share, Terms terms) {
-    member
-        .add("min", share.min(), Rates.ZERO)
-        .add("max", share.max(), Rates.UNLIMITED)
-        .add("weight", share.weight(), 1);
+  /** Most of a large policy's members have one of a few. */
+  private final Map<Share, ObjectText> shares = new HashMap<>();
+
+  ObjectText add(ObjectText member, Share share, Terms terms) {
+    if (shares.size() == REMEMBERED) {
+      shares.clear();
+    }
+    return member
+        .addAll(shares.computeIfAbsent(share, TermsWriter::share))
+        .add("quota", terms.quotas(), TermsWriter::quota)
+        .add("schedule", terms.schedule(), TermsWriter::window)
+        .add("percentile", terms.percentile(), 0);
+  }
+
+  private static ObjectText share(Share share) {
+    ObjectText member =
+        new ObjectText()
+            .add("min", share.min(), Rates.ZERO)
+            .add("max", share.max(), Rates.UNLIMITED)
+            .add("weight", share.weight(), 1);
     BurstCap burst = share.burst();
     if (burst != null) {
       var keys = new ObjectText().add("max", burst.max(), Rates.ZERO);
       member.add("burst", keys.add("for", DurationText.exact(burst.length())).toString());
     }
-    return member
-        .add("quota", terms.quotas(), TermsWriter::quota)
-        .add("schedule", terms.schedule(), TermsWriter::window)
-        .add("percentile", terms.percentile(), 0);
+    return member;
   }
 
   private static String quota(Quota quota) {

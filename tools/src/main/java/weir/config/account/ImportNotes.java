@@ -23,7 +23,7 @@ public final class ImportNotes {
   private long errorCount;
   private long furtherNotes;
 
-  private record Repeated(Origin first, int count) {}
+  private record Repeated(Origin first, Origin last, int count) {}
 
   /** The line made something that the policy has, such as "classes". */
   public void carried(Origin origin, String things) {
@@ -48,9 +48,9 @@ public final class ImportNotes {
     if (old == null && notes.size() >= KEPT_NOTES && origin.line() > 0) {
       furtherNotes++;
     } else if (old == null) {
-      notes.put(message, new Repeated(origin, 1));
-    } else if (!old.first().equals(origin)) {
-      notes.put(message, new Repeated(old.first(), old.count() + 1));
+      notes.put(message, new Repeated(origin, origin, 1));
+    } else if (!old.first().equals(origin) && !old.last().equals(origin)) {
+      notes.put(message, new Repeated(old.first(), origin, old.count() + 1));
     }
   }
 

@@ -28,6 +28,7 @@ final class ExportReader {
   private final String text;
   private final String file;
   private final StringBuilder word = new StringBuilder();
+  private final String[] recent = new String[4_096];
   private String menu = "";
   private int at;
   private int line = 1;
@@ -65,7 +66,7 @@ final class ExportReader {
     for (; at < text.length() && text.charAt(at) != '\n' && text.charAt(at) != ';'; skipBlanks()) {
       readWord(origin);
       if (sign >= 0) {
-        values.put(word.substring(0, sign), decoded(word.substring(sign + 1)));
+        values.put(shared(word.substring(0, sign)), shared(decoded(word.substring(sign + 1))));
       } else if (!verb.isEmpty() && word.indexOf("!") == 0) {
         values.put(word.substring(1), ""); // A verbose export lists the keys that are unset.
       } else if (!verb.isEmpty()) {
@@ -86,8 +87,21 @@ final class ExportReader {
     } else if (!verb.isEmpty() || !path.isEmpty() || !values.isEmpty()) {
       action.accept(
           new ExportCommand(
-              named, isAbsolute || path.isEmpty() ? verb : "", items, values, origin));
+              named,
+              isAbsolute || path.isEmpty() ? verb : "",
+              List.copyOf(items),
+              Map.copyOf(values),
+              origin));
     }
+  }
+
+  /** Keys and most values repeat, and every queue is kept until the last has been read. */
+  private String shared(String part) {
+    int slot = part.hashCode() & (recent.length - 1);
+    if (!part.equals(recent[slot])) {
+      recent[slot] = part;
+    }
+    return recent[slot];
   }
 
   private void readWord(Origin origin) {

@@ -55,6 +55,7 @@ public final class MikrotikImport {
         .filter(queue -> queue.rank < 0)
         .forEach(queue -> notes.error(queue.origin, "this queue's parents form a circle"));
     notes.throwErrors();
+    export.queues.clear();
     var members = new QueueMembers(inOrder, notes);
     var policy =
         new Policy(

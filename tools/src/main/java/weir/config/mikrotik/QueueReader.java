@@ -45,6 +45,8 @@ final class QueueReader {
   private final Export export;
   private final ImportNotes notes;
   private final Map<String, Rates> knownRates = new HashMap<>();
+  private final Map<String, Rates> knownMillis = new HashMap<>();
+  private final Map<Share, Share> shares = new HashMap<>();
 
   QueueReader(Export export, ImportNotes notes) {
     this.export = export;
@@ -69,9 +71,11 @@ final class QueueReader {
             new Share(lower(min, max), max, 1),
             rates(keys, "burst-limit"),
             rates(keys, "burst-threshold"),
-            RouterOsText.pair(keys.value("burst-time"), RouterOsText::millis),
+            knownMillis.computeIfAbsent(
+                keys.value("burst-time"), text -> RouterOsText.pair(text, RouterOsText::millis)),
             keys.origin());
     readTypes(keys, queue);
+    queue.share = shares.computeIfAbsent(queue.share, first -> first);
     if (!keys.value("time").isEmpty()) {
       Share share = queue.share;
       queue.window =
