@@ -17,10 +17,16 @@ public final class Netlink implements AutoCloseable {
   private static final int NLMSG_DONE = 3;
   private static final int ATTRIBUTE_TYPE_MASK = 0x3fff;
 
+  /** What was being listed changed meanwhile, so something that stayed may have been left out. */
+  private static final int DUMP_INTERRUPTED = 0x10;
+
+  private static final int DUMP_TRIES = 3;
+
   /** The kernel fills no datagram of a dump past 32 KiB, unless one reply needs more. */
   private final ByteBuffer inbox = Memory.struct(64 * 1024);
 
   private final Descriptor socket;
+  private boolean wasInterrupted;
 
   public Netlink() {
     this(NETLINK_ROUTE);
@@ -37,6 +43,16 @@ public final class Netlink implements AutoCloseable {
    * @return the replies, each without its netlink header
    */
   public synchronized List<ByteBuffer> request(NetlinkMessage message, String action) {
+    List<ByteBuffer> replies;
+    int tries = 0;
+    do {
+      wasInterrupted = false;
+      replies = exchange(message, action);
+    } while (wasInterrupted && ++tries < DUMP_TRIES);
+    return replies;
+  }
+
+  private List<ByteBuffer> exchange(NetlinkMessage message, String action) {
     ByteBuffer bytes = message.bytes();
     Errno.check(Libc.C.send(socket.number(), bytes, bytes.remaining(), 0), action);
     List<ByteBuffer> replies = new ArrayList<>();
@@ -44,6 +60,7 @@ public final class Netlink implements AutoCloseable {
       int end = receive(action);
       for (int at = 0; at < end; at += aligned(inbox.getInt(at))) {
         int type = inbox.getShort(at + 4);
+        wasInterrupted |= (inbox.getShort(at + 6) & DUMP_INTERRUPTED) != 0;
         if (type == NLMSG_ERROR || type == NLMSG_DONE) {
           int error = inbox.getInt(at + HEADER_BYTES);
           if (error < 0) {

@@ -6,11 +6,18 @@ import static weir.port.PortTestbed.link;
 import static weir.port.PortTestbed.pings;
 
 import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import weir.lab.Namespace;
 import weir.lab.Network;
+import weir.linux.Device;
 import weir.linux.Devices;
 import weir.linux.ForeignHooks;
+import weir.linux.Hook;
+import weir.linux.Hooks;
+import weir.linux.Lease;
+import weir.linux.OwnAddresses;
+import weir.linux.Tap;
 import weir.policy.Link.Mode;
 import weir.port.PortHealth.Outage;
 import weir.port.PortTestbed.PortSetup;
@@ -60,6 +67,37 @@ class BridgeIT {
 
       assertThat(wan.await(1)).containsExactly(CROSSING);
       assertThat(bed.up.received()).isEqualTo(1);
+    }
+  }
+
+  @Test
+  void theHooksOfTheFirstReleaseStillDivertForAsLongAsTheirLeaseRuns() {
+    try (PortTestbed bed = new PortTestbed(PortSetup.BRIDGE)) {
+      Network network = bed.network;
+      Devices devices = network.own(bed.middle.call(Devices::new));
+      Lease lease = network.own(new Lease());
+      String name = network.own(bed.middle.call(() -> Tap.unplugged("divert%d"))).name();
+      Device divert = devices.find(name).orElseThrow();
+      Device from = devices.find("lan0").orElseThrow();
+      Device to = devices.find("wan0").orElseThrow();
+      devices.setUp(divert, 1_500, 0);
+      network.own(bed.middle.call(network.own(Hooks.bufferStop(divert))::attach));
+      network.own(bed.middle.call(network.own(Hooks.bridged(from, to, divert, lease))::attach));
+      network.own(Hooks.routedUp(from, divert, network.own(new OwnAddresses()), lease));
+      Stream.of(
+              Hooks.routedDown(from, divert, lease),
+              Hooks.returnTo(from, divert),
+              Hooks.unmark(from))
+          .forEach(Hook::close);
+      Probe lan = bed.probe(network.lan());
+      Probe wan = bed.probe(network.wan());
+
+      lease.renewUntil(Long.MAX_VALUE);
+      lan.send(FORBIDDEN);
+      lease.renewUntil(0);
+      lan.send(CROSSING);
+
+      assertThat(wan.await(1)).containsExactly(CROSSING);
     }
   }
 

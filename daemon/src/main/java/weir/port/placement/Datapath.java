@@ -86,8 +86,8 @@ final class Datapath implements AutoCloseable {
     return portTypes.getOrDefault(port.key(), port.type());
   }
 
-  boolean isIntact(Interfaces interfaces) {
-    return divertDevices.stream().allMatch(device -> device.isIntact(interfaces));
+  boolean isIntact() {
+    return divertDevices.stream().allMatch(DivertDevice::isIntact);
   }
 
   /** Brings the hooks, and the addresses that they know, up to the last look at the ports. */

@@ -15,6 +15,7 @@ import org.jspecify.annotations.Nullable;
 import weir.linux.Devices;
 import weir.linux.LinuxException;
 import weir.policy.Direction;
+import weir.policy.Link.Port;
 import weir.port.PacketLoop;
 import weir.port.PortException;
 import weir.port.PortHealth.Outage;
@@ -128,18 +129,22 @@ public final class DatapathSupervisor implements AutoCloseable {
         ringRebuilds++;
         log.stuckRing(direction);
         if (!ports.failsOpen()) {
-          // No hook stands before this ring, so what stopped it could come again at any time.
-          NamedPort port = direction == UP ? ports.lan() : ports.wan();
-          port.giveUpRings();
-          log.readingWithoutRing(port);
+          giveUpRings(direction == UP ? ports.lan() : ports.wan());
         }
       }
     }
   }
 
+  /** On a bare wire no hook stands before a ring, so what stopped it could come again. */
+  private void giveUpRings(NamedPort port) {
+    if (port.kind() == Port.Kind.PACKET) {
+      port.giveUpRings();
+      log.readingWithoutRing(port);
+    }
+  }
+
   private boolean fits(Datapath current) {
-    return current.placement().equals(ports.placement(readers))
-        && current.isIntact(ports.interfaces());
+    return current.placement().equals(ports.placement(readers)) && current.isIntact();
   }
 
   private void maintain(Datapath current) {

@@ -73,8 +73,8 @@ final class DivertDevice implements AutoCloseable {
   }
 
   /** False if it was deleted or set down. */
-  boolean isIntact(Interfaces interfaces) {
-    return interfaces.find(device.index()).filter(d -> d.isUp() && d.hasCarrier()).isPresent();
+  boolean isIntact() {
+    return devices.find(device.index()).filter(d -> d.isUp() && d.hasCarrier()).isPresent();
   }
 
   private Device makeVeth(String name) {

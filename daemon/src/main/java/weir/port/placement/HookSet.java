@@ -17,9 +17,13 @@ import weir.linux.TrafficControl.Attachment;
 
 /** Keeps tc programs on interfaces that come and go, without touching those that stay. */
 final class HookSet implements AutoCloseable {
+  /** Asking whether a hook is still there is a system call, and there may be thousands. */
+  private static final long CHECK_PAUSE_PER_HOOK_NANOS = 2_000_000;
+
   private final Supplier<TrafficControl> trafficControl;
   private final CloseStack programs = new CloseStack();
   private final Map<Key, Attachment> attached = new HashMap<>();
+  private long nextCheckNanos = System.nanoTime();
 
   /** A program, and an interface that should have it. */
   record Wanted(TcProgram program, Device device) {}
@@ -46,8 +50,12 @@ final class HookSet implements AutoCloseable {
   void keep(List<Wanted> hooks) {
     Map<Key, Wanted> wanted = new LinkedHashMap<>();
     hooks.forEach(hook -> wanted.put(new Key(hook.program(), hook.device().index()), hook));
+    boolean isChecking = System.nanoTime() - nextCheckNanos >= 0;
+    if (isChecking) {
+      nextCheckNanos = System.nanoTime() + attached.size() * CHECK_PAUSE_PER_HOOK_NANOS;
+    }
     for (var entry : Map.copyOf(attached).entrySet()) {
-      if (!wanted.containsKey(entry.getKey()) || !entry.getValue().isInPlace()) {
+      if (!wanted.containsKey(entry.getKey()) || (isChecking && !entry.getValue().isInPlace())) {
         entry.getValue().close();
         attached.remove(entry.getKey());
       }
