@@ -88,7 +88,7 @@ class PackageIT {
       delimiter = '|',
       textBlock =
           """
-          deb/usr      | bridged | lan = lan0, wan = wan0
+          deb/usr      | bridged | mode = bridge, lan = lan0, wan = wan0
           deb/usr      | routed  | mode = router, lan = lan0
           from tarball | wired   | lan = "xdp:lan0", wan = "xdp:wan0"
           from tarball | tap     | lan = "tap:lantap", wan = "tap:wantap"

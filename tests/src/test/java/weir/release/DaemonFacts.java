@@ -85,7 +85,8 @@ final class DaemonFacts implements AutoCloseable {
     copy(release.inputs(), bed.scratch().resolve(""));
     Path file = bed.configure(Files.readString(release.inputs().resolve("weir.conf")));
     return new Daemon(
-            bed.middle(), new ProcessBuilder(weir.launcher(), "run", "-c", file.toString()))
+            bed.middle(),
+            Daemon.quickToStart(new ProcessBuilder(weir.launcher(), "run", "-c", file.toString())))
         .awaitReady();
   }
 

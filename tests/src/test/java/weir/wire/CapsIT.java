@@ -6,19 +6,21 @@ import static weir.lab.Network.customer;
 import java.time.Duration;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.parallel.Isolated;
 import weir.lab.Flow;
 import weir.policy.Direction;
 import weir.policy.RateText;
 import weir.policy.Tree;
 
 /** On a link with room to spare, each session gets its cap and no more. */
+@Isolated
 class CapsIT {
   private static final long[] CAPS_BPS = {64_000, 512_000, 2_000_000, 20_000_000, 200_000_000};
   private static final int[] FRAME_BYTES = {200, 1_514, 600, 1_000, 1_514};
 
   @Test
   void capsAreMetOverTenSecondsAndKeptInEveryTenthOfOne() {
-    try (Testbed bed = Testbed.wired()) {
+    try (Testbed bed = Testbed.wired().asShipped()) {
       bed.start(
           IntStream.range(0, CAPS_BPS.length)
               .mapToObj(

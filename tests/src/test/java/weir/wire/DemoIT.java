@@ -14,11 +14,13 @@ import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.parallel.Isolated;
 import weir.lab.Daemon;
 import weir.lab.Namespace;
 import weir.lab.Wait;
 
 @Timeout(120)
+@Isolated
 class DemoIT {
   private static final Duration PATIENCE = Duration.ofSeconds(30);
   private static final Pattern ROW = Pattern.compile("(?:TCP|UDP) [#| ]+([\\d.]+) +([\\d.]+)");

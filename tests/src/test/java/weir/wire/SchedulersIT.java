@@ -11,6 +11,7 @@ import java.util.Map;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.TestInstance;
+import org.junit.jupiter.api.parallel.Isolated;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 import weir.lab.Daemon;
@@ -20,6 +21,7 @@ import weir.policy.Discipline;
 
 /** One daemon, reloaded with each scheduler in turn while four sessions overload it both ways. */
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
+@Isolated
 class SchedulersIT {
   private static final String POLICY =
       """
@@ -41,7 +43,7 @@ class SchedulersIT {
   private static final long[] OFFERED_BPS = {8_000_000, 9_000_000, 20_000_000, 5_000_000};
   private static final int[] FRAME_BYTES = {500, 1_514, 1_100, 800};
 
-  private final Testbed bed = Testbed.wired();
+  private final Testbed bed = Testbed.wired().asShipped();
   private final Map<Direction, List<Flow>> flows = new EnumMap<>(Direction.class);
 
   private Daemon daemon;

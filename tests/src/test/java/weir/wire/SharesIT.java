@@ -9,12 +9,14 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.parallel.Isolated;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import weir.lab.Flow;
 import weir.policy.Direction;
 
 /** A full link is divided as promised. Every flow offers more than it can get. */
+@Isolated
 class SharesIT {
   private static final Duration WINDOW = Duration.ofSeconds(2);
 

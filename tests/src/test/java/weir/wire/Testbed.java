@@ -33,6 +33,7 @@ public final class Testbed implements AutoCloseable {
   private final Scratch scratch = new Scratch();
   private final Network network;
   private final String ports;
+  private boolean isAsShipped;
   private @Nullable Traffic traffic;
   private @Nullable Capture capture;
 
@@ -62,6 +63,14 @@ public final class Testbed implements AutoCloseable {
     return new Testbed(Network.wired(), "link { lan = \"xdp:lan0\", wan = \"xdp:wan0\" }");
   }
 
+  /**
+   * Gives the daemon the launcher's collector and compiler, in place of those that start soonest.
+   */
+  public Testbed asShipped() {
+    isAsShipped = true;
+    return this;
+  }
+
   /** Starts the daemon and waits until it is ready. */
   public Daemon start(String configuration) {
     Daemon daemon = launch(configuration).awaitReady();
@@ -74,7 +83,8 @@ public final class Testbed implements AutoCloseable {
 
   /** Starts the daemon and does not wait. */
   public Daemon launch(String configuration) {
-    return new Daemon(middle(), Daemon.command(configure(configuration)));
+    ProcessBuilder command = Daemon.command(configure(configuration));
+    return new Daemon(middle(), isAsShipped ? command : Daemon.quickToStart(command));
   }
 
   /** Writes the configuration file, for a start or a reload. */
