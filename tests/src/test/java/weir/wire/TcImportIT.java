@@ -9,6 +9,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.parallel.Isolated;
 import weir.lab.Arrivals;
 import weir.lab.Flow;
 import weir.lab.Namespace;
@@ -17,6 +18,7 @@ import weir.lab.Wait;
 import weir.policy.Direction;
 
 /** The kernel's HTB on a bridge's two ports, and then Weir with what it imported from them. */
+@Isolated
 class TcImportIT {
   /**
    * Down, the rates fill the link, so each customer gets just its minimum. Up, each is held by its

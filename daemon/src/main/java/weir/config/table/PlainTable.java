@@ -67,7 +67,7 @@ final class PlainTable {
   List<String> ignoredColumns() {
     return Stream.concat(
             header.ignored().stream().filter(heading -> !heading.equals(shared.inVlan())),
-            isSecondReading ? shared.placeColumns().stream() : Stream.empty())
+            shared.placeColumns().stream())
         .sorted(Comparator.comparingInt(Heading::index))
         .map(Heading::text)
         .toList();
@@ -82,9 +82,8 @@ final class PlainTable {
       hasRows = false;
       customers = newCustomers.get();
       file.forEachRow(true, problems, this::readRow);
-    } else {
-      shared.warn(problems);
     }
+    shared.warn(problems);
     if (problems.errorCount() == earlierErrors) {
       customers.list().forEach(this::checkComplete);
     }
@@ -97,6 +96,16 @@ final class PlainTable {
       problems.error(
           customer.origin,
           () -> quote(customer.name) + " has no address; give it one, or remove the row");
+    }
+    boolean startsWithVlan =
+        !customer.selectors().isEmpty() && customer.selectors().get(0) instanceof Selector.Vlan;
+    if (startsWithVlan && new Row(customer.origin, List.of(customer.name)).isTotals()) {
+      problems.warn(
+          "rows of totals",
+          customer.origin,
+          () ->
+              quote(customer.name)
+                  + " looks like a sum of the rows, but is read as a customer with a VLAN");
     }
     if (header.get(Column.PLAN) != null
         && customer.terms.terms().plan() == null
@@ -215,7 +224,7 @@ final class PlainTable {
         if (column == Column.MAC) {
           selectors.add(new Selector.Mac(AddressText.mac(entry), origin));
         } else if (column == Column.VLAN) {
-          selectors.add(new Selector.Vlan(AddressText.vlan(entry), origin));
+          selectors.add(new Selector.Vlan(AddressText.vlan(withoutFraction(entry)), origin));
         } else {
           addAddresses(entry, origin);
         }
@@ -224,6 +233,11 @@ final class PlainTable {
       }
     }
     return selectors;
+  }
+
+  /** A column of numbers with a gap in it comes out of some tools as 10.0. No inner id is 0. */
+  private static String withoutFraction(String vlan) {
+    return vlan.endsWith(".0") ? vlan.substring(0, vlan.length() - 2) : vlan;
   }
 
   /** Address management writes a host with the length of its subnet, and billing a block. */

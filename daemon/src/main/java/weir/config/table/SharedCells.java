@@ -29,6 +29,7 @@ final class SharedCells {
   private final List<Sighting> row = new ArrayList<>();
   private final Map<AddressKey, Customer> places = new HashMap<>();
   private final Map<Heading, Sighting> firstPlaces = new LinkedHashMap<>();
+  private final List<Heading> placeColumns = new ArrayList<>();
   private final @Nullable Heading vlanColumn;
   private boolean sharesSubnet;
   private boolean sharesVlan;
@@ -66,13 +67,14 @@ final class SharedCells {
 
   /** Having seen every row: whether they must be read again, in the light of what is shared. */
   boolean changesReading(List<Customer> customers) {
-    if (inVlan == null && vlanColumn != null && shareAnAddress(customers)) {
-      inVlan = vlanColumn;
-      firstPlaces.keySet().removeIf(column -> !sharesSubnet);
-      return true;
+    boolean needsVlans = inVlan == null && vlanColumn != null && shareAnAddress(customers);
+    inVlan = needsVlans ? vlanColumn : inVlan;
+    for (Heading column : firstPlaces.keySet()) {
+      if (sharesSubnet || (column.column() == Column.VLAN && (sharesVlan || needsVlans))) {
+        placeColumns.add(column);
+      }
     }
-    firstPlaces.keySet().removeIf(c -> sharesVlan && !sharesSubnet && c.column() != Column.VLAN);
-    return sharesSubnet || sharesVlan;
+    return needsVlans || !placeColumns.isEmpty();
   }
 
   /** The column that gives the VLANs in which a row's addresses count. */
@@ -82,16 +84,17 @@ final class SharedCells {
 
   /** For the second reading: whether the entry only says where addresses lie. */
   boolean isPlace(Heading column, Selector selector) {
-    return firstPlaces.containsKey(column) && places.containsKey(AddressKey.of(selector));
+    return placeColumns.contains(column) && places.containsKey(AddressKey.of(selector));
   }
 
   /** For the second reading: the columns that it passes over. */
   List<Heading> placeColumns() {
-    return firstPlaces.keySet().stream().filter(column -> !column.equals(inVlan)).toList();
+    return placeColumns.stream().filter(column -> !column.equals(inVlan)).toList();
   }
 
-  /** For a table that was read once. */
+  /** Of the subnets and VLANs that stay their customers' own. */
   void warn(Problems problems) {
+    placeColumns.forEach(firstPlaces::remove);
     firstPlaces.forEach(
         (column, first) -> {
           Origin origin = first.selector().origin();

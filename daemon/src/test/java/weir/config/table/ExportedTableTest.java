@@ -112,6 +112,16 @@ class ExportedTableTest {
   }
 
   @Test
+  void aSharedVlanDoesNotTakeACustomersOwnSubnet() {
+    Config config =
+        read("name,ip,subnet,vlan,rate\na,10.0.0.1,10.0.0.0/29,7.0,1M\nb,10.0.1.1,,7.0,1M\n", BARE);
+
+    assertThat(members(config).get(0))
+        .isEqualTo("name = a, ip = [10.0.0.1, 10.0.0.0/29], max = 1mbit");
+    assertThat(warnings(config)).singleElement().asString().contains("the column \"subnet\"");
+  }
+
+  @Test
   void aRoutedSubnetThatTwoCustomersHaveIsStillAnError() {
     String table = "name,ip,subnet,rate\na,192.0.2.7,10.0.0.0/29,1M\nb,192.0.2.8,10.0.0.0/29,1M\n";
 

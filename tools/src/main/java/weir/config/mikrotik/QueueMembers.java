@@ -3,13 +3,16 @@ package weir.config.mikrotik;
 import static weir.policy.Wording.quote;
 
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableSet;
 import java.util.Objects;
 import java.util.Set;
+import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 import weir.config.account.ImportNotes;
 import weir.config.check.AddressKey;
@@ -44,18 +47,26 @@ final class QueueMembers {
   /** By rank, the number of sessions that a queue is part of. */
   private final int[] uses;
 
+  private final boolean hasRules;
+  private final NavigableSet<Prefix> earlierTargets =
+      new TreeSet<>(
+          Comparator.comparing(Prefix::isIpv6)
+              .thenComparing(Prefix::high, Long::compareUnsigned)
+              .thenComparing(Prefix::low, Long::compareUnsigned)
+              .thenComparingInt(Prefix::lengthBits));
   private int rules;
 
   /** Takes the queues in the order tried, which has each parent after its children. */
   QueueMembers(List<SimpleQueue> queues, ImportNotes notes) {
     this.notes = notes;
     order = new QueueOrder(queues);
+    hasRules = queues.stream().anyMatch(queue -> !queue.remotes.isEmpty());
     uses = new int[queues.size()];
     for (SimpleQueue queue : queues) {
       if (queue.remotes.isEmpty()) {
         claimTargets(queue);
       } else {
-        addRule(queue, queues.subList(0, queue.rank));
+        addRule(queue);
       }
     }
     selectors.keySet().forEach(run -> run.forEach(queue -> uses[queue.rank]++));
@@ -70,6 +81,9 @@ final class QueueMembers {
         noteDead(queue, target, takers.get(takers.size() - 1));
       } else if (claimed.add(QueueOrder.key(target))) {
         selectorsOf(takers).add(new Selector.Ip(target, queue.origin));
+        if (hasRules) {
+          earlierTargets.add(target);
+        }
       }
     }
     for (Selector.VlanId id : queue.vlans) {
@@ -85,7 +99,7 @@ final class QueueMembers {
     }
   }
 
-  private void addRule(SimpleQueue queue, List<SimpleQueue> earlier) {
+  private void addRule(SimpleQueue queue) {
     List<Prefix> live = new ArrayList<>();
     for (Prefix target : queue.targets) {
       order.takers(target).stream()
@@ -95,19 +109,12 @@ final class QueueMembers {
     }
     if (live.isEmpty() && queue.vlans.isEmpty()) {
       return;
-    } else if (++rules > Limits.MAX_MATCH_RULES / 2) {
+    } else if (++rules > Limits.MAX_MATCH_RULES) {
       notes.leftOut(
-          queue.origin,
-          "left out: Weir takes " + Limits.MAX_MATCH_RULES / 2 + " queues with a dst");
+          queue.origin, "left out: Weir takes " + Limits.MAX_MATCH_RULES + " queues with a dst");
       return;
     }
-    if (earlier.stream()
-        .anyMatch(
-            other ->
-                other.remotes.isEmpty()
-                    && other.targets.stream()
-                        .anyMatch(
-                            inner -> live.stream().anyMatch(outer -> outer.contains(inner))))) {
+    if (live.stream().anyMatch(this::holdsEarlierTarget)) {
       notes.approximated(
           queue.origin,
           "a queue with a dst is a match rule, which Weir tries before the earlier queues inside its target");
@@ -126,6 +133,11 @@ final class QueueMembers {
                 List.of(),
                 null,
                 queue.origin));
+  }
+
+  private boolean holdsEarlierTarget(Prefix prefix) {
+    Prefix next = earlierTargets.ceiling(prefix);
+    return next != null && prefix.contains(next);
   }
 
   private List<Selector> selectorsOf(List<SimpleQueue> run) {

@@ -70,6 +70,15 @@ public final class MikrotikImportTest {
   }
 
   @Test
+  void aQueueWithADestinationThatWouldPassAnEarlierOneIsReported() {
+    var notes = new ImportNotes();
+    members(
+        "/queue simple\nadd target=10.0.0.7\nadd target=10.0.0.0/24 dst=203.0.113.0/24\n", notes);
+
+    assertThat(notes.list().toString()).contains("in:3: a queue with a dst is a match rule");
+  }
+
+  @Test
   void aQueueThatOnlyCountsAtTimesLeavesItsTargetAloneOtherwise() {
     String export =
         "/queue simple add name=default target=10.0.0.9/24 max-limit=1M time=8h30m-23h59m59s,sat,sun";

@@ -21,6 +21,7 @@ class ScriptTest {
   @ParameterizedTest
   @ValueSource(
       strings = {
+        "tc qdisc show dev lan | grep -q '^qdisc htb 1:' && $ADD 9mbit",
         "R=9; f() { local R=1; }; f; $ADD ${R}mbit",
         "$ADD 9mbit # a customer's line",
         "R=9; $ADD ${R}mbit 2>/dev/null || exit 1",

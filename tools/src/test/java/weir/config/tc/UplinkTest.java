@@ -117,4 +117,26 @@ class UplinkTest {
     assertThat(imported.line("1:10")).contains("max { down = 64kbit }");
     assertThat(imported.config()).contains("overhead = pppoe-llcsnap");
   }
+
+  @Test
+  void aBandOfPrioWithAShaperBelowItIsACappedSession() {
+    Imported imported =
+        Imported.text(
+            """
+            tc qdisc add dev eth1 root handle 1: prio
+            tc qdisc add dev eth1 parent 1:3 tbf rate 20kbit buffer 1600 limit 3000
+            tc filter add dev eth1 protocol ip parent 1:0 u32 match ip dst 192.0.2.7 flowid 1:3
+            """);
+
+    assertThat(imported.line("1:3")).contains("ip = [\"192.0.2.7\"], max { down = 20kbit }");
+    assertThat(imported.config()).doesNotContain("default");
+  }
+
+  @Test
+  void aNameThatContradictsTheFiltersRaisesTheQuestion() {
+    String farHost = "tc filter add dev eth2 u32 match ip dst 203.0.113.1 flowid 1:1\n";
+
+    assertThat(Imported.text((HTB + farHost).replace("eth2", "pppoe-wan")).notes())
+        .contains("add --up-dev pppoe-wan");
+  }
 }

@@ -57,8 +57,10 @@ public final class DirectionAssignment {
     boolean hasClasses = setup.devices().stream().anyMatch(device -> !device.classes.isEmpty());
     ports.sort(
         Comparator.comparing((PortSide port) -> !said.containsKey(port.name))
+            .thenComparing(
+                port -> !port.verdict(isAlone).map(PortSide.Verdict::isSure).orElse(false))
             .thenComparing(port -> -port.strength())
-            .thenComparing(port -> port.verdict(isAlone).map(v -> v.isSure() ? 0 : 1).orElse(2)));
+            .thenComparing(port -> port.verdict(isAlone).isEmpty()));
     for (PortSide port : ports) {
       Direction egress = said.get(port.name);
       if (egress == null && said.size() == 1) {
@@ -142,7 +144,14 @@ public final class DirectionAssignment {
     if (verdict.isPresent() && verdict.get().isSure()) {
       return verdict.get().egress();
     } else if (!egresses.isEmpty()) {
-      return egresses.containsValue(DOWN) ? UP : DOWN;
+      Direction left = egresses.containsValue(DOWN) ? UP : DOWN;
+      if (verdict.isEmpty() || verdict.get().egress() != left) {
+        notes.add(
+            port.shapings.get(0).origin(),
+            "what leaves %s was taken as %s, since another interface has the other direction"
+                .formatted(port.name, left.key()));
+      }
+      return left;
     }
     if (verdict.isEmpty() && !hasClasses) {
       throw new BadInputException(

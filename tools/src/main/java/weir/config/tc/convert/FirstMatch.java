@@ -11,7 +11,6 @@ import weir.config.account.UnreadableException;
 import weir.config.tc.convert.ShapedDirection.LeafRule;
 import weir.config.tc.state.FilterCondition;
 import weir.policy.Direction;
-import weir.policy.Limits;
 import weir.policy.Prefix;
 import weir.policy.Selector;
 import weir.policy.Selector.Match;
@@ -24,8 +23,8 @@ import weir.policy.Selector.Match;
  * already, and each address that tc tries before a rule that overlaps it is a rule too.
  */
 public final class FirstMatch {
-  /** Each direction has half. */
-  private static final int MOST_RULES = Limits.MAX_MATCH_RULES / 2;
+  /** Each is compared with every filter before it. */
+  private static final int MOST_RULES = 4_096;
 
   private static final List<Class<? extends Selector>> KINDS_IN_WEIRS_ORDER =
       List.of(Match.class, Selector.Ip.class, Selector.Mac.class, Selector.Vlan.class);

@@ -79,7 +79,10 @@ final class HtbTree {
     noteDefault(first);
     readFilters(roots, first.origin());
     long linkBps = qdiscs.capped(TcDevice.ROOT, tops.stream().mapToLong(this::capBps).sum());
-    noteShape(roots, tops.size() == 1);
+    boolean takesAll =
+        !fallback.equals(ShapedDirection.UNSHAPED)
+            || rules.stream().anyMatch(rule -> rule.condition().takesAWholeFamily());
+    noteShape(roots, topIsLink || (tops.size() == 1 && takesAll));
     roots.forEach(root -> notes.carried(root.origin(), "qdiscs"));
     tops.forEach(top -> notes.carried(top.origin(), "classes"));
     return Optional.of(

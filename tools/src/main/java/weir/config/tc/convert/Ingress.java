@@ -10,7 +10,6 @@ import weir.config.account.UnreadableException;
 import weir.config.tc.convert.ShapedDirection.ClassRates;
 import weir.config.tc.convert.ShapedDirection.LeafRule;
 import weir.config.tc.state.Filter;
-import weir.config.tc.state.FilterCondition;
 import weir.config.tc.state.FilterTables;
 import weir.config.tc.state.FilterTables.Reached;
 import weir.config.tc.state.TcDevice;
@@ -87,12 +86,7 @@ public final class Ingress {
   }
 
   private static boolean policesAll(Reached reached) {
-    FilterCondition condition = reached.condition();
-    return reached.filter().policeBps > 0
-        && condition.foreign().isEmpty()
-        && !condition.isImpossible()
-        && condition.bytes().keySet().stream()
-            .allMatch(at -> at >= FilterCondition.ETHERTYPE && at < 0);
+    return reached.filter().policeBps > 0 && reached.condition().takesAWholeFamily();
   }
 
   private ShapedDirection shaping(

@@ -60,19 +60,26 @@ final class PortSide {
           shapings.stream().filter(s -> !s.isIngress()).mapToInt(s -> s.rules().size()).sum();
       return Optional.of(new Verdict(2 * egress > filters ? DOWN : UP, false));
     } else if (egress + ingress != 0) {
-      return Optional.of(
-          new Verdict(egress + ingress > 0 ? DOWN : UP, (long) egress * ingress >= 0));
+      Direction voted = egress + ingress > 0 ? DOWN : UP;
+      boolean isSure = (long) egress * ingress >= 0 && byName().orElse(voted) == voted;
+      return Optional.of(new Verdict(voted, isSure));
     }
     int cakes = shapings.stream().mapToInt(PortSide::lanVotesOfCake).sum();
     if (cakes != 0) {
       return Optional.of(new Verdict(cakes > 0 ? DOWN : UP, true));
-    } else if (name.matches("(?i).*(lan|br-)(?<!wlan|vlan).*")) {
-      return Optional.of(new Verdict(DOWN, false));
     }
     boolean isUplinksKind =
         isAlone && shapings.stream().anyMatch(s -> s.isIngress() || s.limits().isEmpty());
-    boolean hasUplinksName = name.matches("(?i).*(wan|dsl|uplink).*|ppp0");
-    return isUplinksKind || hasUplinksName ? Optional.of(new Verdict(UP, false)) : Optional.empty();
+    return byName()
+        .or(() -> isUplinksKind ? Optional.of(UP) : Optional.empty())
+        .map(likely -> new Verdict(likely, false));
+  }
+
+  private Optional<Direction> byName() {
+    if (name.matches("(?i).*(lan|br-)(?<!wlan|vlan).*")) {
+      return Optional.of(DOWN);
+    }
+    return name.matches("(?i).*(wan|dsl|uplink).*|ppp0") ? Optional.of(UP) : Optional.empty();
   }
 
   private boolean namesPrivateHosts() {

@@ -10,7 +10,9 @@ import weir.config.account.ImportNotes;
 import weir.config.account.UnreadableException;
 import weir.config.tc.shell.Streams.Input;
 import weir.config.tc.state.CommandWords;
+import weir.config.tc.state.TcDevice;
 import weir.config.tc.state.TcState;
+import weir.config.tc.state.TcText;
 import weir.policy.Origin;
 
 /** Picks the tc commands out of the programs that a script would run, and reports the others. */
@@ -126,7 +128,7 @@ final class ScriptCommands {
     String verb = given.size() < 2 ? "show" : given.get(1);
     if (shortensAny(verb, READING_VERBS)) {
       // A script that looks for its own work is followed as on the first run after a boot.
-      shell.streams.print(hasBuilt ? Unknown.of("output") + "\n" : "");
+      shell.streams.print(hasBuilt ? listing(given) : "");
       return CommandStatus.YES;
     }
     Origin doubt = shell.variables.doubt;
@@ -164,6 +166,28 @@ final class ScriptCommands {
       notes.throwErrors();
     }
     return CommandStatus.YES;
+  }
+
+  /** Only the start of each line about qdiscs, which is what scripts look for. */
+  private String listing(List<String> words) {
+    int dev = words.indexOf("dev") + 1;
+    if (dev == 0 || dev == words.size() || !words.get(0).equals("qdisc")) {
+      return Unknown.of("output") + "\n";
+    }
+    var text = new StringBuilder();
+    setup.device(Unknown.shown(words.get(dev))).stream()
+        .flatMap(device -> device.qdiscs.values().stream())
+        .forEach(
+            qdisc -> {
+              boolean isRoot = qdisc.parent() == TcDevice.ROOT;
+              text.append("qdisc ")
+                  .append(qdisc.kind())
+                  .append(' ')
+                  .append(TcText.name(qdisc.id()));
+              text.append(isRoot ? " root" : " parent " + TcText.name(qdisc.parent())).append('\n');
+            });
+    shell.budget.spendChars(text.length(), 0);
+    return text.toString();
   }
 
   private static String advice() {

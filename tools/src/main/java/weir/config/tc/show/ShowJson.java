@@ -106,6 +106,7 @@ final class ShowJson {
           " rate " + text(options, "rate") + "bps" + pairs(options, "overhead", "linklayer");
       case "netem" ->
           options.has("rate") ? " rate " + text(options.path("rate"), "rate") + "bps" : "";
+      case "prio" -> " priomap " + options.path("priomap").path(0).asInt(1);
       case "cake" -> cake(options);
       default -> "";
     };

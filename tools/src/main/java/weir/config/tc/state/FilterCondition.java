@@ -108,6 +108,13 @@ public record FilterCondition(
         : ethertype.value().intValue() == IPV6;
   }
 
+  /** Whether it tests nothing, or only the version of IP. */
+  public boolean takesAWholeFamily() {
+    return foreign.isEmpty()
+        && !isImpossible
+        && bytes.keySet().stream().allMatch(at -> at >= ETHERTYPE && at < 0);
+  }
+
   /** The bits that are tested, whatever their values. */
   List<Integer> shape() {
     return bytes.entrySet().stream().map(e -> e.getKey() << 8 | e.getValue() >> 8).toList();

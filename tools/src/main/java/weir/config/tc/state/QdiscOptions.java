@@ -16,7 +16,7 @@ import weir.policy.Link.Overhead;
 import weir.policy.Link.Overhead.Framing;
 import weir.policy.Treatment.Tiers;
 
-/** What the options of TBF, netem and CAKE, and any qdisc's size table, mean to a policy. */
+/** What the options of TBF, netem, CAKE and prio, and any qdisc's size table, mean to a policy. */
 public final class QdiscOptions {
   private static final int ETHERNET_HEADER_BYTES = 14;
   private static final Pattern TIME =
@@ -42,6 +42,9 @@ public final class QdiscOptions {
 
   /** CAKE's word for what it is fair to; empty for another qdisc. */
   public String flowMode = "";
+
+  /** Of prio, the band for traffic that no filter or TOS picks. They count from 0. */
+  public int usualBand = 1;
 
   public boolean looksBehindNat;
   public boolean isForIngress;
@@ -75,10 +78,12 @@ public final class QdiscOptions {
       flowMode = "triple-isolate";
       tiers = Tiers.DIFFSERV3;
     }
-    while (words.hasNext() && kind.matches("cake|tbf|netem")) {
+    while (words.hasNext() && kind.matches("cake|tbf|netem|prio")) {
       String word = words.next();
       if (kind.equals("cake")) {
         readCake(word, words, notes);
+      } else if (word.equals("priomap")) {
+        usualBand = (int) TcText.decimal(words.next(), 15);
       } else if (word.equals("rate")) {
         rateBps = FilterAction.rateBps(words, notes);
       } else if (word.matches("mpu|overhead|linklayer")) {
