@@ -6,9 +6,12 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BiConsumer;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.apiguardian.api.API;
+import weir.config.check.SelectorCheck;
 import weir.config.keys.CatalogKeys;
 import weir.config.keys.ScheduleKeys;
 import weir.config.keys.SelectorKeys;
@@ -50,13 +53,12 @@ public final class ConfigReader {
    */
   @API(status = INTERNAL)
   public static Config read(Path file, BiConsumer<Policy, Problems> validation) {
-    var problems = new Problems();
-    return read(file.toString(), TextFile.read(file, problems), problems, validation);
+    return read(file.toString(), problems -> TextFile.read(file, problems), validation);
   }
 
   /** The same for text, whose name is the path that errors give and other paths start from. */
   public static Config read(String name, String text) {
-    return read(name, text, new Problems(), Validation::check);
+    return read(name, problems -> text, Validation::check);
   }
 
   /** Reads the settings alone, to find a running daemon whatever state its policy is in. */
@@ -70,8 +72,14 @@ public final class ConfigReader {
   }
 
   private static Config read(
-      String name, String text, Problems problems, BiConsumer<Policy, Problems> validation) {
-    Config written = Hocon.parse(name, text, problems).readAll(top -> read(top, problems));
+      String name, Function<Problems, String> text, BiConsumer<Policy, Problems> validation) {
+    // With the API on, a session that has no address may be waiting to be lent one.
+    var lendsAddresses = new AtomicBoolean();
+    var problems =
+        new Problems((kind, at) -> !(lendsAddresses.get() && kind.equals(SelectorCheck.UNREACHED)));
+    Config written =
+        Hocon.parse(name, text.apply(problems), problems).readAll(top -> read(top, problems));
+    lendsAddresses.set(written.settings().api().tokenFile() != null);
     validation.accept(written.policy(), problems);
     return new Config(
         written.policy(),
@@ -96,7 +104,7 @@ public final class ConfigReader {
     List<Selector.Ip> exempt = SelectorKeys.prefixes(top, "exempt");
     Settings settings = SettingsKeys.read(top, link.settings());
     var tables = new CustomerTables(problems);
-    tables.read(top, catalog, CatalogKeys.hasOwnPlans(top));
+    tables.read(top, catalog, CatalogKeys.hasOwnPlans(top), settings.api().tokenFile() != null);
     groups.addAll(tables.groups());
     sessions.addAll(tables.sessions());
     var policy =

@@ -84,6 +84,7 @@ public final class Subscriptions implements AutoCloseable {
   }
 
   void start(Function<Direction, Shaper> shapers) {
+    api.warmUp();
     plans.meter(shapers, System::nanoTime);
     new BackgroundTasks("weir-plans")
         .repeat(PlanService.TICK_INTERVAL, "follow the plans", this::tick);

@@ -48,6 +48,7 @@ final class Database {
   private @Nullable Object fileKey;
 
   private @Nullable StoreException damage;
+  private String uriParameters = "";
 
   /** Step n of the migrations leads from schema version n to n + 1. */
   Database(StateDir folder, String name, List<String> migrations) {
@@ -75,7 +76,7 @@ final class Database {
         if (!exists()) {
           create();
         }
-        checkAndMigrate();
+        checkAndMigrateOnAnyDisk();
         fileKey = inode();
       }
       requireSound();
@@ -186,6 +187,22 @@ final class Database {
     }
   }
 
+  /**
+   * Even to be read, a file in WAL mode needs an index beside it. On a full disk that is kept in
+   * memory instead, at the price that no other program can open the file until Weir stops.
+   */
+  private void checkAndMigrateOnAnyDisk() throws IOException, SQLException {
+    try {
+      checkAndMigrate();
+    } catch (SQLException e) {
+      if (code(e) != SQLiteErrorCode.SQLITE_IOERR && code(e) != SQLiteErrorCode.SQLITE_FULL) {
+        throw e;
+      }
+      uriParameters = "?vfs=unix-excl";
+      checkAndMigrate();
+    }
+  }
+
   /** No connection is open yet, which matters: closing the file drops the process's locks on it. */
   private void checkAndMigrate() throws IOException, SQLException {
     try (InputStream in = Files.newInputStream(file)) {
@@ -229,7 +246,7 @@ final class Database {
     }
   }
 
-  private static Connection open(Path path) throws SQLException {
+  private Connection open(Path path) throws SQLException {
     var config = new SQLiteConfig();
     config.resetOpenMode(SQLiteOpenMode.CREATE);
     config.setBusyTimeout(BUSY_TIMEOUT_MILLIS);
@@ -238,11 +255,11 @@ final class Database {
     config.setTempStore(SQLiteConfig.TempStore.MEMORY);
     // The driver would otherwise run a query of its own after every insert.
     config.setGetGeneratedKeys(false);
-    return config.createConnection("jdbc:sqlite:" + path.toUri().toASCIIString());
+    return config.createConnection("jdbc:sqlite:" + path.toUri().toASCIIString() + uriParameters);
   }
 
   private synchronized StoreException failure(String verb, SQLException e) {
-    SQLiteErrorCode code = SQLiteErrorCode.getErrorCode(e.getErrorCode() & 0xff);
+    SQLiteErrorCode code = code(e);
     if (code == SQLiteErrorCode.SQLITE_CORRUPT || code == SQLiteErrorCode.SQLITE_NOTADB) {
       StoreException found = damaged("SQLite cannot read it", e);
       // Before it is in use, a file is checked at each try, and so may be put right meanwhile.
@@ -258,6 +275,10 @@ final class Database {
           default -> e.getCause() == null ? e.getMessage() : e.getCause().toString();
         };
     return new StoreException("cannot %s %s (%s)".formatted(verb, file, cause), e);
+  }
+
+  private static SQLiteErrorCode code(SQLException e) {
+    return SQLiteErrorCode.getErrorCode(e.getErrorCode() & 0xff);
   }
 
   private StoreException damaged(String how, @Nullable Throwable cause) {

@@ -50,6 +50,11 @@ public final class ProvisionStore implements AutoCloseable {
     return database.exists() ? database.read(connection(), ProvisionStore::entries) : List.of();
   }
 
+  /** Makes the file now, if there is none. */
+  public synchronized void open() {
+    var unused = connection();
+  }
+
   /** All or none, and on disk when it returns. */
   public synchronized void write(List<? extends Entry> entries) {
     if (!entries.isEmpty()) {

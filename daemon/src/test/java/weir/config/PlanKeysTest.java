@@ -170,6 +170,13 @@ class PlanKeysTest {
     assertThat(warnings(read(token + open + "http.tls { certificate = c, key = k }"))).isEmpty();
   }
 
+  @Test
+  void withTheApiOnASessionMayWaitForAnAddress() {
+    String waiting = "sessions = [{ name = a }]\n";
+    assertThat(warnings(read(waiting))).singleElement().asString().contains("no frame reaches it");
+    assertThat(warnings(read(waiting + "api.token-file = t"))).isEmpty();
+  }
+
   private static Session only(String text) {
     return read(text).policy().sessions().get(0);
   }

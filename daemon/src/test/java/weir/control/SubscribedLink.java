@@ -26,7 +26,6 @@ import weir.observe.http.Patience;
 import weir.plan.UsageQuery;
 import weir.plan.UsageReport;
 import weir.policy.Direction;
-import weir.policy.Session;
 import weir.policy.Tree;
 import weir.shape.Plan;
 import weir.shape.SimulatedLink;
@@ -52,7 +51,6 @@ public final class SubscribedLink implements AutoCloseable {
   public final LivePolicy live;
   private final Path folder;
   private final Subscriptions subscriptions;
-  private Config config;
   private HttpServer server;
   private volatile Instant now;
 
@@ -73,7 +71,7 @@ public final class SubscribedLink implements AutoCloseable {
     if (!folder.resolve("token").toFile().exists()) {
       Configs.write(folder.resolve("token"), TOKEN + "\n");
     }
-    config = read(configuration);
+    Config config = read(configuration);
     live = new LivePolicy(config.policy(), Tree.USUAL_FRAME_BYTES, List.of(), overrides -> {});
     subscriptions = new Subscriptions(live, config, new StateDir(folder, true), () -> now);
     down = new SimulatedLink(live.plan().policy());
@@ -113,16 +111,7 @@ public final class SubscribedLink implements AutoCloseable {
   }
 
   public void reload(String configuration) {
-    Config next = read(configuration);
-    List<String> kept = next.policy().sessions().stream().map(Session::name).toList();
-    var unused =
-        live.reload(
-            next,
-            config.policy().sessions().stream()
-                .map(Session::name)
-                .filter(n -> !kept.contains(n))
-                .toList());
-    config = next;
+    var unused = live.reload(read(configuration));
   }
 
   /** The cap going down that the shaper has for a member, in Mbit/s. */

@@ -17,7 +17,6 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import weir.config.Config;
 import weir.control.change.LivePolicy;
-import weir.control.change.Outcome;
 import weir.control.change.PolicyChange;
 import weir.control.change.ReloadFollower;
 import weir.policy.BadInputException;
@@ -39,6 +38,8 @@ import weir.store.StoreException;
 public final class Provisioning implements AutoCloseable {
   /** The log leaves out none of this logger's lines, however many there are. */
   private static final Logger LOG = LoggerFactory.getLogger("weir.control.api");
+
+  private static final String CANNOT_STORE = "the API cannot store changes: ";
 
   private final LivePolicy live;
   private final ProvisionStore store;
@@ -112,10 +113,10 @@ public final class Provisioning implements AutoCloseable {
           var transaction =
               new Transaction(
                   live, provisions, unreadable.keySet(), catalog, clock.instant(), isBatch);
-          Outcome outcome;
+          List<String> warnings;
           try {
             writes.forEach(transaction::take);
-            outcome = live.apply(transaction.changes(), this::write);
+            warnings = live.apply(transaction.changes(), this::write).warnings();
             provisions.keep();
           } finally {
             provisions.undo();
@@ -127,8 +128,19 @@ public final class Provisioning implements AutoCloseable {
             unreadable = left;
           }
           observer.accept(transaction.sessionNames(), before);
-          return outcome.warnings();
+          return warnings;
         });
+  }
+
+  /** Trouble is reported now, and not to the first client. */
+  void openStore() {
+    try {
+      store.open();
+    } catch (StoreException e) {
+      if (trouble == null) {
+        report(CANNOT_STORE + e.getMessage());
+      }
+    }
   }
 
   /** Throws {@link StoreException} while the store has not been read. */
@@ -177,7 +189,7 @@ public final class Provisioning implements AutoCloseable {
         store.write(provisions.taken());
         trouble = null;
       } catch (StoreException e) {
-        report("the API cannot store changes: " + e.getMessage());
+        report(CANNOT_STORE + e.getMessage());
         throw e;
       }
     }

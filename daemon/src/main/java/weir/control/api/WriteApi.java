@@ -37,7 +37,9 @@ import weir.observe.http.Response;
 import weir.plan.UsageQuery;
 import weir.plan.UsageReport;
 import weir.policy.BadInputException;
+import weir.policy.Catalog;
 import weir.policy.PlainText;
+import weir.store.ProvisionStore.StoredSession;
 import weir.store.StoreException;
 
 /**
@@ -74,6 +76,21 @@ public final class WriteApi implements HttpApi, AutoCloseable {
     this.credentials = credentials;
     this.usage = usage;
     this.clock = clock;
+  }
+
+  /**
+   * If the API is on, loads SQLite and Jackson, which the first customer would have to wait for.
+   */
+  public void warmUp() {
+    if (credentials.hasToken()) {
+      writer.execute(
+          () -> {
+            provisioning.openStore();
+            var sample = new StoredSession("sample", "{\"ip\": \"192.0.2.1\", \"max\": \"1mbit\"}");
+            var unused =
+                Json.write(new Done(List.of(Transaction.read(sample, Catalog.EMPTY).name())));
+          });
+    }
   }
 
   @Override

@@ -37,15 +37,16 @@ final class WriteReader {
   static Write read(
       String method, Resource resource, String rawPath, Parameters query, JsonNode body) {
     boolean isPut = method.equals("PUT");
-    requireOnly(query, resource == Resource.ADDRESS && !isPut ? List.of("session") : List.of());
+    requireOnly(query, resource == Resource.ADDRESS ? List.of("session") : List.of());
     String name = Values.name(resource.name(rawPath));
     String place = resource.path() + name;
     if (resource == Resource.ADDRESS) {
       Prefix address = AddressText.prefix(name);
-      String holder = query.get("session");
+      String asked = query.get("session");
+      String holder = asked == null ? null : Values.name(asked);
       return isPut
-          ? JsonBody.read(place, body, keys -> lend(address, keys))
-          : new Write.TakeBack(address, holder == null ? null : Values.name(holder));
+          ? JsonBody.read(place, body, keys -> lend(address, holder, keys))
+          : new Write.TakeBack(address, holder);
     }
     if (resource == Resource.OVERRIDE) {
       return isPut
@@ -122,9 +123,13 @@ final class WriteReader {
     return read(method, resource, asBytes, query, request.path("body"));
   }
 
-  private static Write lend(Prefix address, Section keys) {
-    return new Write.Lend(
-        address, keys.require("session", Values::name, "", "NAME"), lifetime(keys));
+  /** The session may stand in the query, for a client that cannot quote JSON. */
+  private static Write lend(Prefix address, @Nullable String inQuery, Section keys) {
+    if (inQuery != null && keys.has("session")) {
+      keys.refuse("session", "this is in the query too; give it once");
+    }
+    String session = inQuery != null ? inQuery : keys.require("session", Values::name, "", "NAME");
+    return new Write.Lend(address, session, lifetime(keys));
   }
 
   private static Write override(String target, Section keys) {

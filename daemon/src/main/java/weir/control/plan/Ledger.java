@@ -156,6 +156,11 @@ final class Ledger {
     return lostBytes;
   }
 
+  /** They are read from the store again. */
+  synchronized void forgetTotals() {
+    balances.values().forEach(balance -> balance.tallies.clear());
+  }
+
   /** Forgets the accounts that nothing has touched since the last call. */
   synchronized void forgetIdle(boolean isStored) {
     boolean mayForgetTotals = isStored || balances.size() > MAX_ACCOUNTS;

@@ -30,6 +30,10 @@ final class UsageKeeper {
   private final Ledger ledger = new Ledger(this::stored);
   private volatile Settings.Usage settings;
   private volatile @Nullable String trouble;
+
+  /** Then the store is not asked again, for each of many members, until it has been written. */
+  private volatile boolean hasLookupFailed;
+
   private @Nullable LocalDate prunedOn;
   private Instant forgotAt = Instant.EPOCH;
   private boolean isChecked;
@@ -70,6 +74,10 @@ final class UsageKeeper {
           ledger.saved();
           setTrouble(null);
         }
+      }
+      if (hasLookupFailed && trouble == null) {
+        hasLookupFailed = false;
+        ledger.forgetTotals();
       }
     } catch (StoreException e) {
       setTrouble(e.getMessage());
@@ -114,10 +122,11 @@ final class UsageKeeper {
 
   /** With no store to ask, a quota counts from the daemon's start. */
   private UsageStore.Stored stored(Account account, Days days) {
-    if (isStored()) {
+    if (isStored() && !hasLookupFailed) {
       try {
         return store.sum(account, days);
       } catch (StoreException e) {
+        hasLookupFailed = true;
         setTrouble(trouble == null ? e.getMessage() : trouble);
       }
     }

@@ -177,6 +177,25 @@ class UsageTest {
   }
 
   @Test
+  void aQuotaCountsWhatWasStoredOnceTheFileIsBack() throws IOException {
+    String policy = "default.quota { amount = 100kB, per = day, max = 1mbit }";
+    link = new SubscribedLink(folder, NOON, policy);
+    link.deliver(DOWN, A, 80);
+    link.close();
+    Path file = folder.resolve(UsageStore.FILE_NAME);
+    byte[] backup = Files.readAllBytes(file);
+    Files.writeString(file, "damaged");
+    link = new SubscribedLink(folder, NOON, policy);
+    link.deliver(DOWN, A, 10);
+    assertThat(link.capMbps("default")).isGreaterThan(100);
+
+    Files.write(file, backup);
+    link.plans().save();
+    link.deliver(DOWN, A, 10);
+    assertThat(link.capMbps("default")).isEqualTo(1);
+  }
+
+  @Test
   void withTheStoreOffNoFileIsMadeAndAQuotaStillBites() {
     link =
         new SubscribedLink(
