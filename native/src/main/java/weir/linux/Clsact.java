@@ -68,6 +68,8 @@ final class Clsact implements AutoCloseable {
       public void close() {
         if (isInPlace()) {
           remove(filter);
+        } else {
+          ownQdiscs.remove(device.index());
         }
       }
     };
@@ -122,6 +124,7 @@ final class Clsact implements AutoCloseable {
         return filter;
       } catch (LinuxException e) {
         if (e.errno() != Errno.EINVAL || priority == LAST_PRIORITY) {
+          removeQdiscIfUnused(device.index());
           throw e;
         }
       }
@@ -129,12 +132,19 @@ final class Clsact implements AutoCloseable {
   }
 
   private void remove(Filter filter) {
-    int index = filter.deviceIndex();
+    removeUnlessGone(filter(RTM_DELTFILTER, 0, filter), "remove a BPF filter");
+    removeQdiscIfUnused(filter.deviceIndex());
+  }
+
+  private void removeQdiscIfUnused(int deviceIndex) {
+    if (filters(deviceIndex).isEmpty() && ownQdiscs.remove(deviceIndex)) {
+      removeUnlessGone(qdisc(RTM_DELQDISC, 0, deviceIndex), "remove a clsact qdisc");
+    }
+  }
+
+  private void removeUnlessGone(NetlinkMessage request, String action) {
     try {
-      netlink.request(filter(RTM_DELTFILTER, 0, filter), "remove a BPF filter");
-      if (filters(index).isEmpty() && ownQdiscs.remove(index)) {
-        netlink.request(qdisc(RTM_DELQDISC, 0, index), "remove a clsact qdisc");
-      }
+      netlink.request(request, action);
     } catch (LinuxException e) {
       if (e.errno() != Errno.ENODEV && e.errno() != Errno.ENOENT) {
         throw e;

@@ -2,7 +2,6 @@ package weir.linux;
 
 import static org.apiguardian.api.API.Status.INTERNAL;
 
-import java.nio.ByteBuffer;
 import org.apiguardian.api.API;
 
 /**
@@ -15,8 +14,12 @@ public final class TrafficControl implements AutoCloseable {
   private static final int LINK_INFO_BYTES = 24;
   private static final int LINK_INFO_DEVICE = 16;
 
+  /** The kernel takes 10 ms to end each, and a successor must wait for all. Filters go at once. */
+  private static final int MOST_LINKS = 32;
+
   private final Clsact clsact = new Clsact();
   private boolean hasTcx = !"clsact".equals(System.getProperty("weir.hooks"));
+  private int links;
 
   /** A program on an interface, until this is closed. */
   public interface Attachment extends AutoCloseable {
@@ -33,19 +36,27 @@ public final class TrafficControl implements AutoCloseable {
   }
 
   public Attachment attach(TcProgram program, Device device) {
-    if (hasTcx) {
+    if (hasTcx && links >= MOST_LINKS) {
       try {
-        return new Link(
-            Bpf.link(program.program, device, program.point, Bpf.BEFORE_ALL).releasedFirst());
-      } catch (LinuxException e) {
-        // This is all that a kernel says of a place that it does not know.
-        if (e.errno() != Errno.EINVAL) {
-          throw e;
-        }
-        hasTcx = false;
+        return clsact.attach(program, device);
+      } catch (LinuxException aLinkWillDo) {
+        return link(program, device);
       }
     }
-    return clsact.attach(program, device);
+    return hasTcx ? link(program, device) : clsact.attach(program, device);
+  }
+
+  private Attachment link(TcProgram program, Device device) {
+    try {
+      return new Link(Bpf.link(program.program, device, program.point, Bpf.BEFORE_ALL));
+    } catch (LinuxException e) {
+      // This is all that a kernel says of a place that it does not know.
+      if (e.errno() != Errno.EINVAL) {
+        throw e;
+      }
+      hasTcx = false;
+      return clsact.attach(program, device);
+    }
   }
 
   @Override
@@ -53,16 +64,23 @@ public final class TrafficControl implements AutoCloseable {
     clsact.close();
   }
 
-  private record Link(Descriptor link) implements Attachment {
+  private final class Link implements Attachment {
+    private final Descriptor link;
+
+    Link(Descriptor link) {
+      this.link = link.releasedFirst();
+      links++;
+    }
+
     @Override
     public boolean isInPlace() {
-      ByteBuffer info = Bpf.info(link, LINK_INFO_BYTES);
-      return info.getInt(LINK_INFO_DEVICE) != 0;
+      return Bpf.info(link, LINK_INFO_BYTES).getInt(LINK_INFO_DEVICE) != 0;
     }
 
     @Override
     public void close() {
       link.close();
+      links--;
     }
   }
 }

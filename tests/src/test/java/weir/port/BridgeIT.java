@@ -8,6 +8,9 @@ import static weir.port.PortTestbed.pings;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.NullSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import weir.lab.Namespace;
 import weir.lab.Network;
 import weir.linux.Device;
@@ -102,9 +105,11 @@ class BridgeIT {
   }
 
   /** As on a Kubernetes node, whose Services are DNAT rules. */
-  @Test
-  void aBridgedLanIsShapedThroughDnatUnderBrNetfilter() {
-    try (PortTestbed bed = routerOnABridge()) {
+  @ParameterizedTest
+  @NullSource
+  @ValueSource(strings = Network.WAN_PORT)
+  void aBridgedLanIsShapedThroughDnatUnderBrNetfilter(String wan) {
+    try (PortTestbed bed = routerOnABridge(wan)) {
       assertThat(bed.middle.sysctl("net.bridge.bridge-nf-call-iptables", "1")).isTrue();
       bed.middle.run(
           "nft",
@@ -123,7 +128,7 @@ class BridgeIT {
 
   @Test
   void aPromiscuousBridgesLocalTrafficIsLeftAloneAndALaterPortIsShaped() {
-    try (PortTestbed bed = routerOnABridge()) {
+    try (PortTestbed bed = routerOnABridge(null)) {
       bed.run("ip link set br0 promisc on");
       Namespace neighbour = bed.network.own(new Namespace());
       neighbour.sysctl("net.ipv6.conf.default.disable_ipv6", "1");
@@ -140,13 +145,13 @@ class BridgeIT {
     }
   }
 
-  private static PortTestbed routerOnABridge() {
+  private static PortTestbed routerOnABridge(String wan) {
     PortTestbed bed = new PortTestbed(Network.routed());
     bed.run("ip address flush dev lan0");
     bed.run("ip link add br0 address 02:00:00:00:00:bb up type bridge");
     bed.run("ip link set lan0 master br0");
     bed.run("ip address add 10.1.0.254/16 dev br0");
-    return bed.start(link(Mode.ROUTER, null, "br0"), 1);
+    return bed.start(link(Mode.ROUTER, wan, "br0"), 1);
   }
 
   private static void assertWaitsForTheBridge(PortTestbed bed) {

@@ -147,6 +147,20 @@ class EdgeRouterIT {
   }
 
   @Test
+  void theLastOfManyLansIsShapedLikeTheFirst() {
+    bed.middle.run("sh", "-c", "seq -f 'tuntap add lan1%g mode tun' 20 | ip -batch -");
+    start(Cable.VETH, link(Mode.ROUTER, "wan0", "lan*"));
+    assertThat(bed.ports.states()).hasSize(23);
+    assertThat(bed.run("tc qdisc show dev lan1")).contains("clsact");
+
+    assertBothWays(
+        "10.3.0.1", () -> exchange(edge.guest, "10.2.0.1", SERVICE, edge.server, SERVICE));
+
+    bed.ports.close();
+    assertThat(bed.run("tc qdisc")).doesNotContain("clsact");
+  }
+
+  @Test
   void aWanThatIsMadeAgainIsShapedAgain() {
     start(Cable.TUN, link(Mode.ROUTER, "wan0", "lan0"));
     replugTheWan();

@@ -75,8 +75,7 @@ class FailOpenIT {
   }
 
   private static Daemon start(Testbed bed, String policy) {
-    ProcessBuilder command = Daemon.command(bed.configure(OPEN_LINK + policy));
-    return new Daemon(bed.middle(), Daemon.quickToStart(command)).awaitReady();
+    return bed.start(OPEN_LINK + policy);
   }
 
   /** One flow has a backlog in Weir, and the other only fills the ring. */

@@ -4,24 +4,26 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.time.Duration;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.parallel.Isolated;
 import weir.lab.Iperf;
 import weir.lab.Network;
 import weir.policy.Direction;
 
 /** With full segments, 100 Mbit/s of frames carry 95.6 Mbit/s of TCP payload. */
+@Isolated
 class OffloadedTcpIT {
   private static final int RUNS = 3;
 
   @Test
   void fillsItsCapOverPacketSockets() {
-    try (Testbed bed = Testbed.wired()) {
+    try (Testbed bed = Testbed.wired().asShipped()) {
       assertFillsItsCap("AF_PACKET", bed);
     }
   }
 
   @Test
   void fillsItsCapOverTap() {
-    try (Testbed bed = Testbed.tap()) {
+    try (Testbed bed = Testbed.tap().asShipped()) {
       assertFillsItsCap("TAP", bed);
     }
   }
@@ -43,7 +45,7 @@ class OffloadedTcpIT {
       // A stalled machine can only lower the rate, so only a low one is measured again.
       double rateBps = 0;
       for (int run = 0; run < RUNS && rateBps < 91e6; run++) {
-        rateBps = Iperf.rateBps(bed.network(), direction, Duration.ofSeconds(3));
+        rateBps = Iperf.rateBps(bed.network(), direction, Duration.ofSeconds(2));
         System.out.printf("iperf3 over %s, %s: %.2f Mbit/s%n", ports, direction, rateBps / 1e6);
       }
       assertThat(rateBps).as("%s %s", ports, direction).isBetween(91e6, 97e6);

@@ -42,7 +42,11 @@ public final class Daemon {
 
   /** The command that runs a configuration file, by the launcher that started this JVM. */
   public static ProcessBuilder command(Path configuration) {
-    return new ProcessBuilder(launcher(), "run", "-c", configuration.toString());
+    var command = new ProcessBuilder(launcher(), "run", "-c", configuration.toString());
+    // The daemon would otherwise leave a link to its state in the user's home.
+    String folder = configuration.toAbsolutePath().resolveSibling("").toString();
+    command.environment().put("XDG_STATE_HOME", folder);
+    return command;
   }
 
   /**
