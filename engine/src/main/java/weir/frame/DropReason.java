@@ -25,7 +25,9 @@ public enum DropReason {
   /** The sending port would not take it. */
   SEND_REFUSED,
   /** It waited while its direction had stopped, and newer frames may have gone round Weir. */
-  STALLED;
+  STALLED,
+  /** Frames came faster than Weir could queue them, and its session was far behind already. */
+  OVERLOAD;
 
   /** The name in JSON and metrics. */
   public String key() {

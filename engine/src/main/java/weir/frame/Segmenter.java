@@ -1,10 +1,12 @@
 package weir.frame;
 
+import static org.apiguardian.api.API.Status.INTERNAL;
 import static weir.frame.Headers.ABSENT;
 import static weir.frame.Headers.IPV4_HEADER_BYTES;
 import static weir.frame.Headers.IPV6_HEADER_BYTES;
 
 import java.nio.ByteBuffer;
+import org.apiguardian.api.API;
 
 /**
  * Splits a TCP or UDP super-frame into the frames that a device would put on the wire.
@@ -28,6 +30,7 @@ public final class Segmenter {
 
   private final ByteBuffer savedHeaders = ByteBuffer.allocate(MAX_HEADER_BYTES);
   private final Frame segment = new Frame();
+  private final Frame marked = new Frame();
   private Frame whole = segment;
   private Headers outer = new Headers();
   private boolean isTcp;
@@ -72,6 +75,16 @@ public final class Segmenter {
         && !isTunnelled()
         && Offload.needsChecksum(whole.offload())
         && !hasAccurateCwr();
+  }
+
+  /**
+   * The last segment, marked so that a {@link Coalescer} may join it to its neighbours if it is
+   * TCP. The super-frame must be one that {@link #mayPassWhole}.
+   */
+  @API(status = INTERNAL)
+  public Frame joinable() {
+    long offload = Offload.withSegments(segment.offload(), 0, isTcp ? segmentBytes : 0);
+    return marked.wrap(segment.buffer(), segment.offset(), segment.lengthBytes(), offload);
   }
 
   public boolean hasNext() {

@@ -1,9 +1,12 @@
 package weir.queue;
 
+import static org.apiguardian.api.API.Status.INTERNAL;
+
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.IntBuffer;
 import java.nio.LongBuffer;
+import org.apiguardian.api.API;
 import weir.frame.Frame;
 
 /**
@@ -137,7 +140,8 @@ public final class FramePool {
   }
 
   /** The start of a frame in place, so that its headers can be altered. */
-  Frame firstCell(int frame, Frame view) {
+  @API(status = INTERNAL)
+  public Frame firstCell(int frame, Frame view) {
     int lengthBytes = Math.min(lengthBytes(frame), PAYLOAD_BYTES);
     return view.wrap(bytes, start(frame, lengthBytes), lengthBytes, offload(frame));
   }
@@ -169,7 +173,8 @@ public final class FramePool {
         : cell * BODY_BYTES;
   }
 
-  private long offload(int frame) {
+  @API(status = INTERNAL)
+  public long offload(int frame) {
     return longs.get(frame * LONGS + OFFLOAD);
   }
 

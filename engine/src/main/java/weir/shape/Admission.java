@@ -12,6 +12,7 @@ import weir.frame.Frame;
 import weir.frame.Headers;
 import weir.frame.Offload;
 import weir.frame.Segmenter;
+import weir.queue.QueueLimit;
 
 /**
  * Decides what becomes of each arriving frame: it is exempt, goes first as control traffic, is only
@@ -23,6 +24,9 @@ final class Admission {
 
   /** While observing: the longest that a frame would have waited and still be within its caps. */
   private static final long OBSERVED_BACKLOG_NANOS = 50_000_000;
+
+  /** At this rate, four segments fall due while the pacer lingers. */
+  private static final long LEAST_RUN_BPS = 100_000_000;
 
   private final Dispatcher dispatcher;
   private final TxLedger ledger;
@@ -127,7 +131,11 @@ final class Admission {
     if (requeuer != null) {
       holder = requeuer.mustHold(headers, node, nowNanos) ? requeuer : null;
     }
-    if (!Offload.isSuperFrame(frame.offload())) {
+    if (state.mustShed(node)) {
+      boolean isCut = Offload.isSuperFrame(frame.offload()) && segmenter.begin(frame, headers);
+      state.link.addReceived(isCut ? segmenter.count() : 1);
+      state.drop(node, isCut ? segmenter.count() : 1, DropReason.OVERLOAD);
+    } else if (!Offload.isSuperFrame(frame.offload())) {
       state.link.addReceived(1);
       admitOrdinary(node, frame, nowNanos);
     } else if (!segmenter.begin(frame, headers)) {
@@ -135,10 +143,32 @@ final class Admission {
       state.drop(node, 1, DropReason.UNREADABLE);
     } else {
       state.link.addReceived(segmenter.count());
-      if (holder != null || !passWhole(node, frame, nowNanos)) {
-        while (segmenter.hasNext()) {
-          admitOrdinary(node, segmenter.next(), nowNanos);
-        }
+      boolean mayLeaveWhole = segmenter.mayPassWhole() && ledger.takesWhole(frame);
+      if (holder != null || !mayLeaveWhole || !passWhole(node, frame, nowNanos)) {
+        admitSegments(node, mayLeaveWhole && holder == null && sendsRuns(node), nowNanos);
+      }
+    }
+  }
+
+  /** A short queue would lose segments that could have passed one by one. */
+  private boolean sendsRuns(int node) {
+    return isShaped(node)
+        && state.tree.ceilingBps(node) >= LEAST_RUN_BPS
+        && QueueLimit.bytes(state.tree, node, state.plan.policy().discipline())
+            >= 4L * Frame.MAX_LENGTH_BYTES;
+  }
+
+  /** Segments that may be joined again are all queued, because that is where runs are made. */
+  private void admitSegments(int node, boolean mayBeJoined, long nowNanos) {
+    while (segmenter.hasNext()) {
+      Frame segment = segmenter.next();
+      int costBytes = state.costBytes(segment.lengthBytes(), headers);
+      if (!mayBeJoined) {
+        admitOrdinary(node, segment, nowNanos);
+      } else if (state.policers.admits(node, costBytes, nowNanos)) {
+        dispatcher.enqueue(node, segmenter.joinable(), headers, costBytes, nowNanos);
+      } else {
+        state.drop(node, 1, DropReason.POLICED);
       }
     }
   }
@@ -162,7 +192,7 @@ final class Admission {
 
   /** Sends a super-frame in one piece if it can leave at once, charged as its segments. */
   private boolean passWhole(int node, Frame frame, long nowNanos) {
-    if (!segmenter.mayPassWhole() || !ledger.takesWhole(frame) || !ledger.makeRoom(nowNanos)) {
+    if (!ledger.makeRoom(nowNanos)) {
       return false;
     }
     int last = segmenter.count() - 1;

@@ -2,10 +2,12 @@ package weir.shape;
 
 import static weir.queue.FramePool.NO_FRAME;
 
+import weir.frame.Coalescer;
 import weir.frame.DropReason;
 import weir.frame.Forwarder;
 import weir.frame.Frame;
 import weir.frame.Headers;
+import weir.policy.Discipline;
 import weir.queue.FramePool;
 import weir.schedule.Scheduler;
 
@@ -30,6 +32,9 @@ final class Dispatcher {
   private final TxLedger ledger;
   private PolicyState state;
   private int queuedSinceDrain;
+
+  /** Whether this turn's last frame was a segment that could be joined to others. */
+  private boolean hasSentSegment;
 
   /** While frames are queued: the link time before which none of them may start. */
   private long readyNanos;
@@ -127,13 +132,17 @@ final class Dispatcher {
         pool.release(state.queues.evacuate(session));
       }
     }
-    ledger.dropGathered(reason);
+    ledger.dropBatch(reason);
   }
 
   /** Sends what is due. Returns what {@link Forwarder#drain} does. */
   long drain(long nowNanos) {
+    hasSentSegment = false;
     long waitNanos = takeDue(nowNanos);
     ledger.flush(nowNanos);
+    if (waitNanos > 0 && isSendingRuns()) {
+      waitNanos = pacer.linger(waitNanos);
+    }
     return ledger.pendingFrames() > 0 ? Math.min(waitNanos, TxLedger.RETRY_NANOS) : waitNanos;
   }
 
@@ -162,6 +171,14 @@ final class Dispatcher {
     }
     // The scheduler has not seen the latest arrivals, so it is asked as soon as the link is free.
     return hasBacklog() ? pacer.waitNanos(pacer.cursorNanos()) : Forwarder.IDLE;
+  }
+
+  /**
+   * Whether segments leave so fast that a longer sleep makes longer runs, and breaks no promise.
+   */
+  private boolean isSendingRuns() {
+    Discipline discipline = state.plan.policy().discipline();
+    return hasSentSegment && discipline != Discipline.QOS_FQ && discipline != Discipline.MK_WFQ;
   }
 
   private boolean hasBacklog() {
@@ -200,6 +217,8 @@ final class Dispatcher {
     state.counters.addQueued(session, -costBytes);
     state.scheduler.onSent(session, costBytes, pacer.cursorNanos());
     pacer.charge(costBytes);
+    state.overload.onSent(session, nowNanos - pool.arrivalNanos(frame), state.queues);
+    hasSentSegment = Coalescer.isJoinable(pool.offload(frame));
     ledger.sendQueued(session, frame);
   }
 }

@@ -12,6 +12,8 @@ package weir.shape;
 final class Pacer {
   static final long BIT_NANOS_PER_BYTE = 8_000_000_000L;
 
+  private static final long LINGER_NANOS = 500_000;
+
   private final long catchUpNanos;
   private long rateBps;
   private long remainder;
@@ -19,6 +21,7 @@ final class Pacer {
   private long latenessNanos;
   private long lateTurns;
   private long turnNanos;
+  private long lingerNanos;
 
   // In link time.
   private long presentNanos;
@@ -45,6 +48,7 @@ final class Pacer {
   /** Moves the present forward when no frame is waiting. */
   void advance(long nowNanos) {
     turnNanos = nowNanos;
+    lingerNanos = 0;
     presentNanos = nowNanos - skippedNanos;
     idleUntil(presentNanos - catchUpNanos);
   }
@@ -52,8 +56,8 @@ final class Pacer {
   /** Moves the present forward when a frame may have been ready since {@code readyNanos}. */
   void advance(long nowNanos, long readyNanos) {
     long lateNanos = nowNanos - skippedNanos - later(cursorNanos, readyNanos);
-    if (lateNanos > 0 && nowNanos - skippedNanos != presentNanos) {
-      latenessNanos += lateNanos;
+    if (lateNanos > lingerNanos && nowNanos - skippedNanos != presentNanos) {
+      latenessNanos += lateNanos - lingerNanos;
       lateTurns++;
     }
     skippedNanos += Math.max(0, lateNanos - catchUpNanos);
@@ -82,6 +86,12 @@ final class Pacer {
   /** How long until a frame that is ready at this link time may start. */
   long waitNanos(long readyNanos) {
     return Math.max(0, later(cursorNanos, readyNanos) - presentNanos);
+  }
+
+  /** Draws a short wait out, by time that the next turn makes up and does not count as late. */
+  long linger(long waitNanos) {
+    lingerNanos = Math.max(0, Math.min(LINGER_NANOS, catchUpNanos / 3) - waitNanos);
+    return waitNanos + lingerNanos;
   }
 
   void idleUntil(long linkNanos) {

@@ -9,6 +9,7 @@ import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 import weir.classify.Classifier;
 import weir.classify.HostTable;
+import weir.frame.Burst;
 import weir.frame.DropReason;
 import weir.frame.Headers;
 import weir.policy.Direction;
@@ -45,6 +46,7 @@ final class PolicyState implements HostTable.Tenancy, QueueEvents {
   final Scheduler scheduler;
   final CounterTable counters;
   final Policers policers;
+  final Overload overload;
 
   // Of the plan in force.
   Plan plan;
@@ -67,6 +69,7 @@ final class PolicyState implements HostTable.Tenancy, QueueEvents {
   private final IntFunction<@Nullable HostTable> upTables;
   private final List<HostTable> hostTables = new ArrayList<>();
   private final @Nullable HostTable[] hostTablesByNode;
+  private final int[] keptSessions = new int[Burst.CAPACITY];
   private final int[] foreseen = new int[Scheduler.MOST_FORESEEN];
 
   /** Keeps the compiler from dropping loads that only warm the cache. */
@@ -93,6 +96,7 @@ final class PolicyState implements HostTable.Tenancy, QueueEvents {
     scheduler = Schedulers.create(plan.policy().discipline(), tree, queues);
     counters = new CounterTable(tree);
     policers = new Policers(tree, direction, counters.capacity());
+    overload = new Overload(counters.controlNode() + 1);
     List<HostPlaces> all = plan.outline().hostPlaces();
     hostTablesByNode = new HostTable[all.isEmpty() ? 0 : all.get(all.size() - 1).sessionNode() + 1];
     for (HostPlaces places : all) {
@@ -133,11 +137,21 @@ final class PolicyState implements HostTable.Tenancy, QueueEvents {
     for (int i = 0; i < count; i++) {
       sessions[i] = classifier.session(frames[i], direction);
     }
+    overload.onBurst(count);
     long linkNanos = pacer.eventNanos();
+    int kept = 0;
     for (int i = 0; i < count; i++) {
-      sum += scheduler.capsOpenNanos(sessions[i], linkNanos);
+      if (!mustShed(sessions[i])) {
+        keptSessions[kept++] = sessions[i];
+        sum += scheduler.capsOpenNanos(sessions[i], linkNanos);
+      }
     }
-    fetched = queues.frames() < CACHED_FRAMES ? sum : sum + queues.fetch(sessions, count);
+    fetched = queues.frames() < CACHED_FRAMES ? sum : sum + queues.fetch(keptSessions, kept);
+  }
+
+  /** Whether an arrival at this node is to be dropped, so that the loop can catch up. */
+  boolean mustShed(int node) {
+    return overload.isOn() && overload.isFarBehind(node) && !queues.isEmpty(node) && !isObserving;
   }
 
   /** Brings the sessions that are about to send into the cache, all at once. */
@@ -183,6 +197,9 @@ final class PolicyState implements HostTable.Tenancy, QueueEvents {
     if (handover != null && isRetired()) {
       handover.next.drop(handover.nextNode(node), frames, reason);
       return;
+    }
+    if ((reason == DropReason.QUEUE_FULL || reason == DropReason.POOL_FULL) && node != NO_NODE) {
+      overload.onFull(node);
     }
     link.addDropped(frames, reason);
     counters.addRare(node == queues.transitNode() ? transitOwner : node, reason.ordinal(), frames);

@@ -1,5 +1,6 @@
 package weir.shape;
 
+import java.nio.ByteBuffer;
 import weir.frame.DropReason;
 import weir.frame.Egress;
 import weir.frame.Frame;
@@ -15,11 +16,11 @@ final class TxLedger implements Egress.Receipts {
 
   private static final int CAPACITY = Egress.MAX_PENDING_FRAMES;
 
-  /** Queued frames have left the cache. Fetched this many at a time, their misses overlap. */
-  private static final int GATHERED_FRAMES = 16;
+  /** Runs are lent to the egress from here. It holds a few, and stays in the cache. */
+  private static final int RUN_BUFFER_BYTES = 4 * Frame.MAX_LENGTH_BYTES;
 
   private final Egress egress;
-  private final FramePool pool;
+  private final TxBatch batch;
   private final LinkCounters link;
   private final int[] nodes = new int[CAPACITY];
   private final int[] segments = new int[CAPACITY];
@@ -27,39 +28,33 @@ final class TxLedger implements Egress.Receipts {
   private final int[] costsBytes = new int[CAPACITY];
   private final boolean[] isControl = new boolean[CAPACITY];
   private final long[] delaysNanos = new long[CAPACITY];
-  private final int[] gatheredNodes = new int[GATHERED_FRAMES];
-  private final int[] gatheredFrames = new int[GATHERED_FRAMES];
-  private final Frame leaving = new Frame();
+  private final ByteBuffer runs = ByteBuffer.allocateDirect(RUN_BUFFER_BYTES);
   private PolicyState state;
-  private int gathered;
-  private int offered;
+  private int runsEnd;
   private int oldest;
   private int size;
   private long pendingSegments;
   private boolean hasLent;
 
-  /** Keeps the compiler from dropping loads that only warm the cache. */
-  int fetched;
-
   TxLedger(Egress egress, FramePool pool, LinkCounters link, PolicyState state) {
-    this.pool = pool;
+    batch = new TxBatch(pool);
     this.egress = egress;
     this.link = link;
     this.state = state;
   }
 
   long pendingFrames() {
-    return pendingSegments + gathered - offered;
+    return pendingSegments + batch.frames();
   }
 
   /** Whether a frame fits, if need be after a flush. */
   boolean makeRoom(long nowNanos) {
-    return (gathered == 0 || offerGathered(nowNanos)) && makeRoomInEgress(nowNanos);
+    return (batch.frames() == 0 || offerBatch(nowNanos)) && makeRoomInEgress(nowNanos);
   }
 
   /** The same for {@link #sendQueued}. */
   boolean makeRoomForQueued(long nowNanos) {
-    return gathered < GATHERED_FRAMES || offerGathered(nowNanos);
+    return !batch.isFull() || offerBatch(nowNanos);
   }
 
   boolean takesWhole(Frame superFrame) {
@@ -85,44 +80,50 @@ final class TxLedger implements Egress.Receipts {
   void recallLent(long nowNanos) {
     if (hasLent) {
       hasLent = false;
-      egress.flush(this, nowNanos);
+      flushEgress(nowNanos);
     }
   }
 
   /** Takes ownership of a frame in the pool. */
   void sendQueued(int node, int frame) {
-    gatheredNodes[gathered] = node;
-    gatheredFrames[gathered++] = frame;
+    batch.add(node, frame);
   }
 
-  private boolean offerGathered(long nowNanos) {
-    for (int i = offered; i < gathered; i++) {
-      fetched += pool.fetch(gatheredFrames[i]);
-    }
-    for (; offered < gathered; offered++) {
+  private boolean offerBatch(long nowNanos) {
+    batch.fetch();
+    while (batch.hasNext()) {
       if (!makeRoomInEgress(nowNanos)) {
         return false;
       }
-      int frame = gatheredFrames[offered];
-      long delayNanos = nowNanos - pool.arrivalNanos(frame);
-      pool.read(frame, leaving);
-      offer(
-          gatheredNodes[offered],
-          leaving,
-          1,
-          leaving.lengthBytes(),
-          pool.costBytes(frame),
-          delayNanos);
-      pool.release(frame);
+      Frame frame = batch.isRunNext() ? writeRun(nowNanos) : batch.peekFrame(nowNanos);
+      if (batch.segments > 1 && !egress.takesWhole(frame)) { // The port is not what it was.
+        batch.splitRun();
+      } else {
+        offer(
+            batch.node, frame, batch.segments, batch.wireBytes, batch.costBytes, batch.delayNanos);
+        batch.remove();
+      }
     }
-    gathered = 0;
-    offered = 0;
     return true;
+  }
+
+  private Frame writeRun(long nowNanos) {
+    if (runsEnd + Frame.MAX_LENGTH_BYTES > RUN_BUFFER_BYTES) {
+      flushEgress(nowNanos);
+    }
+    Frame run = batch.peekRun(runs, runsEnd, nowNanos);
+    runsEnd += run.lengthBytes();
+    return run;
+  }
+
+  private void flushEgress(long nowNanos) {
+    egress.flush(this, nowNanos);
+    runsEnd = 0;
   }
 
   private boolean makeRoomInEgress(long nowNanos) {
     if (!hasRoom()) {
-      egress.flush(this, nowNanos);
+      flushEgress(nowNanos);
     }
     return hasRoom();
   }
@@ -146,26 +147,24 @@ final class TxLedger implements Egress.Receipts {
   }
 
   void flush(long nowNanos) {
-    offerGathered(nowNanos);
-    egress.flush(this, nowNanos);
+    offerBatch(nowNanos);
+    flushEgress(nowNanos);
   }
 
   /** Drops the queued frames that the egress has not been offered yet. */
-  void dropGathered(DropReason reason) {
-    for (int i = offered; i < gathered; i++) {
-      state.drop(gatheredNodes[i], 1, reason);
-      pool.release(gatheredFrames[i]);
+  void dropBatch(DropReason reason) {
+    while (batch.hasNext()) {
+      batch.splitRun();
+      batch.peekFrame(0);
+      state.drop(batch.node, 1, reason);
+      batch.remove();
     }
-    gathered = 0;
-    offered = 0;
   }
 
   /** Goes over to a new plan's counters. A removed session's frames count for the link alone. */
   void renumber(Transition transition) {
     state = transition.next;
-    for (int i = offered; i < gathered; i++) {
-      gatheredNodes[i] = transition.nextNode(gatheredNodes[i]);
-    }
+    batch.renumber(transition);
     for (int i = 0; i < size; i++) {
       int slot = (oldest + i) % CAPACITY;
       nodes[slot] = transition.nextNode(nodes[slot]);

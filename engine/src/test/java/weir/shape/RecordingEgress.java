@@ -24,6 +24,7 @@ public final class RecordingEgress implements Egress {
   private final Consumer<Frame> wire;
   private final Frame[] held = new Frame[CAPACITY];
   private State state = State.WORKING;
+  private boolean takesSuperFrames = true;
   private int size;
 
   public RecordingEgress(Consumer<Frame> wire) {
@@ -37,6 +38,10 @@ public final class RecordingEgress implements Egress {
     state = newState;
   }
 
+  public void takeSuperFrames(boolean takes) {
+    takesSuperFrames = takes;
+  }
+
   @Override
   public boolean hasRoom() {
     return size < CAPACITY;
@@ -44,7 +49,7 @@ public final class RecordingEgress implements Egress {
 
   @Override
   public boolean takesWhole(Frame superFrame) {
-    return true;
+    return takesSuperFrames;
   }
 
   @Override

@@ -111,7 +111,11 @@ public final class SimulatedLink {
   public void offer(Frame frame) {
     burst.clear();
     burst.add().wrap(frame.buffer(), frame.offset(), frame.lengthBytes(), frame.offload());
-    shaper.receive(burst, nowNanos());
+    offer(burst);
+  }
+
+  public void offer(Burst frames) {
+    shaper.receive(frames, nowNanos());
     drain();
   }
 

@@ -5,14 +5,27 @@ import static weir.policy.Policies.cap;
 import static weir.policy.Policies.policy;
 import static weir.policy.Policies.session;
 
+import java.util.ArrayList;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Random;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import weir.frame.Burst;
+import weir.frame.Checksum;
 import weir.frame.Frame;
 import weir.frame.Frames;
+import weir.frame.Headers;
 import weir.frame.Offload;
+import weir.frame.Segmenter;
+import weir.shape.SimulatedLink.TrafficSource;
 
 class SuperFrameTest {
   private static final int SEGMENTS = 40;
+  private static final int ACK = 0x10;
+  private static final int PSH = 0x08;
+  private static final int CWR = 0x80;
 
   @Test
   void aFastSessionsSuperFramePassesWholeAndCountsAsItsSegments() {
@@ -59,6 +72,87 @@ class SuperFrameTest {
     }
 
     assertThat(link.shaper().linkCounts().sentBytes()).isBetween(200_000L, 212_500L + 3 * 1514);
+  }
+
+  /** Cut again, what left is what a slow session sends: the same segments, byte for byte. */
+  @ParameterizedTest
+  @ValueSource(strings = {"192.0.2.1", "2001:db8::1"})
+  void aCappedSessionsSegmentsLeaveInRunsThatTheKernelWouldCutAlike(String address) {
+    SimulatedLink link = RatesTest.lateLink(policy(10_000, session("a", address, cap(500))));
+    String far = address.contains(":") ? "2001:db8::9" : "203.0.113.1";
+    List<List<String>> expected = List.of(new ArrayList<>(), new ArrayList<>());
+    var random = new Random(1);
+    for (int i = 0; i < 16; i++) {
+      byte[] payload = new byte[i == 5 ? 9 : SEGMENTS * 1_400 - i / 8];
+      random.nextBytes(payload);
+      Frames frames =
+          Frames.tcp(far, address)
+              .tag(0x8100, 7)
+              .ports(i % 2, 80)
+              .id(65_500 + i / 2 * SEGMENTS)
+              .sequence(i / 2 * SEGMENTS * 1_400, ACK | (i == 2 ? PSH : 0) | (i == 6 ? CWR : 0))
+              .payload(payload);
+      expected.get(i % 2).addAll(segments(i == 5 ? frames.frame() : frames.superFrame(1_400)));
+      link.offer(i == 5 ? frames.frame() : frames.superFrame(1_400));
+    }
+    link.runFor(1);
+
+    List<List<String>> found = List.of(new ArrayList<>(), new ArrayList<>());
+    for (Frame frame : link.delivered()) {
+      found.get(new Headers().parse(frame).sourcePort()).addAll(segments(frame));
+    }
+    int segments = expected.get(0).size() + expected.get(1).size();
+    assertThat(found.equals(expected)).isTrue();
+    assertThat(link.delivered()).hasSizeLessThan(segments / 6);
+    assertThat(link.shaper().sessions().sentFrames(link.node("a"))).isEqualTo(segments);
+    assertThat(link.shaper().linkCounts().poolUsedBytes()).isZero();
+  }
+
+  @Test
+  void runsKeepACapExactAndHoldNoThinFlowUp() {
+    SimulatedLink link = idleLink(1_000);
+    link.wakeLate(() -> 0);
+    TrafficSource thin = link.send("192.0.2.1", 500_000, 100);
+
+    for (int i = 0; i < 500; i++) {
+      link.offer(superFrame());
+      link.runFor(0.0004);
+    }
+
+    assertThat(link.shaper().linkCounts().sentBytes()).isBetween(24_900_000L, 25_250_000L);
+    assertThat(link.shaper().linkCounts().lateTurns()).isZero();
+    assertThat(thin.departures())
+        .hasSize(thin.sentFrames())
+        .allMatch(d -> d.delayNanos() < 150_000);
+  }
+
+  @Test
+  void segmentsLeaveOneByOneIfThePortNoLongerTakesSuperFrames() {
+    SimulatedLink link = idleLink(100);
+    link.offer(superFrame());
+    int before = link.delivered().size();
+
+    link.egress().takeSuperFrames(false);
+    link.runFor(1);
+
+    assertThat(link.delivered().subList(before, link.delivered().size()))
+        .hasSizeGreaterThan(10)
+        .allMatch(
+            frame -> frame.lengthBytes() == 1514 && Offload.segmentBytes(frame.offload()) == 0);
+    assertThat(link.shaper().linkCounts().sentFrames()).isEqualTo(SEGMENTS);
+  }
+
+  /** As on the wire, in hexadecimal. */
+  private static List<String> segments(Frame frame) {
+    var segmenter = new Segmenter();
+    boolean isWhole = segmenter.begin(frame, new Headers().parse(frame));
+    List<String> segments = new ArrayList<>();
+    do {
+      Frame segment = isWhole ? segmenter.next() : frame;
+      Checksum.finish(segment);
+      segments.add(HexFormat.of().formatHex(Frames.bytesOf(segment)));
+    } while (segmenter.hasNext());
+    return segments;
   }
 
   private static SimulatedLink idleLink(double capMbps) {
