@@ -15,8 +15,8 @@ import java.net.Proxy;
 import java.net.URI;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.List;
-import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Future;
 import org.apiguardian.api.API;
 
@@ -27,7 +27,7 @@ public final class Daemon {
 
   private final Namespace host;
   private final Process process;
-  private final List<String> log = new CopyOnWriteArrayList<>();
+  private final Queue<String> log = new ConcurrentLinkedQueue<>();
   private final Future<?> logReader;
 
   /** An HTTP answer. The status is 0 if nobody answered. */
@@ -158,7 +158,7 @@ public final class Daemon {
     return response.body();
   }
 
-  private List<String> readLog() throws IOException {
+  private Queue<String> readLog() throws IOException {
     try (BufferedReader lines = process.inputReader(UTF_8)) {
       lines.lines().forEach(log::add);
     }
