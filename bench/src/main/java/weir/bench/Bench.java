@@ -24,11 +24,14 @@ import weir.policy.DurationText;
     subcommands = {Soak.class, Placements.class, JmhCommand.class})
 public final class Bench implements Callable<Integer> {
   enum Suite {
+    BINDING,
+    FLOODS,
     FRAMES,
     TCP,
     DELAY,
     CAPS,
     THIN,
+    FAR,
     SHARES,
     CHANGES,
     SCALE
@@ -39,11 +42,14 @@ public final class Bench implements Callable<Integer> {
       showDefaultValue = CommandLine.Help.Visibility.NEVER,
       description = {
         "Any of these; all unless named.",
+        "binding four cubic streams under caps of 1 to 10 Gbit/s",
+        "floods  a customer within its guarantee, on a flooded link",
         "frames  frames per second and CPU per frame",
         "tcp     TCP with offloads, cap out of reach",
         "delay   one-way delay on an idle link",
         "caps    how closely caps are met",
         "thin    a thin flow beside four cubic uploads",
+        "far     one cubic download over 20, 80 and 600 ms",
         "shares  the highest frame rate with fair shares",
         "changes one change, changes a second, a full pool",
         "scale   start-up, reload, memory and idle CPU"
@@ -74,6 +80,9 @@ public final class Bench implements Callable<Integer> {
       for (Suite part : parts) {
         ResultTable table =
             switch (part) {
+              case BINDING -> BindingCaps.measure(arena);
+              case FLOODS -> Floods.measure(arena);
+              case FAR -> RoundTrips.measure(arena);
               case FRAMES -> FrameRate.measure(arena);
               case TCP -> Tcp.throughput(arena);
               case DELAY -> OneWayDelay.idle(arena);

@@ -106,8 +106,8 @@ final class ChangeCost {
 
   private void measureChangeRate(String how, int batch) {
     int first = changes;
-    Probe probe =
-        Probe.beside(
+    Bystander probe =
+        Bystander.beside(
             bench.network(),
             1,
             () -> {
@@ -150,7 +150,7 @@ final class ChangeCost {
   }
 
   private void measureBystander(String what, Runnable work) {
-    Probe probe = Probe.beside(bench.network(), HOGS + 1, work);
+    Bystander probe = Bystander.beside(bench.network(), HOGS + 1, work);
     add("full pool, " + what + ": a bystander's longest delay, ms", probe.longestDelayMillis());
     add("full pool, " + what + ": a bystander's lost frames", (double) probe.lostFrames());
   }

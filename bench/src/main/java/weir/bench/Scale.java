@@ -88,7 +88,7 @@ final class Scale {
   }
 
   private void measureBesideProbe(String name, Runnable work) {
-    Probe probe = Probe.beside(bench.network(), 1, work);
+    Bystander probe = Bystander.beside(bench.network(), 1, work);
     add(name + ", s", probe.seconds());
     add("frames lost in the " + name, (double) probe.lostFrames());
     add("longest delay in the " + name + ", ms", probe.longestDelayMillis());

@@ -21,9 +21,17 @@ import weir.policy.Wording;
 @API(status = INTERNAL)
 public final class HeapBudget {
   private static final long BASE_BYTES = 32L << 20;
-  private static final long MEMBER_BYTES = 1_100;
+  private static final long MEMBER_BYTES = 650;
+  private static final long HOST_PLACE_BYTES = 450;
   private static final long ADDRESS_BYTES = 250;
-  private static final long HOST_PLACE_BYTES = 600;
+
+  /** What reading and checking a member holds for a while. */
+  private static final long LOADING_BYTES = 250;
+
+  /** Queues and scheduler nodes are made ahead for this many, to be lent to those with a backlog. */
+  private static final long STOCKED_SESSIONS = 1 << 17;
+
+  private static final long STOCK_BYTES = 750;
 
   /** A table is held as bytes and as text at once. */
   private static final long TEXT_COPIES = 2;
@@ -38,7 +46,7 @@ public final class HeapBudget {
 
   /** From now on, a policy that is read must fit beside one of this size. */
   public static void setRunning(long members, long hostPlaces) {
-    runningBytes = bytes(members, hostPlaces);
+    runningBytes = bytes(members, hostPlaces) - members * LOADING_BYTES;
   }
 
   /**
@@ -104,7 +112,9 @@ public final class HeapBudget {
   }
 
   private static long bytes(long members, long hostPlaces) {
-    return members * MEMBER_BYTES + hostPlaces * HOST_PLACE_BYTES;
+    return members * (MEMBER_BYTES + LOADING_BYTES)
+        + hostPlaces * HOST_PLACE_BYTES
+        + Math.min(members + hostPlaces, STOCKED_SESSIONS) * STOCK_BYTES;
   }
 
   private static String describe(long members, long hostPlaces) {

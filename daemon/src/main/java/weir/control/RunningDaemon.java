@@ -19,6 +19,7 @@ import weir.control.lastgood.StateDirs;
 import weir.control.override.OverrideStore;
 import weir.control.reload.PolicyReloader;
 import weir.control.reload.Shapers;
+import weir.control.socket.ChangeRehearsal;
 import weir.control.socket.ControlSocket;
 import weir.control.socket.RequestHandler;
 import weir.observe.HttpService;
@@ -129,6 +130,8 @@ final class RunningDaemon {
         Duration.ZERO,
         "rehearse a reload",
         () -> WarmUp.rehearseReloads(shapers.plan().policy(), Ports.sink()));
+    background.once(
+        Duration.ZERO, "rehearse a change", () -> ChangeRehearsal.run(live.plan().policy()));
   }
 
   void reloadSoon() {

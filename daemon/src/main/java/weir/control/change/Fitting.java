@@ -9,6 +9,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
+import weir.control.change.layers.Layers;
 import weir.control.override.ShareOverride;
 
 /**

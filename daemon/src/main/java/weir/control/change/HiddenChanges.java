@@ -4,6 +4,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
+import weir.control.change.layers.Layers;
+import weir.control.change.layers.Targets;
 import weir.control.override.OverrideText;
 import weir.control.override.ShareOverride;
 import weir.policy.Group;

@@ -4,6 +4,7 @@ import static weir.control.change.RefusedChangeException.Reason.INVALID;
 
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -11,6 +12,8 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import weir.control.change.layers.Layers;
+import weir.control.change.layers.WrittenLayer;
 import weir.control.override.ShareOverride;
 import weir.observe.StandingWarning;
 import weir.policy.Direction;
@@ -81,7 +84,7 @@ public final class LayeredPolicy {
   }
 
   /** Takes the batch, or throws {@link RefusedChangeException} and is as it was. */
-  public Outcome stage(List<PolicyChange> batch) {
+  public BatchResult stage(List<PolicyChange> batch) {
     return stage(
         () -> {
           List<ShareOverride> changed = new ArrayList<>();
@@ -92,7 +95,7 @@ public final class LayeredPolicy {
   }
 
   /** Ends the overrides whose time is up. Refused if the rest then break a delay bound. */
-  Outcome stageExpiry(Instant now) {
+  BatchResult stageExpiry(Instant now) {
     return stage(() -> layers.overrides().expire(now), false);
   }
 
@@ -118,7 +121,13 @@ public final class LayeredPolicy {
   }
 
   public List<ShareOverride> overrides() {
-    return layers.overrides().byTarget().values().stream().flatMap(List::stream).toList();
+    List<ShareOverride> all = new ArrayList<>();
+    for (List<ShareOverride> ofTarget : layers.overrides().byTarget().values()) {
+      for (int i = 0; i < ofTarget.size(); i++) {
+        all.add(ofTarget.get(i));
+      }
+    }
+    return Collections.unmodifiableList(all);
   }
 
   /** A target's overrides, however it is spelt. Throws if it has none. */
@@ -203,7 +212,7 @@ public final class LayeredPolicy {
         });
   }
 
-  private Outcome stage(Supplier<List<ShareOverride>> steps, boolean setsOverrides) {
+  private BatchResult stage(Supplier<List<ShareOverride>> steps, boolean setsOverrides) {
     try {
       List<ShareOverride> changed = steps.get();
       List<Problem> problems = new ArrayList<>(layers.settle());
@@ -216,7 +225,7 @@ public final class LayeredPolicy {
       }
       problems.forEach(problem -> warnings.add(problem.toString()));
       strays(set).forEach(warnings::add);
-      return new Outcome(changed, warnings);
+      return new BatchResult(changed, warnings);
     } catch (RuntimeException e) {
       undo();
       throw e;

@@ -13,6 +13,10 @@ import org.slf4j.LoggerFactory;
 import weir.classify.Host;
 import weir.config.Config;
 import weir.config.HeapBudget;
+import weir.control.change.layers.Layers;
+import weir.control.change.layers.SessionPart;
+import weir.control.change.layers.Targets;
+import weir.control.change.layers.WrittenLayer;
 import weir.control.override.OverrideText;
 import weir.control.override.ShareOverride;
 import weir.observe.StandingWarning;
@@ -94,8 +98,8 @@ public final class LivePolicy {
    * @param store runs once the batch has been found valid, and stops it by throwing
    * @throws RefusedChangeException if the result would not be valid
    */
-  public synchronized Outcome apply(List<PolicyChange> batch, Runnable store) {
-    Outcome outcome =
+  public synchronized BatchResult apply(List<PolicyChange> batch, Runnable store) {
+    BatchResult outcome =
         layered.stage(
             batch.stream().map(change -> seen.translate(change, layered.layers())).toList());
     boolean changesOverrides = !outcome.overrides().isEmpty();
@@ -113,7 +117,7 @@ public final class LivePolicy {
   }
 
   /** Ends a target's overrides. Others that kept a delay bound only with their help then wait. */
-  public synchronized Outcome unset(String target) {
+  public synchronized BatchResult unset(String target) {
     List<ShareOverride> ended = layered.overridesOf(seen.translate(target, layered.layers()));
     try {
       return apply(List.of(new PolicyChange.UnsetOverrides(target)), () -> {});
@@ -121,7 +125,7 @@ public final class LivePolicy {
       List<ShareOverride> left = overrides.stream().filter(o -> !ended.contains(o)).toList();
       overrideStore.accept(left);
       relay(files(), List.of(), left, plan);
-      return new Outcome(ended, misfits.stream().map(StandingWarning::text).toList());
+      return new BatchResult(ended, misfits.stream().map(StandingWarning::text).toList());
     }
   }
 

@@ -19,12 +19,12 @@ public final class RefusedChangeException extends RuntimeException {
     CONFLICT
   }
 
-  RefusedChangeException(Reason reason, String message) {
+  public RefusedChangeException(Reason reason, String message) {
     super(PlainText.of(message), null, false, false);
     this.reason = reason;
   }
 
-  RefusedChangeException(Reason reason, BadInputException verdict) {
+  public RefusedChangeException(Reason reason, BadInputException verdict) {
     super(verdict.getMessage(), null, false, false);
     this.reason = reason;
   }

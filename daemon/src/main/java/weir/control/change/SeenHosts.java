@@ -7,6 +7,9 @@ import java.util.Set;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import weir.classify.Host;
+import weir.control.change.layers.Layers;
+import weir.control.change.layers.Targets;
+import weir.control.change.layers.WrittenMembers;
 import weir.control.override.ShareOverride;
 import weir.policy.Prefix;
 import weir.policy.Selector;
@@ -35,7 +38,7 @@ final class SeenHosts {
 
   /** A name, or an address that has overrides of its own, stands for itself. */
   String translate(String target, Layers layers) {
-    MemberIndex members = layers.written().members();
+    WrittenMembers members = layers.written().members();
     Set<String> targets = layers.overrides().byTarget().keySet();
     if (members.byMacSessions().isEmpty()
         || members.has(target)

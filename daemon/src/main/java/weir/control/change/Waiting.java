@@ -6,6 +6,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
+import weir.control.change.layers.Journal;
 import weir.policy.Prefix;
 import weir.policy.Wording;
 

@@ -1,6 +1,6 @@
 /**
  * The one way to change the policy of a running daemon. Start at {@link LivePolicy}, which takes
- * batches of {@link PolicyChange}; {@link Layers} says what lies over what.
+ * batches of {@link PolicyChange}.
  */
 @API(status = INTERNAL)
 package weir.control.change;

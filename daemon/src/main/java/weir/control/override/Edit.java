@@ -2,8 +2,8 @@ package weir.control.override;
 
 import java.time.Instant;
 import java.util.List;
+import weir.control.change.BatchResult;
 import weir.control.change.LayeredPolicy;
-import weir.control.change.Outcome;
 import weir.control.change.PolicyChange;
 import weir.control.change.RefusedChangeException;
 import weir.policy.BadInputException;
@@ -23,7 +23,7 @@ public record Edit(Overridden result, List<ShareOverride> changed, List<String> 
     }
     var layered = LayeredPolicy.of(configured, before);
     try {
-      Outcome outcome = layered.stage(List.of(new PolicyChange.SetOverrides(asked)));
+      BatchResult outcome = layered.stage(List.of(new PolicyChange.SetOverrides(asked)));
       return new Edit(Overridden.of(layered), outcome.overrides(), outcome.warnings());
     } catch (RefusedChangeException e) {
       throw e.asBadInput();

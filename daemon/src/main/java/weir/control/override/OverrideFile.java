@@ -3,6 +3,7 @@ package weir.control.override;
 import static java.nio.file.StandardOpenOption.CREATE;
 import static java.nio.file.StandardOpenOption.WRITE;
 
+import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
@@ -78,12 +79,37 @@ final class OverrideFile implements AutoCloseable {
             .formatted(file, cause, aside));
   }
 
+  /** Each change writes the whole list, so this is done by hand, one override on a line. */
   void save(List<ShareOverride> overrides) throws IOException {
-    byte[] bytes =
-        ControlJson.MAPPER
-            .writerWithDefaultPrettyPrinter()
-            .writeValueAsBytes(new Content(VERSION, overrides));
-    AtomicFile.replace(file, out -> out.write(bytes));
+    AtomicFile.replace(
+        file,
+        out -> {
+          try (JsonGenerator json = ControlJson.MAPPER.createGenerator(out)) {
+            json.writeStartObject();
+            json.writeNumberField("version", VERSION);
+            json.writeArrayFieldStart("overrides");
+            for (ShareOverride override : overrides) {
+              write(override, json);
+            }
+            json.writeEndArray();
+            json.writeEndObject();
+          }
+        });
+  }
+
+  private static void write(ShareOverride override, JsonGenerator json) throws IOException {
+    json.writeStartObject();
+    json.writeStringField("target", override.target());
+    json.writeStringField("key", override.key().key());
+    json.writeFieldName("value");
+    if (override.value() == null) {
+      json.writeNull();
+    } else {
+      json.writeNumber(override.value());
+    }
+    json.writeStringField("until", Objects.toString(override.until(), null));
+    json.writeEndObject();
+    json.writeRaw('\n');
   }
 
   @Override

@@ -42,9 +42,11 @@ public record ShareOverride(
     MIN_UP_BPS,
     WEIGHT;
 
+    private final String key = name().toLowerCase(Locale.ROOT);
+
     @JsonValue
     public String key() {
-      return name().toLowerCase(Locale.ROOT);
+      return key;
     }
   }
 

@@ -8,7 +8,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import weir.control.Explainer;
 import weir.control.Request;
-import weir.control.change.Outcome;
+import weir.control.change.BatchResult;
 import weir.control.change.PolicyChange;
 import weir.control.override.OverrideText;
 import weir.control.override.ShareOverride;
@@ -82,7 +82,7 @@ public final class RequestHandler implements Function<Request<?>, Object> {
     if (asked.isEmpty()) {
       throw new BadInputException("give --max, --min or --weight");
     }
-    Outcome outcome =
+    BatchResult outcome =
         reloader.live().apply(List.of(new PolicyChange.SetOverrides(asked)), () -> {});
     OverrideText.lines(outcome.overrides(), Instant.now())
         .forEach(line -> LOG.info("override set: {}", line));
@@ -90,7 +90,7 @@ public final class RequestHandler implements Function<Request<?>, Object> {
   }
 
   private Request.Edited unset(String target) {
-    Outcome outcome = reloader.live().unset(target);
+    BatchResult outcome = reloader.live().unset(target);
     OverrideText.endedLines(outcome.overrides())
         .forEach(line -> LOG.info("override unset: {}", line));
     return new Request.Edited(outcome.overrides(), outcome.warnings());

@@ -43,7 +43,7 @@ class LayeredPolicyTest {
       boolean isValid =
           plainly(before.policy(), batch).filter(LayeredPolicyTest::passes).isPresent();
 
-      Optional<Outcome> outcome = attempt(batch);
+      Optional<BatchResult> outcome = attempt(batch);
 
       assertThat(outcome.isPresent()).as("%s", batch).isEqualTo(isValid);
       verdicts.add(isValid);
@@ -84,9 +84,9 @@ class LayeredPolicyTest {
         .isEqualTo(wanted.stream().filter(part -> !found.contains(part)).toList());
   }
 
-  private Optional<Outcome> attempt(List<PolicyChange> batch) {
+  private Optional<BatchResult> attempt(List<PolicyChange> batch) {
     try {
-      Outcome outcome = layered.stage(batch);
+      BatchResult outcome = layered.stage(batch);
       layered.keep();
       return Optional.of(outcome);
     } catch (RefusedChangeException e) {

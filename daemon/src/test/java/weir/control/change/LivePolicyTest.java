@@ -125,7 +125,7 @@ class LivePolicyTest {
     Instant noon = Instant.parse("2030-01-01T12:00:00Z");
     var slower = new ShareOverride(ShareOverride.LINK, MAX_DOWN_BPS, 40 * MBIT, noon);
 
-    Outcome outcome = apply(new PolicyChange.SetOverrides(List.of(slower)));
+    BatchResult outcome = apply(new PolicyChange.SetOverrides(List.of(slower)));
     assertThat(live.plan().policy().link().rate()).isEqualTo(new Rates(40 * MBIT, 100 * MBIT));
     assertThat(outcome.warnings()).singleElement().asString().contains("\"alice\"", "never reach");
     assertThat(stored).containsExactly(slower);
@@ -208,11 +208,11 @@ class LivePolicyTest {
     assertThat(live.plan()).isSameAs(before);
   }
 
-  private Outcome apply(PolicyChange... batch) {
+  private BatchResult apply(PolicyChange... batch) {
     return live.apply(List.of(batch), () -> {});
   }
 
-  private Outcome set(String target, ShareOverride.Part key, long mbit) {
+  private BatchResult set(String target, ShareOverride.Part key, long mbit) {
     return apply(overriding(target, key, mbit));
   }
 

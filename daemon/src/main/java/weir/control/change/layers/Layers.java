@@ -1,4 +1,4 @@
-package weir.control.change;
+package weir.control.change.layers;
 
 import static weir.control.change.RefusedChangeException.Reason.INVALID;
 
@@ -10,6 +10,10 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
+import weir.control.change.Layer;
+import weir.control.change.PolicyChange;
+import weir.control.change.RateTarget;
+import weir.control.change.RefusedChangeException;
 import weir.control.override.ShareOverride;
 import weir.policy.Direction;
 import weir.policy.Group;
@@ -31,12 +35,12 @@ import weir.policy.ShareChange;
  * <p>A batch first changes the layers, and {@link #settle} then works out the members in force that
  * it can have reached. Until {@link #keep}, {@link #undo} takes it all back.
  */
-final class Layers implements WrittenLayer.Observer {
+public final class Layers implements WrittenLayer.Observer {
   private final Journal journal = new Journal();
   private final WrittenLayer written;
   private final RateLayers rates;
   private final Targets targets;
-  private final Placements placements;
+  private final TargetPlaces placements;
   private final Overrides overrides;
   private final Overlay overlay;
 
@@ -44,41 +48,41 @@ final class Layers implements WrittenLayer.Observer {
   private Set<RateTarget> staleTargets = new LinkedHashSet<>();
   private Set<String> touchedNames = new LinkedHashSet<>();
 
-  Layers(Policy files) {
+  public Layers(Policy files) {
     written = new WrittenLayer(files, journal, this);
     rates = new RateLayers(journal, target -> staleTargets.add(target));
     targets = new Targets(written);
-    placements = new Placements(targets);
+    placements = new TargetPlaces(targets);
     overrides = new Overrides(journal, rates, targets);
     overlay = new Overlay(written.members(), rates, placements);
   }
 
-  WrittenLayer written() {
+  public WrittenLayer written() {
     return written;
   }
 
-  RateLayers rates() {
+  public RateLayers rates() {
     return rates;
   }
 
-  Placements placements() {
+  public TargetPlaces placements() {
     return placements;
   }
 
-  Overrides overrides() {
+  public Overrides overrides() {
     return overrides;
   }
 
-  Overlay overlay() {
+  public Overlay overlay() {
     return overlay;
   }
 
-  Journal journal() {
+  public Journal journal() {
     return journal;
   }
 
   /** Takes one step. Returns the overrides that it set or ended. */
-  List<ShareOverride> take(PolicyChange change) {
+  public List<ShareOverride> take(PolicyChange change) {
     if (change instanceof PolicyChange.PutSession put) {
       written.put(put.session());
     } else if (change instanceof PolicyChange.RemoveSession remove) {
@@ -106,14 +110,14 @@ final class Layers implements WrittenLayer.Observer {
   /**
    * Judges names, parents and addresses, returns their warnings, and works out what is in force.
    */
-  List<Problem> settle() {
+  public List<Problem> settle() {
     List<Problem> warnings = Excerpt.check(written, rewrittenNames);
     updateOverlay();
     return warnings;
   }
 
   /** What has changed since the last {@link #keep}, when this was in force. */
-  PolicyEdit editOf(Outline kept) {
+  public PolicyEdit editOf(Outline kept) {
     List<Group> groups = new ArrayList<>();
     List<Session> sessions = new ArrayList<>();
     List<String> removed = new ArrayList<>();
@@ -136,24 +140,24 @@ final class Layers implements WrittenLayer.Observer {
         link.equals(kept.policy().link()) ? null : link, groups, sessions, removed);
   }
 
-  void keep() {
+  public void keep() {
     journal.forget();
     touchedNames = new LinkedHashSet<>();
   }
 
-  void undo() {
+  public void undo() {
     journal.undo();
     updateOverlay();
   }
 
-  Link link() {
+  public Link link() {
     Link link = written.files().link();
     var share = new Share(Rates.ZERO, link.rate(), 1);
     return link.withRate(rates.over(share, List.of(new RateTarget.WholeLink())).max());
   }
 
   /** All that is in force. Its cost grows with the policy, unless nothing lies over the files. */
-  Policy policy() {
+  public Policy policy() {
     Policy files = written.files();
     if (!written.hasAdditions() && rates.isEmpty()) {
       return files;
@@ -183,7 +187,7 @@ final class Layers implements WrittenLayer.Observer {
   }
 
   /** The share in force of what this text stands for, or null if it stands for nothing. */
-  @Nullable Share share(String target) {
+  public @Nullable Share share(String target) {
     String name = target;
     for (Targets.Place place : placements.of(new RateTarget.Member(target))) {
       name =
@@ -200,7 +204,7 @@ final class Layers implements WrittenLayer.Observer {
     return group != null ? group.share() : session != null ? session.share() : null;
   }
 
-  @Nullable Layer capLayer(String nameInForce, Direction direction) {
+  public @Nullable Layer capLayer(String nameInForce, Direction direction) {
     SessionPart key = overlay.made().getOrDefault(nameInForce, new SessionPart(nameInForce, null));
     Collection<RateTarget> meant =
         key.host() == null ? overlay.targetsOf(key.owner()) : placements.at(key).keySet();

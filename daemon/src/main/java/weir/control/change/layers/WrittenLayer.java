@@ -1,4 +1,4 @@
-package weir.control.change;
+package weir.control.change.layers;
 
 import static weir.control.change.RefusedChangeException.Reason.CONFLICT;
 import static weir.control.change.RefusedChangeException.Reason.UNKNOWN_NAME;
@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import weir.control.change.RefusedChangeException;
 import weir.policy.Group;
 import weir.policy.Origin;
 import weir.policy.Policy;
@@ -21,11 +22,11 @@ import weir.policy.Session;
 /**
  * The groups and sessions of the files and of the API, with the addresses that are lent to them.
  */
-final class WrittenLayer {
+public final class WrittenLayer {
   private static final Origin BOUND = new Origin("bound address", 0);
 
   private final Policy files;
-  private final MemberIndex members;
+  private final WrittenMembers members;
   private final Journal journal;
   private final Observer observer;
 
@@ -48,20 +49,20 @@ final class WrittenLayer {
     this.files = files;
     this.journal = journal;
     this.observer = observer;
-    members = new MemberIndex(files);
+    members = new WrittenMembers(files);
     filesWithRules =
         files.sessions().stream().filter(WrittenLayer::hasRule).map(Session::name).toList();
   }
 
-  Policy files() {
+  public Policy files() {
     return files;
   }
 
-  MemberIndex members() {
+  public WrittenMembers members() {
     return members;
   }
 
-  boolean isFromFiles(String name) {
+  public boolean isFromFiles(String name) {
     return members.has(name) && !made.containsKey(name);
   }
 
@@ -70,12 +71,12 @@ final class WrittenLayer {
     return !made.isEmpty() || !bindings.isEmpty();
   }
 
-  boolean isMade(String name) {
+  public boolean isMade(String name) {
     return made.containsKey(name);
   }
 
   /** What the API made, oldest first. */
-  List<String> madeNames() {
+  public List<String> madeNames() {
     return inOrder(made);
   }
 
@@ -91,11 +92,11 @@ final class WrittenLayer {
         madeNames().stream().filter(name -> members.group(name) == null));
   }
 
-  Map<Prefix, String> bindings() {
+  public Map<Prefix, String> bindings() {
     return bindings;
   }
 
-  void put(Session session) {
+  public void put(Session session) {
     String name = session.name();
     requireNotFromFiles(name);
     if (members.group(name) != null) {
@@ -126,7 +127,7 @@ final class WrittenLayer {
     replace(name, former, null);
   }
 
-  void put(Group group) {
+  public void put(Group group) {
     String name = group.name();
     requireNotFromFiles(name);
     if (members.session(name) != null) {
@@ -174,7 +175,7 @@ final class WrittenLayer {
   }
 
   /** The session as it was given, without the addresses that are lent to it. */
-  @Nullable Session unbound(String name) {
+  public @Nullable Session unbound(String name) {
     Session session = members.session(name);
     return session == null || session.selectors().stream().noneMatch(WrittenLayer::isBound)
         ? session

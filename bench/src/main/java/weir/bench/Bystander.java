@@ -10,10 +10,10 @@ import weir.lab.Wait;
 import weir.policy.Direction;
 
 /** How long some work took, and what a bystander's 1,000 frames a second met meanwhile. */
-record Probe(double seconds, long lostFrames, double longestDelayMillis) {
+record Bystander(double seconds, long lostFrames, double longestDelayMillis) {
   private static final Duration MARGIN = Duration.ofMillis(200);
 
-  static Probe beside(Network network, int customer, Runnable work) {
+  static Bystander beside(Network network, int customer, Runnable work) {
     try (Capture capture = new Capture(network);
         Traffic traffic = new Traffic(network)) {
       UdpFlow flow = traffic.udp(Direction.DOWN, Network.customer(customer), 4_000_000, 500);
@@ -25,7 +25,7 @@ record Probe(double seconds, long lostFrames, double longestDelayMillis) {
       flow.stop();
       Wait.sleep(MARGIN);
       Arrivals arrivals = capture.of(flow);
-      return new Probe(
+      return new Bystander(
           seconds, flow.sentFrames() - arrivals.count(), arrivals.delay(1).toNanos() / 1e6);
     }
   }

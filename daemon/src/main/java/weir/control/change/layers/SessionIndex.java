@@ -1,4 +1,4 @@
-package weir.control.change;
+package weir.control.change.layers;
 
 import java.util.ArrayList;
 import java.util.Arrays;

@@ -1,4 +1,4 @@
-package weir.control.change;
+package weir.control.change.layers;
 
 import java.util.ArrayList;
 import java.util.List;
@@ -6,7 +6,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** How to undo the steps of a batch that has not been accepted yet. */
-final class Journal {
+public final class Journal {
   private List<Runnable> undos = new ArrayList<>();
 
   void onUndo(Runnable undo) {
@@ -14,19 +14,19 @@ final class Journal {
   }
 
   /** Puts the value or, for null, removes the key. */
-  <K, V> void set(Map<K, V> map, K key, @Nullable V value) {
+  public <K, V> void set(Map<K, V> map, K key, @Nullable V value) {
     V former = write(map, key, value);
     undos.add(() -> write(map, key, former));
   }
 
-  void undo() {
+  public void undo() {
     for (int i = undos.size() - 1; i >= 0; i--) {
       undos.get(i).run();
     }
     forget();
   }
 
-  void forget() {
+  public void forget() {
     undos = new ArrayList<>();
   }
 

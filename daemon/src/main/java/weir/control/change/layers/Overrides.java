@@ -1,4 +1,4 @@
-package weir.control.change;
+package weir.control.change.layers;
 
 import static weir.control.change.RefusedChangeException.Reason.INVALID;
 import static weir.control.change.RefusedChangeException.Reason.UNKNOWN_NAME;
@@ -13,6 +13,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
+import weir.control.change.Layer;
+import weir.control.change.RateTarget;
+import weir.control.change.RefusedChangeException;
 import weir.control.override.ShareOverride;
 import weir.control.override.ShareOverride.Part;
 import weir.policy.AddressText;
@@ -21,7 +24,7 @@ import weir.policy.Selector;
 import weir.policy.ShareChange;
 
 /** The operator's overrides, value by value. It fills {@link Layer#OVERRIDE} from them. */
-final class Overrides {
+public final class Overrides {
   static final int MAX_TARGETS = 10_000;
 
   private final Journal journal;
@@ -38,22 +41,22 @@ final class Overrides {
     this.targets = targets;
   }
 
-  static RateTarget target(String text) {
+  public static RateTarget target(String text) {
     return text.equals(ShareOverride.LINK)
         ? new RateTarget.WholeLink()
         : new RateTarget.Member(text);
   }
 
-  Map<String, List<ShareOverride>> byTarget() {
+  public Map<String, List<ShareOverride>> byTarget() {
     return byTarget;
   }
 
-  Map<String, String> heldBack() {
+  public Map<String, String> heldBack() {
     return heldBack;
   }
 
   /** Returns the override as it is kept, under its target's one spelling. */
-  ShareOverride set(ShareOverride asked) {
+  public ShareOverride set(ShareOverride asked) {
     boolean isLink = asked.target().equals(ShareOverride.LINK);
     boolean isCap = asked.key() == Part.MAX_DOWN_BPS || asked.key() == Part.MAX_UP_BPS;
     if (isLink && (!isCap || asked.value() == null)) {
@@ -70,7 +73,7 @@ final class Overrides {
   }
 
   /** Takes an override that was accepted earlier, whether or not its target exists now. */
-  void restore(ShareOverride override, @Nullable String whyHeldBack) {
+  public void restore(ShareOverride override, @Nullable String whyHeldBack) {
     List<ShareOverride> values = new ArrayList<>(of(override.target()));
     values.removeIf(older -> older.key() == override.key());
     values.add(override);
@@ -85,7 +88,7 @@ final class Overrides {
   }
 
   /** A target's overrides, however it is spelt. Throws if it has none. */
-  List<ShareOverride> find(String text) {
+  public List<ShareOverride> find(String text) {
     Set<String> spellings = new LinkedHashSet<>(Set.of(text));
     Selector address = Targets.asAddress(text);
     if (address instanceof Selector.Ip ip) {
@@ -107,7 +110,7 @@ final class Overrides {
   }
 
   /** Returns those that it ended. */
-  List<ShareOverride> expire(Instant now) {
+  public List<ShareOverride> expire(Instant now) {
     List<ShareOverride> ended = new ArrayList<>();
     byTarget
         .values()

@@ -9,4 +9,4 @@ import weir.control.override.ShareOverride;
  * @param overrides those that it set or ended, each under its target's one spelling
  * @param warnings what {@code weir check} would say of the members that it reached
  */
-public record Outcome(List<ShareOverride> overrides, List<String> warnings) {}
+public record BatchResult(List<ShareOverride> overrides, List<String> warnings) {}

@@ -1,4 +1,4 @@
-package weir.control.change;
+package weir.control.change.layers;
 
 import static weir.control.change.RefusedChangeException.Reason.INVALID;
 import static weir.control.change.RefusedChangeException.Reason.UNKNOWN_NAME;
@@ -9,6 +9,8 @@ import java.util.Objects;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import weir.classify.Host;
+import weir.control.change.RateTarget;
+import weir.control.change.RefusedChangeException;
 import weir.policy.AddressText;
 import weir.policy.BadInputException;
 import weir.policy.Group;
@@ -20,14 +22,14 @@ import weir.policy.Session;
 import weir.policy.Wording;
 
 /** Finds what a target stands for among the written members. A name beats an address. */
-final class Targets {
-  static final Origin ORIGIN = new Origin("weir set", 0);
+public final class Targets {
+  public static final Origin ORIGIN = new Origin("weir set", 0);
 
   /** Every override whose session is gone asks for one at every reload. */
   private static final int MOST_NAMES_FOR_A_HINT = 1_000;
 
   private final WrittenLayer written;
-  private final MemberIndex members;
+  private final WrittenMembers members;
 
   /**
    * Where a target lies.
@@ -35,8 +37,8 @@ final class Targets {
    * @param host null for the whole of the owner
    * @param claims what takes the host's frames from anywhere; empty to take only the owner's
    */
-  record Place(String owner, @Nullable Host host, List<Selector> claims) {
-    static Place whole(String owner) {
+  public record Place(String owner, @Nullable Host host, List<Selector> claims) {
+    public static Place whole(String owner) {
       return new Place(owner, null, List.of());
     }
   }
@@ -47,7 +49,7 @@ final class Targets {
   }
 
   /** One place, or one in each session whose hosts are MAC addresses. Throws if there is none. */
-  List<Place> find(RateTarget target) {
+  public List<Place> find(RateTarget target) {
     if (target instanceof RateTarget.Member member) {
       return find(member.name());
     }
@@ -66,7 +68,7 @@ final class Targets {
     return place.host() == null ? place.owner() : place.host().toString();
   }
 
-  static @Nullable Selector asAddress(String text) {
+  public static @Nullable Selector asAddress(String text) {
     try {
       return new Selector.Ip(AddressText.prefix(text), ORIGIN);
     } catch (BadInputException noIpAddress) {
@@ -147,7 +149,7 @@ final class Targets {
   }
 
   private static Stream<Selector> like(Session owner, Selector address) {
-    return owner.selectors().stream().filter(selector -> MemberIndex.isSame(selector, address));
+    return owner.selectors().stream().filter(selector -> WrittenMembers.isSame(selector, address));
   }
 
   private static boolean isAlone(Session owner) {

@@ -1,4 +1,4 @@
-package weir.control.change;
+package weir.control.change.layers;
 
 import java.util.Collection;
 import java.util.HashMap;
@@ -19,7 +19,7 @@ import weir.policy.Session;
 /**
  * Groups and sessions, found by name or by address. It holds whatever it is given, valid or not.
  */
-final class MemberIndex {
+public final class WrittenMembers {
   private final SessionIndex byName;
   private final SessionIndex byAddress;
   private final Map<String, Group> groups = new LinkedHashMap<>();
@@ -29,7 +29,7 @@ final class MemberIndex {
   private int macAndVlanClaims;
   private long hostPlaces;
 
-  MemberIndex(Policy policy) {
+  WrittenMembers(Policy policy) {
     byName = new SessionIndex(policy.sessions().size());
     byAddress = new SessionIndex(policy.sessions().size());
     policy.groups().forEach(group -> replace(null, group));
@@ -37,16 +37,16 @@ final class MemberIndex {
     policy.sessions().forEach(session -> replace(null, session));
   }
 
-  @Nullable Session session(String name) {
+  public @Nullable Session session(String name) {
     List<Session> found = byName.find(name.hashCode(), session -> session.name().equals(name));
     return found.isEmpty() ? null : found.get(0);
   }
 
-  @Nullable Group group(String name) {
+  public @Nullable Group group(String name) {
     return groups.get(name);
   }
 
-  boolean has(String name) {
+  public boolean has(String name) {
     return groups.containsKey(name) || session(name) != null;
   }
 
@@ -55,13 +55,13 @@ final class MemberIndex {
   }
 
   /** The sessions that name exactly this prefix, MAC address or VLAN, in whatever VLAN. */
-  List<Session> claimants(Selector address) {
+  public List<Session> claimants(Selector address) {
     return byAddress.find(
         hash(address), session -> session.selectors().stream().anyMatch(s -> isSame(s, address)));
   }
 
   /** The names of the per-host sessions whose hosts are MAC addresses. */
-  Set<String> byMacSessions() {
+  public Set<String> byMacSessions() {
     return byMacSessions;
   }
 
@@ -69,7 +69,7 @@ final class MemberIndex {
     return childCounts.getOrDefault(parent, 0);
   }
 
-  int count() {
+  public int count() {
     return sessionCount() + groups.size();
   }
 
@@ -78,15 +78,15 @@ final class MemberIndex {
     return sessionCount - 1;
   }
 
-  boolean hasMacOrVlanClaims() {
+  public boolean hasMacOrVlanClaims() {
     return macAndVlanClaims > 0;
   }
 
-  long hostPlaces() {
+  public long hostPlaces() {
     return hostPlaces;
   }
 
-  void replace(@Nullable Group former, @Nullable Group next) {
+  public void replace(@Nullable Group former, @Nullable Group next) {
     if (former != null) {
       countChild(former.parent(), -1);
       if (next == null) {
@@ -99,7 +99,7 @@ final class MemberIndex {
     }
   }
 
-  void replace(@Nullable Session former, @Nullable Session next) {
+  public void replace(@Nullable Session former, @Nullable Session next) {
     if (former != null) {
       byName.remove(former.name().hashCode(), former);
       for (Selector selector : former.selectors()) {

@@ -1,4 +1,4 @@
-package weir.control.change;
+package weir.control.change.layers;
 
 import java.util.ArrayList;
 import java.util.Collection;
@@ -11,7 +11,8 @@ import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import weir.classify.Host;
-import weir.control.change.Targets.Place;
+import weir.control.change.RateTarget;
+import weir.control.change.layers.Targets.Place;
 import weir.policy.Group;
 import weir.policy.PerHost;
 import weir.policy.Rates;
@@ -28,10 +29,10 @@ import weir.policy.Share;
  * minimum. Otherwise the owner first moves into a new group, "NAME (all)", which takes over its
  * share and holds the two of them.
  */
-final class Overlay {
-  private final MemberIndex written;
+public final class Overlay {
+  private final WrittenMembers written;
   private final RateLayers rates;
-  private final Placements placements;
+  private final TargetPlaces placements;
   private final Map<String, Session> sessions = new HashMap<>();
   private final Map<String, Group> groups = new LinkedHashMap<>();
 
@@ -41,13 +42,13 @@ final class Overlay {
   private final Map<String, SessionPart> keysByName = new LinkedHashMap<>();
   private final Map<String, Set<Host>> groupedHosts = new HashMap<>();
 
-  Overlay(MemberIndex written, RateLayers rates, Placements placements) {
+  Overlay(WrittenMembers written, RateLayers rates, TargetPlaces placements) {
     this.written = written;
     this.rates = rates;
     this.placements = placements;
   }
 
-  @Nullable Session session(String name) {
+  public @Nullable Session session(String name) {
     Session session = sessions.get(name);
     return session != null ? session : written.session(name);
   }
@@ -61,18 +62,18 @@ final class Overlay {
     return session != null ? session : fromFiles;
   }
 
-  @Nullable Group group(String name) {
+  public @Nullable Group group(String name) {
     Group group = groups.get(name);
     return group != null ? group : written.group(name);
   }
 
   /** Whether every session is as written. */
-  boolean isEmpty() {
+  public boolean isEmpty() {
     return sessions.isEmpty();
   }
 
   /** What each of the sessions and groups that nobody wrote was made for. */
-  Map<String, SessionPart> made() {
+  public Map<String, SessionPart> made() {
     return keysByName;
   }
 

@@ -1,4 +1,4 @@
-package weir.control.change;
+package weir.control.change.layers;
 
 import static weir.policy.ShareChange.UNSET;
 
@@ -9,13 +9,15 @@ import java.util.Map;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import weir.control.change.Layer;
+import weir.control.change.RateTarget;
 import weir.policy.BurstCap;
 import weir.policy.Rates;
 import weir.policy.Share;
 import weir.policy.ShareChange;
 
 /** What schedules, quotas and overrides say of each target, whether or not it exists. */
-final class RateLayers {
+public final class RateLayers {
   private static final List<Layer> LAYERS = List.of(Layer.values());
 
   private final List<Map<RateTarget, ShareChange>> entries =
@@ -29,19 +31,19 @@ final class RateLayers {
     this.observer = observer;
   }
 
-  Map<RateTarget, ShareChange> entries(Layer layer) {
+  public Map<RateTarget, ShareChange> entries(Layer layer) {
     return entries.get(layer.ordinal());
   }
 
-  ShareChange get(Layer layer, RateTarget target) {
+  public ShareChange get(Layer layer, RateTarget target) {
     return entries(layer).getOrDefault(target, ShareChange.NONE);
   }
 
-  boolean isEmpty() {
+  public boolean isEmpty() {
     return entries.stream().allMatch(Map::isEmpty);
   }
 
-  boolean has(RateTarget target) {
+  public boolean has(RateTarget target) {
     for (Map<RateTarget, ShareChange> layer : entries) {
       if (layer.containsKey(target)) {
         return true;
@@ -50,7 +52,7 @@ final class RateLayers {
     return false;
   }
 
-  void set(Layer layer, RateTarget target, ShareChange rates) {
+  public void set(Layer layer, RateTarget target, ShareChange rates) {
     journal.set(entries(layer), target, rates.equals(ShareChange.NONE) ? null : rates);
     observer.accept(target);
     journal.onUndo(() -> observer.accept(target));

@@ -1,4 +1,4 @@
-package weir.control.change;
+package weir.control.change.layers;
 
 import java.util.Collection;
 import java.util.Comparator;
@@ -12,7 +12,9 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Consumer;
 import weir.classify.Host;
-import weir.control.change.Targets.Place;
+import weir.control.change.RateTarget;
+import weir.control.change.RefusedChangeException;
+import weir.control.change.layers.Targets.Place;
 import weir.policy.Prefix;
 import weir.policy.Selector;
 
@@ -20,7 +22,7 @@ import weir.policy.Selector;
  * Where each target that is not simply a member's name lies now. An address changes its owner as
  * sessions come and go, so it also knows which targets a changed address can move.
  */
-final class Placements {
+public final class TargetPlaces {
   private static final Comparator<IpTarget> ADDRESS_ORDER =
       Comparator.<IpTarget, Boolean>comparing(ip -> ip.address().isIpv6())
           .thenComparing(ip -> ip.address().high(), Long::compareUnsigned)
@@ -38,7 +40,7 @@ final class Placements {
 
   private record IpTarget(Prefix address, String text) {}
 
-  Placements(Targets targets) {
+  TargetPlaces(Targets targets) {
     this.targets = targets;
   }
 
@@ -50,12 +52,12 @@ final class Placements {
     return hostsByOwner.getOrDefault(owner, Set.of());
   }
 
-  List<Place> of(RateTarget target) {
+  public List<Place> of(RateTarget target) {
     return places.getOrDefault(target, List.of());
   }
 
   /** The targets that lie nowhere, and why. */
-  Map<RateTarget, String> unplaced() {
+  public Map<RateTarget, String> unplaced() {
     return unplaced;
   }
 

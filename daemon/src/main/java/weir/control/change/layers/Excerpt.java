@@ -1,4 +1,4 @@
-package weir.control.change;
+package weir.control.change.layers;
 
 import static weir.control.change.RefusedChangeException.Reason.CONFLICT;
 import static weir.control.change.RefusedChangeException.Reason.INVALID;
@@ -15,6 +15,7 @@ import weir.config.Validation;
 import weir.config.check.AddressKey;
 import weir.config.check.SelectorCheck;
 import weir.config.check.StructureCheck;
+import weir.control.change.RefusedChangeException;
 import weir.policy.BadInputException;
 import weir.policy.Group;
 import weir.policy.Limits;
@@ -31,7 +32,7 @@ import weir.policy.Session;
  */
 final class Excerpt {
   private final WrittenLayer written;
-  private final MemberIndex members;
+  private final WrittenMembers members;
   private final Set<String> included = new HashSet<>(Set.of(Session.DEFAULT_NAME));
   private final List<Group> groups = new ArrayList<>();
   private final List<Session> sessions = new ArrayList<>();
@@ -92,7 +93,7 @@ final class Excerpt {
     changedOrigins.add(session.origin());
     for (Selector selector : session.selectors()) {
       changedOrigins.add(selector.origin());
-      if (MemberIndex.isAddress(selector)) {
+      if (WrittenMembers.isAddress(selector)) {
         for (Session other : members.claimants(selector)) {
           hasTakenAddress |= !other.name().equals(session.name()) && claims(other, selector);
           includeUnlessChanged(other, changed);
@@ -118,7 +119,7 @@ final class Excerpt {
   private static boolean claims(Session session, Selector address) {
     AddressKey key = AddressKey.of(address);
     return session.selectors().stream()
-        .anyMatch(s -> MemberIndex.isAddress(s) && AddressKey.of(s).equals(key));
+        .anyMatch(s -> WrittenMembers.isAddress(s) && AddressKey.of(s).equals(key));
   }
 
   /** With its ancestors, which come first. */
