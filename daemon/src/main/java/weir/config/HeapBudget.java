@@ -28,7 +28,9 @@ public final class HeapBudget {
   /** What reading and checking a member holds for a while. */
   private static final long LOADING_BYTES = 250;
 
-  /** Queues and scheduler nodes are made ahead for this many, to be lent to those with a backlog. */
+  /**
+   * Queues and scheduler nodes are made ahead for this many, to be lent to those with a backlog.
+   */
   private static final long STOCKED_SESSIONS = 1 << 17;
 
   private static final long STOCK_BYTES = 750;

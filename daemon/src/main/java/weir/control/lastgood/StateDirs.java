@@ -32,8 +32,14 @@ public final class StateDirs {
 
   private final Path usual;
   private final Path users;
+  private final boolean prefersUsers;
 
   StateDirs(Path usual, Path users) {
+    this(usual, users, false);
+  }
+
+  private StateDirs(Path usual, Path users, boolean prefersUsers) {
+    this.prefersUsers = prefersUsers;
     this.usual = usual;
     this.users = users;
   }
@@ -43,7 +49,8 @@ public final class StateDirs {
     String home = variables.getOrDefault("HOME", System.getProperty("user.home"));
     return new StateDirs(
         ServiceFolders.stateDir(Settings.DEFAULT),
-        Path.of(variables.getOrDefault("XDG_STATE_HOME", home + "/.local/state"), "weir"));
+        Path.of(variables.getOrDefault("XDG_STATE_HOME", home + "/.local/state"), "weir"),
+ variables.containsKey("XDG_STATE_HOME"));
   }
 
   /** Where a daemon that runs the last good policy of this configuration would listen. */
@@ -64,13 +71,13 @@ public final class StateDirs {
     } catch (BadInputException doesNotParse) {
       mentioned(configuration).ifPresent(folders::add);
     }
-    folders.addAll(List.of(link(usual, configuration), link(users, configuration), usual));
+    folders.addAll(List.of(link(users, configuration), link(usual, configuration), usual));
     return folders;
   }
 
   /** Failing to leave a link is not worth a word: it matters only if the file is lost as well. */
   public void remember(Path configuration, Path stateDir) {
-    Path link = link(Files.isWritable(usual) ? usual : users, configuration);
+    Path link = link(!prefersUsers && Files.isWritable(usual) ? usual : users, configuration);
     try {
       Files.deleteIfExists(link(users, configuration));
       Files.deleteIfExists(link);
