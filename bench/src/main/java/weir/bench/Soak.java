@@ -21,11 +21,12 @@ import weir.policy.Direction;
 /** Runs one daemon under {@link SoakLoad}, and fails if it grows or loses count. */
 @Command(
     name = "soak",
-    description = "Runs Weir for long under mixed load, with reloads, scrapes and host churn.",
+    description = "Runs Weir for long under mixed load, with reloads, scrapes and churn.",
     mixinStandardHelpOptions = true,
     showDefaultValues = true)
 final class Soak implements Callable<Integer> {
   private static final Duration TURN = Duration.ofMillis(100);
+  private static final Duration SCRAPE_LAG = Duration.ofSeconds(2);
   private static final int TURNS_PER_SCRAPE = 20;
   private static final int TURNS_PER_RELOAD = 100;
   private static final int REPORTS = 30;
@@ -35,6 +36,15 @@ final class Soak implements Callable<Integer> {
 
   @Option(names = "--for", paramLabel = "TIME", description = "How long.")
   Duration time = Duration.ofMinutes(30);
+
+  @Option(
+      names = "--churn",
+      paramLabel = "N",
+      description = "Customers added through the API, and as many removed, ten times a second.")
+  int churnedCustomers = 10;
+
+  @Option(names = "--no-reloads", description = "Change the policy only through the API.")
+  boolean skipsReloads;
 
   private final List<SoakSample> samples = new ArrayList<>();
   private int reloads;
@@ -48,10 +58,14 @@ final class Soak implements Callable<Integer> {
     System.out.println(Machine.describe());
     try (Scratch scratch = new Scratch();
         Network network = Network.wired()) {
-      Daemon daemon = new Daemon(network.middle(), Daemon.command(configure(scratch))).awaitReady();
+      var churn = new CustomerChurn(network.middle(), scratch);
+      Daemon daemon = new Daemon(network.middle(), Daemon.command(configure(scratch, churn))).awaitReady();
       try (Traffic traffic = new Traffic(network)) {
-        run(daemon, new SoakLoad(traffic), scratch);
+        run(daemon, new SoakLoad(traffic), scratch, churn);
       }
+      Wait.sleep(SCRAPE_LAG);
+      long stale = churn.removedIn(daemon.body("/metrics"));
+      judge(stale == 0, "%s customers came, and %s that went have series".formatted(churn.added(), stale));
       judgeGrowth("resident MB", SoakSample::residentMegabytes, MEMORY_GROWTH);
       judgeGrowth("descriptors", SoakSample::descriptors, 0);
       judgeGrowth("threads", SoakSample::threads, 0);
@@ -67,15 +81,18 @@ final class Soak implements Callable<Integer> {
     return hasFailed ? 1 : 0;
   }
 
-  private void run(Daemon daemon, SoakLoad load, Scratch scratch) {
+  private void run(Daemon daemon, SoakLoad load, Scratch scratch, CustomerChurn churn) {
     long startNanos = System.nanoTime();
     Duration nextReport = Duration.ZERO;
     Duration elapsed = Duration.ZERO;
     for (int turn = 1; elapsed.compareTo(time) < 0; turn++) {
       load.churn();
-      if (turn % TURNS_PER_RELOAD == 0) {
+      if (churnedCustomers > 0) {
+        churn.replace(churnedCustomers);
+      }
+      if (turn % TURNS_PER_RELOAD == 0 && !skipsReloads) {
         reloads++;
-        configure(scratch);
+        configure(scratch, churn);
         daemon.reload();
       }
       if (turn % TURNS_PER_SCRAPE == 0) {
@@ -90,8 +107,8 @@ final class Soak implements Callable<Integer> {
     }
   }
 
-  private Path configure(Scratch scratch) {
-    return scratch.write("weir.conf", SoakLoad.policy(reloads) + Daemon.privateFiles(scratch));
+  private Path configure(Scratch scratch, CustomerChurn churn) {
+    return scratch.write("weir.conf", SoakLoad.policy(reloads) + churn.configuration() + Daemon.privateFiles(scratch));
   }
 
   private void scrape(Daemon daemon) {

@@ -40,11 +40,14 @@ final class Fitting {
         : layers.take(change);
   }
 
+  /** Halving may part a member from a parent that comes later, so what waits is tried again. */
   void lay(List<PolicyChange> changes) {
-    fit(
-        changes.stream().sorted(Comparator.comparingInt(Fitting::turn)).toList(),
-        change -> take(layers, waiting, change),
-        this::putOff);
+    List<PolicyChange> left = changes.stream().sorted(Comparator.comparingInt(Fitting::turn)).toList();
+    for (int tried = Integer.MAX_VALUE; !left.isEmpty() && left.size() < tried; ) {
+      tried = left.size();
+      fit(left, change -> take(layers, waiting, change), this::putOff);
+      left = left.stream().filter(waiting::holds).toList();
+    }
   }
 
   void restore(List<ShareOverride> overrides) {

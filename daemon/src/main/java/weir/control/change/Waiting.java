@@ -1,5 +1,6 @@
 package weir.control.change;
 
+import org.jspecify.annotations.Nullable;
 import static weir.policy.Wording.quote;
 
 import java.util.LinkedHashMap;
@@ -38,14 +39,16 @@ final class Waiting {
 
   /** Forgets what the change replaces. Returns whether there was such a thing. */
   boolean replace(PolicyChange change) {
-    if (entries.isEmpty()
-        || change instanceof PolicyChange.SetOverrides
-        || change instanceof PolicyChange.UnsetOverrides
-        || !entries.containsKey(subject(change))) {
+    if (entryLike(change) == null) {
       return false;
     }
     journal.set(entries, subject(change), null);
     return true;
+  }
+
+  boolean holds(PolicyChange change) {
+    Entry entry = entryLike(change);
+    return entry != null && entry.change().equals(change);
   }
 
   List<PolicyChange> changes() {
@@ -65,6 +68,15 @@ final class Waiting {
                 shown.stream(),
                 Stream.of("and " + Wording.number(more) + " more changes are not in force"))
             .toList();
+  }
+
+  /** Overrides wait elsewhere, as they are stored all the same. */
+  private @Nullable Entry entryLike(PolicyChange change) {
+    return entries.isEmpty()
+            || change instanceof PolicyChange.SetOverrides
+            || change instanceof PolicyChange.UnsetOverrides
+        ? null
+        : entries.get(subject(change));
   }
 
   private static String describe(Subject subject) {

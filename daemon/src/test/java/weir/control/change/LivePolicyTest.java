@@ -1,5 +1,7 @@
 package weir.control.change;
 
+import org.jspecify.annotations.Nullable;
+import weir.policy.Group;
 import static java.util.Objects.requireNonNull;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -182,6 +184,16 @@ class LivePolicyTest {
   }
 
   @Test
+  void aClashElsewhereDoesNotPartAGroupFromAParentThatIsYoungerThanIt() {
+    apply(group("street", null), put("carol", "192.0.2.3"));
+    apply(group("town", null), group("street", "town"));
+
+    live.reload(config(SESSIONS.replace("192.0.2.2", "192.0.2.3")));
+
+    assertThat(misfits()).singleElement().asString().contains("\"carol\"");
+  }
+
+  @Test
   void anOverrideThatNewFilesCannotBearWaitsAlone() {
     live = start(VOICE.replace(", delay-bound = 5ms", ""), Tree.USUAL_FRAME_BYTES);
     set("voice", MAX_DOWN_BPS, 1);
@@ -241,6 +253,10 @@ class LivePolicyTest {
   private static PolicyChange put(String name, String address) {
     var ip = new Selector.Ip(AddressText.prefix(address), Origin.BUILT_IN);
     return new PolicyChange.PutSession(Session.of(name, null, Share.DEFAULT, List.of(ip)));
+  }
+
+  private static PolicyChange group(String name, @Nullable String parent) {
+    return new PolicyChange.PutGroup(new Group(name, parent, Share.DEFAULT, Origin.BUILT_IN));
   }
 
   private static Config config(String text) {

@@ -1,5 +1,6 @@
 package weir.control.change.layers;
 
+import java.util.function.Predicate;
 import static weir.control.change.RefusedChangeException.Reason.CONFLICT;
 import static weir.control.change.RefusedChangeException.Reason.INVALID;
 import static weir.policy.Wording.count;
@@ -90,21 +91,23 @@ final class Excerpt {
   }
 
   private void includeNeighbours(Session session, Set<String> changed) {
+    Predicate<String> isOther = name -> !name.equals(session.name());
     changedOrigins.add(session.origin());
     for (Selector selector : session.selectors()) {
       changedOrigins.add(selector.origin());
       if (WrittenMembers.isAddress(selector)) {
-        for (Session other : members.claimants(selector)) {
-          hasTakenAddress |= !other.name().equals(session.name()) && claims(other, selector);
+        for (Session other : members.claimants(selector, isOther)) {
+          hasTakenAddress |= claims(other, selector);
           includeUnlessChanged(other, changed);
         }
       }
       if (selector instanceof Selector.Ip ip) {
         for (int bits = ip.prefix().lengthBits() - 1; bits >= 0; bits--) {
-          Prefix wider = ip.prefix().withLength(bits);
-          members
-              .claimants(new Selector.Ip(wider, ip.origin()))
-              .forEach(other -> includeUnlessChanged(other, changed));
+          if (members.hasPrefixOfLength(bits)) {
+            members
+                .claimants(new Selector.Ip(ip.prefix().withLength(bits), ip.origin()), isOther)
+                .forEach(other -> includeUnlessChanged(other, changed));
+          }
         }
       }
     }

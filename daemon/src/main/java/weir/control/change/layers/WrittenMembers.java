@@ -1,5 +1,6 @@
 package weir.control.change.layers;
 
+import java.util.function.Predicate;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -25,6 +26,7 @@ public final class WrittenMembers {
   private final Map<String, Group> groups = new LinkedHashMap<>();
   private final Map<String, Integer> childCounts = new HashMap<>();
   private final Set<String> byMacSessions = new TreeSet<>();
+  private final int[] prefixesByLength = new int[129];
   private int sessionCount;
   private int macAndVlanClaims;
   private long hostPlaces;
@@ -56,8 +58,20 @@ public final class WrittenMembers {
 
   /** The sessions that name exactly this prefix, MAC address or VLAN, in whatever VLAN. */
   public List<Session> claimants(Selector address) {
+    return claimants(address, name -> true);
+  }
+
+  /** Of the wanted names only. To look at a session takes as long as it has addresses. */
+  List<Session> claimants(Selector address, Predicate<String> isWanted) {
     return byAddress.find(
-        hash(address), session -> session.selectors().stream().anyMatch(s -> isSame(s, address)));
+        hash(address),
+        session ->
+            isWanted.test(session.name())
+                && session.selectors().stream().anyMatch(s -> isSame(s, address)));
+  }
+
+  boolean hasPrefixOfLength(int lengthBits) {
+    return prefixesByLength[lengthBits] > 0;
   }
 
   /** The names of the per-host sessions whose hosts are MAC addresses. */
@@ -105,7 +119,7 @@ public final class WrittenMembers {
       for (Selector selector : former.selectors()) {
         if (isAddress(selector)) {
           byAddress.remove(hash(selector), former);
-          macAndVlanClaims -= selector instanceof Selector.Ip ? 0 : 1;
+          count(selector, -1);
         }
       }
       byMacSessions.remove(former.name());
@@ -113,10 +127,11 @@ public final class WrittenMembers {
     }
     if (next != null) {
       byName.add(next.name().hashCode(), next);
-      for (Selector selector : next.selectors()) {
+      for (int i = 0; i < next.selectors().size(); i++) {
+        Selector selector = next.selectors().get(i);
         if (isAddress(selector)) {
           byAddress.add(hash(selector), next);
-          macAndVlanClaims += selector instanceof Selector.Ip ? 0 : 1;
+          count(selector, 1);
         }
       }
       if (next.perHost() != null && next.perHost().byMac()) {
@@ -150,6 +165,14 @@ public final class WrittenMembers {
     countChild(session.parent(), step);
     PerHost perHost = session.perHost();
     hostPlaces += perHost == null ? 0 : (long) step * Outline.hostCount(session, perHost);
+  }
+
+  private void count(Selector address, int step) {
+    if (address instanceof Selector.Ip ip) {
+      prefixesByLength[ip.prefix().lengthBits()] += step;
+    } else {
+      macAndVlanClaims += step;
+    }
   }
 
   private void countChild(@Nullable String parent, int step) {
