@@ -21,7 +21,7 @@ import weir.policy.DurationText;
     mixinStandardHelpOptions = true,
     showDefaultValues = true,
     sortOptions = false,
-    subcommands = {Soak.class, Placements.class, JmhCommand.class})
+    subcommands = {Soak.class, Placements.class, PlanCosts.class, JmhCommand.class})
 public final class Bench implements Callable<Integer> {
   enum Suite {
     BINDING,

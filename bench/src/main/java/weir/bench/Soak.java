@@ -59,13 +59,16 @@ final class Soak implements Callable<Integer> {
     try (Scratch scratch = new Scratch();
         Network network = Network.wired()) {
       var churn = new CustomerChurn(network.middle(), scratch);
-      Daemon daemon = new Daemon(network.middle(), Daemon.command(configure(scratch, churn))).awaitReady();
+      Daemon daemon =
+          new Daemon(network.middle(), Daemon.command(configure(scratch, churn))).awaitReady();
       try (Traffic traffic = new Traffic(network)) {
         run(daemon, new SoakLoad(traffic), scratch, churn);
       }
       Wait.sleep(SCRAPE_LAG);
       long stale = churn.removedIn(daemon.body("/metrics"));
-      judge(stale == 0, "%s customers came, and %s that went have series".formatted(churn.added(), stale));
+      judge(
+          stale == 0,
+          "%s customers came, and %s that went have series".formatted(churn.added(), stale));
       judgeGrowth("resident MB", SoakSample::residentMegabytes, MEMORY_GROWTH);
       judgeGrowth("descriptors", SoakSample::descriptors, 0);
       judgeGrowth("threads", SoakSample::threads, 0);
@@ -108,7 +111,9 @@ final class Soak implements Callable<Integer> {
   }
 
   private Path configure(Scratch scratch, CustomerChurn churn) {
-    return scratch.write("weir.conf", SoakLoad.policy(reloads) + churn.configuration() + Daemon.privateFiles(scratch));
+    return scratch.write(
+        "weir.conf",
+        SoakLoad.policy(reloads) + churn.configuration() + Daemon.privateFiles(scratch));
   }
 
   private void scrape(Daemon daemon) {

@@ -42,7 +42,8 @@ final class Fitting {
 
   /** Halving may part a member from a parent that comes later, so what waits is tried again. */
   void lay(List<PolicyChange> changes) {
-    List<PolicyChange> left = changes.stream().sorted(Comparator.comparingInt(Fitting::turn)).toList();
+    List<PolicyChange> left =
+        changes.stream().sorted(Comparator.comparingInt(Fitting::turn)).toList();
     for (int tried = Integer.MAX_VALUE; !left.isEmpty() && left.size() < tried; ) {
       tried = left.size();
       fit(left, change -> take(layers, waiting, change), this::putOff);

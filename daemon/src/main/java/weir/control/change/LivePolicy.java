@@ -155,10 +155,6 @@ public final class LivePolicy {
     return reload(next, new Draft(plan, plan));
   }
 
-  public List<String> reload(Config next, List<String> unused) {
-    return reload(next);
-  }
-
   /**
    * The same, where checking the files has already compiled them.
    *

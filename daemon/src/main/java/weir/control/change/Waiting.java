@@ -1,12 +1,12 @@
 package weir.control.change;
 
-import org.jspecify.annotations.Nullable;
 import static weir.policy.Wording.quote;
 
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import weir.control.change.layers.Journal;
 import weir.policy.Prefix;
 import weir.policy.Wording;

@@ -50,7 +50,7 @@ public final class StateDirs {
     return new StateDirs(
         ServiceFolders.stateDir(Settings.DEFAULT),
         Path.of(variables.getOrDefault("XDG_STATE_HOME", home + "/.local/state"), "weir"),
- variables.containsKey("XDG_STATE_HOME"));
+        variables.containsKey("XDG_STATE_HOME"));
   }
 
   /** Where a daemon that runs the last good policy of this configuration would listen. */

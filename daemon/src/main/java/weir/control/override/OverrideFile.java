@@ -28,6 +28,7 @@ final class OverrideFile implements AutoCloseable {
   private final FileChannel lock;
 
   private record Content(int version, List<ShareOverride> overrides) {
+    @SuppressWarnings("UnusedMethod") // Jackson calls it.
     Content {
       overrides = List.copyOf(Objects.requireNonNull(overrides, "it has no list of overrides"));
     }

@@ -1,7 +1,5 @@
 package weir.control.change;
 
-import org.jspecify.annotations.Nullable;
-import weir.policy.Group;
 import static java.util.Objects.requireNonNull;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -14,6 +12,7 @@ import static weir.policy.Direction.DOWN;
 
 import java.time.Instant;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.Test;
 import weir.classify.Host;
 import weir.config.Config;
@@ -21,6 +20,7 @@ import weir.config.ConfigReader;
 import weir.control.override.ShareOverride;
 import weir.observe.StandingWarning;
 import weir.policy.AddressText;
+import weir.policy.Group;
 import weir.policy.Origin;
 import weir.policy.Rates;
 import weir.policy.Selector;

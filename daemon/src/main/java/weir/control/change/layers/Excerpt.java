@@ -1,6 +1,5 @@
 package weir.control.change.layers;
 
-import java.util.function.Predicate;
 import static weir.control.change.RefusedChangeException.Reason.CONFLICT;
 import static weir.control.change.RefusedChangeException.Reason.INVALID;
 import static weir.policy.Wording.count;
@@ -10,6 +9,7 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import weir.config.HeapBudget;
 import weir.config.Validation;
@@ -22,7 +22,6 @@ import weir.policy.Group;
 import weir.policy.Limits;
 import weir.policy.Origin;
 import weir.policy.Policy;
-import weir.policy.Prefix;
 import weir.policy.Problem;
 import weir.policy.Selector;
 import weir.policy.Session;

@@ -1,6 +1,5 @@
 package weir.control.change.layers;
 
-import java.util.function.Predicate;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -8,6 +7,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import weir.frame.Hash;
 import weir.policy.Group;
