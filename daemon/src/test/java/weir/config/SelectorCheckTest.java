@@ -34,6 +34,7 @@ class SelectorCheckTest {
           ip = 10.0.0.0/8, per-host.max = 5M  | match = [{ dscp = ef, ip = 10.0.0.0/9 }] | 4 | way round the cap
           ip = 10.0.0.1                       | ip = 10.0.0.2, match = [{ port = 443 }] | 4 | takes everybody's frames
           ip = 10.0.0.10-20                   | ip = 10.0.0.15-30 | 4 | 10.0.0.15-10.0.0.30 of "b" overlaps 10.0.0.10-10.0.0.20 of "a" at w.conf:3
+          ip = 10.0.0.8-23, in-vlan = [1, 2] | ip = 10.0.0.21-30, in-vlan = [2, 3] | 4 | overlaps 10.0.0.8-10.0.0.23 of "a"
           ip = 10.0.0.8-23                    | ip = 10.0.0.21-30 | 4 | overlaps 10.0.0.8-10.0.0.23 of "a" at w.conf:3
           ip = 10.0.0.0/24                    | ip = 10.0.0.250-10.0.1.5                | 4 | overlaps 10.0.0.0/24 of "a" at w.conf:3
           ip = 10.0.0.0/24   | ip = [10.0.0.0/25, 10.0.0.128/25] | 3 | gets no frame: longer prefixes take all of it, such as 10.0.0.128/25 of "b" at w.conf:4

@@ -9,7 +9,6 @@ import java.util.Deque;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
-import weir.frame.DropReason;
 import weir.frame.Frame;
 import weir.frame.Frames;
 import weir.frame.Headers;
@@ -19,7 +18,7 @@ import weir.policy.Treatment.Queue;
 import weir.policy.Tree;
 
 /** CoDel against a model of cubic (RFC 9438), in a session that sends 100 Mbit/s. */
-class FarServerTest implements QueueEvents {
+class FarServerTest {
   private static final int FRAME_BYTES = 1514;
   private static final long FRAME_NANOS = FRAME_BYTES * 80;
   private static final int SESSION = 1;
@@ -56,7 +55,9 @@ class FarServerTest implements QueueEvents {
     var tree = new Tree.Builder(100_000_000, FRAME_BYTES);
     tree.addSession(Tree.ROOT, 0, 100_000_000, 1, new Treatment(queue, null, null, null));
     var pool = new FramePool(ByteBuffer.allocate(32 << 20));
-    var queues = new Queues(tree.build(), Discipline.WF2Q_M, pool, new FlowTable(64, 1), this);
+    var queues =
+        new Queues(
+            tree.build(), Discipline.WF2Q_M, pool, new FlowTable(64, 1), new IgnoredEvents());
     List<CubicSender> senders = IntStream.range(0, streams).mapToObj(CubicSender::new).toList();
     var view = new Frame();
     long sent = 0;
@@ -77,7 +78,8 @@ class FarServerTest implements QueueEvents {
         delayNanos += now >= fromSeconds * 1e9 ? waitedNanos : 0;
       }
     }
-    return new CubicRun(sent * FRAME_NANOS / 1e9 / (toSeconds - fromSeconds), delayNanos / 1e6 / sent);
+    return new CubicRun(
+        sent * FRAME_NANOS / 1e9 / (toSeconds - fromSeconds), delayNanos / 1e6 / sent);
   }
 
   /** Leaves slow start when the delay rises, and backs off once for each window with a loss. */
@@ -132,19 +134,4 @@ class FarServerTest implements QueueEvents {
       plateauSeconds = Math.cbrt((lastMaximum - window) / 0.4);
     }
   }
-
-  @Override
-  public void onRefused(int session, DropReason reason) {}
-
-  @Override
-  public void onDropped(int session, int costBytes, DropReason reason) {}
-
-  @Override
-  public void onMarked(int session) {}
-
-  @Override
-  public void onWindow(int session, boolean isViolated) {}
-
-  @Override
-  public void onMandatoryLate(int session) {}
 }

@@ -73,7 +73,7 @@ public final class SelectorKeys {
           "its VLANs times the session's addresses pass the limit of "
               + Wording.number(MAX_ADDRESSES_IN_VLANS));
     } else {
-      addresses.forEach(address -> vlans.forEach(vlan -> narrowed.add(inVlan(address, vlan))));
+      vlans.forEach(vlan -> addresses.forEach(address -> narrowed.add(inVlan(address, vlan))));
     }
     return narrowed;
   }

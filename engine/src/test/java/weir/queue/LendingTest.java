@@ -1,0 +1,67 @@
+package weir.queue;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static weir.policy.Discipline.WF2Q_M;
+
+import java.nio.ByteBuffer;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import weir.frame.Frame;
+import weir.frame.Frames;
+import weir.frame.Headers;
+import weir.policy.Treatment;
+import weir.policy.Tree;
+
+/** Sessions 1 and 2 borrow their queues, and their flows from a table of 16. */
+class LendingTest {
+  private static final int BULK_BYTES = 1514;
+  private static final int THIN_BYTES = 100;
+  private static final long MILLI = 1_000_000;
+
+  private final FramePool pool = new FramePool(ByteBuffer.allocate(1 << 20));
+  private final Queues queues =
+      new Queues(tree(100), WF2Q_M, pool, new FlowTable(16, 1), new IgnoredEvents());
+
+  @Test
+  void aFloodOfFlowsLeavesSomeForAnotherSession() {
+    IntStream.range(0, 100).forEach(port -> add(1, port, BULK_BYTES));
+    IntStream.range(0, 20).forEach(frame -> add(2, 1, BULK_BYTES));
+    add(2, 2, THIN_BYTES);
+
+    assertThat(List.of(takeBytes(queues, 2, 0), takeBytes(queues, 2, 0))).contains(THIN_BYTES);
+  }
+
+  @Test
+  void codelGoesOnWhereItWasThroughNewRatesAndNewNumbers() {
+    IntStream.range(0, 100).forEach(frame -> add(1, 1, BULK_BYTES));
+    for (long nowNanos = 0; nowNanos <= 117 * MILLI; nowNanos += 3 * MILLI) {
+      takeBytes(queues, 1, nowNanos);
+    }
+    assertThat(queues.frames()).as("an interval has not passed").isEqualTo(100 - 40);
+
+    queues.prepare(tree(90), new int[] {1, 2}).run();
+    Queues next = queues.successor(tree(80), WF2Q_M, new IgnoredEvents());
+    assertThat(next.adopt(queues, 1, 2)).isTrue();
+    takeBytes(next, 2, 120 * MILLI);
+
+    assertThat(next.frames(2)).as("one sent and one dropped").isEqualTo(100 - 42);
+    assertThat(queues.frames()).isZero();
+  }
+
+  private void add(int session, int port, int lengthBytes) {
+    Frame frame = Frames.udp("203.0.113.1", "192.0.2.1").ports(port, 9).length(lengthBytes).frame();
+    queues.add(session, frame, new Headers().parse(frame), lengthBytes, 0);
+  }
+
+  private int takeBytes(Queues from, int session, long nowNanos) {
+    return pool.lengthBytes(from.take(session, nowNanos));
+  }
+
+  private static Tree tree(int capMbps) {
+    var tree = new Tree.Builder(1_000_000_000, BULK_BYTES);
+    tree.addSession(Tree.ROOT, 0, capMbps * 1_000_000L, 1, Treatment.DEFAULT);
+    tree.addSession(Tree.ROOT, 0, capMbps * 1_000_000L, 1, Treatment.DEFAULT);
+    return tree.build();
+  }
+}
