@@ -9,10 +9,12 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
 import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
+import weir.policy.Session;
 
 /**
  * The files of one configuration, with its includes and tables, byte for byte as they were read.
@@ -26,20 +28,27 @@ public final class ConfigFiles {
 
   private final Map<Path, byte[]> contents;
   private final boolean isCopy;
+  private final List<Session> earlier;
 
-  private ConfigFiles(Map<Path, byte[]> contents, boolean isCopy) {
+  private ConfigFiles(Map<Path, byte[]> contents, boolean isCopy, List<Session> earlier) {
+    this.earlier = earlier;
     this.contents = contents;
     this.isCopy = isCopy;
   }
 
   /** Reads the real files, and keeps what it read. */
   public static ConfigFiles onDisk() {
-    return new ConfigFiles(new LinkedHashMap<>(), false);
+    return onDisk(List.of());
+  }
+
+  /** The same, for a reload of files that gave these sessions. See {@link EarlierRows}. */
+  public static ConfigFiles onDisk(List<Session> earlier) {
+    return new ConfigFiles(new LinkedHashMap<>(), false, earlier);
   }
 
   /** Reads these contents, and no file. */
   public static ConfigFiles ofCopies(Map<Path, byte[]> contents) {
-    return new ConfigFiles(contents, true);
+    return new ConfigFiles(contents, true, List.of());
   }
 
   /** The path by which a file is known in {@link #contents}. */
@@ -59,6 +68,11 @@ public final class ConfigFiles {
     } finally {
       CURRENT.remove();
     }
+  }
+
+  static List<Session> earlierSessions() {
+    ConfigFiles current = CURRENT.get();
+    return current == null ? List.of() : current.earlier;
   }
 
   static boolean isFile(Path file) {

@@ -200,6 +200,9 @@ public record Changes(
 
   /** It runs for each of a million rows, so it copies only a selector that has moved. */
   private static boolean isSame(Session was, Session is) {
+    if (was.equals(is)) {
+      return true;
+    }
     boolean isSame =
         was.share().equals(is.share())
             && Objects.equals(was.label(), is.label())

@@ -123,7 +123,9 @@ public final class PolicyReloader {
       Plan base = live.plan();
       CheckedConfig checked =
           CheckedConfig.read(
-              file, ConfigFiles.onDisk(), policy -> base.reload(policy, base.frameLengthBytes()));
+              file,
+              ConfigFiles.onDisk(config.policy().sessions()),
+              policy -> base.reload(policy, base.frameLengthBytes()));
       Config next = checked.config();
       Changes changes = Changes.between(started, config, next);
       List<String> hidden = live.reload(next, new LivePolicy.Draft(base, checked.plan()));
