@@ -49,6 +49,7 @@ final class Dispatcher {
   void serve(PolicyState newState) {
     state = newState;
     pacer.setRate(state.tree.linkBps());
+    pacer.stopLingering();
     readyNanos = pacer.eventNanos();
   }
 
@@ -79,6 +80,9 @@ final class Dispatcher {
     boolean hadBacklog = hasBacklog();
     if (state.queues.add(session, frame, headers, costBytes, nowNanos)) {
       queuedSinceDrain++;
+      if (wasIdle || !Coalescer.isJoinable(frame.offload())) {
+        pacer.stopLingering(); // Only more of the same bulk may wait for it.
+      }
       onQueued(session, costBytes, wasIdle, hadBacklog);
     }
   }
@@ -137,12 +141,16 @@ final class Dispatcher {
 
   /** Sends what is due. Returns what {@link Forwarder#drain} does. */
   long drain(long nowNanos) {
-    hasSentSegment = false;
-    long waitNanos = takeDue(nowNanos);
-    ledger.flush(nowNanos);
-    if (waitNanos > 0 && isSendingRuns()) {
-      waitNanos = pacer.linger(waitNanos);
+    long waitNanos = pacer.lingerLeftNanos();
+    if (waitNanos == 0) {
+      hasSentSegment = false;
+      waitNanos = takeDue(nowNanos);
+      if (waitNanos > 0 && hasBacklog() && isSendingRuns()) {
+        pacer.linger();
+        waitNanos = Math.max(waitNanos, pacer.lingerLeftNanos());
+      }
     }
+    ledger.flush(nowNanos);
     return ledger.pendingFrames() > 0 ? Math.min(waitNanos, TxLedger.RETRY_NANOS) : waitNanos;
   }
 

@@ -78,11 +78,11 @@ final class Handover extends Transition {
     adopt(next.tree.parent(node));
     int previousNode = map.previousNode(node);
     next.scheduler.adoptNode(previous.scheduler, previousNode, node, next.pacer.eventNanos());
+    next.policers.adopt(previous.policers, previousNode, node, next.pacer.turnNanos());
     if (previousNode == NO_NODE) {
       return;
     }
     next.counters.adopt(previous.counters, previousNode, node);
-    next.policers.adopt(previous.policers, previousNode, node, next.pacer.turnNanos());
     HostTable hosts = next.hostTable(node);
     HostTable oldHosts = previous.hostTable(previousNode);
     if (hosts != null && oldHosts != null) {

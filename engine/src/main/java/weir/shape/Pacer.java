@@ -21,7 +21,7 @@ final class Pacer {
   private long latenessNanos;
   private long lateTurns;
   private long turnNanos;
-  private long lingerNanos;
+  private long lingerEndNanos;
 
   // In link time.
   private long presentNanos;
@@ -32,6 +32,8 @@ final class Pacer {
     this.catchUpNanos = catchUpNanos;
     presentNanos = nowNanos;
     cursorNanos = nowNanos;
+    turnNanos = nowNanos;
+    lingerEndNanos = nowNanos;
   }
 
   void setRate(long newRateBps) {
@@ -48,7 +50,6 @@ final class Pacer {
   /** Moves the present forward when no frame is waiting. */
   void advance(long nowNanos) {
     turnNanos = nowNanos;
-    lingerNanos = 0;
     presentNanos = nowNanos - skippedNanos;
     idleUntil(presentNanos - catchUpNanos);
   }
@@ -56,8 +57,9 @@ final class Pacer {
   /** Moves the present forward when a frame may have been ready since {@code readyNanos}. */
   void advance(long nowNanos, long readyNanos) {
     long lateNanos = nowNanos - skippedNanos - later(cursorNanos, readyNanos);
-    if (lateNanos > lingerNanos && nowNanos - skippedNanos != presentNanos) {
-      latenessNanos += lateNanos - lingerNanos;
+    long unmeantNanos = Math.min(lateNanos, nowNanos - lingerEndNanos);
+    if (unmeantNanos > 0 && nowNanos - skippedNanos != presentNanos) {
+      latenessNanos += unmeantNanos;
       lateTurns++;
     }
     skippedNanos += Math.max(0, lateNanos - catchUpNanos);
@@ -88,10 +90,18 @@ final class Pacer {
     return Math.max(0, later(cursorNanos, readyNanos) - presentNanos);
   }
 
-  /** Draws a short wait out, by time that the next turn makes up and does not count as late. */
-  long linger(long waitNanos) {
-    lingerNanos = Math.max(0, Math.min(LINGER_NANOS, catchUpNanos / 3) - waitNanos);
-    return waitNanos + lingerNanos;
+  /** Lets frames fall due for a moment. That time is made up, and does not count as late. */
+  void linger() {
+    lingerEndNanos = turnNanos + Math.min(LINGER_NANOS, catchUpNanos / 3);
+  }
+
+  void stopLingering() {
+    lingerEndNanos = turnNanos;
+  }
+
+  /** Zero unless it lingers. */
+  long lingerLeftNanos() {
+    return Math.max(0, lingerEndNanos - turnNanos);
   }
 
   void idleUntil(long linkNanos) {

@@ -18,6 +18,9 @@ final class Policers {
   private final Direction direction;
   private final int capacity;
 
+  /** A policer that a change adds starts with two frames, or adding it again would earn a burst. */
+  private final Policer startingCredit;
+
   /** Empty if nobody is policed, so that nobody pays a cache miss for it. */
   private @Nullable Policer[] byNode = new Policer[0];
 
@@ -29,6 +32,7 @@ final class Policers {
   Policers(Tree tree, Direction direction, int capacity) {
     this.direction = direction;
     this.capacity = capacity;
+    startingCredit = new Policer(1, 2L * tree.frameBytes());
     for (int node = 0; node < tree.size(); node++) {
       Policer policer = create(tree, node);
       if (policer != null) {
@@ -67,9 +71,9 @@ final class Policers {
     };
   }
 
-  private static void inherit(@Nullable Policer policer, @Nullable Policer old, long nowNanos) {
-    if (policer != null && old != null) {
-      policer.adopt(old, nowNanos);
+  private void inherit(@Nullable Policer policer, @Nullable Policer old, long nowNanos) {
+    if (policer != null) {
+      policer.adopt(old == null ? startingCredit : old, nowNanos);
     }
   }
 

@@ -88,6 +88,18 @@ class EditInPlaceTest {
   }
 
   @Test
+  void aPolicerThatIsAddedHasNoBurstSavedUp() {
+    var policed = new Treatment(Treatment.Queue.DEFAULT, new Police(rates(8), 0), null, null);
+    var link = new SimulatedLink(POLICY);
+    link.edit(PolicyEdit.put(session("b", ADDRESS, cap(100)).withTreatment(policed)));
+    TrafficSource source = link.send(ADDRESS, 80_000_000, 1_000);
+
+    link.runFor(0.02);
+
+    assertThat(source.departures()).hasSizeBetween(20, 24);
+  }
+
+  @Test
   void aNodeThatIsUsedAgainCountsFromZeroWhileItsGroupKeepsItsTotal() {
     var link = new SimulatedLink(POLICY);
     link.edit(PolicyEdit.put(session("b", "g", ADDRESS, cap(1))));
