@@ -65,12 +65,18 @@ class ExamplesTest {
     Matcher table = TABLE.matcher(block);
     for (int i = 1; table.find(); i++) {
       table.appendReplacement(text, "table-" + i);
-      Configs.write(
-          folder.resolve("table-" + i), "name,ip,rate\nrow-%d,100.127.0.%d,1M\n".formatted(i, i));
+      Configs.write(folder.resolve("table-" + i), table(block, i));
     }
     table.appendTail(text);
 
     assertThat(ConfigReader.read(folder + "/block.conf", text.toString()).warnings()).isEmpty();
+  }
+
+  private static String table(String block, int number) {
+    String row = "row-%d,100.127.0.%d,".formatted(number, number);
+    return block.contains("columns")
+        ? "Tenant,ip,Rx rate,Tx rate\n" + row + "1000,500\n"
+        : "name,ip,rate\n" + row + "1M\n";
   }
 
   @Test
