@@ -11,18 +11,21 @@ import weir.lab.Traffic;
 import weir.lab.UdpFlow;
 import weir.lab.Wait;
 import weir.policy.Direction;
+import weir.policy.RateText;
 import weir.policy.Rates;
 
 /** What a flood of small frames at the other customers does to one that keeps to its guarantee. */
 final class Floods {
   private static final int FLOODED = 10_000;
   private static final int BYSTANDER = FLOODED + 1;
-  private static final long LINK_BPS = 50_000_000;
 
-  /** It guarantees 4.5 Mbit/s. */
+  /** One that the flood fills, and one so fast that the forwarder's own speed is the limit. */
+  private static final List<Long> LINKS_BPS = List.of(20_000_000L, 10_000_000_000L);
+
+  /** It guarantees an eleventh of the link. */
   private static final int BYSTANDER_WEIGHT = 1_000;
 
-  private static final long BYSTANDER_BPS = 3_200_000;
+  private static final long BYSTANDER_BPS = 1_600_000;
   private static final int BYSTANDER_FRAME_BYTES = 200;
   private static final Duration DRAINING = Duration.ofMillis(300);
 
@@ -36,22 +39,27 @@ final class Floods {
 
   static ResultTable measure(BenchNetwork bench) {
     var run = new Floods(bench);
+    LINKS_BPS.forEach(run::onLink);
+    return run.table;
+  }
+
+  private void onLink(long linkBps) {
+    String link = RateText.format(linkBps);
     var plans =
         new BenchPolicies(
             Direction.DOWN,
-            LINK_BPS,
+            linkBps,
             BYSTANDER,
             n -> Rates.UNLIMITED_BPS,
             n -> n == BYSTANDER ? BYSTANDER_WEIGHT : 1);
     bench.compare(
-        run.table,
+        table,
         plans,
         contender -> {
-          run.flood("1 sender at 10,000", contender, 1, FLOODED);
-          run.flood("2 senders at 10,000", contender, 2, FLOODED);
-          run.flood("2 senders at 1", contender, 2, 1);
+          flood(link + ", 1 sender at 10,000", contender, 1, FLOODED);
+          flood(link + ", 2 senders at 10,000", contender, 2, FLOODED);
+          flood(link + ", 2 senders at 1", contender, 2, 1);
         });
-    return run.table;
   }
 
   private void flood(String name, DeviceUnderTest contender, int senders, int targets) {
