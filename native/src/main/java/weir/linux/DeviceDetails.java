@@ -13,18 +13,15 @@ import org.apiguardian.api.API;
 /**
  * What a check of the host needs to know of an interface, beyond its {@link Device}.
  *
- * @param parentIndex of the device that a VLAN or a macvlan is made on, or 0
  * @param bigTcpLimits those of its limits on super-frames that pass 64 KiB, by ip's names for them
  * @param filters whether it is a bridge with spanning tree or VLAN filtering
  */
 @API(status = INTERNAL)
-public record DeviceDetails(int parentIndex, Xdp xdp, List<String> bigTcpLimits, boolean filters) {
-  public static final DeviceDetails NONE = new DeviceDetails(0, Xdp.NONE, List.of(), false);
+public record DeviceDetails(Xdp xdp, List<String> bigTcpLimits, boolean filters) {
+  public static final DeviceDetails NONE = new DeviceDetails(Xdp.NONE, List.of(), false);
 
   private static final int IFINFOMSG_BYTES = 16;
-  private static final int IFLA_LINK = 5;
   private static final int IFLA_LINKINFO = 18;
-  private static final int IFLA_LINK_NETNSID = 37;
   private static final int IFLA_XDP = 43;
   private static final int IFLA_INFO_KIND = 1;
   private static final int IFLA_INFO_DATA = 2;
@@ -54,11 +51,8 @@ public record DeviceDetails(int parentIndex, Xdp xdp, List<String> bigTcpLimits,
     var link = new Attributes(reply, IFINFOMSG_BYTES);
     Attributes info = link.nest(IFLA_LINKINFO);
     String kind = info.text(IFLA_INFO_KIND);
-    // A veth's link is its peer.
-    boolean hasParent = !link.has(IFLA_LINK_NETNSID) && !kind.equals("veth");
     int xdp = link.nest(IFLA_XDP).number(IFLA_XDP_ATTACHED);
     return new DeviceDetails(
-        hasParent ? link.number(IFLA_LINK) : 0,
         xdp == 0 ? Xdp.NONE : xdp == XDP_ATTACHED_SKB ? Xdp.GENERIC : Xdp.DRIVER,
         SUPER_FRAME_LIMITS.entrySet().stream()
             .filter(limit -> link.number(limit.getValue()) > 65_536)

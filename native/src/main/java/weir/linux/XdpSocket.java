@@ -20,6 +20,10 @@ public final class XdpSocket implements AutoCloseable {
   /** A chunk is at most a page. */
   public static final int MAX_FRAME_BYTES = 4_096 - KERNEL_HEADROOM_BYTES;
 
+  /** That, less an Ethernet header and two tags. */
+  @API(status = INTERNAL)
+  public static final int MAX_MTU_BYTES = MAX_FRAME_BYTES - 22;
+
   private static final int AF_XDP = 44;
   private static final int SOL_XDP = 283;
   private static final int XDP_MMAP_OFFSETS = 1;

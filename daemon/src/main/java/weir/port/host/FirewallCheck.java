@@ -89,7 +89,7 @@ final class FirewallCheck {
       return;
     }
     for (FoundPort port : topology.ports()) {
-      if (topology.below(port.device()).anyMatch(lower -> lower.kind().equals("bridge"))
+      if (topology.below(port.device()).anyMatch(Device::isBridge)
           && !bridgeCalls(nftables).isEmpty()) {
         String text =
             port

@@ -11,7 +11,10 @@ import weir.policy.Link.Port;
  * @param isVlanFilter promiscuous mode lifts these on most drivers, so one that is fixed may stay
  */
 public record HarmfulOffload(String feature, String effect, boolean isVlanFilter) {
-  /** The kernel switches the others off by itself, or steers round them, where it forwards. */
+  private static final String UNREADABLE_UDP =
+      "merges UDP into frames that older kernels lose before a packet socket";
+
+  /** Where the kernel forwards, it copes with all others. */
   static final List<HarmfulOffload> ANYWHERE =
       List.of(
           new HarmfulOffload("rx-fcs", "leaves four bytes of checksum on each frame", false),
@@ -20,6 +23,8 @@ public record HarmfulOffload(String feature, String effect, boolean isVlanFilter
   private static final List<HarmfulOffload> ON_A_WIRE =
       List.of(
           new HarmfulOffload("rx-lro", "merges frames beyond recovery", false),
+          new HarmfulOffload("rx-udp-gro-forwarding", UNREADABLE_UDP, false),
+          new HarmfulOffload("rx-gro-list", UNREADABLE_UDP, false),
           new HarmfulOffload("rx-vlan-filter", "may discard tagged frames", true),
           new HarmfulOffload("rx-vlan-stag-filter", "may discard 802.1ad frames", true));
 

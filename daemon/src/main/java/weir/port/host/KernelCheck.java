@@ -22,7 +22,9 @@ record KernelCheck(String release) {
   }
 
   void run(Topology topology, List<Finding> findings) {
-    if (!topology.isBareWire()) {
+    if (!topology.isBareWire() && topology.names(Port.Kind.XDP)) {
+      require(5, 18, "an xdp: port in a bridge", findings);
+    } else if (!topology.isBareWire()) {
       require(5, 15, "shaping on a bridge, a router or an uplink", findings);
     } else if (topology.names(Port.Kind.XDP)) {
       require(5, 11, "an xdp: port", findings);

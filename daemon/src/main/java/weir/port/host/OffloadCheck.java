@@ -25,7 +25,7 @@ final class OffloadCheck {
     }
   }
 
-  /** Weir switches these off, where it can. */
+  /** Weir switches these off where it can, but only as it opens the port. */
   private static void direct(FoundPort port, boolean canSwitch, List<Finding> findings) {
     var ethtool = new Ethtool(port.name());
     for (HarmfulOffload offload : HarmfulOffload.on(port.port().kind())) {
@@ -33,7 +33,7 @@ final class OffloadCheck {
         continue;
       }
       if (!ethtool.isFixed(offload.feature())) {
-        if (!canSwitch) {
+        if (!canSwitch || (!offload.isVlanFilter() && port.hasDaemon())) {
           findings.add(switchOff(port.name(), offload));
         }
       } else if (!offload.isVlanFilter()) {

@@ -18,6 +18,9 @@ final class PortCheck {
   private PortCheck() {}
 
   static void run(Topology topology, List<Finding> findings) {
+    if (topology.names(Port.Kind.TAP) && topology.link().mode() != Mode.WIRE) {
+      findings.add(Finding.error(KIND, "a tap: port needs link.mode = wire"));
+    }
     for (MissingPort missing : topology.missing()) {
       // Weir makes a TAP, and a pattern's interfaces come when their customers do.
       if (missing.port().kind() != Port.Kind.TAP && !missing.port().isPattern()) {
@@ -49,14 +52,16 @@ final class PortCheck {
 
   private static void kind(FoundPort port, Topology topology, List<Finding> findings) {
     Device device = port.device();
-    if (topology.isBetweenTwoPorts() && !device.isEthernet()) {
+    if (!Topology.canBeRouted(device)) {
+      findings.add(Finding.error(KIND, port + " carries neither Ethernet nor plain IP"));
+    } else if (topology.isBetweenTwoPorts() && !device.isEthernet()) {
       findings.add(
           Finding.error(
               KIND, port + " is not an Ethernet interface. It needs link.mode = router or uplink"));
     } else if (port.is(Port.Kind.TAP) && !device.kind().equals("tun")) {
       findings.add(
           Finding.error(KIND, port + " exists and is not a TAP; write its name without tap:"));
-    } else if (topology.link().mode() == Mode.UPLINK && device.kind().equals("bridge")) {
+    } else if (topology.link().mode() == Mode.UPLINK && device.isBridge()) {
       findings.add(Finding.error(KIND, port + " is a bridge. Name its port that is the uplink"));
     } else if (topology.link().mode() == Mode.ROUTER) {
       topology

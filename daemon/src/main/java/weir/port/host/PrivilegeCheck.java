@@ -55,8 +55,13 @@ final class PrivilegeCheck {
               KIND,
               "the kernel loads no BPF program from a user namespace, such as a rootless container."
                   + " Only a bare wire works there"));
-    } else if (!canOpenTun && (!topology.isBareWire() || topology.names(Port.Kind.TAP))) {
+    } else if (!canOpenTun && topology.names(Port.Kind.TAP)) {
       findings.add(tun());
+    } else if (Runtime.getRuntime().availableProcessors() == 1) {
+      findings.add(
+          Finding.warning(
+              "real_time",
+              "real-time priority takes a second core, so caps come out some percent low when this one is busy"));
     } else if (realTimePriority == 0 && !hasOnHost(Capability.CAP_SYS_NICE)) {
       findings.add(
           Finding.warning(

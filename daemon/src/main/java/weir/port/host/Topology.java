@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.Set;
 import java.util.stream.Stream;
 import weir.linux.Device;
 import weir.linux.DeviceDetails;
@@ -27,6 +28,12 @@ final class Topology {
       return port.kind() == kind;
     }
 
+    /** A daemon holds an abstract socket for each of its ports. */
+    boolean hasDaemon() {
+      String claim = " @weir/port/" + name();
+      return ProcFiles.ofThread("net/unix").stream().anyMatch(line -> line.endsWith(claim));
+    }
+
     @Override
     public String toString() {
       return side + " port " + name();
@@ -35,6 +42,10 @@ final class Topology {
 
   /** A name or a pattern that no interface answers to. */
   record MissingPort(String side, Port port) {}
+
+  /** The link of any other kind, such as a veth's, is a peer or a tunnel's way out. */
+  private static final Set<String> STACKED_KINDS =
+      Set.of("vlan", "macvlan", "macvtap", "ipvlan", "macsec", "dsa");
 
   private final Link link;
   private final List<Device> devices;
@@ -106,7 +117,7 @@ final class Topology {
   }
 
   Optional<Device> bridgeOf(Device device) {
-    return master(device).filter(master -> master.kind().equals("bridge"));
+    return master(device).filter(Device::isBridge);
   }
 
   Optional<Device> master(Device device) {
@@ -119,9 +130,8 @@ final class Topology {
 
   /** What carries a device's frames, at any depth: a VLAN's parent, a bond's or bridge's ports. */
   Stream<Device> below(Device device) {
-    Device parent = byIndex.get(details(device).parentIndex());
+    Device parent = STACKED_KINDS.contains(device.kind()) ? byIndex.get(device.lowerIndex()) : null;
     return Stream.concat(members(device).stream(), Stream.ofNullable(parent))
-        .filter(lower -> lower.index() != device.index())
         .flatMap(this::withBelow);
   }
 
@@ -133,8 +143,16 @@ final class Topology {
     return ports.stream().mapToInt(port -> port.device().mtuBytes()).max();
   }
 
+  static boolean canBeRouted(Device device) {
+    return device.isEthernet() || device.isIpOnly();
+  }
+
   private void find(String side, Port port, List<Device> candidates) {
-    List<Device> found = candidates.stream().filter(d -> port.matches(d.name())).toList();
+    List<Device> found =
+        candidates.stream()
+            .filter(d -> port.matches(d.name()))
+            .filter(d -> !port.isPattern() || canBeRouted(d))
+            .toList();
     found.forEach(device -> ports.add(new FoundPort(side, port, device)));
     if (found.isEmpty()) {
       missing.add(new MissingPort(side, port));

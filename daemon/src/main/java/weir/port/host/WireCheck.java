@@ -25,12 +25,16 @@ final class WireCheck {
     mtus(topology.ports(), findings);
     if (topology.bridge().isPresent()) {
       bridge(topology.bridge().get(), topology, findings);
-    } else if (!topology.isBareWire()) {
+      return;
+    }
+    if (!topology.isBareWire()) {
       findings.add(noBridge(topology));
-    } else {
-      topology.ports().stream()
-          .filter(port -> !port.is(Port.Kind.TAP))
-          .forEach(port -> sharedWithTheHost(port, topology, addresses.get(), findings));
+    }
+    for (FoundPort port : topology.ports()) {
+      if (!port.is(Port.Kind.TAP)) {
+        ownAddress(port, addresses.get(), findings);
+        otherMaster(port, topology, findings);
+      }
     }
   }
 
@@ -95,20 +99,24 @@ final class WireCheck {
         .orElseThrow();
   }
 
-  private static void sharedWithTheHost(
-      FoundPort port, Topology topology, List<Address> addresses, List<Finding> findings) {
+  /** It gives no command, since the operator may be logged in through that address. */
+  private static void ownAddress(FoundPort port, List<Address> addresses, List<Finding> findings) {
     int index = port.device().index();
     if (addresses.stream().anyMatch(a -> a.deviceIndex() == index && !a.isLinkLocal())) {
-      // No command: the operator may be logged in through that address.
       findings.add(
           Finding.warning(
               "address",
               port
-                  + " has an address of its own, so this host may answer or route the frames that"
-                  + " Weir passes on. Move the address to a bridge, or use link.mode = router"));
+                  + " has an address of its own. On a bare wire this host may answer or route the"
+                  + " frames that Weir passes on, and in a bridge the address stops working. Move it"
+                  + " to the bridge, or use link.mode = router"));
     }
+  }
+
+  private static void otherMaster(FoundPort port, Topology topology, List<Finding> findings) {
     topology
         .master(port.device())
+        .filter(master -> !master.isBridge() || topology.isBareWire())
         .map(m -> port + " belongs to " + m.name() + ", which may forward a copy of its frames")
         .map(text -> Finding.warning(BRIDGE, text).mendedBy("ip link set %s nomaster", port.name()))
         .ifPresent(findings::add);

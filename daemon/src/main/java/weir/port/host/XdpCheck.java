@@ -12,15 +12,12 @@ final class XdpCheck {
   private static final String KIND = "xdp";
   private static final String WITHOUT_XDP = ". Write its name without xdp:";
 
-  /** Less an Ethernet header and two tags. */
-  private static final int MOST_MTU_BYTES = XdpSocket.MAX_FRAME_BYTES - 22;
-
   private XdpCheck() {}
 
   static void run(Topology topology, List<Finding> findings) {
     for (FoundPort port : topology.ports()) {
       Xdp attached = topology.details(port.device()).xdp();
-      if (attached != Xdp.NONE && !(port.is(Port.Kind.XDP) && hasDaemon(port))) {
+      if (attached != Xdp.NONE && !(port.is(Port.Kind.XDP) && port.hasDaemon())) {
         findings.add(foreignProgram(port, attached));
       } else if (attached == Xdp.GENERIC) {
         findings.add(
@@ -48,10 +45,10 @@ final class XdpCheck {
     if (!topology.isBetweenTwoPorts()) {
       findings.add(Finding.error(KIND, port + " is routed, which XDP comes before" + WITHOUT_XDP));
     }
-    if (port.device().mtuBytes() > MOST_MTU_BYTES) {
+    if (port.device().mtuBytes() > XdpSocket.MAX_MTU_BYTES) {
       String text =
           "%s has MTU %d, and an xdp: port carries at most %d"
-              .formatted(port, port.device().mtuBytes(), MOST_MTU_BYTES);
+              .formatted(port, port.device().mtuBytes(), XdpSocket.MAX_MTU_BYTES);
       findings.add(Finding.error(KIND, text + WITHOUT_XDP));
     }
     var ethtool = new Ethtool(port.name());
@@ -66,11 +63,5 @@ final class XdpCheck {
       String text = port + " takes unicast past the bridge's spanning tree and VLAN filtering";
       findings.add(Finding.warning(KIND, text + WITHOUT_XDP));
     }
-  }
-
-  /** A daemon holds an abstract socket for each of its ports. */
-  private static boolean hasDaemon(FoundPort port) {
-    String claim = " @weir/port/" + port.name();
-    return ProcFiles.ofThread("net/unix").stream().anyMatch(line -> line.endsWith(claim));
   }
 }

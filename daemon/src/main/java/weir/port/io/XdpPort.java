@@ -34,11 +34,10 @@ public record XdpPort(XdpSockets map, List<RxQueue> inlets, TxQueue outlet, Stri
 
   public static XdpPort open(NamedPort side, CloseStack parts) {
     Device device = side.device();
-    int mostMtuBytes = XdpSocket.MAX_FRAME_BYTES - HEADER_AND_TAGS_BYTES;
-    if (device.mtuBytes() > mostMtuBytes) {
+    if (device.mtuBytes() > XdpSocket.MAX_MTU_BYTES) {
       throw new BadInputException(
           "%s has MTU %d, and an xdp: port carries at most %d. Write its name without xdp:"
-              .formatted(side, device.mtuBytes(), mostMtuBytes));
+              .formatted(side, device.mtuBytes(), XdpSocket.MAX_MTU_BYTES));
     }
     var ethtool = new Ethtool(device.name());
     int queues = ethtool.receiveQueues();

@@ -16,6 +16,7 @@ class KernelCheckTest {
   @ParameterizedTest
   @CsvSource({
     "5.15.0-91-generic,     BRIDGE, eth1,",
+    "5.15.0-91-generic,     BRIDGE, xdp:eth1, ERROR",
     "6.1.0-47-amd64,        BRIDGE, eth1,",
     "5.10.0-28-amd64,       BRIDGE, eth1,     ERROR",
     "5.14.0-427.el9.x86_64, BRIDGE, eth1,     WARNING",

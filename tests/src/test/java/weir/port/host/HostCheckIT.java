@@ -72,7 +72,9 @@ class HostCheckIT {
           """
           WIRE   | lan1      | wan0 | true                         | false | no interface named lan1. The interfaces here are lo,
           WIRE   | tap:lan0  | wan0 | true                         | false | lan0 exists and is not a TAP
-          WIRE   | lo        | wan0 | true                         | false | lo is not an Ethernet interface
+          WIRE   | tun0      | wan0 | ip tuntap add tun0 mode tun  | false | tun0 is not an Ethernet interface
+          UPLINK |           | lo   | true                         | false | lo carries neither
+          BRIDGE | tap:new   | wan0 | true                         | false | needs link.mode = wire
           WIRE   | xdp:lan0  | wan0 | ip link set lan0 mtu 9000    | false | an xdp: port carries at most 3818
           WIRE   | lan0      | wan0 | ip addr add 192.0.2.1 dev lan0 | true | lan0 has an address of its own
           BRIDGE | xdp:lan0  | wan0 | BRIDGED; ip link set br0 type bridge stp_state 1 | true | past the bridge's spanning tree

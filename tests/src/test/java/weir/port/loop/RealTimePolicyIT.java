@@ -11,10 +11,12 @@ import java.nio.file.Path;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.parallel.Isolated;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import weir.linux.RealTime;
 
+@Isolated // It changes the class and cores of a thread that other tests would share.
 class RealTimePolicyIT {
   private static final long SECOND = 1_000_000_000;
 
