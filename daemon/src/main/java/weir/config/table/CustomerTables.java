@@ -53,10 +53,6 @@ public final class CustomerTables {
     return List.copyOf(summaries);
   }
 
-  public void read(Section top, Catalog catalog, boolean hasOwnPlans) {
-    read(top, catalog, hasOwnPlans, false);
-  }
-
   /** Reads the tables under {@code customers}. {@link RowDefaults} explains the rest. */
   public void read(Section top, Catalog catalog, boolean hasOwnPlans, boolean lendsAddresses) {
     var defaults = new RowDefaults(catalog, hasOwnPlans, lendsAddresses);

@@ -5,6 +5,7 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import weir.config.table.Column.Heading;
 import weir.policy.Direction;
+import weir.policy.RateText;
 
 /**
  * What the headings of other systems' exports suggest. A hint fills a gap that would refuse the
@@ -66,6 +67,11 @@ final class HeadingHints {
           : heading.key().matches("(service|product).*") ? 2 : 1;
     }
     return NAMES.indexOf(heading.key());
+  }
+
+  static boolean mayBeRate(Heading heading) {
+    return likelyColumn(heading) == null
+        && (heading.unitBps() != RateText.NO_UNIT || heading.key().matches("[rt]x.*|.*(load|speed|rate|bandwidth).*"));
   }
 
   static boolean isId(Heading heading) {

@@ -41,7 +41,7 @@ final class TableHeader {
         .forEach(column -> choose(column, all(column)));
     chooseRates(Column.MAX, Column.MAX_DOWN, Column.MAX_UP);
     chooseRates(Column.MIN, Column.MIN_DOWN, Column.MIN_UP);
-    takeHints(defaults.hasOwnPlans());
+    takeHints(defaults);
     new MissingColumns(file, this, options, problems).report(defaults.lendsAddresses());
     if (problems.errorCount() > earlierErrors) {
       problems.throwIfErrors();
@@ -104,7 +104,7 @@ final class TableHeader {
     }
   }
 
-  private void takeHints(boolean hasPlans) {
+  private void takeHints(RowDefaults defaults) {
     if (!single.containsKey(Column.NAME)) {
       needsHints = true;
       choose(Column.NAME, likely(Column.NAME));
@@ -121,7 +121,11 @@ final class TableHeader {
     }
     List<Heading> plans = likely(Column.PLAN);
     boolean isCalledPlan = !plans.isEmpty() && plans.get(0).key().matches("plan(name)?");
-    if (!single.containsKey(Column.PLAN) && (!hasCaps() || (hasPlans && isCalledPlan))) {
+    // With no plans to name, columns that look like rates are the likelier meaning.
+    boolean mayStandForRates =
+        !defaults.catalog().plans().isEmpty() || unexplained().stream().noneMatch(HeadingHints::mayBeRate);
+    if (!single.containsKey(Column.PLAN)
+        && (hasCaps() ? defaults.hasOwnPlans() && isCalledPlan : mayStandForRates)) {
       choose(Column.PLAN, plans);
     }
   }

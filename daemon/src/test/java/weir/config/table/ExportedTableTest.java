@@ -55,6 +55,7 @@ class ExportedTableTest {
           name,ip,download,upload        | Shop,192.0.2.7,20000,5000     | has no unit
           name,ip,download,upload        | Shop,192.0.2.7/24,20M,5M      | bits set past
           name,ip,tx,rx                  | Shop,192.0.2.7,5M,20M         | no download column
+          name,ip,package,rx,tx          | Shop,192.0.2.7,Home,20M,5M    | no download column
           Kunde;Adresse;Runter;Rauf      | Shop;192.0.2.7;20M;5M         | no header was found
           name,ip,down,download,upload   | Shop,192.0.2.7,20M,9M,5M      | mean the same
           """)
@@ -204,6 +205,14 @@ class ExportedTableTest {
 
     assertThat(members(config)).containsExactly("name = a, ip = [192.0.2.7], max = 5mbit");
     assertThat(config.tables().get(0).ignoredColumns()).containsExactly("plan");
+  }
+
+  @Test
+  void whereTheApiLendsAddressesARowNeedsNone() {
+    write(folder.resolve("token"), "a-token-that-is-long-enough-to-pass\n");
+
+    assertThat(members(read("name,rate\na,5M\n", "api.token-file = token\n" + BARE)))
+        .containsExactly("name = a, max = 5mbit");
   }
 
   private Config read(String table, String configuration) {

@@ -22,6 +22,7 @@ class ScriptTest {
   @ValueSource(
       strings = {
         "tc qdisc show dev lan | grep -q '^qdisc htb 1:' && $ADD 9mbit",
+        "$IPT -t filter -F\ncase $MODE in start) $ADD 9mbit;; *) exit 1;; esac",
         "R=9; f() { local R=1; }; f; $ADD ${R}mbit",
         "$ADD 9mbit # a customer's line",
         "R=9; $ADD ${R}mbit 2>/dev/null || exit 1",
@@ -106,6 +107,13 @@ class ScriptTest {
 
     assertThat(imported.line("1:30")).contains("min { down = 9mbit }, max { down = 20mbit }");
     assertThat(imported.notes()).contains("in:8: EXTRA is not set, so it was taken as empty");
+  }
+
+  @Test
+  void aHookIsFollowedPastItsTestOfWhatItsCallerSets() {
+    Imported imported = Imported.text("[ \"$IFACE\" = lan ] || exit 0\n" + Imported.ROOT);
+
+    assertThat(imported.notes()).contains("in:1: this exit may depend on a variable");
   }
 
   @Test

@@ -46,6 +46,11 @@ class UplinkTest {
           match 00000000/00000000 at 12
         """,
         """
+        qdisc cake 8001: dev eth2 root refcnt 2 bandwidth 5Mbit diffserv3 triple-isolate
+        qdisc ingress ffff: dev eth2 parent ffff:fff1 ----------------
+        qdisc cake 8002: dev ifb0 root refcnt 2 bandwidth 50Mbit diffserv3 triple-isolate
+        """,
+        """
         $ tc qdisc show dev eth2
         qdisc tbf 8001: root refcnt 2 rate 5Mbit burst 8Kb lat 50ms
         filter parent ffff: protocol all pref 1 matchall chain 0 handle 0x1

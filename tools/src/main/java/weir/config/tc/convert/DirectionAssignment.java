@@ -108,6 +108,12 @@ public final class DirectionAssignment {
       ingress.policing(notes).ifPresent(all::add);
     }
     List<String> names = all.stream().map(ShapedDirection::device).distinct().toList();
+    List<String> withIngress =
+        setup.devices().stream().filter(device -> device.hasIngress).map(device -> device.name).toList();
+    if (feeders.isEmpty() && withIngress.size() == 1) {
+      // A listing of qdiscs alone lacks the filter that feeds the ifb device.
+      names.stream().filter(name -> name.startsWith("ifb") && !withIngress.contains(name)).limit(1).forEach(ifb -> feeders.put(ifb, withIngress.get(0)));
+    }
     Map<String, PortSide> ports = new LinkedHashMap<>();
     for (ShapedDirection shaping : all) {
       String feeder = shaping.isIngress() ? null : feeder(shaping.device(), names, feeders);

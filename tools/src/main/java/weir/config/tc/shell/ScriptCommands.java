@@ -51,6 +51,10 @@ final class ScriptCommands {
         && (words.contains("add") || words.contains("replace") || words.contains("change"));
   }
 
+  boolean hasBuilt() {
+    return hasBuilt;
+  }
+
   /** Reads one expanded command. */
   CommandStatus read(List<String> words, Origin origin) {
     if (words.isEmpty()) {
@@ -68,7 +72,9 @@ final class ScriptCommands {
       at += words.get(at).matches("-n|-netns") ? 1 : 0;
     }
     List<String> rest = words.subList(Math.min(at, words.size()), words.size());
-    if (isTc || (!rest.isEmpty() && shortensAny(rest.get(0), OBJECTS))) {
+    boolean isBatchLine =
+        !rest.isEmpty() && shortensAny(rest.get(0), OBJECTS) && !(rest.size() > 1 && rest.get(1).startsWith("-"));
+    if (isTc || isBatchLine) {
       return tc(rest, origin);
     }
     shell.streams.print(Unknown.of("output") + "\n");

@@ -156,7 +156,8 @@ public final class ScriptInterpreter {
         choice.branches().stream()
             .flatMap(branch -> branch.patterns().stream())
             .anyMatch(pattern -> pattern.matches("[\"']?start[\"']?"));
-    String word = Unknown.isIn(subject) && hasStart ? "start" : subject;
+    boolean isUnset = subject.isEmpty() && !variables.readUnset.isEmpty();
+    String word = (Unknown.isIn(subject) || isUnset) && hasStart ? "start" : subject;
     CommandStatus isOpen = YES;
     CommandStatus status = YES;
     for (int i = 0; i < choice.branches().size() && isOpen != NO; i++) {
