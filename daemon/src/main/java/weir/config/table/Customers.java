@@ -10,6 +10,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.ObjIntConsumer;
 import org.jspecify.annotations.Nullable;
+import weir.config.EarlierRows;
 import weir.config.Problems;
 import weir.config.check.AddressKey;
 import weir.config.check.StructureCheck;
@@ -40,9 +41,13 @@ public final class Customers {
     /** Immutable up to two, which the session then keeps as it is. */
     private List<Selector> selectors = List.of();
 
-    private Customer(String name, Origin origin) {
-      this.name = name;
-      this.origin = origin;
+    /** What its row gave before a reload. Whatever is still the same is taken from it. */
+    private final @Nullable Session earlier;
+
+    private Customer(String name, Origin origin, @Nullable Session earlier) {
+      this.earlier = earlier;
+      this.name = earlier != null && earlier.name().equals(name) ? earlier.name() : name;
+      this.origin = earlier != null ? earlier.origin() : origin;
     }
 
     List<Selector> selectors() {
@@ -54,6 +59,7 @@ public final class Customers {
   private final ObjIntConsumer<Origin> heapGuard;
   private final Map<String, Customer> byName = new HashMap<>();
   private final List<Customer> inOrder = new ArrayList<>();
+  private final EarlierRows earlierRows = new EarlierRows();
   private int selectorCount;
 
   /** The guard is told of the addresses so far, now and then, and throws if they are too many. */
@@ -64,8 +70,8 @@ public final class Customers {
 
   /** The customer of this name, who is new if its origin is the one given. */
   public Customer named(String name, Origin origin) {
-    var customer = new Customer(name, origin);
-    Customer known = byName.putIfAbsent(name, customer);
+    var customer = new Customer(name, origin, earlierRows.at(origin));
+    Customer known = byName.putIfAbsent(customer.name, customer);
     if (known != null) {
       return known;
     }
@@ -87,6 +93,9 @@ public final class Customers {
     List<Selector> had = customer.selectors;
     if (had.size() < 2) {
       customer.selectors = had.isEmpty() ? List.of(selector) : List.of(had.get(0), selector);
+      if (customer.earlier != null && customer.earlier.selectors().equals(customer.selectors)) {
+        customer.selectors = customer.earlier.selectors();
+      }
     } else {
       customer.selectors = had.size() == 2 ? new ArrayList<>(had) : had;
       customer.selectors.add(selector);
@@ -101,7 +110,7 @@ public final class Customers {
     List<Session> sessions = new ArrayList<>(inOrder.size());
     for (Customer customer : inOrder) {
       ServicePlan terms = customer.terms;
-      sessions.add(
+      var session =
           new Session(
               customer.name,
               customer.label,
@@ -111,7 +120,8 @@ public final class Customers {
               null,
               terms.treatment(),
               customer.origin,
-              terms.terms()));
+              terms.terms());
+      sessions.add(session.equals(customer.earlier) ? customer.earlier : session);
     }
     return sessions;
   }

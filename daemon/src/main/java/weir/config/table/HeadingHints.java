@@ -71,7 +71,8 @@ final class HeadingHints {
 
   static boolean mayBeRate(Heading heading) {
     return likelyColumn(heading) == null
-        && (heading.unitBps() != RateText.NO_UNIT || heading.key().matches("[rt]x.*|.*(load|speed|rate|bandwidth).*"));
+        && (heading.unitBps() != RateText.NO_UNIT
+            || heading.key().matches("[rt]x.*|.*(load|speed|rate|bandwidth).*"));
   }
 
   static boolean isId(Heading heading) {

@@ -123,7 +123,8 @@ final class TableHeader {
     boolean isCalledPlan = !plans.isEmpty() && plans.get(0).key().matches("plan(name)?");
     // With no plans to name, columns that look like rates are the likelier meaning.
     boolean mayStandForRates =
-        !defaults.catalog().plans().isEmpty() || unexplained().stream().noneMatch(HeadingHints::mayBeRate);
+        !defaults.catalog().plans().isEmpty()
+            || unexplained().stream().noneMatch(HeadingHints::mayBeRate);
     if (!single.containsKey(Column.PLAN)
         && (hasCaps() ? defaults.hasOwnPlans() && isCalledPlan : mayStandForRates)) {
       choose(Column.PLAN, plans);

@@ -109,10 +109,16 @@ public final class DirectionAssignment {
     }
     List<String> names = all.stream().map(ShapedDirection::device).distinct().toList();
     List<String> withIngress =
-        setup.devices().stream().filter(device -> device.hasIngress).map(device -> device.name).toList();
+        setup.devices().stream()
+            .filter(device -> device.hasIngress)
+            .map(device -> device.name)
+            .toList();
     if (feeders.isEmpty() && withIngress.size() == 1) {
       // A listing of qdiscs alone lacks the filter that feeds the ifb device.
-      names.stream().filter(name -> name.startsWith("ifb") && !withIngress.contains(name)).limit(1).forEach(ifb -> feeders.put(ifb, withIngress.get(0)));
+      names.stream()
+          .filter(name -> name.startsWith("ifb") && !withIngress.contains(name))
+          .limit(1)
+          .forEach(ifb -> feeders.put(ifb, withIngress.get(0)));
     }
     Map<String, PortSide> ports = new LinkedHashMap<>();
     for (ShapedDirection shaping : all) {

@@ -73,7 +73,9 @@ final class ScriptCommands {
     }
     List<String> rest = words.subList(Math.min(at, words.size()), words.size());
     boolean isBatchLine =
-        !rest.isEmpty() && shortensAny(rest.get(0), OBJECTS) && !(rest.size() > 1 && rest.get(1).startsWith("-"));
+        !rest.isEmpty()
+            && shortensAny(rest.get(0), OBJECTS)
+            && !(rest.size() > 1 && rest.get(1).startsWith("-"));
     if (isTc || isBatchLine) {
       return tc(rest, origin);
     }

@@ -158,9 +158,14 @@ final class SimpleCommands {
   private CommandStatus jump(String word, List<String> arguments) {
     Jump kind = Jump.valueOf(word.toUpperCase(Locale.ROOT));
     String argument = arguments.isEmpty() ? "" : arguments.get(0);
-    if (variables.doubt == null && kind == Jump.EXIT && !programs.hasBuilt() && !variables.everUnset.isEmpty()) {
+    if (variables.doubt == null
+        && kind == Jump.EXIT
+        && !programs.hasBuilt()
+        && !variables.everUnset.isEmpty()) {
       // A hook leaves early unless its caller sets the right variables, as IFACE.
-      notes.add(interpreter.place, "this exit may depend on a variable that is not set, and was passed over");
+      notes.add(
+          interpreter.place,
+          "this exit may depend on a variable that is not set, and was passed over");
     } else if (variables.doubt == null) {
       interpreter.jump = kind;
       interpreter.jumpLevels = argument.matches("\\d") ? Integer.parseInt(argument) : 1;
