@@ -45,6 +45,7 @@ final class TxBatch {
   private final Frame earlier = new Frame();
   private final Headers headers = new Headers();
   private int size;
+  private int arranged;
   private int taken;
   private int held;
   private boolean hasSegments;
@@ -80,15 +81,17 @@ final class TxBatch {
     next[at] = NONE;
     held++;
     hasSegments |= Coalescer.isJoinable(pool.offload(frame));
-    if (hasSegments) {
-      join(at);
-    }
   }
 
-  void fetch() {
-    for (int at = taken; at < size && !hasSegments; at++) {
+  /** Brings the latest frames into the cache, and joins what can be. Call it before taking any. */
+  void arrange() {
+    for (int at = arranged; at < size; at++) {
       fetched += pool.fetch(frames[at]);
     }
+    for (int at = arranged; at < size && hasSegments; at++) {
+      join(at);
+    }
+    arranged = size;
   }
 
   /** Whether a frame or a run is left. If none is, the batch starts again. */
@@ -98,6 +101,7 @@ final class TxBatch {
     }
     if (taken == size) {
       taken = 0;
+      arranged = 0;
       size = 0;
       hasSegments = false;
     }

@@ -90,7 +90,7 @@ final class TxLedger implements Egress.Receipts {
   }
 
   private boolean offerBatch(long nowNanos) {
-    batch.fetch();
+    batch.arrange();
     while (batch.hasNext()) {
       if (!makeRoomInEgress(nowNanos)) {
         return false;
