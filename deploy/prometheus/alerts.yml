@@ -61,7 +61,7 @@ groups:
 
       - alert: WeirLosingFrames
         expr: |
-          rate(weir_link_dropped_packets_total{reason=~"receive_overrun|unreadable|too_long|send_refused"}[5m])
+          rate(weir_link_dropped_packets_total{reason=~"overload|receive_overrun|unreadable|too_long|send_refused"}[5m])
             / ignoring (reason) group_left rate(weir_link_received_packets_total[5m]) > 0.001
         for: 10m
         labels: { severity: warning }

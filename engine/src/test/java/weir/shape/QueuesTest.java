@@ -196,7 +196,7 @@ class QueuesTest {
 
     link.offer(Frames.tcp(ADDRESS, ADDRESS).payload(new byte[40 * 1460]).superFrame(1460));
 
-    assertThat(link.delivered()).hasSize(10);
+    assertThat(link.shaper().linkCounts().sentFrames()).isEqualTo(10);
     assertThat(link.shaper().linkCounts().droppedFrames(DropReason.POLICED)).isEqualTo(30);
   }
 
