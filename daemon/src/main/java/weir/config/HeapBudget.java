@@ -75,6 +75,7 @@ public final class HeapBudget {
 
   /** For rows with many addresses or ranges, which show only as they are read. Takes the total. */
   public void admitAddresses(Origin origin, long addresses) {
+    ReloadPacing.checkpoint();
     long members = Math.min(rows, Limits.MAX_SESSIONS);
     if (addresses > members) {
       require(

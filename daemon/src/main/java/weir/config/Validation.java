@@ -58,6 +58,7 @@ public final class Validation {
   @API(status = INTERNAL)
   public static Plan check(Policy policy, Problems problems, Function<Policy, Plan> compiler) {
     admit(policy, problems);
+    ReloadPacing.checkpoint();
     Plan plan = compiler.apply(policy);
     checkRates(plan, problems);
     return plan;
@@ -80,6 +81,7 @@ public final class Validation {
   /** Only a policy that passes has a tree of rates. Returns its number of places for hosts. */
   private static long checkMembers(Policy policy, Problems problems) {
     var structure = new StructureCheck(policy, problems);
+    ReloadPacing.checkpoint();
     structure.run();
     new SelectorCheck(policy, problems).run();
     problems.throwIfErrors();

@@ -59,5 +59,11 @@ class OverrideIT {
     assertThat(Instant.now()).isBetween(until, until.plusSeconds(3));
     operator.awaitRate(upload, 2e6);
     assertThat(bed.scratch().resolve("state/overrides.json")).content().doesNotContain(host);
+
+    assertThat(operator.run("set", "--link", "1mbit", "--direction", "up"))
+        .startsWith("the link: max 1 Mbit/s up");
+    operator.awaitRate(upload, 1e6);
+    assertThat(operator.run("unset", "--link")).startsWith("unset the link");
+    operator.awaitRate(upload, 2e6);
   }
 }

@@ -22,6 +22,7 @@ import weir.policy.Outline;
 import weir.policy.PerHost;
 import weir.policy.Policy;
 import weir.policy.RateText;
+import weir.policy.Rates;
 import weir.policy.Session;
 import weir.policy.Share;
 import weir.policy.Wording;
@@ -38,7 +39,7 @@ public final class StructureCheck {
   public StructureCheck(Policy policy, Problems problems) {
     this.policy = policy;
     this.problems = problems;
-    names = new HashMap<>(2 * policy.sessions().size());
+    names = new HashMap<>(policy.sessions().size() / 3 * 4 + 16);
   }
 
   public void run() {
@@ -150,6 +151,9 @@ public final class StructureCheck {
   }
 
   private void checkShare(String name, String keyPrefix, Share share, Origin origin) {
+    if (share.min().equals(Rates.ZERO)) {
+      return;
+    }
     for (Direction direction : Direction.values()) {
       long minBps = share.min().bps(direction);
       long capBps = share.max().bps(direction);

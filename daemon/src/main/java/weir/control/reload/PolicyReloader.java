@@ -11,6 +11,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import weir.config.Config;
 import weir.config.ConfigFiles;
+import weir.config.ReloadPacing;
 import weir.control.Changes;
 import weir.control.IoCause;
 import weir.control.ServiceFolders;
@@ -116,9 +117,10 @@ public final class PolicyReloader {
         + (fallback == null ? "" : ", from the last good policy");
   }
 
+  @SuppressWarnings("try") // Pacing lasts for as long as it is open.
   public synchronized Changes reload() {
     systemd.reloading();
-    try {
+    try (ReloadPacing pacing = ReloadPacing.begin()) {
       live.reserveHeap();
       Plan base = live.plan();
       CheckedConfig checked =

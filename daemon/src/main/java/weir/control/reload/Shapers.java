@@ -9,6 +9,7 @@ import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import weir.classify.Host;
@@ -40,17 +41,13 @@ public final class Shapers {
     this.onRebuilt = onRebuilt;
     this.onFault = onFault;
     this.plan = plan;
-    for (Direction direction : Direction.values()) {
-      long bytes = poolBytes > 0 ? poolBytes : Shaper.poolBytes(plan, direction);
-      shapers.put(
-          direction,
-          new Shaper(
-              plan,
-              direction,
-              Memory.map(bytes),
-              ports.loop(direction).egress(),
-              Shaper.CATCH_UP_NANOS,
-              System.nanoTime()));
+    // A million sessions take a second for each direction, and the link is unshaped meanwhile.
+    var up = CompletableFuture.supplyAsync(() -> newShaper(Direction.UP, poolBytes));
+    shapers.put(Direction.DOWN, newShaper(Direction.DOWN, poolBytes));
+    try {
+      shapers.put(Direction.UP, up.join());
+    } catch (CompletionException e) {
+      throw e.getCause() instanceof RuntimeException cause ? cause : e;
     }
     shaper(Direction.DOWN).pairWith(shaper(Direction.UP));
   }
@@ -115,6 +112,16 @@ public final class Shapers {
       frames = shapers.values().stream().mapToLong(s -> s.linkCounts().queuedFrames()).sum();
     } while (frames > 0 && endNanos - System.nanoTime() > 0);
     return frames;
+  }
+
+  private Shaper newShaper(Direction direction, long poolBytes) {
+    return new Shaper(
+        plan,
+        direction,
+        Memory.map(poolBytes > 0 ? poolBytes : Shaper.poolBytes(plan, direction)),
+        ports.loop(direction).egress(),
+        Shaper.CATCH_UP_NANOS,
+        System.nanoTime());
   }
 
   private void begin(Map<Direction, Shaper.Change> changes) {
