@@ -39,6 +39,7 @@ import weir.store.StateDir;
 public final class SubscribedLink implements AutoCloseable {
   public static final String TOKEN = "0123456789abcdef-test";
 
+  private static final int POOL_BYTES = 1 << 20;
   private static final String COMMON =
       """
       link { lan = eth1, wan = eth2, rate = 100mbit }
@@ -74,8 +75,8 @@ public final class SubscribedLink implements AutoCloseable {
     Config config = read(configuration);
     live = new LivePolicy(config.policy(), Tree.USUAL_FRAME_BYTES, List.of(), overrides -> {});
     subscriptions = new Subscriptions(live, config, new StateDir(folder, true), () -> now);
-    down = new SimulatedLink(live.plan().policy());
-    up = new SimulatedLink(live.plan().policy());
+    down = new SimulatedLink(live.plan().policy(), 0, POOL_BYTES);
+    up = new SimulatedLink(live.plan().policy(), 0, POOL_BYTES);
     enforce(live.plan());
     live.enforceWith(next -> () -> enforce(next));
     plans().meter(way -> (way == Direction.DOWN ? down : up).shaper(), down::nowNanos);

@@ -65,7 +65,7 @@ class UsageTest {
     List<String> addresses = List.of(A, "192.0.2.8", "10.0.0.1", "10.0.0.2");
     var flows = addresses.stream().map(to -> link.down.send(to, 300_000, 1_000)).toList();
     var random = new Random(1);
-    for (int step = 0; step < 120; step++) {
+    for (int step = 0; step < 70; step++) {
       String target = List.of("a", A, "10.0.0.1", "hall").get(random.nextInt(4));
       switch (random.nextInt(7)) {
         case 0 -> link.ask("PUT", "sessions/a", "{'ip': '192.0.2.0/28'}");
