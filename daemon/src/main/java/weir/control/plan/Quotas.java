@@ -3,6 +3,7 @@ package weir.control.plan;
 import java.time.Duration;
 import java.time.LocalDate;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Deque;
 import java.util.HashSet;
 import java.util.List;
@@ -36,6 +37,9 @@ final class Quotas {
 
   /** Sessions that may be past a quota and idle. Only what views say of them depends on it. */
   private final Deque<String> unvisited = new ArrayDeque<>();
+
+  /** The log says that a cap holds only once it does. */
+  private final List<String> unlogged = new ArrayList<>();
 
   private LocalDate lastDay = LocalDate.MIN;
 
@@ -86,6 +90,8 @@ final class Quotas {
       judge(new RateTarget.Member(unvisited.remove()), today);
     }
     layer.send();
+    unlogged.forEach(line -> LOG.info("quota: {}", line));
+    unlogged.clear();
   }
 
   long usedBytes(RateTarget target, Quota quota, LocalDate today) {
@@ -137,12 +143,11 @@ final class Quotas {
     var rates = ShareChange.ofMax(new Rates(ifCapped(cap.downBps()), ifCapped(cap.upBps())));
     if (layer.ask(target, rates)) {
       Quota step = strictest(passed, today);
-      LOG.info(
-          "{} is {}",
-          TargetTerms.describe(target),
-          step == null
-              ? "no longer past a quota"
-              : describe(step) + ", until " + step.nextStart(today));
+      unlogged.add(
+          TargetTerms.describe(target)
+              + (step == null
+                  ? " is no longer past a quota"
+                  : " is " + describe(step) + ", until " + step.nextStart(today)));
     }
   }
 
