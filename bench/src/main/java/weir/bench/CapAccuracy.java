@@ -18,19 +18,19 @@ final class CapAccuracy {
 
   private CapAccuracy() {}
 
-  static ResultTable measure(BenchNetwork arena) {
+  static ResultTable measure(BenchNetwork bench) {
     ResultTable table =
-        new ResultTable("Distance of the measured rate from the cap, in %", arena.shapers());
+        new ResultTable("Distance of the measured rate from the cap, in %", bench.shapers());
     BenchPolicies plans =
         BenchPolicies.capped(Direction.DOWN, CAPS_BPS.length, n -> CAPS_BPS[n - 1]);
-    arena.compare(table, plans, contender -> sample(arena, table, contender));
+    bench.compare(table, plans, contender -> sample(bench, table, contender));
     return table;
   }
 
-  private static void sample(BenchNetwork arena, ResultTable table, DeviceUnderTest contender) {
-    Options options = arena.options();
-    try (Capture capture = new Capture(arena.network());
-        Traffic traffic = new Traffic(arena.network())) {
+  private static void sample(BenchNetwork bench, ResultTable table, DeviceUnderTest contender) {
+    Options options = bench.options();
+    try (Capture capture = new Capture(bench.network());
+        Traffic traffic = new Traffic(bench.network())) {
       List<UdpFlow> flows = new ArrayList<>();
       for (int i = 0; i < CAPS_BPS.length; i++) {
         long offeredBps = CAPS_BPS[i] * 3 / 2;

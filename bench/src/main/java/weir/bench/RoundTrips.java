@@ -35,37 +35,37 @@ final class RoundTrips {
 
   private RoundTrips() {}
 
-  static ResultTable measure(BenchNetwork arena) {
-    Network network = arena.network();
+  static ResultTable measure(BenchNetwork bench) {
+    Network network = bench.network();
     for (Namespace host : List.of(network.lan(), network.wan())) {
       Tcp.startWithCubic(host);
       host.sysctl("net.ipv4.tcp_no_metrics_save", "1");
       host.sysctl("net.ipv4.tcp_rmem", SOCKET_BUFFERS);
       host.sysctl("net.ipv4.tcp_wmem", SOCKET_BUFFERS);
     }
-    var table = new ResultTable("One cubic download from afar, in 100 Mbit/s", arena.shapers());
-    arena.compare(
+    var table = new ResultTable("One cubic download from afar, in 100 Mbit/s", bench.shapers());
+    bench.compare(
         table,
         BenchPolicies.capped(Direction.DOWN, 1, n -> CAP_BPS),
-        contender -> TRIPS.forEach(trip -> sample(arena, trip, "", table, contender)));
+        contender -> TRIPS.forEach(trip -> sample(bench, trip, "", table, contender)));
     if (table.contenders().contains(DeviceUnderTest.WEIR)) {
-      table.attempt("weir with queue.rtt", () -> sampleWithRttSet(arena, table));
+      table.attempt("weir with queue.rtt", () -> sampleWithRttSet(bench, table));
     }
     return table;
   }
 
-  private static void sampleWithRttSet(BenchNetwork arena, ResultTable table) {
-    Scratch scratch = arena.network().own(new Scratch());
+  private static void sampleWithRttSet(BenchNetwork bench, ResultTable table) {
+    Scratch scratch = bench.network().own(new Scratch());
     String policy =
         """
         link { lan = lan0, wan = wan0, rate = 100gbit }
         default { max = %dbit, queue.rtt = %dms }
         """
             .formatted(CAP_BPS, SATELLITE.millis());
-    Daemon daemon = arena.launch(scratch.write("weir.conf", policy + Daemon.privateFiles(scratch)));
+    Daemon daemon = bench.launch(scratch.write("weir.conf", policy + Daemon.privateFiles(scratch)));
     try {
       daemon.awaitReady();
-      sample(arena, SATELLITE, ", queue.rtt set", table, DeviceUnderTest.WEIR);
+      sample(bench, SATELLITE, ", queue.rtt set", table, DeviceUnderTest.WEIR);
     } finally {
       daemon.stop();
     }
@@ -73,11 +73,11 @@ final class RoundTrips {
 
   @SuppressWarnings("try") // The delay line works by being open.
   private static void sample(
-      BenchNetwork arena, Trip trip, String setting, ResultTable table, DeviceUnderTest contender) {
-    Network network = arena.network();
+      BenchNetwork bench, Trip trip, String setting, ResultTable table, DeviceUnderTest contender) {
+    Network network = bench.network();
     String row = trip.millis() + " ms" + setting + ": ";
     try (DelayLine line = new DelayLine(network, Duration.ofMillis(trip.millis()))) {
-      for (int i = 0; i < arena.options().repeats; i++) {
+      for (int i = 0; i < bench.options().repeats; i++) {
         try (Capture capture = new Capture(network);
             Traffic traffic = new Traffic(network)) {
           UdpFlow probe = traffic.udp(Direction.DOWN, Network.customer(1), PROBE_BPS, PROBE_BYTES);

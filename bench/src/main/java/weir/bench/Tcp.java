@@ -9,18 +9,18 @@ import weir.policy.Direction;
 final class Tcp {
   private Tcp() {}
 
-  static ResultTable throughput(BenchNetwork arena) {
-    Options options = arena.options();
-    startWithCubic(arena.network().lan());
-    startWithCubic(arena.network().wan());
+  static ResultTable throughput(BenchNetwork bench) {
+    Options options = bench.options();
+    startWithCubic(bench.network().lan());
+    startWithCubic(bench.network().wan());
     ResultTable table = new ResultTable("TCP with offloads, cap out of reach", options.contenders);
-    arena.compare(
+    bench.compare(
         table,
         BenchPolicies.capped(Direction.DOWN, 1, n -> BenchPolicies.FAST_LINK_BPS / 2),
         contender -> {
-          rateBps(arena, options.warmUp);
+          rateBps(bench, options.warmUp);
           for (int i = 0; i < options.repeats; i++) {
-            table.add("Gbit/s", contender, rateBps(arena, options.time) / 1e9);
+            table.add("Gbit/s", contender, rateBps(bench, options.time) / 1e9);
           }
         });
     return table;
@@ -33,7 +33,7 @@ final class Tcp {
     }
   }
 
-  private static double rateBps(BenchNetwork arena, Duration time) {
-    return Iperf.rateBps(arena.network(), Direction.DOWN, time, "--congestion", "cubic");
+  private static double rateBps(BenchNetwork bench, Duration time) {
+    return Iperf.rateBps(bench.network(), Direction.DOWN, time, "--congestion", "cubic");
   }
 }

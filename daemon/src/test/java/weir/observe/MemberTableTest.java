@@ -32,33 +32,33 @@ class MemberTableTest {
   @Test
   void eachSessionIsToldWhatHoldsItBack() {
     SimulatedDaemon daemon = busyTown();
-    MemberTable roster = daemon.measure();
-    assertThat(down(roster, "capped").limitedBy()).isEqualTo(Limit.CAP);
-    assertThat(down(roster, "greedy").limitedBy()).isEqualTo(Limit.GROUP);
-    assertThat(down(roster, "greedy").limitingGroup()).isEqualTo("tower");
-    assertThat(down(roster, "thin").limitedBy()).isEqualTo(Limit.NOTHING);
-    assertThat(down(roster, "policed").limitedBy()).isEqualTo(Limit.POLICER);
-    assertThat(down(roster, "default").limitedBy()).isEqualTo(Limit.NOTHING);
+    MemberTable members = daemon.measure();
+    assertThat(down(members, "capped").limitedBy()).isEqualTo(Limit.CAP);
+    assertThat(down(members, "greedy").limitedBy()).isEqualTo(Limit.GROUP);
+    assertThat(down(members, "greedy").limitingGroup()).isEqualTo("tower");
+    assertThat(down(members, "thin").limitedBy()).isEqualTo(Limit.NOTHING);
+    assertThat(down(members, "policed").limitedBy()).isEqualTo(Limit.POLICER);
+    assertThat(down(members, "default").limitedBy()).isEqualTo(Limit.NOTHING);
 
     daemon.down.send("203.0.113.9", 20_000_000, 1_000);
-    roster = daemon.measure();
-    assertThat(down(roster, "default").limitedBy()).isEqualTo(Limit.LINK);
-    assertThat(down(roster, "thin").limitedBy()).isEqualTo(Limit.NOTHING);
+    members = daemon.measure();
+    assertThat(down(members, "default").limitedBy()).isEqualTo(Limit.LINK);
+    assertThat(down(members, "thin").limitedBy()).isEqualTo(Limit.NOTHING);
   }
 
   @Test
   void aCapIsStillBlamedWhenTheTrafficPaused() {
     var daemon = new SimulatedDaemon(TOWN);
     TrafficSource source = daemon.down.send("192.0.2.17", 3_100_000, 1_000);
-    MemberTable roster =
+    MemberTable members =
         daemon.measure(
             () -> {
               daemon.runFor(0.7);
               source.stop();
               daemon.runFor(0.3);
             });
-    assertThat(down(roster, "greedy").rateBps()).isLessThan(2_600_000);
-    assertThat(down(roster, "greedy").limitingGroup()).isEqualTo("tower");
+    assertThat(down(members, "greedy").rateBps()).isLessThan(2_600_000);
+    assertThat(down(members, "greedy").limitingGroup()).isEqualTo("tower");
   }
 
   @Test
@@ -73,7 +73,7 @@ class MemberTableTest {
   void aLongQueueUnderAStarvedLoopIsABacklog() {
     var daemon = new SimulatedDaemon(TOWN);
     daemon.down.send("203.0.113.9", 5_000_000, 1_000);
-    MemberTable roster =
+    MemberTable members =
         daemon.measure(
             () -> {
               for (int turn = 0; turn < 5; turn++) {
@@ -81,7 +81,7 @@ class MemberTableTest {
                 daemon.down.runFor(0.01);
               }
             });
-    assertThat(down(roster, "default").limitedBy()).isEqualTo(Limit.BACKLOG);
+    assertThat(down(members, "default").limitedBy()).isEqualTo(Limit.BACKLOG);
   }
 
   @Test
@@ -106,18 +106,18 @@ class MemberTableTest {
 
   @Test
   void aListHasTheBestFirstAndCountsTheRest() {
-    MemberTable roster = busyTown().measure();
+    MemberTable members = busyTown().measure();
     Listing busiest =
-        Ranking.list(roster, new Query("", null, Sort.RATE, 1), EnumSet.of(Kind.SESSION));
+        Ranking.list(members, new Query("", null, Sort.RATE, 1), EnumSet.of(Kind.SESSION));
     assertThat(busiest.total()).isEqualTo(5);
     assertThat(busiest.members()).map(Member::name).containsExactly("greedy");
-    assertThat(titles(roster, new Query("", "tower", Sort.DOWN, 9)))
+    assertThat(titles(members, new Query("", "tower", Sort.DOWN, 9)))
         .containsExactly("sector", "greedy", "thin");
-    assertThat(titles(roster, new Query("", null, Sort.NAME, 3)))
+    assertThat(titles(members, new Query("", null, Sort.NAME, 3)))
         .containsExactly("capped", "default", "greedy");
-    assertThat(titles(roster, new Query("", "tower", Sort.DELAY, 9)))
+    assertThat(titles(members, new Query("", "tower", Sort.DELAY, 9)))
         .containsExactly("greedy", "sector", "thin");
-    assertThat(titles(roster, new Query("", "nowhere", Sort.RATE, 9))).isEmpty();
+    assertThat(titles(members, new Query("", "nowhere", Sort.RATE, 9))).isEmpty();
   }
 
   @Test
@@ -127,19 +127,19 @@ class MemberTableTest {
     daemon.down.send("198.51.100.2", 200_000, 100);
     daemon.down.send("198.51.100.3", 40_000, 100);
     daemon.up.send("198.51.100.2", 300_000, 100);
-    MemberTable roster = daemon.measure();
+    MemberTable members = daemon.measure();
 
-    assertThat(titles(roster, new Query("", "halls", Sort.RATE, 9)))
+    assertThat(titles(members, new Query("", "halls", Sort.RATE, 9)))
         .containsExactly("198.51.100.2", "198.51.100.1", Member.OVERFLOW);
-    Detail second = roster.detail("halls", "198.51.100.2").orElseThrow();
+    Detail second = members.detail("halls", "198.51.100.2").orElseThrow();
     assertThat(second.member().down().rateBps()).isCloseTo(200_000, withinPercentage(1));
     assertThat(second.member().up().rateBps()).isCloseTo(300_000, withinPercentage(1));
     assertThat(second.path()).map(Member::kind).containsExactly(Kind.PER_HOST);
-    Usage unseen = roster.detail("halls", "198.51.100.1").orElseThrow().member().up();
+    Usage unseen = members.detail("halls", "198.51.100.1").orElseThrow().member().up();
     assertThat(unseen.rateBps()).isZero();
     assertThat(unseen.maxBps()).isEqualTo(500_000);
-    assertThat(roster.detail("halls", "198.51.100.3")).isEmpty();
-    assertThat(roster.detail("halls", "")).isEmpty();
+    assertThat(members.detail("halls", "198.51.100.3")).isEmpty();
+    assertThat(members.detail("halls", "")).isEmpty();
   }
 
   @ParameterizedTest
@@ -171,12 +171,12 @@ class MemberTableTest {
     return daemon;
   }
 
-  private static Usage down(MemberTable roster, String name) {
-    return roster.detail(name, null).orElseThrow().member().down();
+  private static Usage down(MemberTable members, String name) {
+    return members.detail(name, null).orElseThrow().member().down();
   }
 
-  private static List<String> titles(MemberTable roster, Query query) {
-    return Ranking.list(roster, query, EnumSet.allOf(Kind.class)).members().stream()
+  private static List<String> titles(MemberTable members, Query query) {
+    return Ranking.list(members, query, EnumSet.allOf(Kind.class)).members().stream()
         .map(member -> member.host() == null ? member.name() : member.host())
         .toList();
   }

@@ -69,7 +69,7 @@ final class GreedyFeed {
     long nanos = nowNanos + retryNanos;
     if (!isRetryDue && !isStopped) {
       isRetryDue = true;
-      run.agenda()
+      run.events()
           .at(
               nanos,
               () -> {

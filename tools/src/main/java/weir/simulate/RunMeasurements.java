@@ -26,7 +26,7 @@ final class RunMeasurements {
   private final Workload workload;
   private final Contender contender;
   private final SenderCounts[] tallies;
-  private final FluidReference yardstick;
+  private final FluidReference reference;
   private final boolean[] isGreedy;
   private final List<List<Outcome.Sample>> series = new ArrayList<>();
   private final long[] sampledBytes;
@@ -38,7 +38,7 @@ final class RunMeasurements {
     this.contender = contender;
     tallies = new SenderCounts[nodes.length];
     Arrays.setAll(tallies, sender -> new SenderCounts());
-    yardstick = new FluidReference(tree, contender, nodes, tallies);
+    reference = new FluidReference(tree, contender, nodes, tallies);
     isGreedy = new boolean[nodes.length];
     workload.sources().stream().filter(Source::isGreedy).forEach(s -> isGreedy[s.sender()] = true);
     sampledBytes = new long[Math.min(nodes.length, MOST_SERIES)];
@@ -54,8 +54,8 @@ final class RunMeasurements {
     return tallies[sender];
   }
 
-  FluidReference yardstick() {
-    return yardstick;
+  FluidReference reference() {
+    return reference;
   }
 
   void onOffered(int sender, int costBytes) {
@@ -71,25 +71,25 @@ final class RunMeasurements {
   void onSent(int sender, int costBytes, long arrivalNanos, long nowNanos) {
     tallies[sender].addSent(costBytes, arrivalNanos, nowNanos, isGreedy[sender]);
     if (totals.isEmpty()) {
-      yardstick.onSent(sender, nowNanos);
+      reference.onSent(sender, nowNanos);
     }
   }
 
   /** Ends one step of the time series. */
   void sample(long nowNanos) {
-    yardstick.sample(nowNanos);
+    reference.sample(nowNanos);
     for (int sender = 0; sender < series.size(); sender++) {
       SenderCounts tally = tallies[sender];
       long rateBps = rateBps((double) (tally.sentBytes - sampledBytes[sender]), stepNanos);
       sampledBytes[sender] = tally.sentBytes;
-      long leadBytes = Math.round(yardstick.leadBytes(sender));
+      long leadBytes = Math.round(reference.leadBytes(sender));
       series.get(sender).add(new Outcome.Sample(rateBps, tally.takeRecentWorstNanos(), leadBytes));
     }
   }
 
   /** Ends the workload's duration. */
   void close(long nowNanos) {
-    yardstick.sample(nowNanos);
+    reference.sample(nowNanos);
     totals = IntStream.range(0, tallies.length).mapToObj(this::total).toList();
   }
 
@@ -106,8 +106,8 @@ final class RunMeasurements {
     return new SenderTotal(
         tally.offeredBytes,
         tally.sentBytes,
-        yardstick.servedBytes(sender),
-        yardstick.distanceBytes(sender));
+        reference.servedBytes(sender),
+        reference.distanceBytes(sender));
   }
 
   private Report.Session session(int sender) {

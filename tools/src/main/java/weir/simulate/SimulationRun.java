@@ -34,7 +34,7 @@ final class SimulationRun implements Bottleneck.FrameListener {
   private final int[] nodes;
   private final int poolBytes;
   private final long endNanos;
-  private final EventQueue agenda = new EventQueue();
+  private final EventQueue events = new EventQueue();
   private final Map<Integer, List<GreedyFeed>> feedsBySender = new HashMap<>();
   private final RunMeasurements ledger;
   private final Bottleneck link;
@@ -65,9 +65,9 @@ final class SimulationRun implements Bottleneck.FrameListener {
   Outcome play(DoubleConsumer progress) {
     startSources();
     for (long nanos = ledger.stepNanos(); nanos <= endNanos; nanos += ledger.stepNanos()) {
-      agenda.at(nanos, this::sample);
+      events.at(nanos, this::sample);
     }
-    agenda.at(endNanos, () -> ledger.close(endNanos));
+    events.at(endNanos, () -> ledger.close(endNanos));
     for (long events = 0; step(); events++) {
       if (events % EVENTS_PER_PROGRESS == 0) {
         progress.accept(Math.min(1, (double) nowNanos / (double) endNanos));
@@ -77,8 +77,8 @@ final class SimulationRun implements Bottleneck.FrameListener {
     return ledger.outcome(link.decisions());
   }
 
-  EventQueue agenda() {
-    return agenda;
+  EventQueue events() {
+    return events;
   }
 
   void offer(Arrival arrival) {
@@ -86,7 +86,7 @@ final class SimulationRun implements Bottleneck.FrameListener {
     int costBytes = overhead.costBytes(arrival.lengthBytes());
     ledger.onOffered(sender, costBytes);
     if (link.offer(arrival, costBytes)) {
-      ledger.yardstick().onArrival(sender, costBytes, nowNanos);
+      ledger.reference().onArrival(sender, costBytes, nowNanos);
       link.findDrops(sender);
     } else {
       ledger.onLost(sender, 1, costBytes);
@@ -97,28 +97,28 @@ final class SimulationRun implements Bottleneck.FrameListener {
   public void onSent(int sender, int costBytes, long arrivalNanos, long sentNanos) {
     ledger.onSent(sender, costBytes, arrivalNanos, sentNanos);
     for (GreedyFeed feed : feedsBySender.getOrDefault(sender, List.of())) {
-      agenda.at(nowNanos, () -> feed.refill(nowNanos));
+      events.at(nowNanos, () -> feed.refill(nowNanos));
     }
   }
 
   @Override
   public void onDropped(int sender, long frames, long costBytes) {
     ledger.onLost(sender, frames, costBytes);
-    ledger.yardstick().onDropped(sender, costBytes);
+    ledger.reference().onDropped(sender, costBytes);
     feedsBySender.getOrDefault(sender, List.of()).forEach(feed -> feed.onDropped(nowNanos));
   }
 
   private boolean step() {
     long linkNanos = link.nextNanos();
-    long nextNanos = Math.min(linkNanos, agenda.nextNanos());
+    long nextNanos = Math.min(linkNanos, events.nextNanos());
     if (nextNanos == Bottleneck.NEVER) {
       return false;
     }
     nowNanos = Math.max(nowNanos, nextNanos);
-    if (linkNanos < agenda.nextNanos()) {
+    if (linkNanos < events.nextNanos()) {
       link.step();
     } else {
-      agenda.runNext();
+      events.runNext();
     }
     return true;
   }
@@ -153,7 +153,7 @@ final class SimulationRun implements Bottleneck.FrameListener {
   private void offerInTurn(Supplier<@Nullable Arrival> arrivals) {
     Arrival arrival = arrivals.get();
     if (arrival != null && arrival.nanos() < endNanos) {
-      agenda.at(
+      events.at(
           arrival.nanos(),
           () -> {
             offer(arrival);
@@ -176,17 +176,17 @@ final class SimulationRun implements Bottleneck.FrameListener {
     var feed =
         new GreedyFeed(this, source, flow, random, ledger.tally(sender), roomFrames, fastestBps);
     long stopNanos = Math.min(source.stopNanos(), endNanos);
-    agenda.at(
+    events.at(
         source.startNanos(),
         () -> {
           feedsBySender.computeIfAbsent(sender, unused -> new ArrayList<>(1)).add(feed);
           feed.refill(nowNanos);
         });
-    agenda.at(stopNanos, feed::stop);
+    events.at(stopNanos, feed::stop);
     // Behind a policer the fluid gets only the frames that pass.
     if (policeBps >= tree.ceilingBps(node)) {
-      agenda.at(source.startNanos(), () -> ledger.yardstick().onGreedyStart(sender, nowNanos));
-      agenda.at(stopNanos, () -> ledger.yardstick().onGreedyStop(sender, nowNanos));
+      events.at(source.startNanos(), () -> ledger.reference().onGreedyStart(sender, nowNanos));
+      events.at(stopNanos, () -> ledger.reference().onGreedyStop(sender, nowNanos));
     }
   }
 }

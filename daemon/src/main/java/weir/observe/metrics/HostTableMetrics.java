@@ -9,13 +9,13 @@ final class HostTableMetrics {
   private final int firstDirectionTables;
   private final long nowNanos;
 
-  private record HostTableUse(ExportedMembers way, HostTable hosts) {
+  private record HostTableUse(ExportedMembers side, HostTable hosts) {
     SampleWriter session(SampleWriter out) {
-      return out.label("session", way.outline.name(hosts.places().sessionNode()));
+      return out.label("session", side.outline.name(hosts.places().sessionNode()));
     }
 
     SampleWriter sessionAndDirection(SampleWriter out) {
-      return session(out).label(way.direction);
+      return session(out).label(side.direction);
     }
   }
 
@@ -25,7 +25,8 @@ final class HostTableMetrics {
     tables =
         directions.stream()
             .flatMap(
-                way -> way.counts.hostTables().stream().map(hosts -> new HostTableUse(way, hosts)))
+                side ->
+                    side.counts.hostTables().stream().map(hosts -> new HostTableUse(side, hosts)))
             .toList();
   }
 

@@ -11,12 +11,12 @@ import weir.shape.SessionCounts;
 
 /** The link's metrics. Each direction is read once, so that its counts add up in every scrape. */
 final class LinkMetrics {
-  private final List<DirectionCounts> ways;
+  private final List<DirectionCounts> sides;
 
   private record DirectionCounts(Direction direction, LinkCounts link, SessionCounts sessions) {}
 
   LinkMetrics(Observed daemon) {
-    ways =
+    sides =
         Arrays.stream(Direction.values())
             .map(
                 each ->
@@ -35,19 +35,19 @@ final class LinkMetrics {
         count("weir_link_sent_bytes_total", "Bytes of the frames sent.", LinkCounts::sentBytes),
         count("weir_link_queued_packets", "Frames now waiting.", LinkCounts::queuedFrames),
         MetricFamily.each(
-            "weir_link_dropped_packets_total", "Frames dropped.", ways, LinkMetrics::drops),
+            "weir_link_dropped_packets_total", "Frames dropped.", sides, LinkMetrics::drops),
         family(
             "weir_link_exempt_bytes_total",
             "Bytes sent that were exempt, and so not charged to the link.",
-            way -> (double) way.sessions().sentBytes(way.sessions().exemptNode())),
+            side -> (double) side.sessions().sentBytes(side.sessions().exemptNode())),
         family(
             "weir_link_control_bytes_total",
             "Bytes sent of control traffic that went first.",
-            way -> (double) way.sessions().sentBytes(way.sessions().controlNode())),
+            side -> (double) side.sessions().sentBytes(side.sessions().controlNode())),
         family(
             "weir_link_max_bytes_per_second",
             "The link's configured rate.",
-            way -> way.sessions().plan().tree(way.direction()).linkBps() / 8.0),
+            side -> side.sessions().plan().tree(side.direction()).linkBps() / 8.0),
         count(
             "weir_pool_used_bytes", "Memory of the frame pool in use.", LinkCounts::poolUsedBytes),
         count("weir_pool_size_bytes", "Memory of the frame pool in all.", LinkCounts::poolBytes),
@@ -58,25 +58,28 @@ final class LinkMetrics {
         family(
             "weir_pacer_lateness_seconds_total",
             "How late those turns were, summed.",
-            way -> way.link().latenessNanos() / 1e9),
+            side -> side.link().latenessNanos() / 1e9),
         family(
             "weir_pacer_skipped_seconds_total",
             "Lateness that was too much to make up: time lost to the link.",
-            way -> way.link().skippedNanos() / 1e9));
+            side -> side.link().skippedNanos() / 1e9));
   }
 
   private MetricFamily count(String name, String help, ToDoubleFunction<LinkCounts> value) {
-    return family(name, help, way -> value.applyAsDouble(way.link()));
+    return family(name, help, side -> value.applyAsDouble(side.link()));
   }
 
   private MetricFamily family(String name, String help, ToDoubleFunction<DirectionCounts> value) {
     return MetricFamily.each(
-        name, help, ways, (way, out) -> out.label(way.direction()).value(value.applyAsDouble(way)));
+        name,
+        help,
+        sides,
+        (side, out) -> out.label(side.direction()).value(value.applyAsDouble(side)));
   }
 
-  private static void drops(DirectionCounts way, SampleWriter out) {
+  private static void drops(DirectionCounts side, SampleWriter out) {
     for (DropReason reason : DropReason.values()) {
-      out.label(way.direction()).label(reason).value(way.link().droppedFrames(reason));
+      out.label(side.direction()).label(reason).value(side.link().droppedFrames(reason));
     }
   }
 }

@@ -17,65 +17,65 @@ final class MemberMetrics {
           new MemberMetric(
               "sent_bytes_total",
               "Bytes of the frames sent.",
-              (way, node) -> (double) way.counts.sentBytes(node)),
+              (side, node) -> (double) side.counts.sentBytes(node)),
           new MemberMetric(
               "sent_packets_total",
               "Frames sent.",
-              (way, node) -> (double) way.counts.sentFrames(node)),
+              (side, node) -> (double) side.counts.sentFrames(node)),
           new MemberMetric(
               "marked_packets_total",
               "Frames given an ECN mark.",
-              (way, node) -> (double) way.counts.markedFrames(node)),
+              (side, node) -> (double) side.counts.markedFrames(node)),
           new MemberMetric(
               "queue_delay_seconds_total",
               "Time that the frames sent had waited, summed.",
-              (way, node) -> way.counts.delayNanos(node) / 1e9),
+              (side, node) -> side.counts.delayNanos(node) / 1e9),
           new MemberMetric(
               "queued_bytes",
               "Bytes now waiting.",
-              (way, node) -> (double) way.counts.queuedBytes(node)),
+              (side, node) -> (double) side.counts.queuedBytes(node)),
           new MemberMetric(
               "over_cap_bytes_total",
               "While Weir only observes, bytes that a cap would have held back.",
-              (way, node) ->
-                  way.outline.policy().link().observe()
-                      ? (double) way.counts.overCapBytes(node)
+              (side, node) ->
+                  side.outline.policy().link().observe()
+                      ? (double) side.counts.overCapBytes(node)
                       : ABSENT),
           new MemberMetric(
               "min_bytes_per_second",
               "The minimum asked for.",
-              (way, node) ->
-                  way.tree.askedMinBps(node) > 0 ? way.tree.askedMinBps(node) / 8.0 : ABSENT),
+              (side, node) ->
+                  side.tree.askedMinBps(node) > 0 ? side.tree.askedMinBps(node) / 8.0 : ABSENT),
           new MemberMetric(
               "max_bytes_per_second",
               "The cap.",
-              (way, node) -> way.tree.isCapped(node) ? way.tree.capBps(node) / 8.0 : ABSENT));
+              (side, node) -> side.tree.isCapped(node) ? side.tree.capBps(node) / 8.0 : ABSENT));
 
   private static final List<MemberMetric> MK_FIGURES =
       List.of(
           mk(
               "mk_windows_total",
               "Windows of k frames.",
-              (way, node) -> (double) way.counts.windows(node)),
+              (side, node) -> (double) side.counts.windows(node)),
           mk(
               "mk_violated_windows_total",
               "Windows with fewer than m frames on time.",
-              (way, node) -> (double) way.counts.violatedWindows(node)),
+              (side, node) -> (double) side.counts.violatedWindows(node)),
           mk(
               "mk_late_packets_total",
               "Mandatory frames that missed their deadline.",
-              (way, node) -> (double) way.counts.mandatoryLateFrames(node)));
+              (side, node) -> (double) side.counts.mandatoryLateFrames(node)));
 
   private final List<ExportedMembers> directions;
 
   private record MemberMetric(String name, String help, MetricValue reading) {}
 
   private interface MetricValue {
-    double of(ExportedMembers way, int node);
+    double of(ExportedMembers side, int node);
   }
 
   private interface MemberSamples {
-    void write(ExportedMembers way, int index, SampleWriter out);
+    void write(ExportedMembers side, int index, SampleWriter out);
   }
 
   MemberMetrics(List<ExportedMembers> directions) {
@@ -108,12 +108,12 @@ final class MemberMetrics {
         scope,
         "dropped_packets_total",
         "Frames dropped.",
-        (way, index, out) -> {
-          int node = way.node(scope, index);
+        (side, index, out) -> {
+          int node = side.node(scope, index);
           for (DropReason reason : REASONS) {
-            long frames = way.counts.droppedFrames(node, reason);
+            long frames = side.counts.droppedFrames(node, reason);
             if (frames > 0) {
-              way.label(scope, index, out).label(reason).value(frames);
+              side.label(scope, index, out).label(reason).value(frames);
             }
           }
         });
@@ -124,10 +124,10 @@ final class MemberMetrics {
         scope,
         figure.name(),
         figure.help(),
-        (way, index, out) -> {
-          double value = figure.reading().of(way, way.node(scope, index));
+        (side, index, out) -> {
+          double value = figure.reading().of(side, side.node(scope, index));
           if (!Double.isNaN(value)) {
-            way.label(scope, index, out).value(value);
+            side.label(scope, index, out).value(value);
           }
         });
   }
@@ -152,7 +152,7 @@ final class MemberMetrics {
     return new MemberMetric(
         name,
         help,
-        (way, node) ->
-            way.outline.session(node).treatment().mk() == null ? ABSENT : reading.of(way, node));
+        (side, node) ->
+            side.outline.session(node).treatment().mk() == null ? ABSENT : reading.of(side, node));
   }
 }
