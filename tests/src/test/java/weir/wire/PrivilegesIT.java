@@ -47,7 +47,7 @@ class PrivilegesIT {
   }
 
   private static Daemon launch(Testbed bed, String capabilities) {
-    ProcessBuilder daemon = Daemon.command(bed.configure("link.rate = 1gbit"));
+    ProcessBuilder daemon = Daemon.quickToStart(Daemon.command(bed.configure("link.rate = 1gbit")));
     List<String> command = new ArrayList<>(List.of("setpriv", "--bounding-set", capabilities));
     command.addAll(daemon.command());
     return new Daemon(bed.middle(), daemon.command(command));
