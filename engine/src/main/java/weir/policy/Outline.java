@@ -168,7 +168,11 @@ public final class Outline {
   /** Parents come first. */
   @API(status = INTERNAL)
   public int[] groupNodes() {
-    int[] nodes = IntStream.range(0, size()).filter(node -> kind(node) == Kind.GROUP).toArray();
+    int[] nodes =
+        IntStream.range(0, size())
+            .filter(node -> kind(node) == Kind.GROUP)
+            .limit(members.groupCount())
+            .toArray();
     boolean isInOrder = Arrays.stream(nodes).allMatch(node -> members.parent(node) < node);
     return isInOrder
         ? nodes
