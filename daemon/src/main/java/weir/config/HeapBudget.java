@@ -93,7 +93,10 @@ public final class HeapBudget {
 
   /** For the running policy, once it has grown to this size. */
   public static void admitGrowth(Origin origin, long members, long hostPlaces) {
-    require(origin, describe(members, hostPlaces), bytes(members, hostPlaces), 0);
+    long bytes = bytes(members, hostPlaces);
+    if (BASE_BYTES + bytes > Runtime.getRuntime().maxMemory()) { // Worded only then.
+      require(origin, describe(members, hostPlaces), bytes, 0);
+    }
   }
 
   private static void require(Origin origin, String what, long bytes, long besideBytes) {

@@ -239,7 +239,7 @@ public final class LayeredPolicy {
       return List.of();
     }
     Plan next = kept.edit(edit);
-    List<Problem> warnings = RateVerdict.ofEdit(kept, next);
+    List<Problem> warnings = RateVerdict.ofEdit(kept, next, layers.overlay());
     staged = next;
     return warnings;
   }

@@ -16,6 +16,7 @@ import org.jspecify.annotations.Nullable;
 import weir.config.Problems;
 import weir.config.Validation;
 import weir.config.check.RateCheck;
+import weir.control.change.layers.Overlay;
 import weir.policy.BadInputException;
 import weir.policy.Direction;
 import weir.policy.Origin;
@@ -36,6 +37,7 @@ final class RateVerdict {
 
   private final Plan before;
   private final Plan after;
+  private final Overlay members;
   private final Set<Integer> direct = new LinkedHashSet<>();
   private boolean movesShares;
   private boolean lowersCeiling;
@@ -43,14 +45,15 @@ final class RateVerdict {
 
   private record Finding(String kind, Origin origin) {}
 
-  private RateVerdict(Plan before, Plan after) {
+  private RateVerdict(Plan before, Plan after, Overlay members) {
+    this.members = members;
     this.before = before;
     this.after = after;
   }
 
   /** Returns the warnings. Throws {@link RefusedChangeException}. */
-  static List<Problem> ofEdit(Plan before, Plan after) {
-    var verdict = new RateVerdict(before, after);
+  static List<Problem> ofEdit(Plan before, Plan after, Overlay members) {
+    var verdict = new RateVerdict(before, after, members);
     return refusing(after.sharesNodesWith(before) ? verdict::check : verdict::checkRenumbered);
   }
 
@@ -160,7 +163,8 @@ final class RateVerdict {
     if (movesShares) {
       nodes =
           IntStream.concat(
-              IntStream.concat(IntStream.of(Tree.ROOT), IntStream.of(outline.groupNodes())),
+              IntStream.concat(
+                  IntStream.of(Tree.ROOT), members.groupNames().mapToInt(outline::node)),
               outline.hostPlaces().stream().mapToInt(Outline.HostPlaces::sessionNode));
     }
     if (lowersCeiling) {

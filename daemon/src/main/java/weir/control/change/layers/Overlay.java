@@ -9,6 +9,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import weir.classify.Host;
 import weir.control.change.RateTarget;
@@ -65,6 +66,13 @@ public final class Overlay {
   public @Nullable Group group(String name) {
     Group group = groups.get(name);
     return group != null ? group : written.group(name);
+  }
+
+  /** The names of the groups in force. */
+  public Stream<String> groupNames() {
+    return Stream.concat(
+        written.groups().stream().map(Group::name),
+        groups.keySet().stream().filter(keysByName::containsKey));
   }
 
   /** Whether every session is as written. */
