@@ -10,6 +10,7 @@ import org.apiguardian.api.API;
 import weir.policy.BadInputException;
 import weir.policy.Limits;
 import weir.policy.Origin;
+import weir.policy.Session;
 import weir.policy.Wording;
 
 /**
@@ -20,6 +21,13 @@ import weir.policy.Wording;
  */
 @API(status = INTERNAL)
 public final class HeapBudget {
+  /** An address that is lent, with its lease. */
+  public static final long BINDING_BYTES = 600;
+
+  /** A window opens for all its sessions at once, and the shapers are then built a second time. */
+  private static final long SCHEDULE_BYTES = 1_250;
+
+  private static final long QUOTA_BYTES = 600;
   private static final long BASE_BYTES = 32L << 20;
   private static final long MEMBER_BYTES = 650;
   private static final long HOST_PLACE_BYTES = 450;
@@ -46,9 +54,17 @@ public final class HeapBudget {
   private long rows;
   private long textBytes;
 
+  /** What a session will need beyond the usual, once its schedule or its quota sets its rates. */
+  public static long extraBytes(Session session) {
+    if (!session.terms().schedule().isEmpty()) {
+      return SCHEDULE_BYTES;
+    }
+    return session.terms().quotas().isEmpty() ? 0 : QUOTA_BYTES;
+  }
+
   /** From now on, a policy that is read must fit beside one of this size. */
-  public static void setRunning(long members, long hostPlaces) {
-    runningBytes = bytes(members, hostPlaces) - members * LOADING_BYTES;
+  public static void setRunning(long members, long hostPlaces, long extraBytes) {
+    runningBytes = extraBytes + bytes(members, hostPlaces) - members * LOADING_BYTES;
   }
 
   /**
@@ -87,13 +103,17 @@ public final class HeapBudget {
   }
 
   /** For a policy that is about to be compiled, beside any that runs. */
-  public static void admitPolicy(Origin origin, long members, long hostPlaces) {
-    require(origin, describe(members, hostPlaces), bytes(members, hostPlaces), runningBytes);
+  public static void admitPolicy(Origin origin, long members, long hostPlaces, long extraBytes) {
+    require(
+        origin,
+        describe(members, hostPlaces),
+        bytes(members, hostPlaces) + extraBytes,
+        runningBytes);
   }
 
   /** For the running policy, once it has grown to this size. */
-  public static void admitGrowth(Origin origin, long members, long hostPlaces) {
-    long bytes = bytes(members, hostPlaces);
+  public static void admitGrowth(Origin origin, long members, long hostPlaces, long extraBytes) {
+    long bytes = bytes(members, hostPlaces) + extraBytes;
     if (BASE_BYTES + bytes > Runtime.getRuntime().maxMemory()) { // Worded only then.
       require(origin, describe(members, hostPlaces), bytes, 0);
     }

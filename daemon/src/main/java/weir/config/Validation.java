@@ -75,7 +75,10 @@ public final class Validation {
   private static void admit(Policy policy, Problems problems) {
     long hostPlaces = checkMembers(policy, problems);
     HeapBudget.admitPolicy(
-        placeOfSize(policy), policy.sessions().size() + policy.groups().size(), hostPlaces);
+        placeOfSize(policy),
+        policy.sessions().size() + policy.groups().size(),
+        hostPlaces,
+        policy.sessions().stream().mapToLong(HeapBudget::extraBytes).sum());
   }
 
   /** Only a policy that passes has a tree of rates. Returns its number of places for hosts. */

@@ -49,7 +49,7 @@ final class BackgroundTasks {
   private static void attempt(String what, Runnable task) {
     try {
       task.run();
-    } catch (RuntimeException | OutOfMemoryError e) {
+    } catch (RuntimeException | Error e) {
       OutOfMemory.exitIfCauseOf(e);
       LOG.error("cannot {}", what, e);
     }

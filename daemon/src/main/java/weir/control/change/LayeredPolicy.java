@@ -226,7 +226,7 @@ public final class LayeredPolicy {
       problems.forEach(problem -> warnings.add(problem.toString()));
       strays(set).forEach(warnings::add);
       return new BatchResult(changed, warnings);
-    } catch (RuntimeException e) {
+    } catch (RuntimeException | Error e) {
       undo();
       throw e;
     }

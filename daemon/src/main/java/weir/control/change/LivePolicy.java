@@ -200,7 +200,8 @@ public final class LivePolicy {
 
   /** Makes the files that are read from now on fit beside this policy. */
   public synchronized void reserveHeap() {
-    HeapBudget.setRunning(written().members().count(), written().members().hostPlaces());
+    HeapBudget.setRunning(
+        written().members().count(), written().members().hostPlaces(), written().extraHeapBytes());
   }
 
   /** Reads with no change under way, so that names, nodes and counters agree. */
@@ -263,7 +264,7 @@ public final class LivePolicy {
     overrideStore.accept(layered.overrides());
     try {
       store.run();
-    } catch (RuntimeException e) {
+    } catch (RuntimeException | Error e) {
       overrideStore.accept(overrides);
       throw e;
     }
@@ -286,7 +287,7 @@ public final class LivePolicy {
     try {
       swap = layered.plan() == plan ? () -> {} : prepare(layered.plan());
       store.run();
-    } catch (RuntimeException e) {
+    } catch (RuntimeException | Error e) {
       layered.undo();
       throw e;
     }

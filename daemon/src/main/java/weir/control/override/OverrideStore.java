@@ -46,7 +46,7 @@ public record OverrideStore(
 
   public void save(List<ShareOverride> overrides) {
     if (file == null) {
-      throw new IllegalStateException(trouble);
+      throw new UncheckedIOException(trouble, new IOException(trouble));
     }
     try {
       file.save(overrides);

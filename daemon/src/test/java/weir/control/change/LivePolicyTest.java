@@ -158,9 +158,9 @@ class LivePolicyTest {
                 live.apply(
                     batch,
                     () -> {
-                      throw new IllegalStateException("disk full");
+                      throw new UnsatisfiedLinkError("no library");
                     }))
-        .hasMessage("disk full");
+        .hasMessage("no library");
 
     assertThat(live.plan()).isSameAs(before);
     assertThat(live.sessionInForce("carol")).isNull();

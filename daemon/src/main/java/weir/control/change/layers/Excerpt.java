@@ -167,7 +167,11 @@ final class Excerpt {
     requireWithinLimit(members.groups().size(), "groups");
     requireWithinLimit(members.hostPlaces(), "places for hosts in all");
     try {
-      HeapBudget.admitGrowth(new Origin("the change", 0), members.count(), members.hostPlaces());
+      HeapBudget.admitGrowth(
+          new Origin("the change", 0),
+          members.count(),
+          members.hostPlaces(),
+          written.extraHeapBytes());
     } catch (BadInputException e) {
       throw new RefusedChangeException(INVALID, e);
     }

@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import weir.config.HeapBudget;
 import weir.control.change.RefusedChangeException;
 import weir.policy.Group;
 import weir.policy.Origin;
@@ -64,6 +65,11 @@ public final class WrittenLayer {
 
   public boolean isFromFiles(String name) {
     return members.has(name) && !made.containsKey(name);
+  }
+
+  /** What schedules, quotas and lent addresses add to the heap that the members need. */
+  public long extraHeapBytes() {
+    return members.extraHeapBytes() + bindings.size() * HeapBudget.BINDING_BYTES;
   }
 
   /** Whether anything is here that the files do not say. */

@@ -9,6 +9,7 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
+import weir.config.HeapBudget;
 import weir.frame.Hash;
 import weir.policy.Group;
 import weir.policy.Outline;
@@ -30,6 +31,7 @@ public final class WrittenMembers {
   private int sessionCount;
   private int macAndVlanClaims;
   private long hostPlaces;
+  private long extraHeapBytes;
 
   WrittenMembers(Policy policy) {
     byName = new SessionIndex(policy.sessions().size());
@@ -68,6 +70,10 @@ public final class WrittenMembers {
         session ->
             isWanted.test(session.name())
                 && session.selectors().stream().anyMatch(s -> isSame(s, address)));
+  }
+
+  long extraHeapBytes() {
+    return extraHeapBytes;
   }
 
   boolean hasPrefixOfLength(int lengthBits) {
@@ -162,6 +168,7 @@ public final class WrittenMembers {
 
   private void count(Session session, int step) {
     sessionCount += step;
+    extraHeapBytes += step * HeapBudget.extraBytes(session);
     countChild(session.parent(), step);
     PerHost perHost = session.perHost();
     hostPlaces += perHost == null ? 0 : (long) step * Outline.hostCount(session, perHost);
