@@ -14,7 +14,7 @@ class MainTest {
       textBlock =
           """
           chek                   | weir check
-          check weir.conf        | [-c=FILE]
+          check a.conf b.conf    | [-c=FILE]
           top --sort dorps       | did you mean "drops"?
           set a --direction west | the choices are down, up
           """)
