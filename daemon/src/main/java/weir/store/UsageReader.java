@@ -31,8 +31,9 @@ import weir.policy.Wording;
 
 /** Puts one report together. Whole months are read from their own table, and other days singly. */
 final class UsageReader {
-  /** A report is held in memory, beside the running policy. */
-  private static final int MOST_ROWS = 2_000_000;
+  /** A report is held in memory beside the running policy, at about 1 kB a row with its JSON. */
+  private static final long MOST_ROWS =
+      Math.min(2_000_000, Runtime.getRuntime().maxMemory() / 4_000);
 
   /** Up to this many members are looked up by key, and more by reading their days whole. */
   private static final int MOST_MEMBERS_BY_KEY = 64;
@@ -120,6 +121,7 @@ final class UsageReader {
     if (query.by() == null
         && (query.name() != null || days.holds(LocalDate.ofInstant(now, zone)))) {
       rows.stream().filter(row -> row.kind() != Kind.HOST).map(Row::name).forEach(idle::remove);
+      requireRoom(idle.size());
       idle.forEach(name -> rows.add(new Row(name, Kind.SESSION, null, null, 0, 0, null, null)));
     }
     rows.sort(ORDER);
@@ -213,9 +215,13 @@ final class UsageReader {
         member.upBytes = 0;
       }
     }
-    if (rows.size() > MOST_ROWS) {
+    requireRoom(0);
+  }
+
+  private void requireRoom(int moreRows) {
+    if (rows.size() + moreRows > MOST_ROWS) {
       throw new BadInputException(
-          "the report has more than the limit of %s; ask for fewer days, or for one name"
+          "the report has more than the limit of %s; ask for fewer days or one name, or give Weir more heap"
               .formatted(Wording.count(MOST_ROWS, "row")));
     }
   }

@@ -91,7 +91,7 @@ public final class Credentials {
           text(bytes("api.token-file", file))
               .lines()
               .map(String::strip)
-              .filter(line -> !line.isEmpty() && !line.startsWith("# "))
+              .filter(line -> !line.isEmpty() && !line.startsWith("#"))
               .toList();
     } catch (IOException e) {
       warnings.add(e.getMessage() + ", so the write API is off");

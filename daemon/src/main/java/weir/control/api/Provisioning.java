@@ -116,7 +116,7 @@ public final class Provisioning implements AutoCloseable {
           List<String> warnings;
           try {
             writes.forEach(transaction::take);
-            warnings = live.apply(transaction.changes(), this::write).warnings();
+            warnings = commit(transaction.changes());
             provisions.keep();
           } finally {
             provisions.undo();
@@ -154,6 +154,13 @@ public final class Provisioning implements AutoCloseable {
           }
           return work.apply(provisions);
         });
+  }
+
+  /** As with {@code weir unset}, an override ends even if others kept a delay bound by its help. */
+  private List<String> commit(List<PolicyChange> changes) {
+    return changes.size() == 1 && changes.get(0) instanceof PolicyChange.UnsetOverrides unset
+        ? live.unset(unset.target()).warnings()
+        : live.apply(changes, this::write).warnings();
   }
 
   /** Returns the names of the sessions. */

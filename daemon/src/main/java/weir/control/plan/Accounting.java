@@ -5,8 +5,10 @@ import java.time.LocalDate;
 import java.time.ZoneId;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Function;
 import weir.classify.Host;
 import weir.control.change.LivePolicy;
@@ -33,6 +35,7 @@ final class Accounting implements CounterReader.Listener {
   /** The sessions that were made for one host's rates, in the policy that the shapers have. */
   private final Map<String, RateTarget.Host> hostSessions = new HashMap<>();
 
+  private final Set<String> lastChanged = new HashSet<>();
   private LocalDate day = LocalDate.EPOCH;
   private long slot;
   private boolean hadNews;
@@ -56,18 +59,17 @@ final class Accounting implements CounterReader.Listener {
       hasNews |= reader.hasNews();
     }
     // Once more after the last frame, for a counter that was passed over as it changed hands.
-    if (hasNews || hadNews) {
-      readers.forEach(reader -> reader.read(nowNanos));
-    }
-    hadNews = hasNews;
+    boolean isBehind = (hasNews || hadNews) && readAll(nowNanos);
+    hadNews = hasNews || isBehind;
   }
 
   /** Charges what a change is about to remove or move, while it is clear whose it is. */
   void beforeSwap(Outline next, Instant now, ZoneId zone, long nowNanos) {
     setTime(now, zone);
     Outline present = live.plan().outline();
+    lastChanged.clear();
     if (!next.sharesNodesWith(present)) {
-      readers.forEach(reader -> reader.read(nowNanos));
+      var unused = readAll(nowNanos);
       readers.forEach(reader -> reader.forgetAllBut(next));
       noteHostSessions(next);
       return;
@@ -76,6 +78,7 @@ final class Accounting implements CounterReader.Listener {
       if (isMember(present, node)) {
         String name = present.name(node);
         readers.forEach(reader -> reader.read(name, nowNanos));
+        lastChanged.add(name);
         hostSessions.remove(name);
         if (next.node(name) == Outline.NO_NODE) {
           readers.forEach(reader -> reader.forget(name));
@@ -122,6 +125,14 @@ final class Accounting implements CounterReader.Listener {
     }
     charge(target, TargetTerms.of(outline, target), direction, bytes);
     return true;
+  }
+
+  private boolean readAll(long nowNanos) {
+    boolean isBehind = false;
+    for (CounterReader reader : readers) {
+      isBehind |= reader.read(live.plan().outline(), lastChanged, nowNanos);
+    }
+    return isBehind;
   }
 
   private void charge(RateTarget target, Terms terms, Direction direction, long bytes) {

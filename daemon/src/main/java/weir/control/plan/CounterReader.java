@@ -6,6 +6,7 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import weir.classify.Host;
 import weir.classify.HostTable;
@@ -62,23 +63,36 @@ final class CounterReader {
     return linkBytes != before;
   }
 
-  void read(long nowNanos) {
+  /**
+   * Returns whether the shaper was still taking a change. The members of that change are then left
+   * for the next reading, since those that it removes have been read for the last time.
+   */
+  @SuppressWarnings("ReferenceEquality") // The shaper is given the very outline that is in force.
+  boolean read(Outline inForce, Set<String> lastChanged, long nowNanos) {
     SessionCounts counts = shaper.sessions();
     Outline outline = counts.plan().outline();
+    boolean isBehind = outline != inForce;
+    if (isBehind && !outline.sharesNodesWith(inForce)) {
+      return true;
+    }
     if (bytesByNode.length < outline.size()) {
       bytesByNode = Arrays.copyOf(bytesByNode, outline.size() + outline.size() / 8);
     }
     for (int node = 1; node < outline.size(); node++) {
       long bytes = counts.sentBytes(node);
       if (bytes != bytesByNode[node]) {
-        bytesByNode[node] = bytes;
         Outline.Kind kind = outline.kind(node);
         if (kind == Outline.Kind.SESSION || kind == Outline.Kind.GROUP) {
+          if (isBehind && lastChanged.contains(outline.name(node))) {
+            continue;
+          }
           readMember(outline, node, bytes);
         }
+        bytesByNode[node] = bytes;
       }
     }
     counts.hostTables().forEach(table -> readHosts(counts, table, nowNanos));
+    return isBehind;
   }
 
   /** Reads one member and its hosts, if the policy has it. */

@@ -23,9 +23,12 @@ import weir.policy.Terms;
  * Says, at one moment, which of an override, a quota, a schedule and a plan sets a member's rates.
  */
 record RateReasons(Quotas quotas, Instant now, ZoneId zone) {
-  RateInForce of(RateTarget target, Terms terms, List<ShareOverride> overrides) {
+  RateInForce of(RateTarget target, Terms terms, List<ShareOverride> all) {
     LocalDate today = LocalDate.ofInstant(now, zone);
     List<QuotaUse> uses = terms.quotas().stream().map(q -> use(target, q, today)).toList();
+    Quota step = Quotas.strictest(quotas.passed(target, today), today);
+    // Only an override of a cap sets a quota's aside.
+    List<ShareOverride> overrides = all.stream().filter(o -> step == null || isCap(o)).toList();
     if (!overrides.isEmpty()) {
       Instant firstEnd =
           overrides.stream()
@@ -35,7 +38,6 @@ record RateReasons(Quotas quotas, Instant now, ZoneId zone) {
               .orElse(null);
       return new RateInForce(terms.plan(), Reason.OVERRIDE, "an override", iso(firstEnd), uses);
     }
-    Quota step = Quotas.strictest(quotas.passed(target, today), today);
     if (step != null) {
       return new RateInForce(
           terms.plan(), Reason.QUOTA, Quotas.describe(step), reset(step, today), uses);
@@ -51,6 +53,11 @@ record RateReasons(Quotas quotas, Instant now, ZoneId zone) {
     return terms.plan() == null
         ? new RateInForce(null, Reason.WRITTEN, RateInForce.WRITTEN.why(), until, uses)
         : new RateInForce(terms.plan(), Reason.PLAN, "its plan, " + terms.plan(), until, uses);
+  }
+
+  private static boolean isCap(ShareOverride override) {
+    return override.key() == ShareOverride.Part.MAX_DOWN_BPS
+        || override.key() == ShareOverride.Part.MAX_UP_BPS;
   }
 
   private QuotaUse use(RateTarget target, Quota quota, LocalDate today) {

@@ -83,13 +83,19 @@ final class Router {
   }
 
   static void logFault(Throwable fault) {
+    if (fault instanceof OutOfMemoryError) {
+      // Netty catches it, but it is the whole process's trouble.
+      Thread.currentThread()
+          .getUncaughtExceptionHandler()
+          .uncaughtException(Thread.currentThread(), fault);
+    }
     LOG.warn("An HTTP request failed: {}", fault.toString());
   }
 
   private Response run(Accept accepted, byte[] body) {
     try {
       return accepted.answer().apply(body);
-    } catch (RuntimeException | OutOfMemoryError fault) {
+    } catch (RuntimeException fault) {
       logFault(fault);
       return error(accepted, INTERNAL_SERVER_ERROR, "The request failed. The log says why.");
     }

@@ -262,10 +262,11 @@ class WriteApiTest {
 
     Files.writeString(
         folder.resolve("token"),
-        "\ufefffirst-of-two-tokens \r\n\r\nsecond-of-two-tokens",
+        "\ufefffirst-of-two-tokens \r\n#old\r\n\r\nsecond-of-two-tokens",
         StandardCharsets.UTF_16LE);
     link.reload(FILES);
     assertThat(withAuthorization("Bearer " + TOKEN).status()).isEqualTo(401);
+    assertThat(withAuthorization("Bearer #old").status()).isEqualTo(401);
     assertThat(withAuthorization("bearer first-of-two-tokens").status()).isEqualTo(200);
     assertThat(withAuthorization("Bearer second-of-two-tokens").status()).isEqualTo(200);
 

@@ -75,6 +75,8 @@ class QuotasTest {
     assertThat(why().line()).isEqualTo("past its quota of 100 kB a month, until Sun 1 Feb 00:00");
     assertThat(why().quotas().get(0).usedBytes()).isEqualTo(120_000);
 
+    link.ask("PUT", "overrides/a", "{'weight': 2}");
+    assertThat(why().reason()).isEqualTo(Reason.QUOTA);
     var lifted = new ShareOverride("a", ShareOverride.Part.MAX_DOWN_BPS, 50_000_000L, null);
     link.live.apply(List.of(new PolicyChange.SetOverrides(List.of(lifted))), () -> {});
     link.runFor(1);

@@ -97,6 +97,18 @@ class UsageTest {
   }
 
   @Test
+  void aRemovedSessionIsNotChargedAgainWhileTheShaperStillHasIt() {
+    link = new SubscribedLink(folder, NOON, "");
+    link.ask("PUT", "sessions/a", "{'ip': '192.0.2.7'}");
+    link.deliver(DOWN, A, 40);
+    link.down.offer(Frames.udp("203.0.113.1", A).length(1_000).frame());
+    link.live.enforceWith(next -> () -> {});
+    link.ask("DELETE", "sessions/a", "");
+    link.runFor(0.5);
+    assertThat(link.usage("a").downBytes()).isEqualTo(41_000);
+  }
+
+  @Test
   void aScanLeavesNoRowsButIsChargedToItsSession() {
     link =
         new SubscribedLink(
