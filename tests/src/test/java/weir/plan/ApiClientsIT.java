@@ -94,7 +94,8 @@ class ApiClientsIT {
     String module =
         Files.readString(DEPLOY.resolve("freeradius/mods-available/weir"))
             .replace("CHANGE-ME", ApiClient.TOKEN)
-            .replace("900s", "3s");
+            // Only the lease that is to run out gets a short life.
+            .replace("900s", "%{%{Idle-Timeout}:-900}s");
     Path folder = Objects.requireNonNull(bed.scratch().write("weir-module", module).getParent());
     bed.scratch().write("radiusd.conf", RADIUSD.formatted(folder, DEPLOY));
     var radius =
@@ -137,6 +138,7 @@ class ApiClientsIT {
     // The Start is lost, and then the Stop.
     account("Interim-Update", anna);
     assertThat(holder("100.64.0.1")).isEqualTo("anna@example.net");
+    account("Interim-Update", anna + ", Idle-Timeout = 1");
     weir.awaitLog("the lease of 100.64.0.1 to \"anna@example.net\" ran out");
     assertThat(holder("100.64.0.1")).isEmpty();
     radius.stop();
