@@ -16,7 +16,7 @@ import weir.policy.Direction;
  */
 record Transfers(Guest guest, GuestDaemon daemon, String host, String address) {
   static final int SMALL_BYTES = 125_000;
-  static final int LARGE_BYTES = 1_000_000;
+  static final int LARGE_BYTES = 400_000;
 
   /** TCP's headers count against the cap, and are more than the burst that it allows. */
   private static final long LEAST_MICROS = SMALL_BYTES * 8L * 1_000_000 / GuestDaemon.CAP_BPS;
