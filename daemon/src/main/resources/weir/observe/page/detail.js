@@ -68,7 +68,8 @@ export const detail = {
     setText(byId("name"), title(Object.fromEntries(place)));
     const cause = found?.member.rate_cause;
     setText(byId("cause"), cause ? plain([`In force: ${cause.text}`, ...cause.quotas].join(" · ")) : "");
-    usageChart.show(Object.fromEntries(place));
+    if (found?.member.kind === "group") usageChart.hide();
+    else usageChart.show(Object.fromEntries(place));
     if (!found) {
       setText(byId("about"), place.has("host") ? "This host has no session now." : "The policy in force has no such name.");
       return;

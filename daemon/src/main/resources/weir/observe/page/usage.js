@@ -59,6 +59,11 @@ export class UsageChart {
   }
 
   /** Call it at every refresh of the page. It hides itself for a member that has no usage. */
+  hide() {
+    this.#member = null;
+    this.#section.hidden = true;
+  }
+
   async show({ name, host }) {
     const member = JSON.stringify([name, host]);
     if (member === this.#member && Date.now() - this.#loadedAt < REFRESH_MILLIS) return;
