@@ -48,6 +48,12 @@ class DisciplinePropertiesTest {
   }
 
   @Test
+  void aSessionUnderFiveCappedGroupsStaysWithinItsLag() {
+    TreeProperty.MINIMUMS_AND_CAPS_HOLD_AS_FRAMES_COME_PASS_AND_ARE_DROPPED.check(
+        Discipline.WF2Q_M, 2545);
+  }
+
+  @Test
   void aGroupWhoseShareWasTinyIsNotLeftWaitingWithIt() {
     TreeProperty.CAPS_HOLD_AND_SHARES_SETTLE_AS_THE_TREE_IS_EDITED_IN_PLACE.check(
         Discipline.DUAL_RATE, 746);
