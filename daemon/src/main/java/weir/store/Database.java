@@ -255,11 +255,8 @@ final class Database {
     config.setTempStore(SQLiteConfig.TempStore.MEMORY);
     // The driver would otherwise run a query of its own after every insert.
     config.setGetGeneratedKeys(false);
-    try {
-      return config.createConnection("jdbc:sqlite:" + path.toUri().toASCIIString() + uriParameters);
-    } catch (LinkageError e) {
-      throw new SQLException("SQLite's library cannot be unpacked into the temporary folder");
-    }
+    SqliteLibrary.load();
+    return config.createConnection("jdbc:sqlite:" + path.toUri().toASCIIString() + uriParameters);
   }
 
   private synchronized StoreException failure(String verb, SQLException e) {

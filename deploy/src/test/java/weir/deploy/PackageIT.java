@@ -73,7 +73,7 @@ class PackageIT {
     Path share = scratch.resolve("deb/usr/share");
     String complete =
         """
-        source "$0"; COMP_WORDS=(weir import tc --d); COMP_CWORD=3; COMP_LINE="${COMP_WORDS[*]}"
+        source "$0"; COMP_WORDS=(weir import tc --de); COMP_CWORD=3; COMP_LINE="${COMP_WORDS[*]}"
         _complete_weir; echo "${COMPREPLY[@]}"
         """;
 

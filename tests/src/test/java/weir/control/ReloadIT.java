@@ -1,6 +1,5 @@
 package weir.control;
 
-import java.nio.file.Files;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static weir.control.Operator.PATIENCE;
@@ -9,6 +8,7 @@ import static weir.policy.Direction.DOWN;
 import static weir.policy.Direction.UP;
 
 import java.io.File;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -42,9 +42,13 @@ class ReloadIT {
     Flow greedy = bed.traffic().udp(UP, customer(2), 12_000_000, 1_000);
     operator.awaitRate(greedy, 4e6);
 
-    long startNanos = Wait.epochNanos(); reload(1, 30);
-// The first save of usage loads SQLite, which must not count as a leak.
-Wait.until("usage to be saved", PATIENCE, () -> Files.exists(bed.scratch().resolve("state/usage.db-wal")));
+    long startNanos = Wait.epochNanos();
+    reload(1, 30);
+    // The first save of usage loads SQLite, which must not count as a leak.
+    Wait.until(
+        "usage to be saved",
+        PATIENCE,
+        () -> Files.exists(bed.scratch().resolve("state/usage.db-wal")));
     Footprint early = Footprint.of(bed, weir);
     reload(31, 100);
     Footprint late = Footprint.of(bed, weir);
@@ -61,8 +65,8 @@ Wait.until("usage to be saved", PATIENCE, () -> Files.exists(bed.scratch().resol
     assertThat(weir.metrics().sum("weir_reloads_total", "result=applied")).isEqualTo(80);
     assertThat(weir.metrics().sum("weir_reloads_total", "result=refused")).isEqualTo(20);
     assertThat(late.descriptors()).isLessThanOrEqualTo(early.descriptors() + 1);
-    System.out.println("heap grew by " + (late.heapBytes() - early.heapBytes()));
-assertThat(late.heapBytes() - early.heapBytes()).isLessThan(1_000_000);
+    System.out.println("The heap grew by " + (late.heapBytes() - early.heapBytes()));
+    assertThat(late.heapBytes() - early.heapBytes()).isLessThan(1_000_000);
   }
 
   @Test

@@ -11,12 +11,16 @@ import weir.lab.Flow;
 import weir.policy.Direction;
 import weir.policy.RateText;
 import weir.policy.Tree;
+import weir.shape.Shaper;
 
 /** On a link with room to spare, each session gets its cap and no more. */
 @Isolated
 class CapsIT {
   private static final long[] CAPS_BPS = {64_000, 512_000, 2_000_000, 20_000_000, 200_000_000};
   private static final int[] FRAME_BYTES = {200, 1_514, 600, 1_000, 1_514};
+
+  /** What the pacer makes up, and as much again for a turn that a stall caught before it sent. */
+  private static final double LATE_SECONDS = 2 * Shaper.CATCH_UP_NANOS / 1e9;
 
   @Test
   void capsAreMetOverTenSecondsAndKeptInEveryTenthOfOne() {
@@ -39,7 +43,7 @@ class CapsIT {
             name + ", most bytes in 100 ms",
             flow,
             arrivals -> (double) arrivals.mostBytesIn(Duration.ofMillis(100)),
-            capBps / 8.0 * 0.102 + 3 * Tree.USUAL_FRAME_BYTES);
+            capBps / 8.0 * (0.1 + LATE_SECONDS) + 3 * Tree.USUAL_FRAME_BYTES);
       }
       expected.assertMet("Caps side by side", Duration.ofSeconds(10));
     }
