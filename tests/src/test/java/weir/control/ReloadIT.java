@@ -34,7 +34,8 @@ class ReloadIT {
 
   @Test
   void aHundredReloadsLoseNothingAndLeakNothing() {
-    Daemon weir = bed.start(policy(0));
+    // The serial collector leaves dead space that a histogram counts as live.
+    Daemon weir = bed.asShipped().start(policy(0));
     List<UdpFlow> modest =
         List.of(
             bed.traffic().udp(UP, customer(1), 500_000, 200),
