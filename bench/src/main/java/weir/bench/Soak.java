@@ -46,6 +46,9 @@ final class Soak implements Callable<Integer> {
   @Option(names = "--no-reloads", description = "Change the policy only through the API.")
   boolean skipsReloads;
 
+  @Option(names = "--load", paramLabel = "PERCENT", description = "Scales every rate.")
+  int loadPercent = 100;
+
   private final List<SoakSample> samples = new ArrayList<>();
   private int reloads;
   private int unbalancedScrapes;
@@ -62,7 +65,7 @@ final class Soak implements Callable<Integer> {
       Daemon daemon =
           new Daemon(network.middle(), Daemon.command(configure(scratch, churn))).awaitReady();
       try (Traffic traffic = new Traffic(network)) {
-        run(daemon, new SoakLoad(traffic), scratch, churn);
+        run(daemon, new SoakLoad(traffic, loadPercent), scratch, churn);
       }
       Wait.sleep(SCRAPE_LAG);
       long stale = churn.removedIn(daemon.body("/metrics"));
@@ -113,7 +116,7 @@ final class Soak implements Callable<Integer> {
   private Path configure(Scratch scratch, CustomerChurn churn) {
     return scratch.write(
         "weir.conf",
-        SoakLoad.policy(reloads) + churn.configuration() + Daemon.privateFiles(scratch));
+        SoakLoad.policy(reloads, loadPercent) + churn.configuration() + Daemon.privateFiles(scratch));
   }
 
   private void scrape(Daemon daemon) {

@@ -1,5 +1,6 @@
 package weir.bench;
 
+import java.util.regex.Pattern;
 import java.net.InetAddress;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -19,33 +20,42 @@ final class SoakLoad {
   private static final int FIRST_HOST = 1 << 16;
   private static final int HOST_ADDRESSES = 1 << 16;
   private static final int HOSTS_AT_ONCE = 40;
+ private static final Pattern RATE = Pattern.compile("(\\d+)kbit");
 
   private final Traffic traffic;
+  private final int percent;
   private final Deque<Flow> hosts = new ArrayDeque<>();
   private final Deque<Flow> transfers = new ArrayDeque<>();
   private int turns;
 
-  SoakLoad(Traffic traffic) {
+  /** Every rate, of the traffic and of the policy, is {@code percent} of the usual. */
+  SoakLoad(Traffic traffic, int percent) {
     this.traffic = traffic;
+    this.percent = percent;
     for (Direction direction : Direction.values()) {
-      traffic.udp(direction, Network.customer(1), 200_000, 200);
-      traffic.udp(direction, Network.customer(2), 2_000_000, 1_000);
-      traffic.udp(direction, Network.customer(3), 4_000_000, 1_514);
+      traffic.udp(direction, Network.customer(1), 2_000L * percent, 200);
+      traffic.udp(direction, Network.customer(2), 20_000L * percent, 1_000);
+      traffic.udp(direction, Network.customer(3), 40_000L * percent, 1_514);
     }
   }
 
   /** Each edition has another scheduler, link rate, set of customers, parents and caps. */
-  static String policy(int edition) {
-    Discipline[] disciplines = Discipline.values();
+  static String policy(int edition, int percent) {
+    return RATE.matcher(policy(edition))
+.replaceAll(rate -> Long.parseLong(rate.group(1)) * percent / 100 + "kbit");
+}
+
+private static String policy(int edition) {
+ Discipline[] disciplines = Discipline.values();
     return """
-        link { lan = lan0, wan = wan0, rate = %smbit }
+        link { lan = lan0, wan = wan0, rate = %s000kbit }
         scheduler = "%s"
-        default { max = 5mbit }
-        groups = [{ name = tower0, max = 8mbit }, { name = tower1, min = 4mbit }]
+        default { max = 5000kbit }
+        groups = [{ name = tower0, max = 8000kbit }, { name = tower1, min = 4000kbit }]
         sessions = [
-          { name = voice, ip = ["100.64.0.1"], min = 300kbit, max = 1mbit }
-          { name = policed, ip = ["100.64.0.2"], police { rate = 1mbit } }
-          { name = flood, ip = ["100.64.0.3"], max = 2mbit, queue = fifo }
+          { name = voice, ip = ["100.64.0.1"], min = 300kbit, max = 1000kbit }
+          { name = policed, ip = ["100.64.0.2"], police { rate = 1000kbit } }
+          { name = flood, ip = ["100.64.0.3"], max = 2000kbit, queue = fifo }
           { name = hosts, ip = ["100.65.0.0/16"], per-host { max = 100kbit, limit = 500 } }
         %s
         ]
@@ -62,7 +72,7 @@ final class SoakLoad {
   void churn() {
     Direction direction = Direction.values()[turns % 2];
     InetAddress host = Network.customer(FIRST_HOST + turns % HOST_ADDRESSES);
-    replace(hosts, HOSTS_AT_ONCE, traffic.udp(direction, host, 120_000, 600 + turns % 900));
+    replace(hosts, HOSTS_AT_ONCE, traffic.udp(direction, host, 1_200L * percent, 600 + turns % 900));
     if (turns % 25 == 0) {
       replace(transfers, 6, traffic.tcp(direction, Network.customer(4 + turns / 25 % 8)));
     }
@@ -70,7 +80,7 @@ final class SoakLoad {
   }
 
   private static String customer(int n, int edition) {
-    return "{ name = c%s, parent = tower%s, ip = [\"%s\"], max = %smbit }"
+    return "{ name = c%s, parent = tower%s, ip = [\"%s\"], max = %s000kbit }"
         .formatted(
             n, (n + edition) % 2, Network.customer(n).getHostAddress(), 2 + (n + edition) % 9);
   }
