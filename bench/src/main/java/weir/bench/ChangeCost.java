@@ -201,6 +201,7 @@ final class ChangeCost {
     } finally {
       daemon.stop();
       configuration.resolveSibling("state/overrides.json").toFile().delete();
+      configuration.resolveSibling("state/overrides.journal").toFile().delete();
     }
   }
 

@@ -116,7 +116,9 @@ final class Soak implements Callable<Integer> {
   private Path configure(Scratch scratch, CustomerChurn churn) {
     return scratch.write(
         "weir.conf",
-        SoakLoad.policy(reloads, loadPercent) + churn.configuration() + Daemon.privateFiles(scratch));
+        SoakLoad.policy(reloads, loadPercent)
+            + churn.configuration()
+            + Daemon.privateFiles(scratch));
   }
 
   private void scrape(Daemon daemon) {

@@ -1,9 +1,9 @@
 package weir.bench;
 
-import java.util.regex.Pattern;
 import java.net.InetAddress;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import weir.lab.Flow;
@@ -20,7 +20,7 @@ final class SoakLoad {
   private static final int FIRST_HOST = 1 << 16;
   private static final int HOST_ADDRESSES = 1 << 16;
   private static final int HOSTS_AT_ONCE = 40;
- private static final Pattern RATE = Pattern.compile("(\\d+)kbit");
+  private static final Pattern RATE = Pattern.compile("(\\d+)kbit");
 
   private final Traffic traffic;
   private final int percent;
@@ -42,11 +42,11 @@ final class SoakLoad {
   /** Each edition has another scheduler, link rate, set of customers, parents and caps. */
   static String policy(int edition, int percent) {
     return RATE.matcher(policy(edition))
-.replaceAll(rate -> Long.parseLong(rate.group(1)) * percent / 100 + "kbit");
-}
+        .replaceAll(rate -> Long.parseLong(rate.group(1)) * percent / 100 + "kbit");
+  }
 
-private static String policy(int edition) {
- Discipline[] disciplines = Discipline.values();
+  private static String policy(int edition) {
+    Discipline[] disciplines = Discipline.values();
     return """
         link { lan = lan0, wan = wan0, rate = %s000kbit }
         scheduler = "%s"
@@ -72,7 +72,8 @@ private static String policy(int edition) {
   void churn() {
     Direction direction = Direction.values()[turns % 2];
     InetAddress host = Network.customer(FIRST_HOST + turns % HOST_ADDRESSES);
-    replace(hosts, HOSTS_AT_ONCE, traffic.udp(direction, host, 1_200L * percent, 600 + turns % 900));
+    replace(
+        hosts, HOSTS_AT_ONCE, traffic.udp(direction, host, 1_200L * percent, 600 + turns % 900));
     if (turns % 25 == 0) {
       replace(transfers, 6, traffic.tcp(direction, Network.customer(4 + turns / 25 % 8)));
     }

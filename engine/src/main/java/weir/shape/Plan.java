@@ -77,6 +77,12 @@ public final class Plan {
         newFrameLengthBytes);
   }
 
+  /** The same members and classifier under other rates. The trees must have this plan's nodes. */
+  @API(status = INTERNAL)
+  public Plan withTrees(Tree newDown, Tree newUp) {
+    return new Plan(outline, classifier, newDown, newUp, frameLengthBytes);
+  }
+
   private Plan follow(Outline next) {
     if (!next.sharesNodesWith(outline)) {
       return compile(next, frameLengthBytes);

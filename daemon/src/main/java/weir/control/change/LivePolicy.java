@@ -3,6 +3,7 @@ package weir.control.change;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -47,6 +48,7 @@ public final class LivePolicy {
   private volatile Plan plan;
   private volatile List<ShareOverride> overrides = List.of();
   private volatile List<StandingWarning> misfits = List.of();
+  private volatile Set<String> heldBackTargets = Set.of();
   private volatile int overriddenTargets;
 
   /** A plan that was reloaded from another, while changes went on. */
@@ -193,6 +195,11 @@ public final class LivePolicy {
     return overriddenTargets;
   }
 
+  /** Whether this target has overrides that are not in force. It never waits for a change. */
+  public boolean isHeldBack(String overrideTarget) {
+    return heldBackTargets.contains(overrideTarget);
+  }
+
   /** What was accepted once and is not in force now, and why. */
   public List<StandingWarning> misfits() {
     return misfits;
@@ -322,8 +329,8 @@ public final class LivePolicy {
       overrides = layered.overrides();
     }
     misfits = layered.misfits();
-    overriddenTargets =
-        layered.layers().overrides().byTarget().size() - layered.waitingOverrides().size();
+    heldBackTargets = layered.waitingOverrides().keySet();
+    overriddenTargets = layered.layers().overrides().byTarget().size() - heldBackTargets.size();
   }
 
   private Policy files() {
