@@ -262,6 +262,12 @@ public final class Tree {
     return new TreeEditor(this, true);
   }
 
+  /** As {@link #edit}, for a change of most nodes: the result is no edit of this tree. */
+  @API(status = INTERNAL)
+  public TreeEditor rewrite() {
+    return new TreeEditor(this, false);
+  }
+
   /** Whether one edit of the other tree gave this one. */
   @API(status = INTERNAL)
   public boolean isEditOf(Tree other) {
