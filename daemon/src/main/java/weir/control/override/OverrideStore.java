@@ -7,9 +7,11 @@ import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
+import java.util.function.LongFunction;
 import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 import weir.control.IoCause;
+import weir.store.StateDir;
 
 /**
  * The state folder as the daemon found it. Shaping goes ahead without one, but then no override is
@@ -25,7 +27,7 @@ public record OverrideStore(
   public static OverrideStore open(Path folder, Instant now) {
     try {
       OverrideFile file = OverrideFile.open(folder);
-      OverrideFile.Loaded loaded = file.load(now);
+      OverrideFile.Loaded loaded = file.load(now, batch -> false);
       List<ShareOverride> live =
           loaded.overrides().stream().filter(override -> !override.hasExpired(now)).toList();
       return new OverrideStore(folder, file, live, loaded.damage());
@@ -44,6 +46,10 @@ public record OverrideStore(
     return file != null;
   }
 
+  public StateDir stateDir() {
+    return new StateDir(folder, isOpen());
+  }
+
   public void save(List<ShareOverride> overrides) {
     if (file == null) {
       throw new UncheckedIOException(trouble, new IOException(trouble));
@@ -53,6 +59,21 @@ public record OverrideStore(
     } catch (IOException e) {
       throw new UncheckedIOException(
           "cannot save the overrides in " + folder + " (" + IoCause.of(e) + ")", e);
+    }
+  }
+
+  /**
+   * Makes one change of what the work saves here and what it writes to the API's store under the
+   * number that it is given: a crash leaves both or neither.
+   */
+  public <T> T together(LongFunction<T> work) {
+    return file == null ? work.apply(OverrideJournal.NO_BATCH) : file.together(work);
+  }
+
+  /** Leaves overrides.json with every change, and the folder to the next daemon. */
+  public void close() {
+    if (file != null) {
+      file.close();
     }
   }
 }

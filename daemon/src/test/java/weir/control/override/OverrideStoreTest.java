@@ -1,13 +1,18 @@
 package weir.control.override;
 
+import static java.nio.file.StandardOpenOption.APPEND;
+import static java.nio.file.StandardOpenOption.CREATE;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -28,12 +33,13 @@ class OverrideStoreTest {
       """;
 
   @TempDir Path folder;
+  @TempDir Path copies;
 
   @Test
   void whatWasSavedIsFoundUnlessItHasExpired() throws IOException {
     OverrideStore store = OverrideStore.open(folder, NOON);
     store.save(OVERRIDES);
-    store.file().close();
+    store.close();
 
     assertThat(reopen(NOON.minusSeconds(1)).found()).isEqualTo(OVERRIDES);
     assertThat(reopen(NOON).found()).containsExactly(OVERRIDES.get(0));
@@ -79,9 +85,63 @@ class OverrideStoreTest {
     assertThatThrownBy(() -> store.save(OVERRIDES)).hasMessageContaining("set state-dir");
   }
 
+  @Test
+  void everyChangeOfAStreamOutlivesAKillAndReachesTheFileWhenItPauses() throws Exception {
+    OverrideStore store = OverrideStore.open(folder, NOON);
+    List<ShareOverride> all = new ArrayList<>();
+    Path journal = folder.resolve("overrides.journal");
+    for (long n = 1; n < 1_000 && (n < 40 || !Files.exists(journal)); n++) {
+      String target = "s" + n % 7;
+      all.removeIf(older -> older.target().equals(target));
+      if (n % 5 > 0) {
+        all.add(new ShareOverride(target, Part.WEIGHT, n % 100 + 1, null));
+      }
+      store.save(List.copyOf(all));
+    }
+    synchronized (store.file()) {
+      Files.writeString(journal, "{\"version\":1,\"bat", CREATE, APPEND);
+      assertThat(afterAKill().found()).containsExactlyInAnyOrderElementsOf(all);
+    }
+
+    for (int waits = 0; waits < 3_000 && Files.exists(journal); waits++) {
+      Thread.sleep(10);
+    }
+    assertThat(journal).doesNotExist();
+    assertThat(afterAKill().found()).isEqualTo(all);
+    store.close();
+  }
+
+  @Test
+  void aDamagedJournalIsKeptAsideAndTheFileStillCounts() throws IOException {
+    Files.writeString(folder.resolve("overrides.json"), VERSION_1);
+    Files.writeString(folder.resolve("overrides.journal"), "{\"version\": 1}\n");
+
+    OverrideStore store = reopen(Instant.EPOCH);
+
+    assertThat(store.found()).isEqualTo(OVERRIDES);
+    assertThat(store.trouble())
+        .contains("kept as " + folder.resolve("overrides.journal.damaged-0"));
+  }
+
+  /** What the next daemon would find if this one ended now. */
+  private OverrideStore afterAKill() {
+    try (Stream<Path> files = Files.list(folder)) {
+      Path copy = Files.createTempDirectory(copies, "state");
+      for (Path file : files.toList()) {
+        Files.copy(file, copy.resolve(file.getFileName()));
+      }
+      OverrideStore next = OverrideStore.open(copy, Instant.EPOCH);
+      next.close();
+      assertThat(next.trouble()).isNull();
+      return next;
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
   private OverrideStore reopen(Instant now) throws IOException {
     OverrideStore store = OverrideStore.open(folder, now);
-    store.file().close();
+    store.close();
     return store;
   }
 }
