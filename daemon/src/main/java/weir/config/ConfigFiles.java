@@ -11,6 +11,7 @@ import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
@@ -29,8 +30,17 @@ public final class ConfigFiles {
   private final Map<Path, byte[]> contents;
   private final boolean isCopy;
   private final List<Session> earlier;
+  private final @Nullable Published published;
 
-  private ConfigFiles(Map<Path, byte[]> contents, boolean isCopy, List<Session> earlier) {
+  /** A fleet's policy: its top file, and the copies of that and of all that it names. */
+  public record Published(Path file, Map<Path, byte[]> contents) {}
+
+  private ConfigFiles(
+      Map<Path, byte[]> contents,
+      boolean isCopy,
+      List<Session> earlier,
+      @Nullable Published published) {
+    this.published = published;
     this.earlier = earlier;
     this.contents = contents;
     this.isCopy = isCopy;
@@ -43,12 +53,22 @@ public final class ConfigFiles {
 
   /** The same, for a reload of files that gave these sessions. See {@link EarlierRows}. */
   public static ConfigFiles onDisk(List<Session> earlier) {
-    return new ConfigFiles(new LinkedHashMap<>(), false, earlier);
+    return new ConfigFiles(new LinkedHashMap<>(), false, earlier, null);
   }
 
   /** Reads these contents, and no file. */
   public static ConfigFiles ofCopies(Map<Path, byte[]> contents) {
-    return new ConfigFiles(contents, true, List.of());
+    return new ConfigFiles(contents, true, List.of(), null);
+  }
+
+  /** The same files, for a reload of files that gave these sessions. */
+  public ConfigFiles after(List<Session> sessions) {
+    return new ConfigFiles(contents, isCopy, sessions, published);
+  }
+
+  /** The same files of a fleet's node, which takes its members from this policy. */
+  public ConfigFiles with(@Nullable Published policy) {
+    return new ConfigFiles(contents, isCopy, earlier, policy);
   }
 
   /** The path by which a file is known in {@link #contents}. */
@@ -62,12 +82,23 @@ public final class ConfigFiles {
 
   /** Runs a reader on these files. */
   public <T> T read(Supplier<T> reader) {
+    ConfigFiles outer = CURRENT.get();
     CURRENT.set(this);
     try {
       return reader.get();
     } finally {
-      CURRENT.remove();
+      CURRENT.set(outer);
     }
+  }
+
+  /** Runs a reader on the published policy's top file. Null if there is no such policy. */
+  static <T> @Nullable T readPublished(Function<Path, T> reader) {
+    ConfigFiles node = CURRENT.get();
+    if (node == null || node.published == null) {
+      return null;
+    }
+    Published policy = node.published;
+    return ofCopies(policy.contents()).after(node.earlier).read(() -> reader.apply(policy.file()));
   }
 
   static List<Session> earlierSessions() {

@@ -22,7 +22,7 @@ public record LinkKeys(Link link, Settings settings) {
   private static final Port NO_PORT = new Port(Port.Kind.PACKET, "");
   private static final int MAX_INTERFACE_NAME_BYTES = 15;
   private static final int MAX_LANS = 4_096;
-  private static final int MAX_READERS = 64;
+  private static final int MAX_WORKERS = 64;
   private static final long MIN_BUFFER_BYTES = 1_000_000;
   private static final long MAX_BUFFER_BYTES = 2_000_000_000;
   private static final Pattern PORT = Pattern.compile("(?:((?i)tap|xdp):)?([^\\s\\p{Cc}/:]+)");
@@ -44,10 +44,23 @@ public record LinkKeys(Link link, Settings settings) {
     Overhead overhead = link.get("overhead", OverheadText::parse, Overhead.NONE);
     boolean observe = link.get("observe", Values::flag, false);
     long bufferBytes = link.get("buffer", Values.size(MIN_BUFFER_BYTES, MAX_BUFFER_BYTES), 0L);
-    int readers = link.get("readers", Values.integer(1, MAX_READERS), 1);
+    int readers = link.get("readers", Values.integer(1, MAX_WORKERS), 1);
+    int workers =
+        link.get("workers", LinkKeys::workers, readers > 1 ? readers : Settings.AUTO_WORKERS);
     return new LinkKeys(
         new Link(mode, lans, wan, rate, overhead, observe),
-        Settings.DEFAULT.withLink(bufferBytes, readers));
+        Settings.DEFAULT.withLink(bufferBytes, readers, workers));
+  }
+
+  private static int workers(String text) {
+    try {
+      return Keywords.normal(text).equals("auto")
+          ? Settings.AUTO_WORKERS
+          : Values.integer(0, MAX_WORKERS).apply(text);
+    } catch (BadInputException e) {
+      throw new BadInputException(
+          quote(text) + " must be auto or a number from 0 to " + MAX_WORKERS);
+    }
   }
 
   private static List<Port> lans(Section link, Mode mode) {

@@ -4,7 +4,9 @@ import static org.apiguardian.api.API.Status.INTERNAL;
 
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.net.URI;
 import java.nio.file.Path;
+import java.util.List;
 import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
@@ -15,6 +17,8 @@ import org.jspecify.annotations.Nullable;
  * @param metricsHosts whether each host of a per-host session is exported
  * @param bufferBytes the frame pool of each direction; zero to derive it from the policy
  * @param readers how many threads read each port
+ * @param workers how many threads in each direction work for the one that schedules
+ * @param fleet null for a daemon on its own
  */
 public record Settings(
     InetSocketAddress httpListen,
@@ -24,8 +28,10 @@ public record Settings(
     boolean metricsHosts,
     long bufferBytes,
     int readers,
+    int workers,
     Api api,
-    Usage usage) {
+    Usage usage,
+    @Nullable Fleet fleet) {
 
   /**
    * Where the secrets of the HTTP listener are. They are no part of the configuration, which is
@@ -48,6 +54,30 @@ public record Settings(
     public static final Usage DEFAULT = new Usage(true, 13);
   }
 
+  /**
+   * The fleet that this daemon is a node of.
+   *
+   * @param advertise where the other nodes reach this one's HTTP listener
+   * @param tls null to trust the system's authorities, and show no certificate
+   * @param compacts whether the nodes discard etcd's old history
+   */
+  @API(status = INTERNAL)
+  public record Fleet(
+      List<URI> etcd,
+      String name,
+      String node,
+      URI advertise,
+      @Nullable EtcdTls tls,
+      @Nullable EtcdLogin login,
+      boolean compacts) {}
+
+  /** The authority that signed etcd's certificates, and this node's own. Each may be left out. */
+  @API(status = INTERNAL)
+  public record EtcdTls(@Nullable Path authority, @Nullable Tls identity) {}
+
+  @API(status = INTERNAL)
+  public record EtcdLogin(String user, Path passwordFile) {}
+
   public Settings(
       InetSocketAddress httpListen,
       Path controlSocket,
@@ -64,13 +94,19 @@ public record Settings(
         metricsHosts,
         bufferBytes,
         readers,
+        readers > 1 ? readers : AUTO_WORKERS,
         Api.OFF,
-        Usage.DEFAULT);
+        Usage.DEFAULT,
+        null);
   }
 
   /** Stands for {@code metrics.sessions = all}. */
   @API(status = INTERNAL)
   public static final int ALL_SESSIONS = Integer.MAX_VALUE;
+
+  /** Stands for {@code link.workers = auto}. */
+  @API(status = INTERNAL)
+  public static final int AUTO_WORKERS = -1;
 
   public static final int MAX_SOCKET_PATH_BYTES = 107;
 
@@ -84,7 +120,7 @@ public record Settings(
           0,
           1);
 
-  Settings withLink(long newBufferBytes, int newReaders) {
+  Settings withLink(long newBufferBytes, int newReaders, int newWorkers) {
     return new Settings(
         httpListen,
         controlSocket,
@@ -93,7 +129,9 @@ public record Settings(
         metricsHosts,
         newBufferBytes,
         newReaders,
+        newWorkers,
         api,
-        usage);
+        usage,
+        fleet);
   }
 }

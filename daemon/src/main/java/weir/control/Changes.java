@@ -129,10 +129,15 @@ public record Changes(
     var settings = new Differences<>(started.settings(), after.settings());
     settings.note("link.buffer", Settings::bufferBytes);
     settings.note("link.readers", Settings::readers);
+    settings.noteUnless(
+        "link.workers",
+        started.settings().readers() != after.settings().readers()
+            || started.settings().workers() == after.settings().workers());
     settings.note("http.listen", Settings::httpListen);
     settings.note("http.tls", s -> s.api().tls() == null);
     settings.note("control.socket", Settings::controlSocket);
     settings.note("state-dir", Settings::stateDir);
+    settings.note("fleet", Settings::fleet);
     return Stream.concat(link.names.stream(), settings.names.stream()).toList();
   }
 

@@ -48,10 +48,12 @@ public final class SettingsKeys {
         metrics.hosts(),
         unset.bufferBytes(),
         unset.readers(),
+        unset.workers(),
         new Settings.Api(tokenFile(top, http), http.tls()),
         top.isVariable("usage")
             ? unset.usage()
-            : top.object("usage", SettingsKeys::usage, unset.usage()));
+            : top.object("usage", SettingsKeys::usage, unset.usage()),
+        FleetKeys.read(top, http.listen(), http.tls() != null));
   }
 
   private static HttpSettings http(Section http, HttpSettings unset) {
