@@ -61,6 +61,12 @@ public interface Scheduler {
     return 0;
   }
 
+  /**
+   * Brings into the cache what {@link #onArrival} reads of these sessions, if they have a backlog.
+   */
+  @API(status = INTERNAL)
+  default void fetchForArrivals(int[] sessions, int count) {}
+
   /** A frame of the session just named has left its queue and starts on the link. */
   void onSent(int session, int costBytes, long nowNanos);
 

@@ -135,6 +135,16 @@ public abstract class CappedScheduler<N extends SchedulerNode> implements Schedu
     return count;
   }
 
+  @Override
+  public final void fetchForArrivals(int[] sessions, int count) {
+    long sum = 0;
+    for (int i = 0; i < count; i++) {
+      N node = nodes[sessions[i]];
+      sum += node == null ? 0 : node.fetch();
+    }
+    fetched = sum;
+  }
+
   final void fetchForeseenNodes() {
     for (int i = 0; i < lookahead.size(); i++) {
       N node = nodes[lookahead.get(i)];
