@@ -1,12 +1,13 @@
 package weir.config;
 
 import static org.apiguardian.api.API.Status.INTERNAL;
+import static weir.config.GcTrigger.usedBytes;
 
 import org.apiguardian.api.API;
 
 /**
- * Makes the thread that reloads wait for the collector. It makes garbage faster than a concurrent
- * collector frees it, and left alone it would double the daemon's memory.
+ * Takes the {@link GcTrigger}'s place during a reload. The thread that reloads collects between two
+ * pieces of work, and only if the daemon's memory would otherwise double.
  */
 @API(status = INTERNAL)
 public final class ReloadPacing implements AutoCloseable {
@@ -15,15 +16,17 @@ public final class ReloadPacing implements AutoCloseable {
 
   private static final ThreadLocal<ReloadPacing> CURRENT = new ThreadLocal<>();
 
-  private final long allowanceBytes = Math.max(LEAST_ALLOWANCE_BYTES, usedBytes() * 2 / 5);
+  private final long allowanceBytes = Math.max(LEAST_ALLOWANCE_BYTES, usedBytes() * 2 / 3);
   private long limitBytes = usedBytes() + allowanceBytes;
 
   private ReloadPacing() {}
 
   /** Paces this thread until it is closed, unless a collection would stop the packet loops. */
+  @SuppressWarnings("LockNotBeforeTry") // Closing unlocks.
   public static ReloadPacing begin() {
+    GcTrigger.TURN.lock();
     var pacing = new ReloadPacing();
-    if (Boolean.getBoolean("weir.gc.concurrent")) {
+    if (GcTrigger.IS_CONCURRENT) {
       CURRENT.set(pacing);
     }
     return pacing;
@@ -41,9 +44,6 @@ public final class ReloadPacing implements AutoCloseable {
   @Override
   public void close() {
     CURRENT.remove();
-  }
-
-  private static long usedBytes() {
-    return Runtime.getRuntime().totalMemory() - Runtime.getRuntime().freeMemory();
+    GcTrigger.TURN.unlock();
   }
 }

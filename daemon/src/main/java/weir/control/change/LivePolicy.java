@@ -3,6 +3,7 @@ package weir.control.change;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
@@ -54,6 +55,9 @@ public final class LivePolicy {
   /** A plan that was reloaded from another, while changes went on. */
   public record Draft(Plan base, Plan plan) {}
 
+  /** What a batch would do, and the overrides that its targets would then have. */
+  public record Trial(BatchResult result, List<ShareOverride> overridesAfter) {}
+
   /**
    * Starts with the plan of the files, and lays the stored overrides over it.
    *
@@ -101,12 +105,31 @@ public final class LivePolicy {
    * @throws RefusedChangeException if the result would not be valid
    */
   public synchronized BatchResult apply(List<PolicyChange> batch, Runnable store) {
-    BatchResult outcome =
-        layered.stage(
-            batch.stream().map(change -> seen.translate(change, layered.layers())).toList());
+    BatchResult outcome = stage(batch);
     boolean changesOverrides = !outcome.overrides().isEmpty();
     commit(() -> store(changesOverrides, store), changesOverrides);
     return outcome;
+  }
+
+  /** Judges a batch as {@link #apply} does, and changes nothing. */
+  public synchronized Trial tryOut(List<PolicyChange> batch) {
+    BatchResult result = stage(batch);
+    Map<String, List<ShareOverride>> all = layered.layers().overrides().byTarget();
+    List<ShareOverride> after =
+        result.overrides().stream()
+            .map(ShareOverride::target)
+            .distinct()
+            .flatMap(target -> all.getOrDefault(target, List.of()).stream())
+            .toList();
+    layered.undo();
+    return new Trial(result, after);
+  }
+
+  /**
+   * Takes overrides that were accepted elsewhere, and stores nothing. Those that do not fit wait.
+   */
+  public synchronized void replaceOverrides(List<ShareOverride> all) {
+    relay(files(), List.of(), all, plan);
   }
 
   /**
@@ -120,7 +143,7 @@ public final class LivePolicy {
 
   /** Ends a target's overrides. Others that kept a delay bound only with their help then wait. */
   public synchronized BatchResult unset(String target) {
-    List<ShareOverride> ended = layered.overridesOf(seen.translate(target, layered.layers()));
+    List<ShareOverride> ended = overridesOf(target);
     try {
       return apply(List.of(new PolicyChange.UnsetOverrides(target)), () -> {});
     } catch (RefusedChangeException othersRelyOnThem) {
@@ -235,10 +258,15 @@ public final class LivePolicy {
     return owners.isEmpty() ? null : owners.get(0);
   }
 
+  /** A target's overrides, however it is spelt. Throws if it has none. */
+  public synchronized List<ShareOverride> overridesOf(String target) {
+    return layered.overridesOf(seen.translate(target, layered.layers()));
+  }
+
   /** However the target is spelt, and false if it is unknown. */
   public synchronized boolean hasOverrides(String target) {
     try {
-      return !layered.overridesOf(seen.translate(target, layered.layers())).isEmpty();
+      return !overridesOf(target).isEmpty();
     } catch (RefusedChangeException none) {
       return false;
     }
@@ -261,6 +289,11 @@ public final class LivePolicy {
   /** The strongest layer that sets this member's cap, or null if its cap is as written. */
   public synchronized @Nullable Layer capLayer(String nameInForce, Direction direction) {
     return layered.layers().capLayer(nameInForce, direction);
+  }
+
+  private BatchResult stage(List<PolicyChange> batch) {
+    return layered.stage(
+        batch.stream().map(change -> seen.translate(change, layered.layers())).toList());
   }
 
   private void store(boolean changesOverrides, Runnable store) {

@@ -1,0 +1,88 @@
+package weir.config;
+
+import static org.apiguardian.api.API.Status.INTERNAL;
+
+import java.time.Duration;
+import java.util.concurrent.locks.LockSupport;
+import java.util.concurrent.locks.ReentrantLock;
+import org.apiguardian.api.API;
+
+/**
+ * Decides when a concurrent collector runs, which the launcher leaves to the daemon. Java's own
+ * rules go by the heap's limit, so they would collect a dozen times while a large policy loads, or
+ * let a small daemon grow to gigabytes.
+ *
+ * <p>No cycle runs beside a reload. Each has four short pauses, and a pause cannot begin while a
+ * thread is clearing a large array: the packet loops would stand still until it had finished.
+ */
+@API(status = INTERNAL)
+public final class GcTrigger {
+  static final boolean IS_CONCURRENT = Boolean.getBoolean("weir.gc.concurrent");
+
+  /** Held for the length of a cycle, and of a reload. */
+  static final ReentrantLock TURN = new ReentrantLock();
+
+  private static final Duration IDLE_LOOK = Duration.ofMillis(250);
+  private static final Duration BUSY_LOOK = Duration.ofMillis(25);
+  private static final Duration LONGEST_GAP = Duration.ofMinutes(1);
+  private static final long LEAST_ALLOWANCE_BYTES = 32L << 20;
+  private static final long NEGLIGIBLE_BYTES = 2L << 20;
+
+  private static volatile boolean isRequested;
+
+  private GcTrigger() {}
+
+  /** Call it once the policy has loaded, and before the first frame. */
+  public static void start() {
+    if (!IS_CONCURRENT) {
+      System.gc(); // Gives back what loading took, before any frame can wait for it.
+      return;
+    }
+    collectSoon();
+    var thread = new Thread(GcTrigger::run, "weir-gc");
+    thread.setDaemon(true);
+    thread.start();
+  }
+
+  /** For when much has become garbage though little was allocated, as when a policy is replaced. */
+  public static void collectSoon() {
+    isRequested = true;
+  }
+
+  static long usedBytes() {
+    return Runtime.getRuntime().totalMemory() - Runtime.getRuntime().freeMemory();
+  }
+
+  /** Whether a heap that held so much after its last cycle, so long ago, is worth another. */
+  static boolean isDue(long liveBytes, long usedBytes, Duration since) {
+    long allowanceBytes =
+        since.compareTo(LONGEST_GAP) < 0
+            ? Math.max(LEAST_ALLOWANCE_BYTES, liveBytes / 8)
+            : NEGLIGIBLE_BYTES;
+    return usedBytes - liveBytes > allowanceBytes;
+  }
+
+  private static void run() {
+    long liveBytes = usedBytes();
+    long collectedNanos = System.nanoTime();
+    for (Duration pause = IDLE_LOOK; ; ) {
+      long earlierBytes = usedBytes();
+      LockSupport.parkNanos(pause.toNanos());
+      TURN.lock();
+      try {
+        long usedBytes = usedBytes();
+        pause = usedBytes - earlierBytes > NEGLIGIBLE_BYTES ? BUSY_LOOK : IDLE_LOOK;
+        liveBytes = Math.min(liveBytes, usedBytes);
+        Duration since = Duration.ofNanos(System.nanoTime() - collectedNanos);
+        if (isRequested || isDue(liveBytes, usedBytes, since)) {
+          isRequested = false;
+          System.gc();
+          liveBytes = usedBytes();
+          collectedNanos = System.nanoTime();
+        }
+      } finally {
+        TURN.unlock();
+      }
+    }
+  }
+}
