@@ -4,9 +4,8 @@ import static weir.classify.PrefixTable.NO_MATCH;
 
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.EnumMap;
 import java.util.List;
-import java.util.Map;
+import java.util.function.ObjIntConsumer;
 import weir.classify.PrefixTable.PrefixEntry;
 import weir.policy.Outline;
 import weir.policy.Prefix;
@@ -32,19 +31,7 @@ final class Claims {
   /** What a selector other than a rule claims. */
   record Claim(Kind kind, Prefix prefix, int scope) {
     static Claim of(Selector selector, int parentNode) {
-      int vlan = VlanScope.of(selector.inVlan());
-      if (selector instanceof Selector.Ip ip) {
-        return new Claim(vlan == VlanScope.ANY ? Kind.IP : Kind.IP_IN_VLAN, ip.prefix(), vlan);
-      }
-      if (selector instanceof Selector.Mac mac) {
-        return new Claim(Kind.MAC, macPrefix(mac.address()), vlan);
-      }
-      if (selector instanceof Selector.HostOfParent host) {
-        return host.address() != null
-            ? new Claim(Kind.HOST_BY_IP, host.address(), parentNode)
-            : new Claim(Kind.HOST_BY_MAC, macPrefix(host.mac()), parentNode);
-      }
-      return new Claim(Kind.VLAN, RuleField.vlanPrefix(((Selector.Vlan) selector).id()), 0);
+      return new Claim(kindOf(selector), prefixOf(selector), scopeOf(selector, parentNode));
     }
 
     /** How closely it fits an address in a VLAN: more is closer, and -1 is not at all. */
@@ -66,11 +53,7 @@ final class Claims {
         Session session = outline.session(node);
         for (Selector selector : session.selectors()) {
           if (!(selector instanceof Selector.Match)) {
-            boolean isHost = selector instanceof Selector.HostOfParent;
-            claims.add(
-                of(
-                    selector,
-                    isHost && session.parent() != null ? outline.node(session.parent()) : 0));
+            claims.add(of(selector, parentNode(outline, session, selector)));
           }
         }
       }
@@ -91,18 +74,18 @@ final class Claims {
   }
 
   static Claims of(Outline outline) {
-    Map<Kind, List<PrefixEntry>> entries = new EnumMap<>(Kind.class);
-    for (int node : outline.sessionNodes()) {
-      for (Claim claim : Claim.all(outline, node)) {
-        entries
-            .computeIfAbsent(claim.kind(), kind -> new ArrayList<>())
-            .add(new PrefixEntry(claim.prefix(), claim.scope(), node));
-      }
-    }
+    var tables = new PrefixTable.Builder[Kind.values().length];
+    Arrays.setAll(tables, kind -> new PrefixTable.Builder());
+    forEachClaim(
+        outline, (selector, node) -> tables[kindOf(selector).ordinal()].count(prefixOf(selector)));
+    forEachClaim(
+        outline,
+        (selector, node) -> {
+          int scope = scopeOf(selector, parentNode(outline, outline.session(node), selector));
+          tables[kindOf(selector).ordinal()].add(prefixOf(selector), scope, node);
+        });
     return new Claims(
-        Arrays.stream(Kind.values())
-            .map(kind -> new PrefixTable(entries.getOrDefault(kind, List.of())))
-            .toArray(PrefixTable[]::new));
+        Arrays.stream(tables).map(PrefixTable.Builder::build).toArray(PrefixTable[]::new));
   }
 
   /** A copy to {@link #bind} and {@link #unbind} in. */
@@ -183,5 +166,51 @@ final class Claims {
 
   private static long better(long match, long narrower) {
     return PrefixTable.lengthBits(narrower) >= PrefixTable.lengthBits(match) ? narrower : match;
+  }
+
+  private static void forEachClaim(Outline outline, ObjIntConsumer<Selector> action) {
+    for (int node = 0; node < outline.size(); node++) {
+      if (outline.kind(node) == Outline.Kind.SESSION) {
+        List<Selector> selectors = outline.session(node).selectors();
+        for (int i = 0; i < selectors.size(); i++) {
+          if (!(selectors.get(i) instanceof Selector.Match)) {
+            action.accept(selectors.get(i), node);
+          }
+        }
+      }
+    }
+  }
+
+  private static Kind kindOf(Selector selector) {
+    if (selector instanceof Selector.Ip ip) {
+      return ip.inVlan() == null ? Kind.IP : Kind.IP_IN_VLAN;
+    }
+    if (selector instanceof Selector.HostOfParent host) {
+      return host.address() != null ? Kind.HOST_BY_IP : Kind.HOST_BY_MAC;
+    }
+    return selector instanceof Selector.Mac ? Kind.MAC : Kind.VLAN;
+  }
+
+  private static Prefix prefixOf(Selector selector) {
+    if (selector instanceof Selector.Ip ip) {
+      return ip.prefix();
+    }
+    if (selector instanceof Selector.HostOfParent host) {
+      return host.address() != null ? host.address() : macPrefix(host.mac());
+    }
+    return selector instanceof Selector.Mac mac
+        ? macPrefix(mac.address())
+        : RuleField.vlanPrefix(((Selector.Vlan) selector).id());
+  }
+
+  private static int scopeOf(Selector selector, int parentNode) {
+    return selector instanceof Selector.HostOfParent ? parentNode : VlanScope.of(selector.inVlan());
+  }
+
+  /** Looked up only for a host, whose claim alone depends on it. */
+  private static int parentNode(Outline outline, Session session, Selector selector) {
+    return selector instanceof Selector.HostOfParent && session.parent() != null
+        ? outline.node(session.parent())
+        : 0;
   }
 }

@@ -46,6 +46,16 @@ final class PrefixSearch {
     layOut(entries);
   }
 
+  /**
+   * An empty table for so many prefixes of each length: {@link #insert} them, then {@link
+   * #leaveRoom}.
+   */
+  PrefixSearch(boolean isIpv6, int[] countByLength) {
+    this.isIpv6 = isIpv6;
+    table = new KeyTable(0, 0, isIpv6);
+    clearFor(countByLength);
+  }
+
   private PrefixSearch(PrefixSearch original) {
     isIpv6 = original.isIpv6;
     table = original.table.fork();
@@ -93,7 +103,7 @@ final class PrefixSearch {
       layOut(entries);
     } else {
       root = withLength(root, bits);
-      insert(entry);
+      insert(entry.prefix(), entry.scope(), entry.value());
     }
   }
 
@@ -141,6 +151,20 @@ final class PrefixSearch {
     for (PrefixEntry entry : entries) {
       countByLength[entry.prefix().lengthBits()] += entry.prefix().isIpv6() == isIpv6 ? 1 : 0;
     }
+    clearFor(countByLength);
+    for (PrefixEntry entry : entries) {
+      if (entry.prefix().isIpv6() == isIpv6) {
+        insert(entry.prefix(), entry.scope(), entry.value());
+      }
+    }
+    leaveRoom();
+  }
+
+  void leaveRoom() {
+    table.makeRoomFor(table.size() / 8 + MOST_DEPTH + 1);
+  }
+
+  private void clearFor(int[] countByLength) {
     int count = Arrays.stream(countByLength).sum();
     long lengths = Arrays.stream(countByLength).filter(n -> n > 0).count();
     // Half of the weight is spread evenly, so that no length lies deep.
@@ -149,12 +173,6 @@ final class PrefixSearch {
     root = tree(weights, 0, weights.length);
     table = new KeyTable(count, 0, isIpv6);
     size = 0;
-    for (PrefixEntry entry : entries) {
-      if (entry.prefix().isIpv6() == isIpv6) {
-        insert(entry);
-      }
-    }
-    table.makeRoomFor(table.size() / 8 + MOST_DEPTH + 1);
   }
 
   /** The lengths of a range, under the one that halves their weight. */
@@ -193,18 +211,18 @@ final class PrefixSearch {
     return depth;
   }
 
-  private void insert(PrefixEntry added) {
-    Prefix prefix = added.prefix();
+  /** The length of the prefix must be in the tree. */
+  void insert(Prefix prefix, int scope, int value) {
     int bits = prefix.lengthBits();
     for (Length at = root; at != null; at = bits < at.bits ? at.shorter : at.longer) {
       if (at.bits <= bits) {
         long high = prefix.high() & at.highMask;
         long low = prefix.low() & at.lowMask;
-        int tag = tag(added.scope(), at.bits);
+        int tag = tag(scope, at.bits);
         int entry = entry(high, low, tag);
         if (at.bits == bits) {
           if (value(entry) == NO_MATCH) {
-            table.put(high, low, tag, entry | (added.value() + 1));
+            table.put(high, low, tag, entry | (value + 1));
             size++;
           }
           return;

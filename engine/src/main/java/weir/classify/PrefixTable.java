@@ -2,6 +2,7 @@ package weir.classify;
 
 import java.util.List;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 import weir.policy.Prefix;
 
 /**
@@ -20,6 +21,36 @@ final class PrefixTable {
   record PrefixEntry(Prefix prefix, int scope, int value) {
     PrefixEntry(Prefix prefix, int value) {
       this(prefix, 0, value);
+    }
+  }
+
+  /** Takes the same prefixes twice, to count and to add, so that no list of them is needed. */
+  static final class Builder {
+    private final int[][] countsByLength = new int[2][129];
+    private @Nullable PrefixTable table;
+
+    void count(Prefix prefix) {
+      countsByLength[prefix.isIpv6() ? 1 : 0][prefix.lengthBits()]++;
+    }
+
+    void add(Prefix prefix, int scope, int value) {
+      table().family(prefix.isIpv6()).insert(prefix, scope, value);
+    }
+
+    PrefixTable build() {
+      table().ipv4.leaveRoom();
+      table().ipv6.leaveRoom();
+      return table();
+    }
+
+    private PrefixTable table() {
+      if (table == null) {
+        table =
+            new PrefixTable(
+                new PrefixSearch(false, countsByLength[0]),
+                new PrefixSearch(true, countsByLength[1]));
+      }
+      return table;
     }
   }
 
