@@ -29,7 +29,6 @@ import weir.policy.RateText;
 import weir.policy.Rates;
 import weir.port.Ports;
 import weir.shape.WarmUp;
-import weir.store.StateDir;
 
 /**
  * Joins the parts. It takes the forwarding over last, when nothing more can fail, and lets it go
@@ -79,8 +78,8 @@ final class RunningDaemon {
     if (ports.frameLengthBytes() != live.plan().frameLengthBytes()) {
       live.refit(ports.frameLengthBytes());
     }
-    var stateDir = new StateDir(store.folder(), store.isOpen());
-    subscriptions = new Subscriptions(live, config, stateDir, InstantSource.system());
+
+    subscriptions = new Subscriptions(live, config, store, InstantSource.system());
     shapers =
         new Shapers(
             ports, live.plan(), settings.bufferBytes(), this::collectSoon, this::onShaperFault);

@@ -14,16 +14,17 @@ import weir.control.api.WriteApi;
 import weir.control.change.LivePolicy;
 import weir.control.change.PolicyChange;
 import weir.control.change.ReloadFollower;
+import weir.control.override.OverrideStore;
 import weir.control.plan.PlanService;
 import weir.observe.StandingWarning;
 import weir.observe.http.HttpOptions;
 import weir.policy.Direction;
 import weir.shape.Shaper;
-import weir.store.StateDir;
 
 /** Joins the parts that sell the link: the write API and what it made, plans, and usage. */
 @API(status = INTERNAL)
 public final class Subscriptions implements AutoCloseable {
+  private final OverrideStore overrides;
   private final Provisioning provisioning;
   private final PlanService plans;
   private final Credentials credentials = new Credentials();
@@ -31,9 +32,11 @@ public final class Subscriptions implements AutoCloseable {
   private final HttpOptions httpOptions;
 
   /** Puts in force what the API made, this hour's rates, and the caps of quotas. */
-  public Subscriptions(LivePolicy live, Config config, StateDir stateDir, InstantSource clock) {
-    provisioning = new Provisioning(live, config.catalog(), stateDir, clock);
-    plans = new PlanService(live, config, stateDir, clock);
+  public Subscriptions(
+      LivePolicy live, Config config, OverrideStore overrides, InstantSource clock) {
+    this.overrides = overrides;
+    provisioning = new Provisioning(live, config.catalog(), overrides, clock);
+    plans = new PlanService(live, config, overrides.stateDir(), clock);
     provisioning.onChange(plans::refresh);
     credentials.read(config.settings().api());
     live.follow(
@@ -53,7 +56,13 @@ public final class Subscriptions implements AutoCloseable {
         new HttpOptions(api, config.settings().api().tls() == null ? null : credentials::tls);
   }
 
-  public PlanService plans() {
+  public Provisioning provisioning() {
+    return provisioning;
+  }
+
+  public Credentials credentials() { return credentials; }
+
+ public PlanService plans() {
     return plans;
   }
 
@@ -81,6 +90,7 @@ public final class Subscriptions implements AutoCloseable {
     api.close();
     plans.close();
     provisioning.close();
+    overrides.close();
   }
 
   void start(Function<Direction, Shaper> shapers) {

@@ -1,5 +1,7 @@
 package weir.store;
 
+import static java.util.Objects.requireNonNull;
+
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
@@ -23,7 +25,8 @@ public final class ProvisionStore implements AutoCloseable {
           CREATE TABLE sessions (id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, json TEXT NOT NULL);
           CREATE TABLE addresses (address TEXT PRIMARY KEY, session TEXT NOT NULL, until_millis INTEGER)
             WITHOUT ROWID;
-          """);
+          """,
+          "CREATE TABLE last_batch (number INTEGER NOT NULL); INSERT INTO last_batch VALUES (0);");
 
   private final Database database;
   private @Nullable Connection connection;
@@ -41,6 +44,9 @@ public final class ProvisionStore implements AutoCloseable {
 
   public record RemovedAddress(String address) implements Entry {}
 
+  /** Marks the entries beside it as those of a batch that also changes overrides. */
+  public record BatchNumber(long number) implements Entry {}
+
   public ProvisionStore(StateDir stateDir) {
     database = new Database(stateDir, FILE_NAME, MIGRATIONS);
   }
@@ -48,6 +54,14 @@ public final class ProvisionStore implements AutoCloseable {
   /** The sessions, oldest first, and then the leases. With no file, SQLite is not even loaded. */
   public synchronized List<Entry> read() {
     return database.exists() ? database.read(connection(), ProvisionStore::entries) : List.of();
+  }
+
+  /** The last {@link BatchNumber} that was written, or 0. */
+  public synchronized long lastBatch() {
+    String query = "SELECT number FROM last_batch";
+    return database.exists()
+        ? database.read(connection(), open -> requireNonNull(Rows.number(open, query)))
+        : 0;
   }
 
   /** Makes the file now, if there is none. */
@@ -116,6 +130,8 @@ public final class ProvisionStore implements AutoCloseable {
           Rows.update(removeSession, removed.name());
         } else if (entry instanceof RemovedAddress removed) {
           Rows.update(removeLease, removed.address());
+        } else if (entry instanceof BatchNumber batch) {
+          Rows.update(connection, "UPDATE last_batch SET number = ?", batch.number());
         }
       }
     }

@@ -19,6 +19,7 @@ import weir.config.Config;
 import weir.config.ConfigReader;
 import weir.config.Configs;
 import weir.control.change.LivePolicy;
+import weir.control.override.OverrideStore;
 import weir.control.plan.PlanService;
 import weir.observe.StandingWarning;
 import weir.observe.http.HttpServer;
@@ -29,7 +30,6 @@ import weir.policy.Direction;
 import weir.policy.Tree;
 import weir.shape.Plan;
 import weir.shape.SimulatedLink;
-import weir.store.StateDir;
 
 /**
  * A daemon without ports: the real shapers on a simulated clock, the real store, the real HTTP
@@ -73,8 +73,9 @@ public final class SubscribedLink implements AutoCloseable {
       Configs.write(folder.resolve("token"), TOKEN + "\n");
     }
     Config config = read(configuration);
-    live = new LivePolicy(config.policy(), Tree.USUAL_FRAME_BYTES, List.of(), overrides -> {});
-    subscriptions = new Subscriptions(live, config, new StateDir(folder, true), () -> now);
+    var store = OverrideStore.open(folder, now);
+    live = new LivePolicy(config.policy(), Tree.USUAL_FRAME_BYTES, store.found(), store::save);
+    subscriptions = new Subscriptions(live, config, store, () -> now);
     down = new SimulatedLink(live.plan().policy(), 0, POOL_BYTES);
     up = new SimulatedLink(live.plan().policy(), 0, POOL_BYTES);
     enforce(live.plan());

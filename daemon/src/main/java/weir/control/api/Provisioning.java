@@ -19,6 +19,7 @@ import weir.config.Config;
 import weir.control.change.LivePolicy;
 import weir.control.change.PolicyChange;
 import weir.control.change.ReloadFollower;
+import weir.control.override.OverrideStore;
 import weir.policy.BadInputException;
 import weir.policy.Catalog;
 import weir.policy.Outline;
@@ -28,7 +29,6 @@ import weir.store.ProvisionStore;
 import weir.store.ProvisionStore.LentAddress;
 import weir.store.ProvisionStore.RemovedAddress;
 import weir.store.ProvisionStore.StoredSession;
-import weir.store.StateDir;
 import weir.store.StoreException;
 
 /**
@@ -43,6 +43,7 @@ public final class Provisioning implements AutoCloseable {
 
   private final LivePolicy live;
   private final ProvisionStore store;
+  private final OverrideStore overrides;
   private final InstantSource clock;
   private final Provisions provisions = new Provisions();
   private BiConsumer<Collection<String>, Outline> observer = (names, before) -> {};
@@ -57,11 +58,13 @@ public final class Provisioning implements AutoCloseable {
   /**
    * Puts what is stored in force. If it cannot be read, that is reported and writes are refused.
    */
-  public Provisioning(LivePolicy live, Catalog catalog, StateDir stateDir, InstantSource clock) {
+  public Provisioning(
+      LivePolicy live, Catalog catalog, OverrideStore overrides, InstantSource clock) {
+    this.overrides = overrides;
     this.live = live;
     this.catalog = catalog;
     this.clock = clock;
-    store = new ProvisionStore(stateDir);
+    store = new ProvisionStore(overrides.stateDir());
     try {
       var unused = live.read(this::restore);
     } catch (StoreException e) {
@@ -158,9 +161,23 @@ public final class Provisioning implements AutoCloseable {
 
   /** As with {@code weir unset}, an override ends even if others kept a delay bound by its help. */
   private List<String> commit(List<PolicyChange> changes) {
-    return changes.size() == 1 && changes.get(0) instanceof PolicyChange.UnsetOverrides unset
-        ? live.unset(unset.target()).warnings()
-        : live.apply(changes, this::write).warnings();
+    if (changes.size() == 1 && changes.get(0) instanceof PolicyChange.UnsetOverrides unset) {
+      return live.unset(unset.target()).warnings();
+    }
+    if (provisions.taken().isEmpty() || changes.stream().noneMatch(Provisioning::isOverride)) {
+      return live.apply(changes, () -> write(provisions.taken())).warnings();
+    }
+    return overrides.together(
+        batch -> {
+          List<ProvisionStore.Entry> entries = new ArrayList<>(provisions.taken());
+          entries.add(new ProvisionStore.BatchNumber(batch));
+          return live.apply(changes, () -> write(entries)).warnings();
+        });
+  }
+
+  private static boolean isOverride(PolicyChange change) {
+    return change instanceof PolicyChange.SetOverrides
+        || change instanceof PolicyChange.UnsetOverrides;
   }
 
   /** Returns the names of the sessions. */
@@ -183,17 +200,17 @@ public final class Provisioning implements AutoCloseable {
   private void forget(List<LentAddress> ended) {
     ended.forEach(lease -> provisions.take(new RemovedAddress(lease.address())));
     try {
-      write();
+      write(provisions.taken());
     } catch (StoreException alreadyReported) {
       // What has run out is passed over when the store is next read.
     }
     provisions.keep();
   }
 
-  private void write() {
-    if (!provisions.taken().isEmpty()) {
+  private void write(List<ProvisionStore.Entry> entries) {
+    if (!entries.isEmpty()) {
       try {
-        store.write(provisions.taken());
+        store.write(entries);
         trouble = null;
       } catch (StoreException e) {
         report(CANNOT_STORE + e.getMessage());
