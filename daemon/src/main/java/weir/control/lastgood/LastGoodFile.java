@@ -1,5 +1,9 @@
 package weir.control.lastgood;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
+
+import com.fasterxml.jackson.core.io.JsonStringEncoder;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -118,14 +122,31 @@ public final class LastGoodFile {
   private static void write(Manifest manifest, ConfigFiles files, OutputStream out)
       throws IOException {
     var zip = new ZipOutputStream(out);
-    add(
-        zip,
-        MANIFEST,
-        ControlJson.MAPPER.writerWithDefaultPrettyPrinter().writeValueAsBytes(manifest));
+    add(zip, MANIFEST, json(manifest));
     for (Map.Entry<Path, byte[]> each : files.contents().entrySet()) {
       add(zip, entryName(each.getKey().toString()), each.getValue());
     }
     zip.close();
+  }
+
+  /** By hand, since to load Jackson's mapper would make every start a fifth longer. */
+  private static byte[] json(Manifest manifest) {
+    String files = manifest.files().stream().map(LastGoodFile::quote).collect(joining(", "));
+    return """
+        {
+          "version": %d,
+          "saved_at": %s,
+          "control_socket": %s,
+          "files": [%s]
+        }
+        """
+        .formatted(
+            manifest.version(), quote(manifest.savedAt()), quote(manifest.controlSocket()), files)
+        .getBytes(UTF_8);
+  }
+
+  private static String quote(String text) {
+    return '"' + new String(JsonStringEncoder.getInstance().quoteAsString(text)) + '"';
   }
 
   /** Not compressed, which for a million rows would take longer than reading them. */
