@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import weir.config.Config;
+import weir.config.GcTrigger;
 import weir.config.Settings;
 import weir.control.change.LivePolicy;
 import weir.control.lastgood.StartingConfig;
@@ -40,9 +41,6 @@ final class RunningDaemon {
 
   /** Overrides end by the wall clock, which may be stepped, so it is read rather than slept on. */
   private static final Duration EXPIRY_INTERVAL = Duration.ofSeconds(1);
-
-  /** For whoever changed the policy to let go of the old one. */
-  private static final Duration COLLECT_DELAY = Duration.ofMillis(100);
 
   private final CompletableFuture<ExitCause> ending;
   private final Systemd systemd = new Systemd(System.getenv());
@@ -82,10 +80,15 @@ final class RunningDaemon {
     subscriptions = new Subscriptions(live, config, store, InstantSource.system());
     shapers =
         new Shapers(
-            ports, live.plan(), settings.bufferBytes(), this::collectSoon, this::onShaperFault);
+            ports,
+            live.plan(),
+            settings.bufferBytes(),
+            GcTrigger::collectSoon,
+            this::onShaperFault);
     live.enforceWith(shapers::prepare);
     live.findHostsWith(shapers::macHostAt);
-    reloader = new PolicyReloader(file, starting, live, shapers, store, systemd, this::collectSoon);
+    reloader =
+        new PolicyReloader(file, starting, live, shapers, store, systemd, GcTrigger::collectSoon);
     watchdog =
         new Watchdog(
             Arrays.stream(Direction.values())
@@ -101,7 +104,7 @@ final class RunningDaemon {
   }
 
   void start() {
-    System.gc(); // Gives back what loading took, before any frame can wait for it.
+    GcTrigger.start(); // Gives back what loading took, before any frame can wait for it.
     shapers.start();
     Runnable refitSoon = background.onDemand("follow the new MTU", this::refit);
     ports.onFrameLengthChange(lengthBytes -> refitSoon.run());
@@ -181,13 +184,6 @@ final class RunningDaemon {
       reloader.reload();
     } catch (BadInputException alreadyLogged) {
       // A signal has nobody to answer.
-    }
-  }
-
-  /** A policy that is no longer in force would otherwise stay resident, beside the next two. */
-  private void collectSoon() {
-    if (Boolean.getBoolean("weir.gc.concurrent")) {
-      background.once(COLLECT_DELAY, "collect the old policy", System::gc);
     }
   }
 

@@ -60,9 +60,11 @@ public final class Subscriptions implements AutoCloseable {
     return provisioning;
   }
 
-  public Credentials credentials() { return credentials; }
+  public Credentials credentials() {
+    return credentials;
+  }
 
- public PlanService plans() {
+  public PlanService plans() {
     return plans;
   }
 
