@@ -111,14 +111,34 @@ final class Claims {
     }
   }
 
-  long fetch(boolean isIpv6, long high, long low, int vlan) {
-    long sum = ips.fetch(isIpv6, 0, high, low);
-    return vlan == VlanScope.ANY ? sum : sum + ipsInVlans.fetch(isIpv6, vlan, high, low);
+  /** Where the search for an address begins. */
+  int firstSlot(boolean isIpv6, long high, long low) {
+    return ips.firstSlot(isIpv6, 0, high, low);
+  }
+
+  long fetch(int firstSlot) {
+    return ips.fetch(firstSlot);
+  }
+
+  long fetch(int[] firstSlots, int count) {
+    long sum = 0;
+    for (int i = 0; i < count; i++) {
+      sum += ips.fetch(firstSlots[i]);
+    }
+    return sum;
+  }
+
+  long fetchInVlan(boolean isIpv6, long high, long low, int vlan) {
+    return ipsInVlans.fetch(ipsInVlans.firstSlot(isIpv6, vlan, high, low));
+  }
+
+  int ofAddress(boolean isIpv6, long high, long low, int vlan) {
+    return ofAddress(firstSlot(isIpv6, high, low), isIpv6, high, low, vlan);
   }
 
   /** The longest prefix wins, and of two as long, the one that names more of the tags. */
-  int ofAddress(boolean isIpv6, long high, long low, int vlan) {
-    long best = ips.search(isIpv6, 0, high, low);
+  int ofAddress(int firstSlot, boolean isIpv6, long high, long low, int vlan) {
+    long best = ips.searchFrom(firstSlot, 0, high, low);
     if (vlan != VlanScope.ANY && ipsInVlans.size() > 0) {
       best = better(best, ipsInVlans.search(isIpv6, VlanScope.outer(vlan), high, low));
       if (VlanScope.isPair(vlan)) {
@@ -138,6 +158,10 @@ final class Claims {
 
   int ofVlan(int vlan) {
     return table(Kind.VLAN).longestMatch(true, RuleField.vlanBits(vlan), 0);
+  }
+
+  boolean hasAddressesInVlans() {
+    return ipsInVlans.size() > 0;
   }
 
   int prefixCount() {

@@ -42,6 +42,7 @@ public final class Classifier {
   // So that a frame pays only for what the policy uses.
   private final boolean hasExempt;
   private final boolean hasHostSessions;
+  private final boolean hasAddressesInVlans;
   private final boolean isLarge;
 
   private final int @Nullable [] losers;
@@ -71,6 +72,7 @@ public final class Classifier {
     defaultNode = outline.defaultNode();
     hasExempt = exempt.size() > 0;
     hasHostSessions = claims.hasHosts();
+    hasAddressesInVlans = claims.hasAddressesInVlans();
     isLarge = claims.prefixCount() > CACHED_PREFIXES;
   }
 
@@ -142,20 +144,54 @@ public final class Classifier {
 
   /** Brings into the cache what {@link #session} is about to read of a large table. */
   public long fetch(Headers headers, Direction direction) {
-    if (!isLarge) {
-      return 0;
-    }
     Endpoint customer = Endpoint.customer(direction);
-    return claims.fetch(
-        headers.isIpv6(), customer.high(headers), customer.low(headers), VlanScope.of(headers));
+    return isLarge
+        ? claims.fetch(firstSlot(customer, headers)) + fetchInVlan(customer, headers)
+        : 0;
   }
 
   /** The node of a configured session. If that is per-host, its {@link HostTable} goes on. */
   public int session(Headers headers, Direction direction) {
+    return session(headers, direction, firstSlot(Endpoint.customer(direction), headers));
+  }
+
+  /**
+   * Finds the {@link #session} of each frame of a burst. A large table is read in a loop that does
+   * nothing else, because cache misses overlap only when few instructions lie between them.
+   *
+   * @return a sum of what was read, which the caller must store lest the compiler drop those reads
+   */
+  @API(status = INTERNAL)
+  public long sessions(Headers[] frames, int count, Direction direction, int[] sessions) {
+    Endpoint customer = Endpoint.customer(direction);
+    int[] slots = sessions; // Each gives way to its frame's session.
+    for (int i = 0; i < count; i++) {
+      slots[i] = firstSlot(customer, frames[i]);
+    }
+    long sum = isLarge ? claims.fetch(slots, count) : 0;
+    for (int i = 0; isLarge && hasAddressesInVlans && i < count; i++) {
+      sum += fetchInVlan(customer, frames[i]);
+    }
+    for (int i = 0; i < count; i++) {
+      sessions[i] = session(frames[i], direction, slots[i]);
+    }
+    return sum;
+  }
+
+  private int firstSlot(Endpoint end, Headers headers) {
+    return claims.firstSlot(headers.isIpv6(), end.high(headers), end.low(headers));
+  }
+
+  private long fetchInVlan(Endpoint end, Headers headers) {
+    return claims.fetchInVlan(
+        headers.isIpv6(), end.high(headers), end.low(headers), VlanScope.of(headers));
+  }
+
+  private int session(Headers headers, Direction direction, int firstSlot) {
     Endpoint customer = Endpoint.customer(direction);
     int node = rules.lookUp(headers, direction);
     if (node == NO_MATCH) {
-      node = ofAddress(customer, headers);
+      node = ofAddress(customer, headers, firstSlot);
     }
     if (node == NO_MATCH) {
       node = ofLinkLayer(customer.mac(headers), VlanScope.of(headers));
@@ -211,9 +247,13 @@ public final class Classifier {
   }
 
   private int ofAddress(Endpoint end, Headers headers) {
+    return ofAddress(end, headers, firstSlot(end, headers));
+  }
+
+  private int ofAddress(Endpoint end, Headers headers, int firstSlot) {
     return headers.hasAddresses()
         ? claims.ofAddress(
-            headers.isIpv6(), end.high(headers), end.low(headers), VlanScope.of(headers))
+            firstSlot, headers.isIpv6(), end.high(headers), end.low(headers), VlanScope.of(headers))
         : NO_MATCH;
   }
 

@@ -69,10 +69,12 @@ final class KeyTable {
   }
 
   int get(long high, long low, int tag) {
-    if (size == 0) {
-      return MISSING;
-    }
-    for (int slot = home(high, low, tag); ; slot = (slot + 1) & mask) {
+    return size == 0 ? MISSING : get(home(high, low, tag), high, low, tag);
+  }
+
+  /** The same, for a key whose {@link #home} is known. */
+  int get(int home, long high, long low, int tag) {
+    for (int slot = home; ; slot = (slot + 1) & mask) {
       long[] page = pages[slot >>> PAGE_BITS];
       int at = offset(slot);
       long entry = page[at + ENTRY];
@@ -85,9 +87,13 @@ final class KeyTable {
     }
   }
 
-  /** Reads where a search for the key begins, which brings it into the cache. */
-  long fetch(long high, long low, int tag) {
-    int slot = home(high, low, tag);
+  /** The slot at which a search for the key begins. */
+  int home(long high, long low, int tag) {
+    return (int) Hash.of(seed, high, low + tag) & mask;
+  }
+
+  /** Reads a slot, which brings it into the cache. */
+  long fetch(int slot) {
     long[] page = pages[slot >>> PAGE_BITS];
     return page[offset(slot)] + page[offset(slot) + slotLongs - 1];
   }
@@ -180,10 +186,6 @@ final class KeyTable {
 
   private long low(long[] page, int at) {
     return slotLongs > LOW ? page[at + LOW] : 0;
-  }
-
-  private int home(long high, long low, int tag) {
-    return (int) Hash.of(seed, high, low + tag) & mask;
   }
 
   private static int tagOf(long entry) {

@@ -72,22 +72,32 @@ final class PrefixSearch {
   }
 
   long search(int scope, long high, long low) {
+    return searchFrom(firstSlot(scope, high, low), scope, high, low);
+  }
+
+  /** Where a search looks first. */
+  int firstSlot(int scope, long high, long low) {
+    Length first = root;
+    return first == null
+        ? 0
+        : table.home(high & first.highMask, low & first.lowMask, tag(scope, first.bits));
+  }
+
+  long searchFrom(int firstSlot, int scope, long high, long low) {
     Length first = root;
     if (first == null) {
       return NO_MATCH;
     }
     // Most frames end at the first probe, which is kept out of the recursion so that it inlines.
-    int entry = entry(high & first.highMask, low & first.lowMask, tag(scope, first.bits));
+    int tag = tag(scope, first.bits);
+    int entry = Math.max(0, table.get(firstSlot, high & first.highMask, low & first.lowMask, tag));
     return entry != 0 && entry < MARKER
         ? match(first, entry)
         : goOn(first, entry, scope, high, low);
   }
 
-  long fetch(int scope, long high, long low) {
-    Length first = root;
-    return first == null
-        ? 0
-        : table.fetch(high & first.highMask, low & first.lowMask, tag(scope, first.bits));
+  long fetch(int slot) {
+    return table.fetch(slot);
   }
 
   int get(int scope, long high, long low, int bits) {

@@ -108,9 +108,19 @@ final class PrefixTable {
     return family(prefix.isIpv6()).get(scope, prefix.high(), prefix.low(), prefix.lengthBits());
   }
 
-  /** Fetches what a search reads first. */
-  long fetch(boolean isIpv6, int scope, long high, long low) {
-    return family(isIpv6).fetch(scope, high, low);
+  /** Where a search looks first: a slot for IPv4, or the complement of one for IPv6. */
+  int firstSlot(boolean isIpv6, int scope, long high, long low) {
+    return isIpv6 ? ~ipv6.firstSlot(scope, high, low) : ipv4.firstSlot(scope, high, low);
+  }
+
+  /** Brings a {@link #firstSlot} into the cache. */
+  long fetch(int slot) {
+    return slot < 0 ? ipv6.fetch(~slot) : ipv4.fetch(slot);
+  }
+
+  /** As {@link #search}, for an address whose {@link #firstSlot} is known. */
+  long searchFrom(int slot, int scope, long high, long low) {
+    return family(slot < 0).searchFrom(slot < 0 ? ~slot : slot, scope, high, low);
   }
 
   void putIfAbsent(PrefixEntry entry) {
