@@ -47,6 +47,14 @@ class DisciplinePropertiesTest {
         Discipline.WF2Q_PLUS, tree);
   }
 
+  /** On each, a change forgave the lead of a sibling that waited for its cap. */
+  @ParameterizedTest
+  @ValueSource(ints = {1046, 1728, 2743})
+  void aChangeCostsTheOnlyReadyChildNoTurn(int tree) {
+    TreeProperty.MINIMUMS_AND_CAPS_HOLD_AMID_BURSTS_AND_CONSTANT_CHANGES.check(
+        Discipline.MK_WFQ, tree);
+  }
+
   @Test
   void aSessionUnderFiveCappedGroupsStaysWithinItsLag() {
     TreeProperty.MINIMUMS_AND_CAPS_HOLD_AS_FRAMES_COME_PASS_AND_ARE_DROPPED.check(

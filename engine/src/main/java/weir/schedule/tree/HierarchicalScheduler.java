@@ -276,17 +276,19 @@ public abstract class HierarchicalScheduler<N extends ChildNode, L extends Level
   }
 
   private void withdraw(N node) {
-    leave(node);
-    node.part(clockOf(node));
-    node.state = SchedulerNode.IDLE;
-    if (--nodes[node.parent].work == 0) {
+    unqueue(node);
+    if (nodes[node.parent].work == 0) {
       onEmptied(levels[node.parent]);
     }
   }
 
+  /** Makes a node idle. The caller sees to a level that this empties. */
   final void unqueue(N node) {
     if (node.state == SchedulerNode.READY) {
-      withdraw(node);
+      leave(node);
+      node.part(clockOf(node));
+      node.state = SchedulerNode.IDLE;
+      nodes[node.parent].work--;
     } else if (node.state == SchedulerNode.PARKED) {
       timers.cancel(node.id);
       node.state = SchedulerNode.IDLE;

@@ -75,9 +75,16 @@ final class HierarchyEditor<N extends ChildNode, L extends Level> {
     scheduler.unqueue(node);
     open(node, levels[oldParent.id], nowNanos);
     node.inheritLead(leadFrames, isCompeting, scheduler.clockOf(node));
-    if (state != SchedulerNode.IDLE && node.work > 0) {
+    boolean hasWork = state != SchedulerNode.IDLE && node.work > 0;
+    if (hasWork) {
       node.state = SchedulerNode.PARKED; // It has not been idle.
       scheduler.joinOrPark(node, nowNanos);
+    }
+    // Only now: a level that emptied for that moment would forgive its parked children's leads.
+    if (state == SchedulerNode.READY && oldParent.work == 0) {
+      scheduler.onEmptied(levels[oldParent.id]);
+    }
+    if (hasWork) {
       scheduler.propagate(nodes[node.parent], nowNanos);
     }
     scheduler.propagate(oldParent, nowNanos);
