@@ -3,14 +3,12 @@ package weir.schedule;
 import weir.policy.Tree;
 import weir.schedule.order.DeadlineQueue;
 import weir.schedule.order.Heap;
-import weir.schedule.order.HeapTimers;
 import weir.schedule.order.Steps;
 import weir.schedule.tree.ByteClock;
 import weir.schedule.tree.CappedScheduler;
 import weir.schedule.tree.ChildNode;
 import weir.schedule.tree.HierarchicalScheduler;
 import weir.schedule.tree.Level;
-import weir.schedule.tree.NodePool;
 import weir.schedule.tree.SchedulerNode;
 import weir.schedule.tree.VirtualTime;
 
@@ -26,7 +24,6 @@ final class APeq extends HierarchicalScheduler<APeq.APeqNode, APeq.APeqLevel> {
   /** A child that its minimum keeps above the level is remembered as only this far ahead. */
   private static final int MEMORY_FRAMES = 16;
 
-  private final int[] positions;
   private final DeadlineQueue.Index index;
 
   static final class APeqNode extends ChildNode {
@@ -83,19 +80,13 @@ final class APeq extends HierarchicalScheduler<APeq.APeqNode, APeq.APeqLevel> {
   }
 
   APeq(Tree tree) {
-    this(tree, new int[capacity(tree)]);
-  }
-
-  private APeq(Tree tree, int[] positions) {
     super(
         tree,
         new APeqNode[capacity(tree)],
         APeqNode::new,
         new APeqLevel[capacity(tree)],
-        new HeapTimers(NodePool.room(tree, tree.size()), positions),
         Reservations::allowanceNanos);
 
-    this.positions = positions;
     index = new DeadlineQueue.Index(new int[positions.length]);
     addGroups();
   }

@@ -1,11 +1,9 @@
 package weir.schedule;
 
 import weir.policy.Tree;
-import weir.schedule.order.HeapTimers;
 import weir.schedule.tree.Caps;
 import weir.schedule.tree.ChildNode;
 import weir.schedule.tree.HierarchicalScheduler;
-import weir.schedule.tree.NodePool;
 
 /**
  * First come, first served, among the sessions whose caps are open. Minimums and weights count for
@@ -15,22 +13,15 @@ final class Fifo extends HierarchicalScheduler<ChildNode, HeapLevel> {
   private static final int ALLOWANCE_FRAMES_PER_LEVEL = 2;
 
   private final Heads heads;
-  private final int[] positions;
 
   Fifo(Tree tree, Heads heads) {
-    this(tree, heads, new int[capacity(tree)]);
-  }
-
-  private Fifo(Tree tree, Heads heads, int[] positions) {
     super(
         tree,
         new ChildNode[capacity(tree)],
         ChildNode::new,
         new HeapLevel[capacity(tree)],
-        new HeapTimers(NodePool.room(tree, tree.size()), positions),
         Caps.Allowance.framesPerLevel(ALLOWANCE_FRAMES_PER_LEVEL));
     this.heads = heads;
-    this.positions = positions;
     addGroups();
   }
 

@@ -1,14 +1,12 @@
 package weir.schedule;
 
 import weir.policy.Tree;
-import weir.schedule.order.HeapTimers;
 import weir.schedule.tree.ByteClock;
 import weir.schedule.tree.CapClock;
 import weir.schedule.tree.CappedScheduler;
 import weir.schedule.tree.Caps;
 import weir.schedule.tree.ChildNode;
 import weir.schedule.tree.HierarchicalScheduler;
-import weir.schedule.tree.NodePool;
 import weir.schedule.tree.SchedulerNode;
 
 /**
@@ -27,7 +25,6 @@ final class MkWfq extends HierarchicalScheduler<MkWfq.MkNode, HeapLevel> {
   private static final long LONGEST_DEBT_NANOS = 2_000_000_000L;
 
   private final Heads heads;
-  private final int[] positions;
 
   static final class MkNode extends ChildNode {
     private long shareBps;
@@ -59,19 +56,13 @@ final class MkWfq extends HierarchicalScheduler<MkWfq.MkNode, HeapLevel> {
   }
 
   MkWfq(Tree tree, Heads heads) {
-    this(tree, heads, new int[capacity(tree)]);
-  }
-
-  private MkWfq(Tree tree, Heads heads, int[] positions) {
     super(
         tree,
         new MkNode[capacity(tree)],
         MkNode::new,
         new HeapLevel[capacity(tree)],
-        new HeapTimers(NodePool.room(tree, tree.size()), positions),
         Caps.Allowance.framesPerLevel(ALLOWANCE_FRAMES_PER_LEVEL));
     this.heads = heads;
-    this.positions = positions;
     addGroups();
   }
 

@@ -2,14 +2,12 @@ package weir.schedule;
 
 import weir.policy.Tree;
 import weir.schedule.order.DeadlineQueue;
-import weir.schedule.order.HeapTimers;
 import weir.schedule.order.Steps;
 import weir.schedule.tree.ByteClock;
 import weir.schedule.tree.Caps;
 import weir.schedule.tree.ChildNode;
 import weir.schedule.tree.HierarchicalScheduler;
 import weir.schedule.tree.Level;
-import weir.schedule.tree.NodePool;
 import weir.schedule.tree.SchedulerNode;
 import weir.schedule.tree.VirtualTime;
 
@@ -74,16 +72,11 @@ final class QosFq extends HierarchicalScheduler<QosFq.QosFqNode, QosFq.QosFqLeve
   }
 
   QosFq(Tree tree, Heads heads) {
-    this(tree, heads, new int[capacity(tree)]);
-  }
-
-  private QosFq(Tree tree, Heads heads, int[] positions) {
     super(
         tree,
         new QosFqNode[capacity(tree)],
         QosFqNode::new,
         new QosFqLevel[capacity(tree)],
-        new HeapTimers(NodePool.room(tree, tree.size()), positions),
         Caps.Allowance.framesPerLevel(ALLOWANCE_FRAMES_PER_LEVEL));
     this.heads = heads;
     index = new DeadlineQueue.Index(positions);

@@ -2,12 +2,10 @@ package weir.schedule;
 
 import weir.policy.Tree;
 import weir.schedule.order.DeadlineQueue;
-import weir.schedule.order.HeapTimers;
 import weir.schedule.order.Steps;
 import weir.schedule.tree.Caps;
 import weir.schedule.tree.ChildNode;
 import weir.schedule.tree.HierarchicalScheduler;
-import weir.schedule.tree.NodePool;
 import weir.schedule.tree.ServiceTime;
 
 /**
@@ -42,16 +40,11 @@ final class Wf2qPlus extends HierarchicalScheduler<Wf2qPlus.Wf2qPlusNode, Wf2qPl
   }
 
   Wf2qPlus(Tree tree, Heads heads) {
-    this(tree, heads, new int[capacity(tree)]);
-  }
-
-  private Wf2qPlus(Tree tree, Heads heads, int[] positions) {
     super(
         tree,
         new Wf2qPlusNode[capacity(tree)],
         Wf2qPlusNode::new,
         new Wf2qPlusLevel[capacity(tree)],
-        new HeapTimers(NodePool.room(tree, tree.size()), positions),
         Caps.Allowance.framesPerLevel(ALLOWANCE_FRAMES_PER_LEVEL));
     this.heads = heads;
     index = new DeadlineQueue.Index(positions);

@@ -5,10 +5,16 @@ import weir.schedule.Scheduler;
 /** Timers that are exact to the nanosecond, at O(log n) each. */
 public final class HeapTimers implements Timers {
   private final Heap parked;
+  private final int[] positions;
 
   /** The positions may be those of the queues that a node is in while it is not parked. */
   public HeapTimers(int capacity, int[] positions) {
     parked = new Heap(capacity, positions);
+    this.positions = positions;
+  }
+
+  public int[] positions() {
+    return positions;
   }
 
   @Override

@@ -2,6 +2,7 @@ package weir.schedule.tree;
 
 import java.util.function.Supplier;
 import weir.policy.Tree;
+import weir.schedule.order.HeapTimers;
 import weir.schedule.order.Steps;
 import weir.schedule.order.Timers;
 
@@ -18,6 +19,9 @@ public abstract class HierarchicalScheduler<N extends ChildNode, L extends Level
   /** By the number of a group, the link included. */
   protected final L[] levels;
 
+  /** Where each node is in the timers' heap, and in a discipline's while it is not parked. */
+  protected final int[] positions;
+
   private final HierarchyEditor<N, L> editor;
   private final Timers timers;
 
@@ -27,7 +31,18 @@ public abstract class HierarchicalScheduler<N extends ChildNode, L extends Level
   /** The session that has been named and has not sent yet. Its head may be in the caller's hand. */
   private int named = NONE;
 
-  /** The discipline's constructor must end with {@link #addGroups}. */
+  /** With exact timers. The discipline's constructor must end with {@link #addGroups}. */
+  protected HierarchicalScheduler(
+      Tree tree, N[] nodes, Supplier<N> maker, L[] levels, Caps.Allowance allowance) {
+    this(
+        tree,
+        nodes,
+        maker,
+        levels,
+        new HeapTimers(NodePool.room(tree, tree.size()), new int[nodes.length]),
+        allowance);
+  }
+
   protected HierarchicalScheduler(
       Tree tree,
       N[] nodes,
@@ -38,6 +53,7 @@ public abstract class HierarchicalScheduler<N extends ChildNode, L extends Level
     super(tree, nodes, maker, allowance);
     this.levels = levels;
     this.timers = timers;
+    positions = timers instanceof HeapTimers heap ? heap.positions() : new int[0];
     editor = new HierarchyEditor<>(this, maker, timers);
   }
 
