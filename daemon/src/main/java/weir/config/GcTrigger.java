@@ -67,14 +67,17 @@ public final class GcTrigger {
     long collectedNanos = System.nanoTime();
     for (Duration pause = IDLE_LOOK; ; ) {
       long earlierBytes = usedBytes();
+      boolean wasRequested = isRequested; // Whoever asked has a moment to let go of the garbage.
       LockSupport.parkNanos(pause.toNanos());
-      TURN.lock();
+      if (!TURN.tryLock()) {
+        continue;
+      }
       try {
         long usedBytes = usedBytes();
         pause = usedBytes - earlierBytes > NEGLIGIBLE_BYTES ? BUSY_LOOK : IDLE_LOOK;
         liveBytes = Math.min(liveBytes, usedBytes);
         Duration since = Duration.ofNanos(System.nanoTime() - collectedNanos);
-        if (isRequested || isDue(liveBytes, usedBytes, since)) {
+        if (wasRequested || isDue(liveBytes, usedBytes, since)) {
           isRequested = false;
           System.gc();
           liveBytes = usedBytes();

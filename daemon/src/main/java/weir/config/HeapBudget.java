@@ -52,6 +52,7 @@ public final class HeapBudget {
   private static volatile long runningBytes;
 
   private long rows;
+  private long earlierRows;
   private long textBytes;
 
   /** What a session will need beyond the usual, once its schedule or its quota sets its rates. */
@@ -72,6 +73,7 @@ public final class HeapBudget {
    */
   public void admitTable(Path file) {
     var origin = new Origin(file.toString(), 0);
+    earlierRows = rows;
     try (InputStream in = ConfigFiles.open(file)) {
       if (ConfigFiles.copy(file) == null && Files.size(file) > Limits.MAX_FILE_BYTES) {
         return; // No heap would help, and reading it says so.
@@ -87,6 +89,11 @@ public final class HeapBudget {
         Wording.count(Math.max(0, rows - 1), "row"),
         bytes(members, 0) + TEXT_COPIES * textBytes,
         runningBytes);
+  }
+
+  /** About how many customers the table that was admitted last can have. */
+  public int lastTableRows() {
+    return (int) Math.min(rows - earlierRows, Limits.MAX_SESSIONS);
   }
 
   /** For rows with many addresses or ranges, which show only as they are read. Takes the total. */

@@ -1,5 +1,6 @@
 package weir.policy;
 
+import static org.apiguardian.api.API.Status.INTERNAL;
 import static weir.policy.Wording.quote;
 
 import java.math.BigInteger;
@@ -11,6 +12,7 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 import weir.policy.Selector.VlanId;
 
@@ -76,6 +78,13 @@ public final class AddressText {
     return prefix;
   }
 
+  /** The address, if this stretch of the text is four octets and nothing else. */
+  @API(status = INTERNAL)
+  public static @Nullable Prefix ipv4Host(String text, int start, int end) {
+    long address = ipv4(text, start, end);
+    return address < 0 ? null : Prefix.ipv4((int) address, 32);
+  }
+
   /** Reads {@code 02:00:5e:00:53:01}, the same with dashes, or {@code 0200.5e00.5301}. */
   public static long mac(String text) {
     Matcher form = MAC.matcher(text.strip());
@@ -113,8 +122,7 @@ public final class AddressText {
   /** One address. An IPv4-mapped one is the IPv4 address, as it will be on the wire. */
   private static @Nullable Prefix address(String text) {
     if (text.indexOf(':') < 0) {
-      long address = ipv4(text);
-      return address < 0 ? null : Prefix.ipv4((int) address, 32);
+      return ipv4Host(text, 0, text.length());
     }
     if (!IPV6.matcher(text).matches()) {
       return null;
@@ -131,23 +139,26 @@ public final class AddressText {
   }
 
   /** Four decimal octets, which spreadsheets pad with zeros so that they sort; or -1. */
-  private static long ipv4(String text) {
+  private static long ipv4(String text, int start, int end) {
     long address = 0;
-    int start = 0;
+    int from = start;
     for (int octets = 1; octets <= 4; octets++) {
-      int end = octets == 4 ? text.length() : text.indexOf('.', start);
-      int octet = decimal(text, start, end);
+      int to = octets == 4 ? end : from;
+      while (to < end && text.charAt(to) != '.') {
+        to++;
+      }
+      int octet = decimal(text, from, to);
       if (octet < 0 || octet > 255) {
         return -1;
       }
       address = (address << 8) | octet;
-      start = end + 1;
+      from = to + 1;
     }
     return address;
   }
 
   private static int lengthBits(String text, Prefix address) {
-    long netmask = address.isIpv6() ? -1 : ipv4(text);
+    long netmask = address.isIpv6() ? -1 : ipv4(text, 0, text.length());
     if (netmask < 0) {
       return decimal(text);
     }

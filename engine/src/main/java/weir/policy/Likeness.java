@@ -27,7 +27,7 @@ final class Likeness {
       return false;
     }
     for (int i = 0; i < was.size(); i++) {
-      if (!was.get(i).withOrigin(is.get(i).origin()).equals(is.get(i))) {
+      if (!was.get(i).selectsLike(is.get(i))) {
         return false;
       }
     }

@@ -86,7 +86,7 @@ final class MemberIndex {
     int node = free == null ? size++ : free.node();
     free = free == null ? null : free.next();
     byNode.set(node, member);
-    byName.put(node, names);
+    byName.putIfAbsent(name(node), node, names);
     sessionCount += member instanceof Session ? 1 : 0;
     groupCount += member instanceof Group ? 1 : 0;
     if (lastSerial != 0) {
@@ -102,7 +102,7 @@ final class MemberIndex {
 
   /** The node is not given out again before {@link #release}. */
   void remove(int node) {
-    byName.remove(node, names);
+    byName.remove(name(node), names);
     sessionCount -= get(node) instanceof Session ? 1 : 0;
     groupCount -= get(node) instanceof Group ? 1 : 0;
     byNode.set(node, null);

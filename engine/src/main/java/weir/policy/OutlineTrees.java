@@ -1,5 +1,7 @@
 package weir.policy;
 
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 import weir.policy.Outline.HostPlaces;
 import weir.policy.Outline.Kind;
 import weir.policy.Tree.Spec;
@@ -27,9 +29,10 @@ final class OutlineTrees {
         tree.put(places.overflowNode() + place, host);
       }
     }
-    for (int node : outline.sessionNodes()) {
-      if (outline.session(node).perHost() == null) {
-        tree.put(node, spec(outline, node, direction));
+    var recent = new RecentSpecs(outline, direction);
+    for (int node = Tree.ROOT + 1; node < outline.size(); node++) {
+      if (outline.members.get(node) instanceof Session session && session.perHost() == null) {
+        tree.put(node, recent.of(node, session));
       }
     }
     int last = outline.size() - 1;
@@ -79,5 +82,34 @@ final class OutlineTrees {
     long hostsBps = perHost.share().min().bps(direction) * (count <= perHost.limit() ? count : 1);
     Spec spec = Spec.of(parent, session.share(), direction, null);
     return spec.minBps() > 0 ? spec : spec.withMinBps(hostsBps);
+  }
+
+  /** Most sessions have the terms of one seen lately, and need neither a look-up nor an object. */
+  private static final class RecentSpecs {
+    private static final int SLOT_BITS = 12;
+
+    private final Outline outline;
+    private final Direction direction;
+    private final @Nullable Session[] sessions = new Session[1 << SLOT_BITS];
+    private final Spec[] specs = new Spec[1 << SLOT_BITS];
+
+    RecentSpecs(Outline outline, Direction direction) {
+      this.outline = outline;
+      this.direction = direction;
+    }
+
+    Spec of(int node, Session session) {
+      long key = session.share().max().bps(direction) + Objects.hashCode(session.parent());
+      int slot = (int) ((key * 0x9e3779b97f4a7c15L) >>> (Long.SIZE - SLOT_BITS));
+      Session like = sessions[slot];
+      if (like == null
+          || !like.share().equals(session.share())
+          || !like.treatment().equals(session.treatment())
+          || !Objects.equals(like.parent(), session.parent())) {
+        sessions[slot] = session;
+        specs[slot] = spec(outline, node, direction);
+      }
+      return specs[slot];
+    }
   }
 }

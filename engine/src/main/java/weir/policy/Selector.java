@@ -3,6 +3,7 @@ package weir.policy;
 import static org.apiguardian.api.API.Status.INTERNAL;
 
 import java.util.List;
+import java.util.Objects;
 import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
@@ -13,6 +14,15 @@ public sealed interface Selector {
   /** The only VLAN in which this address counts. Null for all, and for what is not an address. */
   default @Nullable VlanId inVlan() {
     return null;
+  }
+
+  /** Whether the two differ at most in where they were written. */
+  @API(status = INTERNAL)
+  default boolean selectsLike(Selector other) {
+    if (this instanceof Ip ip && other instanceof Ip otherIp) { // A million need no copy.
+      return ip.prefix.equals(otherIp.prefix) && Objects.equals(ip.inVlan, otherIp.inVlan);
+    }
+    return withOrigin(other.origin()).equals(other);
   }
 
   /** The same selector, as if written elsewhere. */

@@ -21,11 +21,14 @@ final class NodeMap {
     Arrays.fill(previousNodes, NO_NODE);
     Arrays.fill(nextNodes, NO_NODE);
     pair(Tree.ROOT, Tree.ROOT);
+    int lastFound = Tree.ROOT;
     for (int node = Tree.ROOT + 1; node < next.size(); node++) {
-      boolean isNamed = next.kind(node) == Kind.SESSION || next.kind(node) == Kind.GROUP;
-      int previousNode = isNamed ? previous.node(next.name(node)) : NO_NODE;
+
+      int previousNode =
+          isNamed(next, node) ? find(previous, next.name(node), lastFound + 1) : NO_NODE;
       if (previousNode != NO_NODE) {
         pair(previousNode, node);
+        lastFound = previousNode;
       }
     }
     Map<Integer, HostPlaces> previousPlaces = new HashMap<>();
@@ -46,6 +49,17 @@ final class NodeMap {
   /** The new number of an old node, or {@link Outline#NO_NODE}. */
   int nextNode(int previousNode) {
     return previousNode == NO_NODE ? NO_NODE : nextNodes[previousNode];
+  }
+
+  /** Members mostly keep their order, and a look-up misses the cache. */
+  private static int find(Outline outline, String name, int likelyNode) {
+    return isNamed(outline, likelyNode) && outline.name(likelyNode).equals(name)
+        ? likelyNode
+        : outline.node(name);
+  }
+
+  private static boolean isNamed(Outline outline, int node) {
+    return outline.kind(node) == Kind.SESSION || outline.kind(node) == Kind.GROUP;
   }
 
   private void pair(int previousNode, int nextNode) {

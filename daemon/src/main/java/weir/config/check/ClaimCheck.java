@@ -59,9 +59,11 @@ final class ClaimCheck {
   }
 
   private final Problems problems;
+  private final LoneAddresses lone;
   private final List<Claim> claims = new ArrayList<>();
 
-  ClaimCheck(Problems problems) {
+  ClaimCheck(List<Session> sessions, Problems problems) {
+    lone = new LoneAddresses(sessions);
     this.problems = problems;
   }
 
@@ -75,7 +77,9 @@ final class ClaimCheck {
       Range range = end - start == 1 ? null : range(selectors.get(start), selectors.get(end - 1));
       for (int i = start; i < end; i++) {
         Selector selector = selectors.get(i);
-        if (!(selector instanceof Selector.Match || selector instanceof Selector.HostOfParent)) {
+        if (!(selector instanceof Selector.Match
+            || selector instanceof Selector.HostOfParent
+            || lone.contains(selector))) {
           AddressKey key = AddressKey.of(selector);
           claims.add(new Claim(key.kind(), key.high(), key.low(), session, selector, range));
         }

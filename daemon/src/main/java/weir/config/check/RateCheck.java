@@ -132,11 +132,14 @@ public final class RateCheck {
   }
 
   private void checkCap(int node, int named, String key) {
+    if (!isAboveCeiling(down, node) && !isAboveCeiling(up, node)) {
+      return; // Before the lambdas, which a million sessions would each allocate.
+    }
     int parent = down.parent(node);
     warn(
         "caps above their parents'",
         named,
-        tree -> tree.isCapped(node) && tree.capBps(node) > tree.ceilingBps(parent),
+        tree -> isAboveCeiling(tree, node),
         tree -> {
           int binding = parent;
           while (tree.capBps(binding) > tree.ceilingBps(parent)) {
@@ -150,6 +153,10 @@ public final class RateCheck {
                   format(tree.capBps(binding)),
                   describe(binding));
         });
+  }
+
+  private static boolean isAboveCeiling(Tree tree, int node) {
+    return tree.isCapped(node) && tree.capBps(node) > tree.ceilingBps(tree.parent(node));
   }
 
   private void checkHostMinimum(HostPlaces places) {

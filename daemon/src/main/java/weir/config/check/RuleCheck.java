@@ -42,7 +42,8 @@ final class RuleCheck {
   void add(Session session) {
     boolean hasAddress = false;
     int firstRank = rules.size();
-    for (Selector selector : session.selectors()) {
+    for (int i = 0; i < session.selectors().size(); i++) {
+      Selector selector = session.selectors().get(i);
       hasAddress |= selector instanceof Selector.Ip || selector instanceof Selector.Mac;
       if (selector instanceof Match rule) {
         if (rules.size() == Limits.MAX_MATCH_RULES) {

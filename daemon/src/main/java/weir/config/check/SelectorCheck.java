@@ -20,7 +20,7 @@ public final class SelectorCheck {
   }
 
   public void run() {
-    var claims = new ClaimCheck(problems);
+    var claims = new ClaimCheck(policy.sessions(), problems);
     var rules = new RuleCheck(policy, problems);
     var hosts = new PerHostCheck(problems);
     var queues = new QueueCheck(policy.discipline(), problems);

@@ -5,18 +5,19 @@ import static weir.policy.Wording.number;
 import static weir.policy.Wording.quote;
 
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 import weir.config.Problems;
 import weir.config.keys.SessionKeys;
 import weir.policy.Direction;
 import weir.policy.Group;
 import weir.policy.Limits;
+import weir.policy.NameIndex;
 import weir.policy.Origin;
 import weir.policy.Outline;
 import weir.policy.PerHost;
@@ -31,15 +32,20 @@ import weir.policy.Wording;
 public final class StructureCheck {
   private final Policy policy;
   private final Problems problems;
-  private final Map<String, Origin> names;
+
+  /** Numbered from 1, the groups first. */
+  private final NameIndex names;
+
+  private final IntFunction<String> nameOf = this::name;
   private final Map<String, Group> groups = new LinkedHashMap<>();
   private final Set<String> perHostSessions = new HashSet<>();
+  private int named;
   private long hostPlaces;
 
   public StructureCheck(Policy policy, Problems problems) {
     this.policy = policy;
     this.problems = problems;
-    names = new HashMap<>(policy.sessions().size() / 3 * 4 + 16);
+    names = new NameIndex(policy.groups().size() + policy.sessions().size());
   }
 
   public void run() {
@@ -93,19 +99,32 @@ public final class StructureCheck {
   }
 
   private void checkName(String name, Origin origin) {
-    Origin first = names.putIfAbsent(name, origin);
+    int first = names.putIfAbsent(name, ++named, nameOf);
     if (name.equals(Session.DEFAULT_NAME)) {
       problems.error(
           origin,
           "the name \"default\" is kept for what nothing matches; choose another,"
               + " or set default { ... }");
-    } else if (first != null && !name.equals(SessionKeys.NO_NAME)) {
+    } else if (first != Outline.NO_NODE && !name.equals(SessionKeys.NO_NAME)) {
       problems.error(
-          origin, () -> "the name " + quote(name) + " is also used at " + first + "; rename one");
+          origin,
+          () -> "the name " + quote(name) + " is also used at " + origin(first) + "; rename one");
     } else if (3 * name.length() > Limits.MAX_NAME_BYTES
         && name.getBytes(UTF_8).length > Limits.MAX_NAME_BYTES) {
       problems.error(origin, quote(name) + " is longer than the limit of 256 bytes");
     }
+  }
+
+  private String name(int number) {
+    int place = number - 1 - policy.groups().size();
+    return place < 0 ? policy.groups().get(number - 1).name() : policy.sessions().get(place).name();
+  }
+
+  private Origin origin(int number) {
+    int place = number - 1 - policy.groups().size();
+    return place < 0
+        ? policy.groups().get(number - 1).origin()
+        : policy.sessions().get(place).origin();
   }
 
   private void checkParent(@Nullable String parent, Origin origin) {
@@ -115,9 +134,10 @@ public final class StructureCheck {
   }
 
   private String unknownParent(String parent) {
-    if (names.containsKey(parent)) {
+    int namesake = names.get(parent, nameOf);
+    if (namesake != Outline.NO_NODE) {
       return "the parent %s is a session (%s); name a group or, for a plain session, a per-host session written before it"
-          .formatted(quote(parent), names.get(parent));
+          .formatted(quote(parent), origin(namesake));
     }
     String hint = Wording.hint(parent, groups.keySet());
     return "there is no group " + quote(parent) + (hint.isEmpty() ? "; add it to groups" : hint);

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 import weir.config.Keywords;
 import weir.config.table.Column.Heading;
 import weir.config.table.CsvFile;
-import weir.config.table.CsvFile.Row;
+import weir.config.table.TableRow;
 
 /**
  * Where the columns of a {@code ShapedDevices.csv} are. Like LibreQoS, this goes by the header
@@ -101,10 +101,10 @@ public final class LibreQosHeader {
   }
 
   /** LibreQoS's own example has rows of the classic thirteen under a header of fifteen. */
-  LibreQosHeader forRow(Row row) {
+  LibreQosHeader forRow(TableRow row) {
     boolean isClassicRow =
         index(Field.IPV4) == Field.DOWNLOAD_MIN.ordinal()
-            && row.cells().size() <= CLASSIC_COLUMNS + 1
+            && row.width() <= CLASSIC_COLUMNS + 1
             && NUMBER.matcher(row.cell(Field.DOWNLOAD_MIN.ordinal())).matches();
     return isClassicRow ? of(List.of()) : this;
   }
@@ -117,7 +117,7 @@ public final class LibreQosHeader {
     return indexes[field.ordinal()];
   }
 
-  String cell(Row row, Field field) {
+  String cell(TableRow row, Field field) {
     return row.cell(index(field));
   }
 

@@ -18,10 +18,10 @@ import weir.config.libreqos.LibreQosHeader.Field;
 import weir.config.table.CellText;
 import weir.config.table.Column.Heading;
 import weir.config.table.CsvFile;
-import weir.config.table.CsvFile.Row;
 import weir.config.table.Customers;
 import weir.config.table.Customers.Customer;
 import weir.config.table.RateCells;
+import weir.config.table.TableRow;
 import weir.policy.BadInputException;
 import weir.policy.RateText;
 import weir.policy.Rates;
@@ -83,7 +83,7 @@ public final class LibreQosTable {
     return network.place(customers.sessions());
   }
 
-  private void readRow(Row row, LibreQosHeader layout, LibreQosNetwork network) {
+  private void readRow(TableRow row, LibreQosHeader layout, LibreQosNetwork network) {
     if (layout.cell(row, Field.IPV4).isEmpty()
         && layout.cell(row, Field.IPV6).isEmpty()
         && layout.cell(row, Field.DEVICE_ID).isEmpty()
@@ -91,7 +91,7 @@ public final class LibreQosTable {
       return;
     }
     for (Field field : RATES) {
-      if (row.cells().size() <= layout.index(field)) {
+      if (row.width() <= layout.index(field)) {
         problems.error(
             row.origin(),
             () -> "the row ends before " + layout.title(field) + "; is the file cut off?");
@@ -100,7 +100,7 @@ public final class LibreQosTable {
     }
     if (file.stopsIn(row)
         && layout.heading(Field.COMMENT) != null
-        && row.cells().size() == layout.index(Field.COMMENT)) {
+        && row.width() == layout.index(Field.COMMENT)) {
       problems.error(row.origin(), "the file stops in the middle of this row; is it cut off?");
       return;
     }
@@ -118,7 +118,7 @@ public final class LibreQosTable {
   }
 
   private void readTerms(
-      Row row, LibreQosHeader layout, String name, Customer circuit, @Nullable String parent) {
+      TableRow row, LibreQosHeader layout, String name, Customer circuit, @Nullable String parent) {
     var share =
         new Share(
             new Rates(rate(row, layout, Field.DOWNLOAD_MIN), rate(row, layout, Field.UPLOAD_MIN)),
@@ -146,7 +146,7 @@ public final class LibreQosTable {
     }
   }
 
-  private @Nullable String parent(Row row, LibreQosHeader layout, LibreQosNetwork network) {
+  private @Nullable String parent(TableRow row, LibreQosHeader layout, LibreQosNetwork network) {
     return network.nodeFor(
         layout.cell(row, Field.ANCHOR_NODE_ID),
         layout.cell(row, Field.PARENT_NODE_ID),
@@ -154,7 +154,7 @@ public final class LibreQosTable {
         row.origin());
   }
 
-  private long rate(Row row, LibreQosHeader layout, Field field) {
+  private long rate(TableRow row, LibreQosHeader layout, Field field) {
     String cell = layout.cell(row, field);
     Heading heading = layout.heading(field);
     boolean hasUnit = heading != null && heading.unitBps() != RateText.NO_UNIT;
@@ -174,7 +174,7 @@ public final class LibreQosTable {
   }
 
   /** Weir's fq-codel stands for cake too. A session has one kind of queue for both directions. */
-  private Treatment treatment(Row row, LibreQosHeader layout) {
+  private Treatment treatment(TableRow row, LibreQosHeader layout) {
     String sqm = layout.cell(row, Field.SQM).toLowerCase(Locale.ROOT);
     if (!sqm.isEmpty() && !SQM.matcher(sqm).matches()) {
       refuse(row, layout, Field.SQM, quote(sqm) + " is unknown; write cake, fq_codel or none");
@@ -183,7 +183,7 @@ public final class LibreQosTable {
   }
 
   private void readAddresses(
-      Row row, LibreQosHeader layout, Field field, String name, Customer circuit) {
+      TableRow row, LibreQosHeader layout, Field field, String name, Customer circuit) {
     for (String entry : CellText.entries(layout.cell(row, field))) {
       for (Selector.Ip address : addresses(row, layout, field, entry)) {
         if (address.prefix().isIpv6() || isFree(name, address)) {
@@ -193,7 +193,8 @@ public final class LibreQosTable {
     }
   }
 
-  private List<Selector.Ip> addresses(Row row, LibreQosHeader layout, Field field, String entry) {
+  private List<Selector.Ip> addresses(
+      TableRow row, LibreQosHeader layout, Field field, String entry) {
     try {
       return CellText.addresses(entry, row.origin());
     } catch (BadInputException e) {
@@ -221,7 +222,7 @@ public final class LibreQosTable {
     return first == null;
   }
 
-  private void refuse(Row row, LibreQosHeader layout, Field field, @Nullable String message) {
+  private void refuse(TableRow row, LibreQosHeader layout, Field field, @Nullable String message) {
     problems.error(row.origin(), () -> layout.title(field) + ": " + message);
   }
 }

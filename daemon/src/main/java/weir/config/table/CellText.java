@@ -29,6 +29,11 @@ public final class CellText {
     return isFormula ? text.substring(2, text.length() - 1).strip() : text;
   }
 
+  /** Whether {@link #text} is sure to leave alone an ASCII cell that starts and ends so. */
+  static boolean isTidy(char first, char last) {
+    return first > ' ' && first != '=' && last > ' ';
+  }
+
   /** A number, an address or a word in ASCII, less the apostrophe that marks it as text. */
   static String plain(String cell) {
     String text = cell;

@@ -5,8 +5,6 @@ import java.util.List;
 import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.function.ToLongFunction;
-import java.util.regex.Pattern;
-import org.jspecify.annotations.Nullable;
 import weir.config.Problems;
 import weir.config.TextFile;
 import weir.config.table.Column.Heading;
@@ -21,45 +19,6 @@ public final class CsvFile {
   private static final List<Character> SEPARATORS = List.of(',', ';', '\t', '|');
   private static final int SEARCHED_LINES = 200;
   private static final int LONGEST_HEADER_CHARS = 16_384;
-  private static final Pattern TOTALS = Pattern.compile("(?i)(grand |sub)?(totals?|sum):?");
-
-  /** Cells are tidied, and those past the end of the row are empty. */
-  public record Row(Origin origin, List<String> cells) {
-    String cell(@Nullable Heading heading) {
-      return heading == null ? "" : cell(heading.index());
-    }
-
-    public String cell(int index) {
-      return index < cells.size() ? cells.get(index) : "";
-    }
-
-    /** False for blank rows, and for rules drawn with dashes. */
-    boolean saysSomething() {
-      for (int index = 0; index < cells.size(); index++) {
-        String cell = cells.get(index);
-        for (int i = 0; i < cell.length(); i++) {
-          if (Character.isLetterOrDigit(cell.charAt(i))) {
-            return true;
-          }
-        }
-      }
-      return false;
-    }
-
-    /** Whether a row that has no address is a sum of the others. */
-    public boolean isTotals() {
-      return cells.stream().anyMatch(cell -> TOTALS.matcher(cell).matches());
-    }
-
-    /** The number of cells up to the last one that holds something. */
-    int filledWidth() {
-      int width = cells.size();
-      while (width > 0 && cells.get(width - 1).isEmpty()) {
-        width--;
-      }
-      return width;
-    }
-  }
 
   /** The score is the number of columns that the line names. */
   private record Header(int offset, int line, char separator, List<Heading> headings, long score) {}
@@ -98,17 +57,17 @@ public final class CsvFile {
   }
 
   /** Whether the file stops in this row, with no line end: as one does that was cut off. */
-  public boolean stopsIn(Row row) {
+  public boolean stopsIn(TableRow row) {
     return row.origin().line() == unendedLine;
   }
 
   /** The lines above the header that are not comments. */
-  List<Row> rowsAbove() {
-    List<Row> rows = new ArrayList<>();
+  List<TableRow> rowsAbove() {
+    List<TableRow> rows = new ArrayList<>();
     int line = 1;
     for (String above : text.substring(0, header.offset()).lines().toList()) {
       if (!above.startsWith("#")) {
-        rows.add(new Row(new Origin(name, line), firstRow(above, separator())));
+        rows.add(TableRow.of(new Origin(name, line), firstRow(above, separator())));
       }
       line++;
     }
@@ -121,14 +80,14 @@ public final class CsvFile {
    *
    * @param hashNumbers whether a line that starts like {@code #1042} is a row and not a comment
    */
-  public void forEachRow(boolean hashNumbers, Problems problems, Consumer<Row> action) {
-    var scanner = new CsvScanner(text, header.offset(), header.line(), separator(), hashNumbers);
+  public void forEachRow(boolean hashNumbers, Problems problems, Consumer<TableRow> action) {
+    var scanner = new CsvScanner(text, header.offset(), headerOrigin(), separator(), hashNumbers);
     List<String> headerCells = headings().stream().map(Heading::text).toList();
     try {
       while (scanner.hasRow()) {
-        var row = new Row(new Origin(name, scanner.rowLine()), scanner.nextRow());
+        TableRow row = scanner.nextRow();
         boolean isHeader =
-            row.cell(0).equals(headerCells.isEmpty() ? "" : headerCells.get(0))
+            row.holds(0, headerCells.isEmpty() ? "" : headerCells.get(0))
                 && row.cells().equals(headerCells);
         if (!isHeader && row.saysSomething()) {
           action.accept(row);
@@ -146,17 +105,18 @@ public final class CsvFile {
   }
 
   /** The first rows below the header, to tell what a column holds. */
-  List<Row> sampleRows() {
-    var scanner = new CsvScanner(text, header.offset(), header.line(), separator(), true);
-    List<Row> rows = new ArrayList<>();
+  List<TableRow> sampleRows() {
+    var scanner = new CsvScanner(text, header.offset(), headerOrigin(), separator(), true);
+    List<TableRow> rows = new ArrayList<>();
     try {
       while (rows.size() < SEARCHED_LINES && scanner.hasRow()) {
-        rows.add(new Row(new Origin(name, scanner.rowLine()), List.copyOf(scanner.nextRow())));
+        TableRow row = scanner.nextRow();
+        rows.add(TableRow.of(row.origin(), row.cells()));
       }
     } catch (CsvScanner.OpenQuoteException reportedWhenRead) {
       // The rows before it are sample enough.
     }
-    return rows.stream().skip(1).filter(Row::saysSomething).toList();
+    return rows.stream().skip(1).filter(TableRow::saysSomething).toList();
   }
 
   private static long knownColumns(List<Heading> line, TableOptions options) {
@@ -213,9 +173,9 @@ public final class CsvFile {
 
   /** No cells if the text does not start with a row. */
   private static List<String> firstRow(String text, char separator) {
-    var scanner = new CsvScanner(text, 0, 1, separator, false);
+    var scanner = new CsvScanner(text, 0, Origin.BUILT_IN, separator, false);
     try {
-      return scanner.hasRow() ? scanner.nextRow() : List.of();
+      return scanner.hasRow() ? scanner.nextRow().cells() : List.of();
     } catch (CsvScanner.OpenQuoteException e) {
       return List.of();
     }

@@ -1,7 +1,6 @@
 package weir.config.table;
 
-import java.util.ArrayList;
-import java.util.List;
+import weir.policy.Origin;
 
 /**
  * Cuts text into rows of cells by RFC 4180, in place. Blanks around a cell do not count, and a line
@@ -9,19 +8,13 @@ import java.util.List;
  * table of a million rows needs, so one only checks this class, in the tests.
  */
 final class CsvScanner {
-  private static final int CACHED_COLUMNS = 32;
-  private static final int CACHED_CELLS = 128;
+  private static final char LAST_ASCII = 0x7f;
 
   private final String text;
   private final char separator;
   private final boolean hashNumbers;
-  private final List<String> cells = new ArrayList<>();
-
-  /**
-   * Recent cells of each column, by hash. Most columns repeat a few values, and so cost nothing.
-   */
-  private final String[] recent = new String[CACHED_COLUMNS * CACHED_CELLS];
-
+  private final String file;
+  private final TableRow row;
   private int at;
   private int line;
   private int rowLine;
@@ -36,14 +29,16 @@ final class CsvScanner {
   }
 
   /**
-   * Starts at an offset, which is on the given line.
+   * Starts at an offset, which is at the given place.
    *
    * @param hashNumbers whether a line that starts like {@code #1042} is a row and not a comment
    */
-  CsvScanner(String text, int offset, int line, char separator, boolean hashNumbers) {
+  CsvScanner(String text, int offset, Origin place, char separator, boolean hashNumbers) {
     this.text = text;
     this.at = offset;
-    this.line = line;
+    file = place.file();
+    line = place.line();
+    row = new TableRow(text);
     this.separator = separator;
     this.hashNumbers = hashNumbers;
   }
@@ -64,45 +59,38 @@ final class CsvScanner {
     return rowLine;
   }
 
-  /** The list is reused for the next row. */
-  List<String> nextRow() throws OpenQuoteException {
-    cells.clear();
+  /** The object is reused for the next row. */
+  TableRow nextRow() throws OpenQuoteException {
+    row.begin(new Origin(file, rowLine));
     do {
       skipBlanks();
-      cells.add(CellText.text(charAt(at) == '"' ? quotedCell() : bareCell()));
+      if (charAt(at) == '"') {
+        readQuotedCell();
+      } else {
+        readBareCell();
+      }
     } while (charAt(at++) == separator);
     line++;
-    return cells;
+    return row;
   }
 
-  private String cell(int start, int end) {
-    int hash = 0;
-    for (int i = start; i < end; i++) {
-      hash = 31 * hash + text.charAt(i);
-    }
-    int slot = cells.size() % CACHED_COLUMNS * CACHED_CELLS + ((hash * 0x9e3779b9) >>> 25);
-    String cell = recent[slot];
-    if (cell == null || cell.length() != end - start || !text.startsWith(cell, start)) {
-      cell = text.substring(start, end);
-      recent[slot] = cell;
-    }
-    return cell;
-  }
-
-  private String bareCell() {
+  private void readBareCell() {
     int start = at;
     int end = start;
-    while (!endsCell(charAt(end))) {
-      end++;
+    int bits = 0;
+    for (char c = charAt(end); !endsCell(c); c = charAt(++end)) {
+      bits |= c;
     }
     at = end;
-    return cell(start, end);
+    addCell(start, end, bits <= LAST_ASCII);
   }
 
-  private String quotedCell() throws OpenQuoteException {
+  private void readQuotedCell() throws OpenQuoteException {
     int start = ++at;
     boolean hasQuotes = false;
+    int bits = 0;
     for (; charAt(at) != '"' || charAt(at + 1) == '"'; at++) {
+      bits |= charAt(at);
       if (at >= text.length()) {
         throw new OpenQuoteException();
       } else if (text.charAt(at) == '"') {
@@ -112,12 +100,24 @@ final class CsvScanner {
         line++;
       }
     }
-    String cell = cell(start, at++);
+    int end = at++;
     skipBlanks();
     if (!endsCell(charAt(at))) {
       throw new OpenQuoteException();
     }
-    return hasQuotes ? cell.replace("\"\"", "\"") : cell;
+    if (hasQuotes) {
+      row.add(CellText.text(text.substring(start, end).replace("\"\"", "\"")));
+    } else {
+      addCell(start, end, bits <= LAST_ASCII);
+    }
+  }
+
+  private void addCell(int start, int end, boolean isAscii) {
+    if (start == end || (isAscii && CellText.isTidy(text.charAt(start), text.charAt(end - 1)))) {
+      row.add(start, end);
+    } else {
+      row.add(CellText.text(text.substring(start, end)));
+    }
   }
 
   private void skipBlanks() {

@@ -117,6 +117,8 @@ public final class CustomerTables {
 
   private Customers newCustomers() {
     return new Customers(
-        problems, (row, addresses) -> heap.admitAddresses(row, earlierAddresses + addresses));
+        heap.lastTableRows(),
+        problems,
+        (row, addresses) -> heap.admitAddresses(row, earlierAddresses + addresses));
   }
 }

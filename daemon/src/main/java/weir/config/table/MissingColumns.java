@@ -12,7 +12,6 @@ import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import weir.config.Problems;
 import weir.config.table.Column.Heading;
-import weir.config.table.CsvFile.Row;
 
 /** Reports what a header lacks, with a line to paste that the cells of the first rows suggest. */
 final class MissingColumns {
@@ -26,7 +25,7 @@ final class MissingColumns {
   private final TableOptions options;
   private final Problems problems;
   private final List<Heading> unknown;
-  private final List<Row> sample;
+  private final List<TableRow> sample;
   private final Map<Column, List<Heading>> proposal = new EnumMap<>(Column.class);
 
   MissingColumns(CsvFile file, TableHeader header, TableOptions options, Problems problems) {

@@ -9,7 +9,6 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import weir.config.Problems;
 import weir.config.table.Column.Heading;
-import weir.config.table.CsvFile.Row;
 import weir.config.table.Customers.Customer;
 
 /**
@@ -39,7 +38,7 @@ final class NameColumns {
     other = others.isEmpty() || options.namesColumn(chosen) ? null : others.get(0);
   }
 
-  void see(Row row, Customer customer) {
+  void see(TableRow row, Customer customer) {
     if (other == null || hasWarned || row.cell(other).isEmpty()) {
       return;
     }
@@ -74,7 +73,7 @@ final class NameColumns {
             + options.lineWith(Map.of(Column.NAME, List.of(other), Column.LABEL, List.of(chosen)));
   }
 
-  private void warn(Row row, String message) {
+  private void warn(TableRow row, String message) {
     hasWarned = true;
     problems.warn("doubtful names", row.origin(), () -> message);
   }

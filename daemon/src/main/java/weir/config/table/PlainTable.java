@@ -6,13 +6,13 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import weir.config.Problems;
 import weir.config.Values;
 import weir.config.table.Column.Heading;
-import weir.config.table.CsvFile.Row;
 import weir.config.table.Customers.Customer;
 import weir.policy.AddressText;
 import weir.policy.BadInputException;
@@ -39,6 +39,7 @@ final class PlainTable {
   private final SharedCells shared;
   private final Supplier<Customers> newCustomers;
   private final boolean lendsAddresses;
+  private final int nameColumn;
   private final List<Selector> selectors = new ArrayList<>();
   private Customers customers;
   private boolean hasRows;
@@ -60,6 +61,7 @@ final class PlainTable {
     terms = new RowTerms(file, header, options, defaults.catalog(), problems);
     names = new NameColumns(header, options, problems);
     nameAdvice = names::advice;
+    nameColumn = Objects.requireNonNull(header.get(Column.NAME)).index();
     shared = new SharedCells(header, options);
     customers = newCustomers.get();
   }
@@ -77,7 +79,7 @@ final class PlainTable {
     long earlierErrors = problems.errorCount();
     shape.refuseRowsAboveHeader();
     file.forEachRow(true, problems, this::readRow);
-    if (problems.errorCount() == earlierErrors && shared.changesReading(customers.list())) {
+    if (problems.errorCount() == earlierErrors && shared.changesReading(customers.sessions())) {
       isSecondReading = true;
       hasRows = false;
       customers = newCustomers.get();
@@ -85,36 +87,36 @@ final class PlainTable {
     }
     shared.warn(problems);
     if (problems.errorCount() == earlierErrors) {
-      customers.list().forEach(this::checkComplete);
+      customers.sessions().forEach(this::checkComplete);
     }
     warnOfIgnoredColumns();
     return customers.sessions();
   }
 
-  private void checkComplete(Customer customer) {
+  private void checkComplete(Session customer) {
     if (customer.selectors().isEmpty() && !lendsAddresses) {
       problems.error(
-          customer.origin,
-          () -> quote(customer.name) + " has no address; give it one, or remove the row");
+          customer.origin(),
+          () -> quote(customer.name()) + " has no address; give it one, or remove the row");
     }
     boolean startsWithVlan =
         !customer.selectors().isEmpty() && customer.selectors().get(0) instanceof Selector.Vlan;
-    if (startsWithVlan && new Row(customer.origin, List.of(customer.name)).isTotals()) {
+    if (startsWithVlan && TableRow.meansTotals(customer.name())) {
       problems.warn(
           "rows of totals",
-          customer.origin,
+          customer.origin(),
           () ->
-              quote(customer.name)
+              quote(customer.name())
                   + " looks like a sum of the rows, but is read as a customer with a VLAN");
     }
     if (header.get(Column.PLAN) != null
-        && customer.terms.terms().plan() == null
+        && customer.terms().plan() == null
         && !header.hasCaps()
-        && customer.terms.share().max().equals(Rates.UNLIMITED)) {
+        && customer.share().max().equals(Rates.UNLIMITED)) {
       problems.warn(
           "customers with no plan",
-          customer.origin,
-          () -> quote(customer.name) + " has no plan, so nothing caps it");
+          customer.origin(),
+          () -> quote(customer.name()) + " has no plan, so nothing caps it");
     }
   }
 
@@ -136,7 +138,7 @@ final class PlainTable {
     }
   }
 
-  private void readRow(Row row) {
+  private void readRow(TableRow row) {
     boolean isFirst = !hasRows;
     hasRows = true;
     boolean isNoCustomer =
@@ -146,7 +148,7 @@ final class PlainTable {
     }
     String name;
     try {
-      name = Values.name(row.cell(header.get(Column.NAME)));
+      name = Values.name(customers.nameIn(row, nameColumn));
     } catch (BadInputException e) {
       problems.error(row.origin(), e::getMessage);
       return;
@@ -161,20 +163,20 @@ final class PlainTable {
     }
   }
 
-  private boolean hasSelector(Row row) {
+  private boolean hasSelector(TableRow row) {
     for (int i = 0; i < header.selectors().size(); i++) {
-      if (!row.cell(header.selectors().get(i)).isEmpty()) {
+      if (!row.isEmpty(header.selectors().get(i).index())) {
         return true;
       }
     }
     return false;
   }
 
-  private void readSelectors(Row row, Customer customer) {
+  private void readSelectors(TableRow row, Customer customer) {
     Heading inVlan = shared.inVlan();
     List<Selector> vlans =
         inVlan == null ? List.of() : List.copyOf(selectors(Column.VLAN, inVlan, row));
-    int had = customer.selectors().size();
+    int had = customer.selectorCount();
     for (int i = 0; i < header.selectors().size(); i++) {
       Heading heading = header.selectors().get(i);
       if (inVlan == null || heading.index() != inVlan.index()) {
@@ -185,14 +187,14 @@ final class PlainTable {
       }
     }
     shared.endRow();
-    if (customer.selectors().size() == had && header.selectors().contains(inVlan)) {
+    if (customer.selectorCount() == had && header.selectors().contains(inVlan)) {
       vlans.forEach(vlan -> customers.add(customer, vlan));
     }
   }
 
   private void add(Customer customer, Heading heading, Selector selector, List<Selector> vlans) {
     if (!isSecondReading) {
-      shared.see(heading, selector, customer);
+      shared.see(heading, selector, customer.name);
     } else if (shared.isPlace(heading, selector)) {
       return;
     }
@@ -214,9 +216,15 @@ final class PlainTable {
   }
 
   /** The list is reused for the next cell. */
-  private List<Selector> selectors(@Nullable Column column, Heading heading, Row row) {
+  private List<Selector> selectors(@Nullable Column column, Heading heading, TableRow row) {
     selectors.clear();
     Origin origin = row.origin();
+    Prefix host =
+        column == Column.MAC || column == Column.VLAN ? null : row.ipv4Host(heading.index());
+    if (host != null) {
+      selectors.add(new Selector.Ip(host, origin));
+      return selectors;
+    }
     List<String> entries = CellText.entries(row.cell(heading));
     for (int i = 0; i < entries.size(); i++) {
       String entry = entries.get(i);

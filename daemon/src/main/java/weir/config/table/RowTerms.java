@@ -14,7 +14,6 @@ import weir.config.ConfigWriter;
 import weir.config.Problems;
 import weir.config.keys.ShareKeys;
 import weir.config.table.Column.Heading;
-import weir.config.table.CsvFile.Row;
 import weir.config.table.Customers.Customer;
 import weir.policy.BadInputException;
 import weir.policy.Catalog;
@@ -88,7 +87,7 @@ final class RowTerms {
   }
 
   /** Takes a row of units below the header as part of it. */
-  boolean takeUnits(Row row) {
+  boolean takeUnits(TableRow row) {
     boolean hasUnits = false;
     for (Heading heading : header.rates()) {
       long unitBps = Column.heading(heading.index(), row.cell(heading)).unitBps();
@@ -105,7 +104,7 @@ final class RowTerms {
    *
    * @param advice ends the message if they do not
    */
-  void read(Row row, Customer customer, Supplier<String> advice) {
+  void read(TableRow row, Customer customer, Supplier<String> advice) {
     Said said = said(row);
     if (customer.said != null && !said.equals(customer.said)) {
       said = merge(row, customer, customer.said, said, advice);
@@ -114,7 +113,8 @@ final class RowTerms {
     customer.terms = said.result();
   }
 
-  private Said merge(Row row, Customer customer, Said before, Said said, Supplier<String> advice) {
+  private Said merge(
+      TableRow row, Customer customer, Said before, Said said, Supplier<String> advice) {
     if (customer.linesThatSet == null) {
       customer.linesThatSet = new int[COLUMNS.size()];
       Arrays.fill(customer.linesThatSet, customer.origin.line());
@@ -147,7 +147,7 @@ final class RowTerms {
     return byValues.computeIfAbsent(values, this::resolve);
   }
 
-  private Said said(Row row) {
+  private Said said(TableRow row) {
     int hash = 0;
     for (int i = 0; i < cells.length; i++) {
       cells[i] = row.cell(headings[i]);
@@ -166,7 +166,7 @@ final class RowTerms {
     return said;
   }
 
-  private List<Long> values(Row row) {
+  private List<Long> values(TableRow row) {
     List<Long> values = new ArrayList<>(COLUMNS.size());
     Heading refused = null; // A column for both directions is read twice, and reported once.
     for (Column column : COLUMNS) {
@@ -205,7 +205,7 @@ final class RowTerms {
     return new Said(values, new ServicePlan(parent, share, plan.treatment(), plan.terms()));
   }
 
-  private long value(Column column, Heading heading, Row row) {
+  private long value(Column column, Heading heading, TableRow row) {
     String cell = row.cell(heading);
     boolean saysNothing = CellText.saysNothing(cell);
     return switch (column) {
@@ -221,7 +221,7 @@ final class RowTerms {
   }
 
   /** A row with caps of its own does not depend on its plan, whose name may be only a remark. */
-  private long plan(Heading heading, Row row) {
+  private long plan(Heading heading, TableRow row) {
     String cell = row.cell(heading);
     Map<String, ServicePlan> plans = catalog.plans();
     List<String> alike =

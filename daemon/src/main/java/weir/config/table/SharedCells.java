@@ -12,9 +12,9 @@ import weir.config.ConfigWriter;
 import weir.config.Problems;
 import weir.config.check.AddressKey;
 import weir.config.table.Column.Heading;
-import weir.config.table.Customers.Customer;
 import weir.policy.Origin;
 import weir.policy.Selector;
+import weir.policy.Session;
 
 /**
  * Tells whether a subnet or VLAN that stands beside an address is the customer's own, or only the
@@ -22,12 +22,12 @@ import weir.policy.Selector;
  * one. And where customers share an address, the VLAN is what tells them apart.
  */
 final class SharedCells {
-  private record Sighting(Heading column, Selector selector, Customer customer) {}
+  private record Sighting(Heading column, Selector selector, String customer) {}
 
   private final TableHeader header;
   private final TableOptions options;
   private final List<Sighting> row = new ArrayList<>();
-  private final Map<AddressKey, Customer> places = new HashMap<>();
+  private final Map<AddressKey, String> places = new HashMap<>();
   private final Map<Heading, Sighting> firstPlaces = new LinkedHashMap<>();
   private final List<Heading> placeColumns = new ArrayList<>();
   private final @Nullable Heading vlanColumn;
@@ -46,7 +46,7 @@ final class SharedCells {
             .orElse(null);
   }
 
-  void see(Heading column, Selector selector, Customer customer) {
+  void see(Heading column, Selector selector, String customer) {
     if (header.selectors().size() > 1) {
       row.add(new Sighting(column, selector, customer));
     }
@@ -66,7 +66,7 @@ final class SharedCells {
   }
 
   /** Having seen every row: whether they must be read again, in the light of what is shared. */
-  boolean changesReading(List<Customer> customers) {
+  boolean changesReading(List<Session> customers) {
     boolean needsVlans = inVlan == null && vlanColumn != null && shareAnAddress(customers);
     inVlan = needsVlans ? vlanColumn : inVlan;
     for (Heading column : firstPlaces.keySet()) {
@@ -110,7 +110,7 @@ final class SharedCells {
                   "the column %s gives %s all of %s, and not only its address. If it just says where the address lies, write %s%s"
                       .formatted(
                           quote(column.text()),
-                          quote(first.customer().name),
+                          quote(first.customer()),
                           ConfigWriter.describe(first.selector()),
                           options.lineIgnoring(column),
                           narrower));
@@ -137,21 +137,21 @@ final class SharedCells {
 
   private void addPlace(Sighting place) {
     firstPlaces.putIfAbsent(place.column(), place);
-    Customer first = places.putIfAbsent(AddressKey.of(place.selector()), place.customer());
-    if (first != null && !first.name.equals(place.customer().name)) {
+    String first = places.putIfAbsent(AddressKey.of(place.selector()), place.customer());
+    if (first != null && !first.equals(place.customer())) {
       sharesVlan |= place.selector() instanceof Selector.Vlan;
       sharesSubnet |= place.selector() instanceof Selector.Ip;
     }
   }
 
-  private boolean shareAnAddress(List<Customer> customers) {
-    Map<AddressKey, Customer> owners = new HashMap<>();
-    for (Customer customer : customers) {
+  private boolean shareAnAddress(List<Session> customers) {
+    Map<AddressKey, String> owners = new HashMap<>();
+    for (Session customer : customers) {
       for (Selector selector : customer.selectors()) {
         AddressKey key = AddressKey.of(selector);
         if (!(selector instanceof Selector.Vlan) && !places.containsKey(key)) {
-          Customer first = owners.putIfAbsent(key, customer);
-          if (first != null && !first.name.equals(customer.name)) {
+          String first = owners.putIfAbsent(key, customer.name());
+          if (first != null && !first.equals(customer.name())) {
             return true;
           }
         }

@@ -7,7 +7,6 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import weir.config.Problems;
 import weir.config.table.Column.Heading;
-import weir.config.table.CsvFile.Row;
 
 /** Finds the rows of a plain table that have slipped: too long, too short, cut off or misplaced. */
 final class TableShape {
@@ -39,8 +38,8 @@ final class TableShape {
 
   /** Sorting a sheet can carry its header down among the customers. */
   void refuseRowsAboveHeader() {
-    for (Row row : file.rowsAbove()) {
-      if (row.cells().size() == width
+    for (TableRow row : file.rowsAbove()) {
+      if (row.width() == width
           && header.selectors().stream()
               .anyMatch(heading -> LIKE_AN_ADDRESS.matcher(row.cell(heading)).lookingAt())) {
         problems.error(
@@ -52,9 +51,9 @@ final class TableShape {
   }
 
   /** People leave off empty cells at the end of a row, and may, as long as the caps are there. */
-  boolean accepts(Row row) {
-    int cells = row.cells().size();
-    boolean endsEmpty = row.cell(width - 1).isEmpty();
+  boolean accepts(TableRow row) {
+    int cells = row.width();
+    boolean endsEmpty = row.isEmpty(width - 1);
     boolean isLikeTheOthers =
         cells < width ? hasShortRow : hasRowThatEndsEmpty || !lacksLastCap(row);
     String fault = "";
@@ -82,9 +81,9 @@ final class TableShape {
   }
 
   /** A cut just after the last separator would leave one direction without its cap. */
-  private boolean lacksLastCap(Row row) {
+  private boolean lacksLastCap(TableRow row) {
     return requiredWidth == width
-        && row.cell(width - 1).isEmpty()
+        && row.isEmpty(width - 1)
         && caps.stream().anyMatch(cap -> !row.cell(cap).isEmpty());
   }
 }

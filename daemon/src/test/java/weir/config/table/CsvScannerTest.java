@@ -11,6 +11,7 @@ import java.util.Random;
 import org.apache.commons.csv.CSVFormat;
 import org.apache.commons.csv.CSVParser;
 import org.junit.jupiter.api.Test;
+import weir.policy.Origin;
 
 class CsvScannerTest {
   private static final String LETTERS = "aa,,\t\t \"\"\n\n#1";
@@ -32,10 +33,10 @@ class CsvScannerTest {
 
   private static List<List<String>> scanned(String text, char separator) {
     List<List<String>> rows = new ArrayList<>();
-    var scanner = new CsvScanner(text, 0, 1, separator, false);
+    var scanner = new CsvScanner(text, 0, Origin.BUILT_IN, separator, false);
     try {
       while (scanner.hasRow()) {
-        rows.add(List.copyOf(scanner.nextRow()));
+        rows.add(scanner.nextRow().cells());
       }
     } catch (CsvScanner.OpenQuoteException e) {
       rows.add(REFUSED);

@@ -31,6 +31,9 @@ class CheckedConfigTest {
     read(ROWS.replace("192.0.2.4", "192.0.2.5"), first);
     read(ROWS.replace("b,", "d,"), first);
     read("z,192.0.2.9,1mbit\n" + ROWS, first);
+    read(ROWS.substring(ROWS.indexOf("b,")), first);
+    read(ROWS + "a,192.0.2.8,\n", first);
+    read(ROWS, read(ROWS + "a,192.0.2.8,\n", first));
   }
 
   private List<Session> read(String rows, List<Session> earlier) throws IOException {

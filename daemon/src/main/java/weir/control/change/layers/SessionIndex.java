@@ -21,6 +21,7 @@ final class SessionIndex {
   private @Nullable Session[] sessions;
   private int used = 1;
   private int firstFree = END;
+  private boolean isLinked;
 
   SessionIndex(int expectedEntries) {
     int capacity = expectedEntries + expectedEntries / 16 + 16;
@@ -42,7 +43,17 @@ final class SessionIndex {
     }
     hashes[entry] = hash;
     sessions[entry] = session;
-    link(entry);
+    if (isLinked) {
+      link(entry);
+    }
+  }
+
+  /** Ends the first filling. Linked in one loop, the entries' cache misses overlap. */
+  void linkAll() {
+    isLinked = true;
+    for (int entry = 1; entry < used; entry++) {
+      link(entry);
+    }
   }
 
   @SuppressWarnings("ReferenceEquality") // The entry holds this very object.
@@ -91,8 +102,8 @@ final class SessionIndex {
     sessions = Arrays.copyOf(sessions, capacity);
     next = new int[capacity];
     heads = new int[Integer.highestOneBit(capacity)];
-    for (int entry = 1; entry < used; entry++) {
-      link(entry);
+    if (isLinked) {
+      linkAll();
     }
   }
 }

@@ -39,6 +39,8 @@ public final class WrittenMembers {
     policy.groups().forEach(group -> replace(null, group));
     replace(null, policy.fallback());
     policy.sessions().forEach(session -> replace(null, session));
+    byName.linkAll();
+    byAddress.linkAll();
   }
 
   public @Nullable Session session(String name) {
