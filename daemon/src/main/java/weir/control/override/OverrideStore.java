@@ -11,7 +11,9 @@ import java.util.function.LongFunction;
 import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 import weir.control.IoCause;
+import weir.store.ProvisionStore;
 import weir.store.StateDir;
+import weir.store.StoreException;
 
 /**
  * The state folder as the daemon found it. Shaping goes ahead without one, but then no override is
@@ -27,7 +29,7 @@ public record OverrideStore(
   public static OverrideStore open(Path folder, Instant now) {
     try {
       OverrideFile file = OverrideFile.open(folder);
-      OverrideFile.Loaded loaded = file.load(now, batch -> false);
+      OverrideFile.Loaded loaded = file.load(now, batch -> isStored(batch, folder));
       List<ShareOverride> live =
           loaded.overrides().stream().filter(override -> !override.hasExpired(now)).toList();
       return new OverrideStore(folder, file, live, loaded.damage());
@@ -63,8 +65,8 @@ public record OverrideStore(
   }
 
   /**
-   * Makes one change of what the work saves here and what it writes to the API's store under the
-   * number that it is given: a crash leaves both or neither.
+   * Makes one change of what the work saves here and what it writes to the {@link ProvisionStore}
+   * under the number that it is given: a crash leaves both or neither.
    */
   public <T> T together(LongFunction<T> work) {
     return file == null ? work.apply(OverrideJournal.NO_BATCH) : file.together(work);
@@ -74,6 +76,15 @@ public record OverrideStore(
   public void close() {
     if (file != null) {
       file.close();
+    }
+  }
+
+  /** If the store cannot be read, the rest of the batch is not in force either. */
+  private static boolean isStored(long batch, Path folder) {
+    try (var store = new ProvisionStore(new StateDir(folder, true))) {
+      return store.lastBatch() == batch;
+    } catch (StoreException reportedByItsReader) {
+      return false;
     }
   }
 }

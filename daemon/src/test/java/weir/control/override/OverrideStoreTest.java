@@ -18,6 +18,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import weir.control.override.ShareOverride.Part;
+import weir.store.ProvisionStore;
 
 class OverrideStoreTest {
   private static final Instant NOON = Instant.parse("2030-01-01T12:00:00Z");
@@ -108,6 +109,32 @@ class OverrideStoreTest {
     }
     assertThat(journal).doesNotExist();
     assertThat(afterAKill().found()).isEqualTo(all);
+    store.close();
+  }
+
+  @Test
+  void aKillKeepsABatchsOverridesOnlyWithTheRestOfIt() {
+    OverrideStore store = OverrideStore.open(folder, NOON);
+    try (var rest = new ProvisionStore(store.stateDir())) {
+      var unused =
+          store.together(
+              batch -> {
+                store.save(OVERRIDES);
+                assertThat(afterAKill().found()).isEmpty();
+                rest.write(List.of(new ProvisionStore.BatchNumber(batch)));
+                assertThat(afterAKill().found()).isEqualTo(OVERRIDES);
+                return batch;
+              });
+    }
+    assertThatThrownBy(
+            () ->
+                store.together(
+                    batch -> {
+                      store.save(List.of());
+                      throw new IllegalStateException("the disk is full");
+                    }))
+        .hasMessage("the disk is full");
+    assertThat(afterAKill().found()).isEqualTo(OVERRIDES);
     store.close();
   }
 
