@@ -5,8 +5,10 @@ import static java.util.concurrent.CompletableFuture.runAsync;
 import static org.apiguardian.api.API.Status.INTERNAL;
 
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Executor;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -14,49 +16,47 @@ import org.apiguardian.api.API;
 import weir.frame.DropReason;
 import weir.frame.Egress;
 import weir.frame.Forwarder;
-import weir.linux.Doorbell;
-import weir.linux.Memory;
 import weir.policy.Direction;
 import weir.port.io.PortEgress;
 import weir.port.io.RxQueue;
+import weir.port.io.TxQueue;
 import weir.port.loop.PollLoop;
-import weir.port.loop.ReaderRing;
 import weir.port.loop.StallGuard;
 import weir.port.placement.CloseStack;
 import weir.port.placement.DirectionPath;
+import weir.shape.Shaper;
+import weir.shape.Worker;
 
 /**
- * The thread that carries one direction, with the readers that feed it, if there are several.
+ * The thread that carries one direction, with the workers that read and send for it, if it has any.
  *
- * <p>The kernel gives all of a flow to one reader, and one loop shapes what all of them read. So
- * more readers change neither the order within a flow nor any rate.
+ * <p>The kernel gives all of a flow to one worker, and one loop shapes what all of them read. So
+ * workers change neither the order within a flow nor any rate.
  */
 public final class PacketLoop implements Executor {
-  /** More than a ring holds, so that with readers a pause of the loop loses frames no sooner. */
-  private static final int READER_RING_BYTES = 16 << 20;
-
   private final PortEgress egress = new PortEgress();
   private final CloseStack parts = new CloseStack();
   private final StallGuard guard;
   private final PollLoop loop;
-  private final List<PollLoop> readers = new ArrayList<>();
-  private final List<ReaderRing> readerRings = new ArrayList<>();
+  private final List<WorkerThread> workers = new ArrayList<>();
 
-  /** Belongs to the loop's thread. */
+  /** Those that have work, which none has before the start or under any forwarder but a shaper. */
+  private final List<PollLoop> workerLoops = new CopyOnWriteArrayList<>();
+
+  /** The latest that it was told to follow. */
   private DirectionPath path = DirectionPath.NONE;
 
+  /** Belongs to the loop's thread. */
+  private TxQueue txQueue = TxQueue.NOWHERE;
+
   /** {@code onNews} hears, on the loop, that its {@link StallGuard} has something to report. */
-  PacketLoop(Direction direction, int readerCount, Runnable onNews) {
+  PacketLoop(Direction direction, int workerCount, Runnable onNews) {
     String name = "weir-" + direction.key();
-    guard = new StallGuard(readers, onNews);
-    loop = PollLoop.shaping(name, guard, () -> path.txQueue().nudge());
-    for (int i = 0; readerCount > 1 && i < readerCount; i++) {
-      readers.add(PollLoop.reader(name + "-" + i, guard));
-      var records = Memory.map(READER_RING_BYTES);
-      parts.add(() -> Memory.unmap(records));
-      readerRings.add(new ReaderRing(records, parts.add(new Doorbell())));
+    guard = new StallGuard(workerLoops, onNews);
+    loop = PollLoop.shaping(name, guard, () -> txQueue.nudge());
+    for (int i = 0; i < workerCount; i++) {
+      workers.add(new WorkerThread(name + "-" + i, guard, parts));
     }
-    loop.execute(() -> loop.use(readerRings));
   }
 
   /** For the forwarder alone, on this loop. */
@@ -65,11 +65,16 @@ public final class PacketLoop implements Executor {
   }
 
   /** Returns once the loop is ready for {@link Ports#takeOver}. */
-  public void start(Forwarder forwarder) {
-    for (int i = 0; i < readers.size(); i++) {
-      PollLoop reader = readers.get(i);
-      ReaderRing readerRing = readerRings.get(i);
-      reader.execute(() -> reader.drive(readerRing));
+  public synchronized void start(Forwarder forwarder) {
+    if (forwarder instanceof Shaper shaper && !workers.isEmpty()) {
+      List<Worker> made = shaper.useWorkers(workers.stream().map(WorkerThread::seams).toList());
+      List<RxQueue> handoffs = new ArrayList<>();
+      for (int i = 0; i < workers.size(); i++) {
+        handoffs.add(workers.get(i).start(made.get(i)));
+        workerLoops.add(workers.get(i).loop);
+      }
+      runAsync(() -> loop.use(handoffs), loop).join();
+      follow(path).join();
     }
     runAsync(() -> loop.drive(forwarder), loop).join();
   }
@@ -81,12 +86,13 @@ public final class PacketLoop implements Executor {
   }
 
   /**
-   * When the last turn ended, by {@link System#nanoTime}; with readers, the longest ago. An idle
+   * When the last turn ended, by {@link System#nanoTime}; with workers, the longest ago. An idle
    * loop turns every 400 ms. One that hangs or keeps failing does not turn.
    */
   public long lastTurnNanos() {
     long nowNanos = System.nanoTime();
-    return nowNanos - all().mapToLong(each -> nowNanos - each.lastTurnNanos()).max().orElseThrow();
+    return nowNanos
+        - working().mapToLong(each -> nowNanos - each.lastTurnNanos()).max().orElseThrow();
   }
 
   /** The time that the shaping thread has spent in turns. */
@@ -100,11 +106,11 @@ public final class PacketLoop implements Executor {
 
   /** Exceptions that escaped a turn. Each one is a bug. */
   long faults() {
-    return all().mapToLong(PollLoop::faults).sum();
+    return working().mapToLong(PollLoop::faults).sum();
   }
 
   boolean isRealTimeRefused() {
-    return all().anyMatch(PollLoop::isRealTimeRefused);
+    return working().anyMatch(PollLoop::isRealTimeRefused);
   }
 
   @API(status = INTERNAL)
@@ -112,22 +118,32 @@ public final class PacketLoop implements Executor {
     return guard;
   }
 
+  /** Whether the sending port can carry frames. */
   @API(status = INTERNAL)
-  public PortEgress portEgress() {
-    return egress;
+  public void setUp(boolean isUp) {
+    egresses().forEach(each -> each.setUp(isUp));
+  }
+
+  /** The length of a frame that the sending port's MTU did not allow, or 0. */
+  @API(status = INTERNAL)
+  public int tooLongBytes() {
+    return egresses().mapToInt(PortEgress::tooLongBytes).max().orElseThrow();
+  }
+
+  long sendErrors() {
+    return egresses().mapToLong(PortEgress::sendErrors).sum();
   }
 
   /** Once the result is complete, nothing touches the previous path any more. */
   @API(status = INTERNAL)
-  public CompletableFuture<Void> follow(DirectionPath next) {
-    var changes = new ArrayList<CompletableFuture<Void>>();
-    for (int i = 0; i < readers.size(); i++) {
-      PollLoop reader = readers.get(i);
-      List<RxQueue> share = shareOf(next.rxQueues(), i);
-      changes.add(runAsync(() -> reader.use(share), reader));
+  public synchronized CompletableFuture<Void> follow(DirectionPath next) {
+    path = next;
+    if (workerLoops.isEmpty()) {
+      return runAsync(() -> carryAlone(next), loop);
     }
-    return allOf(changes.toArray(CompletableFuture<?>[]::new))
-        .thenRunAsync(() -> switchTo(next), loop);
+    var changes = new CompletableFuture<?>[workers.size()];
+    Arrays.setAll(changes, i -> giveShare(next, i));
+    return allOf(changes).thenRunAsync(() -> carryThroughWorkers(next), loop);
   }
 
   /** For frames that the device lost before any receive queue could have them. */
@@ -138,38 +154,53 @@ public final class PacketLoop implements Executor {
 
   CompletableFuture<Void> stopReading() {
     return allOf(
-            readers.stream()
-                .map(reader -> runAsync(reader::stopReading, reader))
+            workerLoops.stream()
+                .map(worker -> runAsync(worker::stopReading, worker))
                 .toArray(CompletableFuture<?>[]::new))
         .thenRunAsync(loop::stopReading, loop);
   }
 
   /** Returns whether every thread has ended. If not, its memory must stay mapped. */
   boolean close() {
-    boolean hasEnded = all().map(PollLoop::close).reduce(true, Boolean::logicalAnd);
+    boolean hasEnded =
+        Stream.concat(Stream.of(loop), workers.stream().map(worker -> worker.loop))
+            .map(PollLoop::close)
+            .reduce(true, Boolean::logicalAnd);
     if (hasEnded) {
       parts.close();
     }
     return hasEnded;
   }
 
-  private void switchTo(DirectionPath next) {
-    path = next;
-    egress.use(next.txQueue(), next.lease());
+  private void carryAlone(DirectionPath next) {
+    txQueue = next.txQueues().get(0);
+    egress.use(txQueue, next.lease());
     guard.use(next.lease());
-    if (readers.isEmpty()) {
-      loop.use(next.rxQueues());
-    }
+    loop.use(next.rxQueues());
   }
 
-  private List<RxQueue> shareOf(List<RxQueue> rxQueues, int reader) {
-    return IntStream.range(0, rxQueues.size())
-        .filter(i -> i % readers.size() == reader)
-        .mapToObj(rxQueues::get)
-        .toList();
+  private void carryThroughWorkers(DirectionPath next) {
+    txQueue = TxQueue.NOWHERE;
+    guard.use(next.lease());
   }
 
-  private Stream<PollLoop> all() {
-    return Stream.concat(readers.stream(), Stream.of(loop));
+  /** A TAP or AF_XDP port has one send queue, and so keeps only one worker busy. */
+  private CompletableFuture<Void> giveShare(DirectionPath next, int worker) {
+    int senders = next.txQueues().size();
+    List<RxQueue> share =
+        IntStream.range(0, next.rxQueues().size())
+            .filter(i -> i % senders == worker)
+            .mapToObj(next.rxQueues()::get)
+            .toList();
+    TxQueue own = worker < senders ? next.txQueues().get(worker) : TxQueue.NOWHERE;
+    return workers.get(worker).follow(share, own, next.lease());
+  }
+
+  private Stream<PortEgress> egresses() {
+    return Stream.concat(Stream.of(egress), workers.stream().map(worker -> worker.egress));
+  }
+
+  private Stream<PollLoop> working() {
+    return Stream.concat(workerLoops.stream(), Stream.of(loop));
   }
 }

@@ -65,12 +65,13 @@ public final class Ports implements AutoCloseable {
   private volatile IntConsumer frameLengthListener = bytes -> {};
   private volatile boolean isClosed;
 
-  private Ports(Link link, LinkPorts ports, int readers) {
+  private Ports(Link link, LinkPorts ports, int workers) {
     this.ports = parts.add(ports);
     host = parts.add(new HostWatch(link));
-    up = new PacketLoop(UP, readers, events::wake);
-    down = new PacketLoop(DOWN, readers, events::wake);
-    supervisor = new DatapathSupervisor(ports, readers, devices, this::loop, takeover, log);
+    up = new PacketLoop(UP, workers, events::wake);
+    down = new PacketLoop(DOWN, workers, events::wake);
+    supervisor =
+        new DatapathSupervisor(ports, Math.max(1, workers), devices, this::loop, takeover, log);
   }
 
   /**
@@ -81,11 +82,20 @@ public final class Ports implements AutoCloseable {
    * @throws PortException if the kernel refuses, or another daemon has the ports
    */
   public static Ports open(Link link, int readers) {
-    return open(link, readers, WAIT_FOR_PORTS);
+    return withWorkers(link, readers > 1 ? readers : 0);
   }
 
-  static Ports open(Link link, int readers, Duration patience) {
-    Ports ports = new Ports(link, new LinkPorts(link), readers);
+  /**
+   * As {@link #open}, with this many workers in each direction, or a fitting number if negative.
+   */
+  @API(status = INTERNAL)
+  public static Ports withWorkers(Link link, int workers) {
+    int cores = Runtime.getRuntime().availableProcessors();
+    return open(link, workers < 0 ? WorkerThread.fitting(link, cores) : workers, WAIT_FOR_PORTS);
+  }
+
+  static Ports open(Link link, int workers, Duration patience) {
+    Ports ports = new Ports(link, new LinkPorts(link), workers);
     try {
       link.lans().forEach(lan -> ports.claim("lan", lan));
       if (link.wan() != null) {
@@ -152,7 +162,7 @@ public final class Ports implements AutoCloseable {
         up.faults() + down.faults(),
         up.isRealTimeRefused() || down.isRealTimeRefused(),
         up.stallGuard().staleFrames() + down.stallGuard().staleFrames(),
-        up.portEgress().sendErrors() + down.portEgress().sendErrors());
+        up.sendErrors() + down.sendErrors());
   }
 
   public List<PortState> states() {

@@ -1,6 +1,9 @@
 package weir.frame;
 
+import static org.apiguardian.api.API.Status.INTERNAL;
+
 import java.util.Arrays;
+import org.apiguardian.api.API;
 
 /** The frames of one read. A port fills the same burst again and again. */
 public final class Burst {
@@ -9,6 +12,7 @@ public final class Burst {
 
   private final Frame[] frames = new Frame[CAPACITY];
   private int size;
+  private boolean hasMoreBehind;
 
   public Burst() {
     Arrays.setAll(frames, i -> new Frame());
@@ -31,7 +35,19 @@ public final class Burst {
     return size < CAPACITY;
   }
 
+  /** Whether more frames were waiting than it had room for. */
+  @API(status = INTERNAL)
+  public boolean isOverfull() {
+    return hasMoreBehind && !hasRoom();
+  }
+
+  @API(status = INTERNAL)
+  public void setMoreBehind() {
+    hasMoreBehind = true;
+  }
+
   public void clear() {
+    hasMoreBehind = false;
     size = 0;
   }
 }

@@ -1,5 +1,9 @@
 package weir.frame;
 
+import static org.apiguardian.api.API.Status.INTERNAL;
+
+import org.apiguardian.api.API;
+
 /** Explicit congestion notification (RFC 3168). */
 public final class Ecn {
   private static final int IPV4_BITS = 0x0003;
@@ -7,18 +11,22 @@ public final class Ecn {
 
   private Ecn() {}
 
+  /** Whether the frame's sender would understand a mark. */
+  @API(status = INTERNAL)
+  public static boolean isCapable(Frame frame, Headers headers) {
+    return headers.isIp() && (frame.u16(headers.ipOffset()) & bits(headers)) != 0;
+  }
+
   /** Marks the frame "congestion experienced", unless its sender would not understand. */
   public static boolean mark(Frame frame, Headers headers) {
-    if (!headers.isIp()) {
+    if (!isCapable(frame, headers)) {
       return false;
     }
     int at = headers.ipOffset();
-    int bits = headers.isIpv6() ? IPV6_BITS : IPV4_BITS;
+
     int before = frame.u16(at);
-    if ((before & bits) == 0) {
-      return false;
-    }
-    int after = before | bits;
+
+    int after = before | bits(headers);
     frame.put16(at, after);
     if (!headers.isIpv6() && after != before) {
       // By difference (RFC 1624), so that a header that came damaged does not leave looking sound.
@@ -26,5 +34,9 @@ public final class Ecn {
       frame.put16(at + 10, ~Checksum.fold(sum));
     }
     return true;
+  }
+
+  private static int bits(Headers headers) {
+    return headers.isIpv6() ? IPV6_BITS : IPV4_BITS;
   }
 }

@@ -14,6 +14,14 @@ public interface Forwarder {
    */
   void receive(Burst burst, long nowNanos);
 
+  /**
+   * Whether it can take a burst. If not, frames wait in the port, and its drain asks for a turn.
+   */
+  @API(status = INTERNAL)
+  default boolean hasRoom() {
+    return true;
+  }
+
   /** Counts frames that reached the port and were lost before they could be passed on. */
   void countUnread(long frames, DropReason reason);
 

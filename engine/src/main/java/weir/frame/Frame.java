@@ -1,6 +1,9 @@
 package weir.frame;
 
+import static org.apiguardian.api.API.Status.INTERNAL;
+
 import java.nio.ByteBuffer;
+import org.apiguardian.api.API;
 
 /**
  * A reusable view of one Ethernet frame as it would be on the wire, VLAN tags included, with the
@@ -16,6 +19,7 @@ public final class Frame {
   private int offset;
   private int lengthBytes;
   private long offload;
+  private int cell = -1;
 
   /**
    * Points the view at a frame.
@@ -28,6 +32,7 @@ public final class Frame {
     this.offset = offset;
     this.lengthBytes = lengthBytes;
     this.offload = offload;
+    cell = -1;
     return this;
   }
 
@@ -45,6 +50,17 @@ public final class Frame {
 
   public long offload() {
     return offload;
+  }
+
+  /** The first cell of the pool in which a worker has stored it, or -1. */
+  @API(status = INTERNAL)
+  public int cell() {
+    return cell;
+  }
+
+  @API(status = INTERNAL)
+  public void setCell(int firstCell) {
+    cell = firstCell;
   }
 
   public void copyTo(ByteBuffer target, int targetOffset) {

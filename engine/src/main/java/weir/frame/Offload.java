@@ -31,10 +31,6 @@ public final class Offload {
         | (checksumOffset & 0xffffL) << 48;
   }
 
-  static long withSegments(long offload, int gsoType, int segmentBytes) {
-    return (offload & ~0xffff_ff00L) | of(0, gsoType, segmentBytes, 0, 0);
-  }
-
   public static boolean needsChecksum(long offload) {
     return (offload & NEEDS_CHECKSUM) != 0;
   }
@@ -53,10 +49,7 @@ public final class Offload {
     return (int) (offload >>> 8) & 0xff;
   }
 
-  /**
-   * The payload of each segment but the last. While a segment that may be joined again is queued,
-   * it keeps that of its super-frame.
-   */
+  /** The payload of each segment but the last. */
   public static int segmentBytes(long offload) {
     return (int) (offload >>> 16) & 0xffff;
   }

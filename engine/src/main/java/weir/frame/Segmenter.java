@@ -30,7 +30,7 @@ public final class Segmenter {
 
   private final ByteBuffer savedHeaders = ByteBuffer.allocate(MAX_HEADER_BYTES);
   private final Frame segment = new Frame();
-  private final Frame marked = new Frame();
+
   private Frame whole = segment;
   private Headers outer = new Headers();
   private boolean isTcp;
@@ -77,14 +77,21 @@ public final class Segmenter {
         && !hasAccurateCwr();
   }
 
+  /** Of all the headers that each segment repeats. */
+  @API(status = INTERNAL)
+  public int headerBytes() {
+    return headerBytes;
+  }
+
   /**
-   * The last segment, marked so that a {@link Coalescer} may join it to its neighbours if it is
-   * TCP. The super-frame must be one that {@link #mayPassWhole}.
+   * Makes one frame of some consecutive segments, which a device would cut into just those. The
+   * super-frame must be one that {@link #mayPassWhole}, and their payload must have been put right
+   * behind its headers.
    */
   @API(status = INTERNAL)
-  public Frame joinable() {
-    long offload = Offload.withSegments(segment.offload(), 0, isTcp ? segmentBytes : 0);
-    return marked.wrap(segment.buffer(), segment.offset(), segment.lengthBytes(), offload);
+  public Frame run(int first, int segments) {
+    pseudoHeaderSum = pseudoHeaderSumWithoutLength();
+    return rewrite(whole.offset(), first, segments);
   }
 
   public boolean hasNext() {
@@ -99,18 +106,28 @@ public final class Segmenter {
     } else {
       whole.buffer().put(start, savedHeaders, 0, headerBytes);
     }
+    return rewrite(start, index++, 1);
+  }
+
+  private Frame rewrite(int start, int first, int segments) {
+    int gsoType = Offload.gsoType(whole.offload()) & (first == 0 ? -1 : ~Offload.GSO_ECN);
     long offload =
-        Offload.of(Offload.NEEDS_CHECKSUM, Offload.GSO_NONE, 0, transportOffset, checksumOffset());
-    segment.wrap(whole.buffer(), start, lengthBytes(index), offload);
-    rewriteTransport();
-    rewriteIp(ipOffset);
+        Offload.of(
+            Offload.NEEDS_CHECKSUM,
+            segments == 1 ? Offload.GSO_NONE : gsoType,
+            segments == 1 ? 0 : segmentBytes,
+            transportOffset,
+            checksumOffset());
+    int lengthBytes = (segments - 1) * segmentBytes + lengthBytes(first + segments - 1);
+    segment.wrap(whole.buffer(), start, lengthBytes, offload);
+    rewriteTransport(first, first + segments == count);
+    rewriteIp(ipOffset, first);
     if (isTunnelled()) {
-      rewriteTunnel();
+      rewriteTunnel(first);
     }
     if (outer.pppoeOffset() != ABSENT) {
       segment.put16(outer.pppoeOffset() + 4, bytesFrom(outer.pppoeOffset() + 6));
     }
-    index++;
     return segment;
   }
 
@@ -124,7 +141,7 @@ public final class Segmenter {
     transportOffset =
         Offload.needsChecksum(offload) ? Offload.checksumStart(offload) : outer.transportOffset();
     int leastBytes = isTcp ? TCP_HEADER_BYTES : UDP_HEADER_BYTES;
-    if (!whole.has(transportOffset, leastBytes)) {
+    if (transportOffset > MAX_HEADER_BYTES || !whole.has(transportOffset, leastBytes)) {
       return false;
     }
     headerBytes =
@@ -182,12 +199,11 @@ public final class Segmenter {
     return (long) whole.u16(transportOffset + checksumOffset()) + (~lengthSum & 0xffff);
   }
 
-  private void rewriteTransport() {
+  private void rewriteTransport(int first, boolean isLast) {
     int at = transportOffset;
     if (isTcp) {
-      segment.put32(at + 4, segment.i32(at + 4) + index * segmentBytes);
-      int cleared =
-          (index > 0 && hasClassicCwr() ? TCP_CWR : 0) | (index < count - 1 ? TCP_FIN_AND_PSH : 0);
+      segment.put32(at + 4, segment.i32(at + 4) + first * segmentBytes);
+      int cleared = (first > 0 && hasClassicCwr() ? TCP_CWR : 0) | (isLast ? 0 : TCP_FIN_AND_PSH);
       segment.put16(at + 12, segment.u16(at + 12) & ~cleared);
     } else {
       segment.put16(at + 4, bytesFrom(at));
@@ -195,19 +211,19 @@ public final class Segmenter {
     segment.put16(at + checksumOffset(), Checksum.fold(pseudoHeaderSum + bytesFrom(at)));
   }
 
-  private void rewriteIp(int at) {
+  private void rewriteIp(int at, int first) {
     if (segment.u8(at) >>> 4 == 6) {
       segment.put16(at + 4, bytesFrom(at + IPV6_HEADER_BYTES));
     } else {
       segment.put16(at + 2, bytesFrom(at));
-      segment.put16(at + 4, segment.u16(at + 4) + index);
+      segment.put16(at + 4, segment.u16(at + 4) + first);
       Checksum.sealIpv4(segment, at);
     }
   }
 
-  private void rewriteTunnel() {
+  private void rewriteTunnel(int first) {
     Checksum.finish(segment); // First, because the tunnel's checksum covers it.
-    rewriteIp(outer.ipOffset());
+    rewriteIp(outer.ipOffset(), first);
     int at = outer.transportOffset();
     if (outer.protocol() == Headers.UDP) {
       segment.put16(at + 4, bytesFrom(at));

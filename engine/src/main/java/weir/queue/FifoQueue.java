@@ -34,13 +34,13 @@ class FifoQueue extends SessionQueue {
   }
 
   @Override
-  int take(long nowNanos) {
-    return removeOldest();
+  int take(int mostBytes, long nowNanos) {
+    return removeOldest(mostBytes);
   }
 
   @Override
-  int shed() {
-    return removeOldest();
+  int shed(int mostBytes) {
+    return removeOldest(mostBytes);
   }
 
   @Override
@@ -65,8 +65,8 @@ class FifoQueue extends SessionQueue {
 
   /** A reload may lower the limit. New frames must not then be shut out while old ones drain. */
   final void trim() {
-    while (backlogBytes() > limitBytes() && peek() != ring.newest()) {
-      drop(shed(), DropReason.QUEUE_FULL);
+    while (backlogBytes() > limitBytes() && frames() > 1) {
+      drop(shed(ONE_SEGMENT), DropReason.QUEUE_FULL);
     }
   }
 
@@ -74,7 +74,7 @@ class FifoQueue extends SessionQueue {
     return ring.isEmpty();
   }
 
-  final int removeOldest() {
-    return countOut(ring.removeOldest(pool));
+  final int removeOldest(int mostBytes) {
+    return countOut(ring.removeOldest(pool, mostBytes));
   }
 }

@@ -16,6 +16,9 @@ import weir.policy.Tree;
  *
  * <p>A session owns one flow and borrows more. If none is left to borrow, its further flows share
  * the one that it owns until that has emptied, which keeps each of them in order.
+ *
+ * <p>A flow that has begun a super-frame goes on with it for as long as frames leave at the same
+ * instant, and then waits that much longer. So its segments can leave in one piece.
  */
 final class FqCodelQueue extends SessionQueue {
   private static final long DEFAULT_RTT_NANOS = 100_000_000;
@@ -46,6 +49,10 @@ final class FqCodelQueue extends SessionQueue {
   private @Nullable CodelFlow newFlows;
   private @Nullable CodelFlow oldFlows;
   private CodelFlow fattest = own;
+
+  /** The flow that was served last, if it is in the middle of a super-frame. */
+  private @Nullable CodelFlow inRun;
+
   private int listedFlows;
   private boolean isOwnShared;
 
@@ -102,29 +109,33 @@ final class FqCodelQueue extends SessionQueue {
   }
 
   @Override
-  int take(long nowNanos) {
+  int take(int mostBytes, long nowNanos) {
+    boolean isSameInstant = nowNanos == lastTakeNanos;
     measureGap(nowNanos);
     while (cells() > 0) {
-      CodelFlow flow = flowInTurn();
-      int frame = flow.oldest(pool);
-      int costBytes = pool.costBytes(frame);
-      if (!shouldSignal(flow, frame, nowNanos) || mark(frame)) {
-        flow.deficitBytes -= costBytes;
-        return removeOldest(flow);
+      CodelFlow flow = isSameInstant && inRun != null ? inRun : flowInTurn();
+      boolean signals = shouldSignal(flow, flow.oldest(pool), nowNanos);
+      int frame = removeOldest(flow, signals ? ONE_SEGMENT : mostBytes);
+      if (!signals || mark(frame)) {
+        flow.deficitBytes -= pool.costBytes(frame);
+        if (pool.superFrames().isSlice(frame)) {
+          inRun = flow;
+        }
+        return frame;
       }
-      drop(removeOldest(flow), DropReason.CODEL);
+      drop(frame, DropReason.CODEL);
     }
     return NO_FRAME;
   }
 
   @Override
-  int shed() {
+  int shed(int mostBytes) {
     if ((long) fattest.backlogBytes * listedFlows < backlogBytes()) {
       fattest = flowInTurn();
       searchFattest(newFlows);
       searchFattest(oldFlows);
     }
-    return removeOldest(fattest);
+    return removeOldest(fattest, mostBytes);
   }
 
   @Override
@@ -160,7 +171,7 @@ final class FqCodelQueue extends SessionQueue {
   }
 
   private boolean shouldSignal(CodelFlow flow, int frame, long nowNanos) {
-    if (flow.backlogBytes - pool.costBytes(frame) > frameBytes) {
+    if (flow.backlogBytes - pool.headCostBytes(frame) > frameBytes) {
       if (rttNanos == UNREAD) {
         readSettings(owner().tree());
       }
@@ -235,8 +246,9 @@ final class FqCodelQueue extends SessionQueue {
     }
   }
 
-  private int removeOldest(CodelFlow flow) {
-    int frame = flow.removeOldest(pool);
+  private int removeOldest(CodelFlow flow, int mostBytes) {
+    inRun = null;
+    int frame = flow.removeOldest(pool, mostBytes);
     flow.backlogBytes -= pool.costBytes(frame);
     countOut(frame);
     while (cells() == 0 && listedFlows > 0) {

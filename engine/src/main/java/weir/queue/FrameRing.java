@@ -46,8 +46,13 @@ class FrameRing {
     newest = frame;
   }
 
-  final int removeOldest(FramePool pool) {
+  /** Of a super-frame, this removes one segment, or as many as cost no more than is given. */
+  final int removeOldest(FramePool pool, int mostBytes) {
     int frame = oldest(pool);
+    int slice = pool.superFrames().has(frame) ? pool.superFrames().slice(frame, mostBytes) : frame;
+    if (slice != frame) {
+      return slice;
+    }
     if (frame == newest) {
       newest = NO_FRAME;
     } else {

@@ -3,7 +3,8 @@ package weir.queue;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Finds the queue that holds most of the pool, to within an eighth, in constant amortised time.
+ * Finds the queue that holds most of the pool beyond its reserve, to within an eighth, in constant
+ * amortised time.
  *
  * <p>Queues are listed by rank, eight ranks to a doubling. A queue moves up as it grows, but down
  * only when it is found out at the top, so a steady queue costs one comparison a frame.
@@ -16,18 +17,18 @@ final class LongestQueues {
   private int topRank = UNRANKED;
 
   void onGrown(SessionQueue queue) {
-    if (rank(queue.cells()) > queue.rank) {
+    if (rank(queue.excessCells()) > queue.rank) {
       refile(queue);
     }
   }
 
-  /** Null if every queue is empty. */
+  /** Null if every queue is within its reserve. */
   @Nullable SessionQueue longest() {
     while (topRank != UNRANKED) {
       SessionQueue queue = firstInRank[topRank];
       if (queue == null) {
         topRank--;
-      } else if (rank(queue.cells()) == topRank) {
+      } else if (rank(queue.excessCells()) == topRank && !queue.readReserve()) {
         return queue;
       } else {
         refile(queue);
@@ -43,7 +44,7 @@ final class LongestQueues {
 
   private void refile(SessionQueue queue) {
     unlink(queue);
-    queue.rank = rank(queue.cells());
+    queue.rank = rank(queue.excessCells());
     if (queue.rank != UNRANKED) {
       SessionQueue next = firstInRank[queue.rank];
       queue.nextInRank = next;

@@ -90,12 +90,12 @@ final class MkQueue extends FifoQueue {
     pool.setNote(frame, refusedSinceNewest << 1 | mark);
     isArrivalOptional = false;
     refusedSinceNewest = 0;
-    mandatoryFrames += mark == OPTIONAL ? 0 : 1;
+    mandatoryFrames += mark == OPTIONAL ? 0 : pool.segments(frame);
     super.append(frame, headers);
   }
 
   @Override
-  int take(long nowNanos) {
+  int take(int mostBytes, long nowNanos) {
     dropStale(nowNanos);
     if (isEmpty()) {
       return NO_FRAME;
@@ -108,13 +108,13 @@ final class MkQueue extends FifoQueue {
   }
 
   @Override
-  int shed() {
+  int shed(int mostBytes) {
     return leave(false);
   }
 
   @Override
   int evacuate() {
-    return removeOldest();
+    return removeOldest(ALL_SEGMENTS);
   }
 
   @Override
@@ -134,7 +134,7 @@ final class MkQueue extends FifoQueue {
 
   private void dropStale(long nowNanos) {
     while (!isEmpty() && isOptional(peek()) && isLate(peek(), optionalDeadlineNanos, nowNanos)) {
-      drop(shed(), DropReason.STALE);
+      drop(shed(ONE_SEGMENT), DropReason.STALE);
     }
   }
 
@@ -144,11 +144,11 @@ final class MkQueue extends FifoQueue {
 
   private boolean isLate(int frame, long allowedNanos, long nowNanos) {
     long waitedNanos = nowNanos - pool.arrivalNanos(frame);
-    return waitedNanos + pool.costBytes(frame) * linkNanosPerByte > allowedNanos;
+    return waitedNanos + pool.headCostBytes(frame) * linkNanosPerByte > allowedNanos;
   }
 
   private int leave(boolean isOnTime) {
-    int frame = removeOldest();
+    int frame = removeOldest(ONE_SEGMENT);
     mandatoryFrames -= isOptional(frame) ? 0 : 1;
     recordMisses(pool.note(frame) >>> 1);
     recordFate(isOnTime);

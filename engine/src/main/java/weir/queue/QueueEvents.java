@@ -1,5 +1,8 @@
 package weir.queue;
 
+import static org.apiguardian.api.API.Status.INTERNAL;
+
+import org.apiguardian.api.API;
 import weir.frame.DropReason;
 
 /**
@@ -11,6 +14,12 @@ public interface QueueEvents {
 
   /** A frame that had been queued is gone. */
   void onDropped(int session, int costBytes, DropReason reason);
+
+  /** The same for some segments of a super-frame, which together have this cost. */
+  @API(status = INTERNAL)
+  default void onDropped(int session, int segments, int costBytes, DropReason reason) {
+    onDropped(session, costBytes, reason);
+  }
 
   /** A frame got an ECN mark in place of being dropped. */
   void onMarked(int session);

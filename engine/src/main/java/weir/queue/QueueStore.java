@@ -44,8 +44,14 @@ final class QueueStore {
     }
   }
 
-  /** Gives a queued frame an ECN mark, if it can carry one. */
+  /** Gives a frame or a segment an ECN mark, if it can carry one. */
   boolean mark(int frame) {
+    SuperFrames superFrames = pool.superFrames();
+    if (superFrames.has(frame)) {
+      superFrames.mark(frame); // It takes effect as the segment is cut.
+      pool.firstCell(superFrames.whole(frame), marked);
+      return Ecn.isCapable(marked, markedHeaders.parse(marked));
+    }
     return Ecn.mark(marked, markedHeaders.parse(pool.firstCell(frame, marked)));
   }
 }

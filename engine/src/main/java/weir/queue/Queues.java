@@ -18,7 +18,8 @@ import weir.schedule.Scheduler;
 
 /**
  * The queues of all the sessions of one tree. They share a pool: when it runs short, the longest
- * queue loses frames, not whoever arrives next.
+ * queue loses frames, not whoever arrives next. Half of the pool is reserved in proportion to the
+ * guarantees, and only what a queue holds beyond its part counts for that.
  *
  * <p>A session has a queue only while it has frames. The queue takes its limits from the tree when
  * it first needs them, and again under each new tree, so a change of rates visits no queue.
@@ -188,14 +189,50 @@ public final class Queues implements Heads {
     return true;
   }
 
+  /** Whether a super-frame can join the queue whole, with nothing dropped for it. */
+  @API(status = INTERNAL)
+  public boolean takesWhole(int session, Frame superFrame, Segmentation segmentation) {
+    SessionQueue queue = bySession[session];
+    return FramePool.cellsFor(superFrame.lengthBytes()) > 1
+        && segmentation.segments <= Run.MOST_SEGMENTS
+        && pool.hasRoomFor(superFrame)
+        && (queue == null ? type(session) : queue.type()) != QueueType.MK
+        && backlogBytes(session) + segmentation.costBytes
+            <= (queue == null ? limitBytes(session) : open(session).limitBytes());
+  }
+
+  /** Copies in a super-frame that it {@link #takesWhole}. */
+  @API(status = INTERNAL)
+  public void addWhole(
+      int session, Frame superFrame, Headers headers, Segmentation segmentation, long nowNanos) {
+    int frame = pool.store(superFrame, segmentation.costBytes, nowNanos);
+    pool.superFrames().add(frame, segmentation);
+    open(session).append(frame, headers);
+  }
+
+  /** Drops from the longest queues until the pool has this many cells free, if it can. */
+  @API(status = INTERNAL)
+  public void freeCells(int cells) {
+    boolean hasVictim = true;
+    while (hasVictim && pool.cellList.free() < cells) {
+      hasVictim = shedLongest(null);
+    }
+  }
+
   /**
    * Removes a backlogged session's next frame, which the caller must release.
    *
    * @return {@link FramePool#NO_FRAME} if the queue dropped all that it had
    */
   public int take(int session, long nowNanos) {
+    return take(session, SessionQueue.ONE_SEGMENT, nowNanos);
+  }
+
+  /** Of a super-frame, this takes one segment, or as many as cost no more than is given. */
+  @API(status = INTERNAL)
+  public int take(int session, int mostBytes, long nowNanos) {
     SessionQueue queue = open(session);
-    int frame = queue.take(nowNanos);
+    int frame = queue.take(mostBytes, nowNanos);
     closeIfEmpty(queue);
     return frame;
   }
@@ -246,9 +283,13 @@ public final class Queues implements Heads {
     }
   }
 
-  /** Takes in a frame that is in the pool already, whatever the limit. */
+  /**
+   * Takes in a frame that is in the pool already, whatever the limit. A super-frame keeps its cost.
+   */
   public void restore(int session, int frame, Headers headers, int costBytes) {
-    pool.setCostBytes(frame, costBytes);
+    if (!pool.superFrames().has(frame)) {
+      pool.put(frame, FramePool.COST, costBytes);
+    }
     open(session).append(frame, headers);
   }
 
@@ -256,7 +297,7 @@ public final class Queues implements Heads {
   public int costBytes(int session) {
     return isEmpty(session) || !queue(session).knowsHead()
         ? UNKNOWN
-        : pool.costBytes(queue(session).peek());
+        : pool.headCostBytes(queue(session).peek());
   }
 
   @Override
@@ -277,14 +318,20 @@ public final class Queues implements Heads {
     return session == TRANSIT ? Long.MAX_VALUE : QueueLimit.bytes(tree, session, discipline);
   }
 
-  void onGrown(SessionQueue queue) {
-    frames++;
+  int reservedCells(int session) {
+    return session != TRANSIT && isSession(tree, session)
+        ? (int) (pool.cells() / 2.0 * tree.guaranteedBps(session) / tree.linkBps())
+        : 0;
+  }
+
+  void onGrown(SessionQueue queue, int segments) {
+    frames += segments;
     backlogged.add(queue.session);
     store.longest.onGrown(queue);
   }
 
-  void onShrunk(SessionQueue queue) {
-    frames--;
+  void onShrunk(SessionQueue queue, int segments) {
+    frames -= segments;
     if (queue.cells() == 0) {
       backlogged.remove(queue.session);
     }
@@ -292,14 +339,21 @@ public final class Queues implements Heads {
 
   private boolean makeRoom(Frame frame, SessionQueue arriving) {
     while (!pool.hasRoomFor(frame)) {
-      SessionQueue victim = store.longest.longest();
-      if (victim == null) {
+      if (!shedLongest(arriving)) {
         return false;
       }
-      victim.drop(victim.shed(), DropReason.POOL_FULL);
-      if (victim != arriving) {
-        victim.owner().closeIfEmpty(victim);
-      }
+    }
+    return true;
+  }
+
+  private boolean shedLongest(@Nullable SessionQueue arriving) {
+    SessionQueue victim = store.longest.longest();
+    if (victim == null) {
+      return false;
+    }
+    victim.drop(victim.shed(SessionQueue.ALL_SEGMENTS), DropReason.POOL_FULL);
+    if (victim != arriving) {
+      victim.owner().closeIfEmpty(victim);
     }
     return true;
   }

@@ -17,6 +17,10 @@ abstract class SessionQueue {
   /** Of a setting that is read from the tree when first needed. A lone frame needs none. */
   static final long UNREAD = -1;
 
+  // How much of a super-frame to remove.
+  static final int ONE_SEGMENT = 0;
+  static final int ALL_SEGMENTS = Integer.MAX_VALUE;
+
   final FramePool pool;
   int session;
   int treeVersion;
@@ -36,6 +40,8 @@ abstract class SessionQueue {
   private long backlogBytes;
   private int cells;
   private int frames;
+  private int reservedCells;
+  private boolean knowsReserve;
 
   SessionQueue(FramePool pool) {
     this.pool = pool;
@@ -53,6 +59,8 @@ abstract class SessionQueue {
     owner = newOwner;
     session = newSession;
     limitBytes = UNREAD;
+    reservedCells = 0;
+    knowsReserve = false;
   }
 
   /** Forgets its session, and so does not keep an old policy in memory. It must be empty. */
@@ -70,10 +78,10 @@ abstract class SessionQueue {
   /**
    * Removes the frame to send. Returns {@link FramePool#NO_FRAME} if all that was left is dropped.
    */
-  abstract int take(long nowNanos);
+  abstract int take(int mostBytes, long nowNanos);
 
   /** Removes the frame that can best be spared. A flow's frames come out in order. */
-  abstract int shed();
+  abstract int shed(int mostBytes);
 
   /** The frame that is likely to leave next. */
   abstract int peek();
@@ -102,7 +110,7 @@ abstract class SessionQueue {
 
   /** Removes a frame so that a reload can put it in another queue. */
   int evacuate() {
-    return shed();
+    return shed(ALL_SEGMENTS);
   }
 
   final Queues owner() {
@@ -121,6 +129,21 @@ abstract class SessionQueue {
     return cells;
   }
 
+  /** The cells that it holds beyond its reserve, as far as that has been read. */
+  final int excessCells() {
+    return Math.max(0, cells - reservedCells);
+  }
+
+  /** Returns whether the reserve is news. */
+  final boolean readReserve() {
+    if (knowsReserve) {
+      return false;
+    }
+    knowsReserve = true;
+    reservedCells = owner().reservedCells(session);
+    return true;
+  }
+
   final long limitBytes() {
     if (limitBytes == UNREAD) {
       limitBytes = owner().limitBytes(session);
@@ -137,36 +160,39 @@ abstract class SessionQueue {
   final void shedFor(int costBytes) {
     long withinBytes = cells == 0 ? 0 : Math.max(limitBytes(), backlogBytes);
     while (!fits(costBytes, withinBytes)) {
-      drop(shed(), DropReason.QUEUE_FULL);
+      drop(shed(ONE_SEGMENT), DropReason.QUEUE_FULL);
     }
   }
 
   final void countIn(int frame) {
     backlogBytes += pool.costBytes(frame);
     cells += FramePool.cellsFor(pool.lengthBytes(frame));
-    frames++;
+    int segments = pool.segments(frame);
+    frames += segments;
     if (whole != null) {
       whole.countIn(frame);
     } else {
-      owner().onGrown(this);
+      owner().onGrown(this, segments);
     }
   }
 
   final int countOut(int frame) {
     backlogBytes -= pool.costBytes(frame);
-    cells -= FramePool.cellsFor(pool.lengthBytes(frame));
-    frames--;
+    cells -= pool.cellsOf(frame);
+    int segments = pool.segments(frame);
+    frames -= segments;
     if (whole != null) {
       return whole.countOut(frame);
     }
-    owner().onShrunk(this);
+    owner().onShrunk(this, segments);
     return frame;
   }
 
   /** Frees a frame that has been removed. */
   final void drop(int frame, DropReason reason) {
     int costBytes = pool.costBytes(frame);
+    int segments = pool.segments(frame);
     pool.release(frame);
-    owner().events.onDropped(session, costBytes, reason);
+    owner().events.onDropped(session, segments, costBytes, reason);
   }
 }

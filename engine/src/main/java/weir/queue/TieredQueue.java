@@ -102,10 +102,10 @@ final class TieredQueue extends SessionQueue {
   }
 
   @Override
-  int take(long nowNanos) {
+  int take(int mostBytes, long nowNanos) {
     while (cells() > 0) {
       int tier = tierInTurn();
-      int frame = queue(tier).take(nowNanos);
+      int frame = queue(tier).take(mostBytes, nowNanos);
       closeIfEmpty(tier);
       if (frame != NO_FRAME) {
         charge(tier, pool.costBytes(frame));
@@ -116,9 +116,9 @@ final class TieredQueue extends SessionQueue {
   }
 
   @Override
-  int shed() {
+  int shed(int mostBytes) {
     int tier = longestTier();
-    int frame = queue(tier).shed();
+    int frame = queue(tier).shed(mostBytes);
     closeIfEmpty(tier);
     return frame;
   }

@@ -2,7 +2,6 @@ package weir.shape;
 
 import static weir.policy.Outline.NO_NODE;
 
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import weir.classify.HostTable;
 import weir.frame.Burst;
@@ -12,7 +11,8 @@ import weir.frame.Frame;
 import weir.frame.Headers;
 import weir.frame.Offload;
 import weir.frame.Segmenter;
-import weir.queue.QueueLimit;
+import weir.queue.FramePool;
+import weir.queue.Segmentation;
 
 /**
  * Decides what becomes of each arriving frame: it is exempt, goes first as control traffic, is only
@@ -25,29 +25,30 @@ final class Admission {
   /** While observing: the longest that a frame would have waited and still be within its caps. */
   private static final long OBSERVED_BACKLOG_NANOS = 50_000_000;
 
-  /** At this rate, four segments fall due while the pacer lingers. */
-  private static final long LEAST_RUN_BPS = 100_000_000;
-
+  private final FramePool pool;
+  private final Overload overload;
   private final Dispatcher dispatcher;
   private final TxLedger ledger;
   private final ControlAllowance controlAllowance;
   private final Segmenter segmenter = new Segmenter();
-  private final Headers[] parsed =
-      Stream.generate(Headers::new).limit(Burst.CAPACITY).toArray(Headers[]::new);
-  private final int[] matched = new int[Burst.CAPACITY];
-
+  private final Segmentation segmentation = new Segmentation();
+  private final Frame gathered = new Frame();
+  private final Classification own;
+  private @Nullable Classification fromWorker;
   private PolicyState state;
   private @Nullable Requeuer requeuer;
   private int sampler;
 
   /** Of the frame in hand. */
-  private Headers headers = parsed[0];
+  private Headers headers;
 
   /** Set while the frame in hand must wait behind frames that a change is moving. */
   private @Nullable Requeuer holder;
 
   Admission(
       PolicyState state,
+      FramePool pool,
+      Overload overload,
       Dispatcher dispatcher,
       TxLedger ledger,
       ControlAllowance controlAllowance) {
@@ -55,6 +56,10 @@ final class Admission {
     this.dispatcher = dispatcher;
     this.ledger = ledger;
     this.controlAllowance = controlAllowance;
+    this.pool = pool;
+    this.overload = overload;
+    own = new Classification(state.direction);
+    headers = own.headers[0];
   }
 
   void serve(PolicyState newState, @Nullable Requeuer ofChangeUnderWay) {
@@ -63,30 +68,51 @@ final class Admission {
     holder = null;
   }
 
+  /** The next burst is a worker's, which has classified it; or null for one that is not. */
+  void expect(@Nullable Classification classification) {
+    fromWorker = classification;
+  }
+
+  /** Makes room in the pool for a worker's next frames. */
+  void freeCells(int cells) {
+    state.queues.freeCells(cells);
+  }
+
   void receive(Burst burst, long nowNanos) {
-    // Step by step over the whole burst, so that the cache misses of a large policy overlap.
-    int size = burst.size();
-    for (int i = 0; i < size; i++) {
-      parsed[i].parse(burst.get(i));
-    }
-    state.classify(parsed, matched, size);
+    Classification found = fromWorker == null ? parse(burst) : fromWorker;
+    found.classify(state.classifier); // Again, if the policy has changed since the worker did.
+    int[] sessions = found.sessions;
+    overload.onBurst(burst);
+    state.fetchForArrivals(sessions, burst.size(), overload.isShedding());
     int defaultNode = state.plan.outline().defaultNode();
-    for (int i = 0; i < size; i++) {
-      headers = parsed[i];
+    for (int i = 0; i < burst.size(); i++) {
+      headers = found.headers[i];
       Frame frame = burst.get(i);
-      if (matched[i] == defaultNode && isSampled()) {
+      if (sessions[i] == defaultNode && isSampled()) {
         checkForSwappedPorts();
       }
       if (state.isExempt(headers)) {
-        admit(state.counters.exemptNode(), frame, nowNanos);
-      } else if (!ControlTraffic.includes(headers) || !sendFirst(matched[i], frame, nowNanos)) {
-        admit(state.queueNode(matched[i], headers, nowNanos), frame, nowNanos);
+        admit(state.counters.exemptNode(), frame, found.isTakenWhole(i), nowNanos);
+      } else if (!ControlTraffic.includes(headers) || !sendFirst(sessions[i], frame, nowNanos)) {
+        int node = state.queueNode(sessions[i], headers, nowNanos);
+        admit(node, frame, found.isTakenWhole(i), nowNanos);
       }
     }
   }
 
   void receive(Frame frame, int session, long nowNanos) {
-    admit(state.queueNode(session, headers.parse(frame), nowNanos), frame, nowNanos);
+    own.clear();
+    own.parse(frame, ledger.egress());
+    headers = own.headers[0];
+    admit(state.queueNode(session, headers, nowNanos), frame, own.isTakenWhole(0), nowNanos);
+  }
+
+  private Classification parse(Burst burst) {
+    own.clear();
+    for (int i = 0; i < burst.size(); i++) {
+      own.parse(burst.get(i), ledger.egress());
+    }
+    return own;
   }
 
   /** At random, since flows that take turns would hide from a fixed stride. */
@@ -127,14 +153,15 @@ final class Admission {
     return true;
   }
 
-  private void admit(int node, Frame frame, long nowNanos) {
+  private void admit(int node, Frame frame, boolean isTakenWhole, long nowNanos) {
     if (requeuer != null) {
       holder = requeuer.mustHold(headers, node, nowNanos) ? requeuer : null;
     }
-    if (state.mustShed(node)) {
+    if (overload.isShedding() && state.mayShed(node)) {
       boolean isCut = Offload.isSuperFrame(frame.offload()) && segmenter.begin(frame, headers);
       state.link.addReceived(isCut ? segmenter.count() : 1);
       state.drop(node, isCut ? segmenter.count() : 1, DropReason.OVERLOAD);
+      overload.onShed(1);
     } else if (!Offload.isSuperFrame(frame.offload())) {
       state.link.addReceived(1);
       admitOrdinary(node, frame, nowNanos);
@@ -143,33 +170,19 @@ final class Admission {
       state.drop(node, 1, DropReason.UNREADABLE);
     } else {
       state.link.addReceived(segmenter.count());
-      boolean mayLeaveWhole = segmenter.mayPassWhole() && ledger.takesWhole(frame);
-      if (holder != null || !mayLeaveWhole || !passWhole(node, frame, nowNanos)) {
-        admitSegments(node, mayLeaveWhole && holder == null && sendsRuns(node), nowNanos);
+      if (holder != null
+          || !segmenter.mayPassWhole()
+          || !admitWhole(node, frame, isTakenWhole, nowNanos)) {
+        admitSegments(node, frame, nowNanos);
       }
     }
   }
 
-  /** A short queue would lose segments that could have passed one by one. */
-  private boolean sendsRuns(int node) {
-    return isShaped(node)
-        && state.tree.ceilingBps(node) >= LEAST_RUN_BPS
-        && QueueLimit.bytes(state.tree, node, state.plan.policy().discipline())
-            >= 4L * Frame.MAX_LENGTH_BYTES;
-  }
-
-  /** Segments that may be joined again are all queued, because that is where runs are made. */
-  private void admitSegments(int node, boolean mayBeJoined, long nowNanos) {
+  /** For what cannot be kept whole, or must be judged segment by segment at a limit. */
+  private void admitSegments(int node, Frame frame, long nowNanos) {
+    segmenter.begin(pool.read(frame, gathered), headers);
     while (segmenter.hasNext()) {
-      Frame segment = segmenter.next();
-      int costBytes = state.costBytes(segment.lengthBytes(), headers);
-      if (!mayBeJoined) {
-        admitOrdinary(node, segment, nowNanos);
-      } else if (state.policers.admits(node, costBytes, nowNanos)) {
-        dispatcher.enqueue(node, segmenter.joinable(), headers, costBytes, nowNanos);
-      } else {
-        state.drop(node, 1, DropReason.POLICED);
-      }
+      admitOrdinary(node, segmenter.next(), nowNanos);
     }
   }
 
@@ -190,28 +203,44 @@ final class Admission {
     }
   }
 
-  /** Sends a super-frame in one piece if it can leave at once, charged as its segments. */
-  private boolean passWhole(int node, Frame frame, long nowNanos) {
-    if (!ledger.makeRoom(nowNanos)) {
-      return false;
-    }
+  /** Sends a super-frame in one piece if it can leave at once, or else queues it in one. */
+  private boolean admitWhole(int node, Frame frame, boolean isTakenWhole, long nowNanos) {
     int last = segmenter.count() - 1;
-    int fullBytes = segmenter.lengthBytes(0);
-    int lastBytes = segmenter.lengthBytes(last);
-    int fullCostBytes = state.costBytes(fullBytes, headers);
-    int lastCostBytes = state.costBytes(lastBytes, headers);
+    int fullCostBytes = state.costBytes(segmenter.lengthBytes(0), headers);
+    int lastCostBytes = state.costBytes(segmenter.lengthBytes(last), headers);
     int costBytes = last * fullCostBytes + lastCostBytes;
-    if (!isShaped(node)) {
+    boolean isShaped = isShaped(node);
+    if (!isTakenWhole
+        || (isShaped && !dispatcher.mayPassWhole(node, costBytes))
+        || !ledger.makeRoom(nowNanos)) {
+      segmentation.segments = last + 1;
+      segmentation.headerBytes = segmenter.headerBytes();
+      segmentation.segmentCostBytes = fullCostBytes;
+      segmentation.costBytes = costBytes;
+      return isShaped && queueWhole(node, frame, isTakenWhole, nowNanos);
+    }
+    if (!isShaped) {
       for (int i = 0; i <= last && state.isObserving; i++) {
         observe(node, i < last ? fullCostBytes : lastCostBytes, nowNanos);
       }
-    } else if (dispatcher.mayPassWhole(node, costBytes)
-        && state.policers.admits(node, costBytes, nowNanos)) {
+    } else if (state.policers.admits(node, costBytes, nowNanos)) {
       dispatcher.chargeWhole(node, costBytes);
     } else {
       return false;
     }
-    ledger.sendWhole(node, frame, last + 1, last * fullBytes + lastBytes, costBytes);
+    int wireBytes = frame.lengthBytes() + last * segmenter.headerBytes();
+    ledger.sendWhole(node, frame, last + 1, wireBytes, costBytes);
+    return true;
+  }
+
+  private boolean queueWhole(int node, Frame frame, boolean isTakenWhole, long nowNanos) {
+    if (!state.queues.takesWhole(node, frame, segmentation)
+        || !state.policers.admits(node, segmentation.costBytes, nowNanos)) {
+      return false;
+    }
+    segmentation.mostInRun =
+        isTakenWhole ? dispatcher.mostInRun(node, segmentation.segmentCostBytes) : 1;
+    dispatcher.enqueueWhole(node, frame, headers, segmentation, nowNanos);
     return true;
   }
 

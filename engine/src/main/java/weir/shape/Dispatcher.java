@@ -2,13 +2,14 @@ package weir.shape;
 
 import static weir.queue.FramePool.NO_FRAME;
 
-import weir.frame.Coalescer;
 import weir.frame.DropReason;
 import weir.frame.Forwarder;
 import weir.frame.Frame;
 import weir.frame.Headers;
 import weir.policy.Discipline;
 import weir.queue.FramePool;
+import weir.queue.Run;
+import weir.queue.Segmentation;
 import weir.schedule.Scheduler;
 
 /**
@@ -23,6 +24,15 @@ final class Dispatcher {
   private static final long MAX_WHOLE_NANOS = 1_000_000;
 
   /**
+   * While others wait, one step sends no more of a super-frame than takes this long at the
+   * session's guaranteed rate. A loop cannot sleep for less, so no share is the less exact for it.
+   */
+  private static final long SHARED_STEP_NANOS = 100_000;
+
+  /** It takes runs of this many segments, at 100 Mbit/s, to make lingering worth while. */
+  private static final int LONG_RUN_SEGMENTS = 8;
+
+  /**
    * Steps in one turn, beyond one for each frame queued since the last. Then reading has its go.
    */
   private static final int STEPS_PER_TURN = 256;
@@ -30,17 +40,21 @@ final class Dispatcher {
   private final FramePool pool;
   private final Pacer pacer;
   private final TxLedger ledger;
+  private final Overload overload;
+  private final MinimumCredit minimums;
   private PolicyState state;
   private int queuedSinceDrain;
 
-  /** Whether this turn's last frame was a segment that could be joined to others. */
+  /** Whether this turn's last frame was cut from a super-frame that may leave in long runs. */
   private boolean hasSentSegment;
 
   /** While frames are queued: the link time before which none of them may start. */
   private long readyNanos;
 
-  Dispatcher(PolicyState state, FramePool pool, Pacer pacer, TxLedger ledger) {
+  Dispatcher(PolicyState state, FramePool pool, Pacer pacer, TxLedger ledger, Overload overload) {
     this.state = state;
+    this.overload = overload;
+    minimums = new MinimumCredit(pacer);
     this.pool = pool;
     this.pacer = pacer;
     this.ledger = ledger;
@@ -50,11 +64,13 @@ final class Dispatcher {
     state = newState;
     pacer.setRate(state.tree.linkBps());
     pacer.stopLingering();
+    minimums.clearClaims();
     readyNanos = pacer.eventNanos();
   }
 
   /** Begins a turn. */
   void advance(long nowNanos) {
+    overload.advance(nowNanos);
     if (hasBacklog()) {
       pacer.advance(nowNanos, readyNanos);
     } else {
@@ -64,7 +80,7 @@ final class Dispatcher {
 
   /** Passes or queues an ordinary frame. */
   void accept(int session, Frame frame, Headers headers, int costBytes, long nowNanos) {
-    if (state.queues.maySkip(session) && pacer.hasCome(pacer.cursorNanos())) {
+    if (mayPass(session)) {
       long startNanos = state.scheduler.capsOpenNanos(session, pacer.cursorNanos());
       if (isFreeAt(startNanos) && ledger.makeRoom(nowNanos)) {
         pass(session, costBytes, startNanos);
@@ -79,12 +95,27 @@ final class Dispatcher {
     boolean wasIdle = state.queues.isEmpty(session);
     boolean hadBacklog = hasBacklog();
     if (state.queues.add(session, frame, headers, costBytes, nowNanos)) {
-      queuedSinceDrain++;
-      if (wasIdle || !Coalescer.isJoinable(frame.offload())) {
-        pacer.stopLingering(); // Only more of the same bulk may wait for it.
-      }
-      onQueued(session, costBytes, wasIdle, hadBacklog);
+      pacer.stopLingering();
+      onQueued(session, costBytes, wasIdle, hadBacklog, false);
     }
+  }
+
+  /** Queues a super-frame that the queue {@linkplain weir.queue.Queues#takesWhole takes whole}. */
+  void enqueueWhole(
+      int session, Frame frame, Headers headers, Segmentation segmentation, long nowNanos) {
+    boolean wasIdle = state.queues.isEmpty(session);
+    boolean hadBacklog = hasBacklog();
+    state.queues.addWhole(session, frame, headers, segmentation, nowNanos);
+    if (wasIdle) {
+      pacer.stopLingering(); // Only more of the same bulk may wait for it.
+    }
+    onQueued(session, segmentation.costBytes, wasIdle, hadBacklog, true);
+  }
+
+  /** How many segments of this cost may leave in one piece. */
+  int mostInRun(int session, int segmentCostBytes) {
+    long bytes = bytesIn(MAX_WHOLE_NANOS, state.tree.ceilingBps(session));
+    return (int) Math.max(1, bytes / segmentCostBytes);
   }
 
   /**
@@ -94,8 +125,7 @@ final class Dispatcher {
   boolean mayPassWhole(int session, int costBytes) {
     long takesNanos = costBytes * Pacer.BIT_NANOS_PER_BYTE / state.tree.ceilingBps(session);
     return takesNanos <= MAX_WHOLE_NANOS
-        && state.queues.maySkip(session)
-        && pacer.hasCome(pacer.cursorNanos())
+        && mayPass(session)
         && isFreeAt(state.scheduler.capsOpenNanos(session, pacer.cursorNanos()) + takesNanos);
   }
 
@@ -109,7 +139,7 @@ final class Dispatcher {
     boolean wasIdle = state.queues.isEmpty(session);
     boolean hadBacklog = hasBacklog();
     state.queues.restore(session, frame, headers, costBytes);
-    onQueued(session, costBytes, wasIdle, hadBacklog);
+    onQueued(session, pool.costBytes(frame), wasIdle, hadBacklog, pool.segments(frame) > 1);
   }
 
   /** Has a queue served that came over whole from the plan before. */
@@ -142,7 +172,9 @@ final class Dispatcher {
   /** Sends what is due. Returns what {@link Forwarder#drain} does. */
   long drain(long nowNanos) {
     long waitNanos = pacer.lingerLeftNanos();
-    if (waitNanos == 0) {
+    if (overload.putsOffSending()) {
+      waitNanos = 0;
+    } else if (waitNanos == 0) {
       hasSentSegment = false;
       waitNanos = takeDue(nowNanos);
       if (waitNanos > 0 && hasBacklog() && isSendingRuns()) {
@@ -155,13 +187,17 @@ final class Dispatcher {
   }
 
   private long takeDue(long nowNanos) {
-    int steps = STEPS_PER_TURN + queuedSinceDrain;
+    int steps = STEPS_PER_TURN + (overload.isBehind() ? 0 : queuedSinceDrain);
     queuedSinceDrain = 0;
+    steps -= minimums.hasClaim() ? sendMinimums(nowNanos) : 0;
     while (hasBacklog() && pacer.hasCome(pacer.cursorNanos())) {
       if (steps-- == 0) {
         return 0;
       }
       if (!ledger.makeRoomForQueued(nowNanos)) {
+        if (ledger.areWorkersBehind()) {
+          overload.onBehind();
+        }
         return TxLedger.RETRY_NANOS;
       }
       int session = state.scheduler.next(pacer.cursorNanos());
@@ -172,21 +208,53 @@ final class Dispatcher {
       } else {
         readyNanos = state.scheduler.wakeNanos();
         if (!pacer.hasCome(readyNanos)) {
+          overload.onDrained();
           return pacer.waitNanos(readyNanos);
         }
         pacer.idleUntil(readyNanos);
       }
     }
+    overload.onDrained();
     // The scheduler has not seen the latest arrivals, so it is asked as soon as the link is free.
     return hasBacklog() ? pacer.waitNanos(pacer.cursorNanos()) : Forwarder.IDLE;
   }
 
-  /**
-   * Whether segments leave so fast that a longer sleep makes longer runs, and breaks no promise.
-   */
+  /** Sends what the {@link MinimumCredit} covers, unseen by caps and pacer. Returns how often. */
+  private int sendMinimums(long nowNanos) {
+    int steps = 0;
+    while (minimums.hasClaim() && ledger.makeRoomForQueued(nowNanos)) {
+      int session = minimums.takeClaim();
+      while (steps < MinimumCredit.MOST_CLAIMS
+          && !state.queues.isEmpty(session)
+          && state.isScheduled(session)
+          && minimums.hasCredit(session)
+          && ledger.makeRoomForQueued(nowNanos)) {
+        steps++;
+        int frame = state.queues.take(session, nowNanos);
+        if (frame != NO_FRAME) {
+          minimums.spend(session, pool.costBytes(frame), state.tree);
+          state.scheduler.onDrop(session, pool.costBytes(frame), pacer.eventNanos());
+          send(session, frame, pool.costBytes(frame), nowNanos);
+        }
+      }
+    }
+    return steps;
+  }
+
+  /** Whether segments leave so fast that a longer sleep makes longer runs. */
   private boolean isSendingRuns() {
+    return hasSentSegment && !promisesDelays();
+  }
+
+  private boolean promisesDelays() {
     Discipline discipline = state.plan.policy().discipline();
-    return hasSentSegment && discipline != Discipline.QOS_FQ && discipline != Discipline.MK_WFQ;
+    return discipline == Discipline.QOS_FQ || discipline == Discipline.MK_WFQ;
+  }
+
+  private boolean mayPass(int session) {
+    return state.queues.maySkip(session)
+        && pacer.hasCome(pacer.cursorNanos())
+        && !overload.isBehind();
   }
 
   private boolean hasBacklog() {
@@ -203,7 +271,9 @@ final class Dispatcher {
     pacer.charge(costBytes);
   }
 
-  private void onQueued(int session, int costBytes, boolean wasIdle, boolean hadBacklog) {
+  private void onQueued(
+      int session, int costBytes, boolean wasIdle, boolean hadBacklog, boolean isSuperFrame) {
+    queuedSinceDrain++;
     if (state.isChanging && !state.isScheduled(session)) {
       return;
     }
@@ -213,20 +283,56 @@ final class Dispatcher {
       readyNanos = hadBacklog && readyNanos - openNanos < 0 ? readyNanos : openNanos;
     }
     state.counters.addQueued(session, costBytes);
-    state.scheduler.onArrival(session, costBytes, eventNanos);
+    if (isSuperFrame) {
+      state.scheduler.onBacklog(session, costBytes, eventNanos);
+    } else {
+      state.scheduler.onArrival(session, costBytes, eventNanos);
+    }
+    if (overload.isBehind()) {
+      minimums.onQueued(session, state.tree);
+    }
   }
 
   private void sendNext(int session, long nowNanos) {
-    int frame = state.queues.take(session, nowNanos);
+    boolean hasSuperFrames = !pool.superFrames().isEmpty();
+    int frame = state.queues.take(session, hasSuperFrames ? stepBytes(session) : 0, nowNanos);
     if (frame == NO_FRAME) {
       return;
     }
     int costBytes = pool.costBytes(frame);
-    state.counters.addQueued(session, -costBytes);
     state.scheduler.onSent(session, costBytes, pacer.cursorNanos());
     pacer.charge(costBytes);
-    state.overload.onSent(session, nowNanos - pool.arrivalNanos(frame), state.queues);
-    hasSentSegment = Coalescer.isJoinable(pool.offload(frame));
+    hasSentSegment = hasSuperFrames && isOfLongRun(pool.run(frame));
+    send(session, frame, costBytes, nowNanos);
+  }
+
+  private void send(int session, int frame, int costBytes, long nowNanos) {
+    state.counters.addQueued(session, -costBytes);
+    state.farBehind.onSent(session, nowNanos - pool.arrivalNanos(frame), state.queues);
     ledger.sendQueued(session, frame);
+  }
+
+  /**
+   * How much of a super-frame the session may send in one step of the scheduler. Like one that
+   * passes whole, it must have ended by now.
+   */
+  private int stepBytes(int session) {
+    if (promisesDelays()) {
+      return 0;
+    }
+    long dueBytes = bytesIn(pacer.trailNanos(), state.tree.ceilingBps(session));
+    if (dueBytes > state.tree.frameBytes()
+        && state.queues.frames(session) < state.queues.frames()) {
+      dueBytes = Math.min(dueBytes, bytesIn(SHARED_STEP_NANOS, state.tree.guaranteedBps(session)));
+    }
+    return (int) Math.min(dueBytes, Integer.MAX_VALUE);
+  }
+
+  private boolean isOfLongRun(long run) {
+    return Run.isCut(run) && pool.superFrames().mostInRun(Run.frame(run)) >= LONG_RUN_SEGMENTS;
+  }
+
+  private static long bytesIn(long nanos, long rateBps) {
+    return (long) ((double) nanos * rateBps / Pacer.BIT_NANOS_PER_BYTE);
   }
 }

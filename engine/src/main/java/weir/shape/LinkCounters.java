@@ -24,9 +24,10 @@ final class LinkCounters {
   private static final int SKIPPED = RECEIVED + 7;
   private static final int SENT_COST_BYTES = RECEIVED + 8;
   private static final int SWAPPED = RECEIVED + 9;
+  private static final int OVERLOAD = RECEIVED + 10;
 
   private final FramePool pool;
-  private final long[] counts = new long[SWAPPED + 1];
+  private final long[] counts = new long[OVERLOAD + 1];
   private final long[] published = new long[counts.length];
 
   /** Odd while the loop is writing. */
@@ -54,7 +55,8 @@ final class LinkCounters {
     counts[reason.ordinal()] += frames;
   }
 
-  void publish(long queuedFrames, Pacer pacer) {
+  void publish(long queuedFrames, Pacer pacer, Overload overload) {
+    counts[OVERLOAD] = overload.totalNanos();
     counts[QUEUED] = queuedFrames;
     counts[USED_CELLS] = pool.usedCells();
     counts[LATE_TURNS] = pacer.lateTurns();
@@ -97,6 +99,7 @@ final class LinkCounters {
         copy[LATENESS],
         copy[SKIPPED],
         copy[SENT_COST_BYTES],
-        copy[SWAPPED]);
+        copy[SWAPPED],
+        copy[OVERLOAD]);
   }
 }

@@ -13,6 +13,7 @@ import weir.frame.DropReason;
  * @param sentCostBytes with overhead and framing
  * @param swappedFrames an estimate, from a sample, of the frames that no session names although one
  *     names their far end. Most frames are such if the ports are swapped
+ * @param overloadNanos for how long frames have come faster than they could be queued and sent
  */
 public record LinkCounts(
     long receivedFrames,
@@ -26,7 +27,8 @@ public record LinkCounts(
     long latenessNanos,
     long skippedNanos,
     long sentCostBytes,
-    long swappedFrames) {
+    long swappedFrames,
+    long overloadNanos) {
 
   public LinkCounts(
       long receivedFrames,
@@ -51,6 +53,7 @@ public record LinkCounts(
         latenessNanos,
         skippedNanos,
         sentBytes,
+        0,
         0);
   }
 

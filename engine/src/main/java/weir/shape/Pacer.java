@@ -81,6 +81,11 @@ final class Pacer {
     return hasCome(cursorNanos) ? cursorNanos : presentNanos;
   }
 
+  /** How far the cursor lies behind the present. */
+  long trailNanos() {
+    return presentNanos - cursorNanos;
+  }
+
   boolean hasCome(long linkNanos) {
     return presentNanos - linkNanos >= 0;
   }

@@ -46,7 +46,7 @@ final class PolicyState implements HostTable.Tenancy, QueueEvents {
   final Scheduler scheduler;
   final CounterTable counters;
   final Policers policers;
-  final Overload overload;
+  final FarBehind farBehind;
 
   // Of the plan in force.
   Plan plan;
@@ -96,7 +96,7 @@ final class PolicyState implements HostTable.Tenancy, QueueEvents {
     scheduler = Schedulers.create(plan.policy().discipline(), tree, queues);
     counters = new CounterTable(tree);
     policers = new Policers(tree, direction, counters.capacity());
-    overload = new Overload(counters.controlNode() + 1);
+    farBehind = new FarBehind(counters.controlNode() + 1);
     List<HostPlaces> all = plan.outline().hostPlaces();
     hostTablesByNode = new HostTable[all.isEmpty() ? 0 : all.get(all.size() - 1).sessionNode() + 1];
     for (HostPlaces places : all) {
@@ -128,30 +128,28 @@ final class PolicyState implements HostTable.Tenancy, QueueEvents {
     return classifier.isExempt(headers, direction);
   }
 
-  /** Finds the configured session of each of a burst's frames, and fetches what it will need. */
-  void classify(Headers[] frames, int[] sessions, int count) {
-    long sum = 0;
-    for (int i = 0; i < count; i++) {
-      sum += classifier.fetch(frames[i], direction);
-    }
-    for (int i = 0; i < count; i++) {
-      sessions[i] = classifier.session(frames[i], direction);
-    }
-    overload.onBurst(count);
+  /** Brings into the cache what the sessions of a burst's frames will need. */
+  void fetchForArrivals(int[] sessions, int count, boolean isShedding) {
     long linkNanos = pacer.eventNanos();
+    long sum = 0;
     int kept = 0;
     for (int i = 0; i < count; i++) {
-      if (!mustShed(sessions[i])) {
-        keptSessions[kept++] = sessions[i];
+      if (queues.isEmpty(sessions[i])) {
         sum += scheduler.capsOpenNanos(sessions[i], linkNanos);
+      } else if (!isShedding || !mayShed(sessions[i])) {
+        keptSessions[kept++] = sessions[i];
       }
     }
-    fetched = queues.frames() < CACHED_FRAMES ? sum : sum + queues.fetch(keptSessions, kept);
+    if (queues.frames() >= CACHED_FRAMES) {
+      scheduler.fetchForArrivals(keptSessions, kept);
+      sum += counters.fetch(keptSessions, kept) + queues.fetch(keptSessions, kept);
+    }
+    fetched = sum;
   }
 
-  /** Whether an arrival at this node is to be dropped, so that the loop can catch up. */
-  boolean mustShed(int node) {
-    return overload.isOn() && overload.isFarBehind(node) && !queues.isEmpty(node) && !isObserving;
+  /** Whether an arrival at this node is to be dropped while the loop sheds. */
+  boolean mayShed(int node) {
+    return farBehind.contains(node) && !queues.isEmpty(node) && !isObserving;
   }
 
   /** Brings the sessions that are about to send into the cache, all at once. */
@@ -199,7 +197,7 @@ final class PolicyState implements HostTable.Tenancy, QueueEvents {
       return;
     }
     if ((reason == DropReason.QUEUE_FULL || reason == DropReason.POOL_FULL) && node != NO_NODE) {
-      overload.onFull(node);
+      farBehind.onFull(node);
     }
     link.addDropped(frames, reason);
     counters.addRare(node == queues.transitNode() ? transitOwner : node, reason.ordinal(), frames);
@@ -212,7 +210,12 @@ final class PolicyState implements HostTable.Tenancy, QueueEvents {
 
   @Override
   public void onDropped(int session, int costBytes, DropReason reason) {
-    drop(session, 1, reason);
+    onDropped(session, 1, costBytes, reason);
+  }
+
+  @Override
+  public void onDropped(int session, int segments, int costBytes, DropReason reason) {
+    drop(session, segments, reason);
     if (!isChanging || isScheduled(session)) {
       counters.addQueued(session, -costBytes);
       scheduler.onDrop(session, costBytes, pacer.eventNanos());

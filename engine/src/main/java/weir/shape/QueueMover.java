@@ -40,10 +40,10 @@ final class QueueMover {
   }
 
   void moveShort(Queues queues, int node, long nowNanos) {
-    int frames = queues.frames(node);
     withdraw(queues, node);
-    for (int i = 0; i < frames; i++) {
-      shortQueue[i] = queues.evacuate(node);
+    int frames = 0;
+    while (!queues.isEmpty(node)) {
+      shortQueue[frames++] = queues.evacuate(node);
     }
     for (int i = 0; i < frames; i++) {
       deliver(shortQueue[i], nowNanos);
@@ -92,7 +92,7 @@ final class QueueMover {
   }
 
   private void deliver(int frame, long nowNanos) {
-    headers.parse(pool.read(frame, view));
+    headers.parse(pool.readHeaders(frame, view));
     int costBytes = state.costBytes(view.lengthBytes(), headers);
     if (state.isExempt(headers) && ledger.makeRoomForQueued(nowNanos)) {
       ledger.sendQueued(state.counters.exemptNode(), frame);

@@ -186,7 +186,7 @@ final class Requeuer {
 
   private boolean stays(int frame) {
     work--;
-    scanned.parse(pool.read(frame, view));
+    scanned.parse(pool.readHeaders(frame, view));
     int session = next.classifier.session(scanned, next.direction);
     return !next.isExempt(scanned)
         && next.queueNode(session, scanned, next.pacer.turnNanos()) == scannedNextNode;

@@ -4,8 +4,11 @@ import static org.apiguardian.api.API.Status.INTERNAL;
 
 import java.nio.ByteBuffer;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
 import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 import weir.classify.HostTable;
@@ -18,9 +21,11 @@ import weir.frame.Hash;
 import weir.policy.Direction;
 import weir.policy.Discipline;
 import weir.policy.Tree;
+import weir.queue.CellSupply;
 import weir.queue.FlowTable;
 import weir.queue.FramePool;
 import weir.queue.Queues;
+import weir.queue.RunReader;
 
 /**
  * Shapes one direction of the link. Every frame that it receives ends as sent, queued, or dropped
@@ -40,6 +45,10 @@ public final class Shaper implements Forwarder {
   private static final long MOST_POOL_BYTES = 1 << 30;
   private static final int LEAST_LENT_FLOWS = 8_192;
 
+  /** For each worker: room for 50 whole super-frames, unless that would be much of the pool. */
+  private static final int SUPPLIED_CELLS = 2_048;
+
+  private final Overload overload = new Overload();
   private final Direction direction;
   private final long seed;
   private final FramePool pool;
@@ -117,9 +126,15 @@ public final class Shaper implements Forwarder {
             this::upTable,
             seed);
     ledger = new TxLedger(egress, pool, link, state);
-    dispatcher = new Dispatcher(state, pool, pacer, ledger);
+    dispatcher = new Dispatcher(state, pool, pacer, ledger, overload);
     admission =
-        new Admission(state, dispatcher, ledger, new ControlAllowance(direction, seed, nowNanos));
+        new Admission(
+            state,
+            pool,
+            overload,
+            dispatcher,
+            ledger,
+            new ControlAllowance(direction, seed, nowNanos));
     published = state.counts(plan);
   }
 
@@ -127,6 +142,34 @@ public final class Shaper implements Forwarder {
   @API(status = INTERNAL)
   public void pairWith(Shaper upShaper) {
     up = upShaper;
+  }
+
+  /**
+   * Leaves reading and sending to workers, once, before the first frame. From then on its own
+   * egress is not used, and every burst must come from a worker's {@link Handoff}.
+   */
+  @API(status = INTERNAL)
+  public List<Worker> useWorkers(List<Worker.Seams> seams) {
+    int quota = Math.min(SUPPLIED_CELLS, pool.cells() / 4 / seams.size());
+    List<VerdictRing> rings =
+        Stream.generate(() -> new VerdictRing(Egress.MAX_PENDING_FRAMES))
+            .limit(seams.size())
+            .toList();
+    List<Worker> workers = new ArrayList<>();
+    for (int i = 0; i < seams.size(); i++) {
+      var supply = new CellSupply(pool, i, quota);
+      supply.refill();
+      workers.add(
+          new Worker(
+              seams.get(i),
+              () -> published.plan().classifier(),
+              supply,
+              new Handoff(direction, supply, admission),
+              rings.get(i),
+              new RunReader(pool)));
+    }
+    ledger.sendThrough(new WorkerEgress(pool, pacer, rings, seams));
+    return workers;
   }
 
   /** A pool for a quarter of a second of the link, and a few frames for every session. */
@@ -277,6 +320,6 @@ public final class Shaper implements Forwarder {
 
   private void publish() {
     int stranded = underWay == null ? 0 : underWay.requeuer.strandedFrames();
-    link.publish(state.queues.frames() + stranded + ledger.pendingFrames(), pacer);
+    link.publish(state.queues.frames() + stranded + ledger.pendingFrames(), pacer, overload);
   }
 }

@@ -56,6 +56,10 @@ abstract class Transition {
 
   /** The sessions that may lose traffic to others, or null if any may. */
   private int @Nullable [] losers(Plan plan) {
+    if (plan.classifier().equals(previousPlan.classifier())
+        && plan.outline().equals(previousPlan.outline())) {
+      return new int[0]; // Only the trees differ.
+    }
     if (plan.tree(previous.direction).isEditOf(previous.tree)) {
       return plan.classifier().losers();
     }

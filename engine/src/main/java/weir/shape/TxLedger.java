@@ -1,10 +1,12 @@
 package weir.shape;
 
-import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
 import weir.frame.DropReason;
 import weir.frame.Egress;
 import weir.frame.Frame;
 import weir.queue.FramePool;
+import weir.queue.Run;
+import weir.queue.RunReader;
 
 /**
  * Gives frames to the egress and remembers whose they are until it says what became of them. A
@@ -16,10 +18,8 @@ final class TxLedger implements Egress.Receipts {
 
   private static final int CAPACITY = Egress.MAX_PENDING_FRAMES;
 
-  /** Runs are lent to the egress from here. It holds a few, and stays in the cache. */
-  private static final int RUN_BUFFER_BYTES = 4 * Frame.MAX_LENGTH_BYTES;
-
-  private final Egress egress;
+  private final FramePool pool;
+  private final RunReader reader;
   private final TxBatch batch;
   private final LinkCounters link;
   private final int[] nodes = new int[CAPACITY];
@@ -28,19 +28,37 @@ final class TxLedger implements Egress.Receipts {
   private final int[] costsBytes = new int[CAPACITY];
   private final boolean[] isControl = new boolean[CAPACITY];
   private final long[] delaysNanos = new long[CAPACITY];
-  private final ByteBuffer runs = ByteBuffer.allocateDirect(RUN_BUFFER_BYTES);
+  private Egress egress;
+  private @Nullable WorkerEgress workers;
   private PolicyState state;
-  private int runsEnd;
+
   private int oldest;
   private int size;
   private long pendingSegments;
   private boolean hasLent;
 
   TxLedger(Egress egress, FramePool pool, LinkCounters link, PolicyState state) {
+    this.pool = pool;
     batch = new TxBatch(pool);
+    reader = new RunReader(pool);
     this.egress = egress;
     this.link = link;
     this.state = state;
+  }
+
+  void sendThrough(WorkerEgress workerEgress) {
+    workers = workerEgress;
+    egress = workerEgress;
+  }
+
+  /** The egress against which arriving super-frames are judged. */
+  Egress egress() {
+    return egress;
+  }
+
+  /** Whether workers do the sending, and have fallen behind with it. */
+  boolean areWorkersBehind() {
+    return workers != null && !workers.hasRoom();
   }
 
   long pendingFrames() {
@@ -54,11 +72,8 @@ final class TxLedger implements Egress.Receipts {
 
   /** The same for {@link #sendQueued}. */
   boolean makeRoomForQueued(long nowNanos) {
-    return !batch.isFull() || offerBatch(nowNanos);
-  }
-
-  boolean takesWhole(Frame superFrame) {
-    return egress.takesWhole(superFrame);
+    return (!batch.isFull() || offerBatch(nowNanos))
+        && (workers == null || makeRoomInEgress(nowNanos));
   }
 
   void send(int node, Frame frame, int costBytes) {
@@ -73,7 +88,7 @@ final class TxLedger implements Egress.Receipts {
 
   /** The super-frame is only lent, and its bytes must last until {@link #recallLent}. */
   void sendWhole(int node, Frame superFrame, int segmentCount, int bytesOnWire, int costBytes) {
-    hasLent = true;
+    hasLent = workers == null;
     offer(node, superFrame, segmentCount, bytesOnWire, costBytes, 0);
   }
 
@@ -84,41 +99,47 @@ final class TxLedger implements Egress.Receipts {
     }
   }
 
-  /** Takes ownership of a frame in the pool. */
+  /** Takes ownership of a frame or slice that has left its queue. */
   void sendQueued(int node, int frame) {
-    batch.add(node, frame);
+    batch.add(node, pool.run(frame), pool.costBytes(frame));
   }
 
   private boolean offerBatch(long nowNanos) {
-    batch.arrange();
-    while (batch.hasNext()) {
+    if (workers == null) {
+      batch.fetch();
+    }
+    while (batch.frames() > 0) {
       if (!makeRoomInEgress(nowNanos)) {
         return false;
       }
-      Frame frame = batch.isRunNext() ? writeRun(nowNanos) : batch.peekFrame(nowNanos);
-      if (batch.segments > 1 && !egress.takesWhole(frame)) { // The port is not what it was.
-        batch.splitRun();
-      } else {
-        offer(
-            batch.node, frame, batch.segments, batch.wireBytes, batch.costBytes, batch.delayNanos);
-        batch.remove();
-      }
+      offerNextRun(nowNanos);
     }
     return true;
   }
 
-  private Frame writeRun(long nowNanos) {
-    if (runsEnd + Frame.MAX_LENGTH_BYTES > RUN_BUFFER_BYTES) {
-      flushEgress(nowNanos);
+  private void offerNextRun(long nowNanos) {
+    long run = batch.peek();
+    int node = batch.node();
+    int count = Run.segments(run);
+    long delayNanos = count * (nowNanos - pool.arrivalNanos(Run.frame(run)));
+    if (workers != null) {
+      workers.offer(run);
+      note(node, count, pool.wireBytes(run), batch.remove(run), delayNanos);
+      return;
     }
-    Frame run = batch.peekRun(runs, runsEnd, nowNanos);
-    runsEnd += run.lengthBytes();
-    return run;
+    Frame frame = reader.read(run);
+    if (count > 1 && !egress.takesWhole(frame)) { // The port is not what it was.
+      pool.superFrames().sendSingly(Run.frame(run));
+    } else {
+      int bytesOnWire = count == 1 ? frame.lengthBytes() : pool.wireBytes(run);
+      offer(node, frame, count, bytesOnWire, batch.remove(run), delayNanos);
+      pool.releaseRun(run);
+    }
   }
 
   private void flushEgress(long nowNanos) {
     egress.flush(this, nowNanos);
-    runsEnd = 0;
+    reader.clear();
   }
 
   private boolean makeRoomInEgress(long nowNanos) {
@@ -135,6 +156,11 @@ final class TxLedger implements Egress.Receipts {
       state.drop(node, segmentCount, refusal);
       return false;
     }
+    note(node, segmentCount, bytesOnWire, costBytes, delayNanos);
+    return true;
+  }
+
+  private void note(int node, int segmentCount, int bytesOnWire, int costBytes, long delayNanos) {
     int slot = (oldest + size++) % CAPACITY;
     nodes[slot] = node;
     segments[slot] = segmentCount;
@@ -143,7 +169,6 @@ final class TxLedger implements Egress.Receipts {
     costsBytes[slot] = costBytes;
     isControl[slot] = false;
     pendingSegments += segmentCount;
-    return true;
   }
 
   void flush(long nowNanos) {
@@ -153,11 +178,11 @@ final class TxLedger implements Egress.Receipts {
 
   /** Drops the queued frames that the egress has not been offered yet. */
   void dropBatch(DropReason reason) {
-    while (batch.hasNext()) {
-      batch.splitRun();
-      batch.peekFrame(0);
-      state.drop(batch.node, 1, reason);
-      batch.remove();
+    while (batch.frames() > 0) {
+      long run = batch.peek();
+      state.drop(batch.node(), Run.segments(run), reason);
+      batch.remove(run);
+      pool.releaseRun(run);
     }
   }
 
@@ -192,7 +217,7 @@ final class TxLedger implements Egress.Receipts {
   }
 
   private boolean hasRoom() {
-    return size < CAPACITY && egress.hasRoom();
+    return size < CAPACITY && egress.hasRoom() && reader.hasRoom();
   }
 
   private int removeOldest() {

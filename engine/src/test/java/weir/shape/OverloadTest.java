@@ -53,6 +53,7 @@ class OverloadTest {
         Frame frame = i % 4 == 0 && burst.size() < 4 ? BUSY : FLOOD;
         burst.add().wrap(frame.buffer(), 0, frame.lengthBytes(), frame.offload());
       }
+      burst.setMoreBehind();
       link.offer(burst);
       link.runFor(0.001);
     }

@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.PriorityQueue;
 import java.util.function.LongSupplier;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import weir.frame.Burst;
 import weir.frame.Forwarder;
 import weir.frame.Frame;
@@ -37,6 +38,7 @@ public final class SimulatedLink {
       new PriorityQueue<>(
           Comparator.<TrafficSource>comparingLong(s -> s.nextNanos).thenComparing(s -> s.id));
   private final List<Frame> unstamped = new ArrayList<>();
+  private SimulatedWorkers workers;
   private LongSupplier latenessNanos = () -> 0;
   private long elapsedNanos;
   private long wakeNanos = Long.MAX_VALUE;
@@ -61,6 +63,20 @@ public final class SimulatedLink {
     Plan plan = Plan.compile(policy, Tree.USUAL_FRAME_BYTES);
     ByteBuffer pool = ByteBuffer.allocate(poolBytes);
     shaper = new Shaper(plan, direction, pool, egress, catchUpNanos, START_NANOS);
+    withWorkers(Integer.getInteger("weir.workers", 0));
+  }
+
+  /** Before the first frame. {@link #egress} is then the first worker's. */
+  public SimulatedLink withWorkers(int count) {
+    if (count > 0 && workers == null) {
+      var others = Stream.generate(() -> new RecordingEgress(this::onWire)).limit(count - 1);
+      workers = new SimulatedWorkers(shaper, Stream.concat(Stream.of(egress), others).toList());
+    }
+    return this;
+  }
+
+  SimulatedWorkers workers() {
+    return workers;
   }
 
   public Shaper shaper() {
@@ -115,7 +131,12 @@ public final class SimulatedLink {
   }
 
   public void offer(Burst frames) {
-    shaper.receive(frames, nowNanos());
+    if (workers == null) {
+      shaper.receive(frames, nowNanos());
+    } else {
+      workers.read(frames, nowNanos());
+      workers.handOver(nowNanos());
+    }
     drain();
   }
 
@@ -181,6 +202,9 @@ public final class SimulatedLink {
 
   private void drain() {
     long waitNanos = shaper.drain(nowNanos());
+    while (workers != null && workers.send(nowNanos())) {
+      waitNanos = shaper.drain(nowNanos());
+    }
     wakeNanos =
         waitNanos == Forwarder.IDLE
             ? Long.MAX_VALUE

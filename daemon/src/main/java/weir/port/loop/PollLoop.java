@@ -31,7 +31,7 @@ public final class PollLoop implements Executor {
   /** An idle loop still turns this often, to collect the kernel's counts and to show it lives. */
   private static final long IDLE_CHORES_NANOS = 400_000_000;
 
-  /** While frames come, and on a reader: well within the time in which a stall must be seen. */
+  /** While frames come, and on a worker: well within the time in which a stall must be seen. */
   private static final long CHORES_NANOS = StallGuard.PATIENCE_NANOS / 4;
 
   /** Enough to empty a full ring. */
@@ -55,7 +55,12 @@ public final class PollLoop implements Executor {
 
   private PortChannel[] channels = {};
   private @Nullable Forwarder forwarder;
+  private @Nullable Wakeup doorbell;
   private boolean isReading = true;
+
+  /** Whether the forwarder had no room for what the last turn might have read. */
+  private boolean isHeldUp;
+
   private long nowNanos = System.nanoTime();
   private long nextChoresNanos = nowNanos;
   private long nextReviewNanos = nowNanos;
@@ -68,9 +73,9 @@ public final class PollLoop implements Executor {
     return new PollLoop(name, guard, guard::onStuckRing, chores);
   }
 
-  /** One that only reads for such a loop. */
-  public static PollLoop reader(String name, StallGuard ofItsLoop) {
-    return new PollLoop(name, null, ofItsLoop::onStuckRing, () -> {});
+  /** One that reads and sends for such a loop. */
+  public static PollLoop worker(String name, StallGuard ofItsLoop, Runnable chores) {
+    return new PollLoop(name, null, ofItsLoop::onStuckRing, chores);
   }
 
   private PollLoop(String name, @Nullable StallGuard guard, Runnable onStuckRing, Runnable chores) {
@@ -117,6 +122,11 @@ public final class PollLoop implements Executor {
   public void drive(Forwarder forwarder) {
     this.forwarder = forwarder;
     nextChoresNanos = nowNanos;
+  }
+
+  /** Lets this descriptor end a sleep as an arriving frame does. */
+  public void wakeOn(int fd) {
+    doorbell = new Wakeup(events, fd);
   }
 
   public void countUnread(long frames, DropReason reason) {
@@ -203,7 +213,7 @@ public final class PollLoop implements Executor {
     busyNanos.setRelease(busyNanos.getPlain() + endNanos - nowNanos);
     turns.setRelease(turns.getPlain() + 1);
     lastTurnNanos.setRelease(endNanos);
-    if (!hasMore) {
+    if (!hasMore && !isHeldUp) {
       caughtUpNanos.setRelease(nowNanos);
     }
 
@@ -239,8 +249,10 @@ public final class PollLoop implements Executor {
     isDiscarding = guard != null && guard.isDiscarding(nowNanos);
     framesRead = 0;
     boolean hasMore = false;
+    isHeldUp = false;
     for (PortChannel channel : channels) {
-      hasMore |= channel.readBurst();
+      isHeldUp |= !current.hasRoom();
+      hasMore |= !isHeldUp && channel.readBurst();
     }
     hasReadSinceChores |= framesRead > 0;
     if (guard != null) {
@@ -252,6 +264,9 @@ public final class PollLoop implements Executor {
   private void wakeOnArrival(boolean on) {
     for (PortChannel channel : channels) {
       channel.wakeOnArrival(on);
+    }
+    if (doorbell != null) {
+      doorbell.set(on);
     }
   }
 

@@ -44,6 +44,9 @@ final class PortChannel extends AbstractChannel {
     burst.clear();
     try {
       boolean hasMore = rxQueue.read(burst);
+      if (hasMore) {
+        burst.setMoreBehind();
+      }
       if (burst.size() > 0) {
         pipeline().fireChannelRead(burst);
       }

@@ -23,7 +23,7 @@ public final class StallGuard {
   /** With the time that a kernel's clock may lag, well within the promised 300 ms. */
   public static final long PATIENCE_NANOS = 200_000_000;
 
-  private final List<PollLoop> readers;
+  private final List<PollLoop> workers;
   private final Runnable onNews;
   private final AtomicLong bypasses = new AtomicLong();
   private final AtomicLong staleFrames = new AtomicLong();
@@ -32,13 +32,13 @@ public final class StallGuard {
   private volatile long lastStallNanos;
   private boolean isDiscarding;
   private boolean isBypassCounted;
-  private boolean haveReadersCaughtUp;
+  private boolean haveWorkersCaughtUp;
   private long noticedNanos;
   private long staleFramesBefore;
 
   /** {@code onNews} must neither block nor allocate. */
-  public StallGuard(List<PollLoop> readers, Runnable onNews) {
-    this.readers = readers;
+  public StallGuard(List<PollLoop> workers, Runnable onNews) {
+    this.workers = workers;
     this.onNews = onNews;
   }
 
@@ -73,7 +73,7 @@ public final class StallGuard {
     return lastStallNanos;
   }
 
-  /** From the loop, or one of its readers. */
+  /** From the loop, or one of its workers. */
   public void onStuckRing() {
     if (!isRingStuck) {
       isRingStuck = true;
@@ -90,7 +90,7 @@ public final class StallGuard {
       staleFramesBefore = staleFrames.getPlain();
       lastStallNanos = Math.max(current.unreadNanos(nowNanos), PATIENCE_NANOS);
     }
-    haveReadersCaughtUp = isDiscarding && haveReadersCaughtUp();
+    haveWorkersCaughtUp = isDiscarding && haveWorkersCaughtUp();
     return isDiscarding;
   }
 
@@ -103,8 +103,8 @@ public final class StallGuard {
       staleFrames.setRelease(staleFrames.getPlain() + frames);
       recover(hasMore, forwarder, nowNanos);
     } else if (frames > 0 && !current.hasLapsed()) {
-      // One reader's frames must not vouch for another's.
-      if (haveReadersTurnedSince(nowNanos - PATIENCE_NANOS)) {
+      // One worker's frames must not vouch for another's.
+      if (haveWorkersTurnedSince(nowNanos - PATIENCE_NANOS)) {
         current.acknowledge();
       } else {
         current.lapse();
@@ -118,7 +118,7 @@ public final class StallGuard {
       forwarder.dropQueued(nowNanos);
     }
     countBypass();
-    if (hasMore || isRingStuck || !haveReadersCaughtUp) {
+    if (hasMore || isRingStuck || !haveWorkersCaughtUp) {
       return;
     }
     if (isBypassCounted && !hasStale) {
@@ -146,9 +146,9 @@ public final class StallGuard {
     isBypassCounted = false;
   }
 
-  private boolean haveReadersTurnedSince(long sinceNanos) {
-    for (int i = 0; i < readers.size(); i++) {
-      if (readers.get(i).lastTurnNanos() - sinceNanos < 0) {
+  private boolean haveWorkersTurnedSince(long sinceNanos) {
+    for (int i = 0; i < workers.size(); i++) {
+      if (workers.get(i).lastTurnNanos() - sinceNanos < 0) {
         return false;
       }
     }
@@ -156,9 +156,9 @@ public final class StallGuard {
   }
 
   /** Asked before a read, which then sees all that they handed over. */
-  private boolean haveReadersCaughtUp() {
-    for (int i = 0; i < readers.size(); i++) {
-      if (readers.get(i).caughtUpNanos() - noticedNanos < 0) {
+  private boolean haveWorkersCaughtUp() {
+    for (int i = 0; i < workers.size(); i++) {
+      if (workers.get(i).caughtUpNanos() - noticedNanos < 0) {
         return false;
       }
     }

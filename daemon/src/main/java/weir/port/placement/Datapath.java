@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
 import java.util.function.ToLongFunction;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import weir.linux.Descriptor;
 import weir.linux.Device;
@@ -42,7 +43,10 @@ final class Datapath implements AutoCloseable {
 
   private final Placement placement;
   private final int frameLengthBytes;
-  private final int readers;
+
+  /** How many read and send in each direction. */
+  private final int threads;
+
   private final Devices devices;
   private final Takeover takeover;
   private final Map<Direction, DirectionPath> paths = new EnumMap<>(Direction.class);
@@ -58,13 +62,13 @@ final class Datapath implements AutoCloseable {
   Datapath(
       Placement placement,
       int frameLengthBytes,
-      int readers,
+      int threads,
       Devices devices,
       Takeover takeover,
       HookState state) {
     this.placement = placement;
     this.frameLengthBytes = frameLengthBytes;
-    this.readers = readers;
+    this.threads = threads;
     this.devices = devices;
     this.takeover = takeover;
     hooks = new HookSet(state::trafficControl);
@@ -97,12 +101,12 @@ final class Datapath implements AutoCloseable {
   }
 
   void connect(
-      Direction direction, List<RxQueue> rxQueues, TxQueue txQueue, @Nullable Lease lease) {
-    paths.put(direction, new DirectionPath(rxQueues, txQueue, lease));
+      Direction direction, List<RxQueue> rxQueues, List<TxQueue> txQueues, @Nullable Lease lease) {
+    paths.put(direction, new DirectionPath(rxQueues, txQueues, lease));
   }
 
-  void connect(Divert divert, TxQueue txQueue) {
-    connect(divert.direction(), rings(divert.device()), txQueue, lease(divert.direction()));
+  void connect(Divert divert, List<TxQueue> txQueues) {
+    connect(divert.direction(), rings(divert.device()), txQueues, lease(divert.direction()));
   }
 
   void want(Supplier<List<Wanted>> wanted) {
@@ -139,20 +143,20 @@ final class Datapath implements AutoCloseable {
         direction, made.device(), parts.add(new Diversion(made.device(), lease, origins)));
   }
 
-  /** One for each reader. */
+  /** One for each thread that reads. */
   List<RxQueue> rings(Device device) {
-    int ringBytes = Math.max(RING_BYTES / readers, LEAST_RING_BYTES);
+    int ringBytes = Math.max(RING_BYTES / threads, LEAST_RING_BYTES);
     List<PacketRing> rings = new ArrayList<>();
-    for (int i = 0; i < readers; i++) {
+    for (int i = 0; i < threads; i++) {
       rings.add(hearing(device, PacketRing.of(device, frameLengthBytes, ringBytes)));
     }
-    if (readers > 1) {
+    if (threads > 1) {
       int group = rings.get(0).startGroup();
-      rings.subList(1, readers).forEach(ring -> ring.joinGroup(group));
+      rings.subList(1, threads).forEach(ring -> ring.joinGroup(group));
     }
-    // Readers already take the copying off the loop.
+    // The kernel would not give a flow to the same thread in both sets of rings.
     SuperFrameRing superFrames =
-        readers > 1 ? null : new SuperFrameRing(hearing(device, SuperFrameRing.ringOn(device)));
+        threads > 1 ? null : new SuperFrameRing(hearing(device, SuperFrameRing.ringOn(device)));
     rings.forEach(PacketRing::listen);
     return rings.stream().<RxQueue>map(ring -> new RingRxQueue(ring, superFrames)).toList();
   }
@@ -164,18 +168,18 @@ final class Datapath implements AutoCloseable {
     return new RingRxQueue(ring, null);
   }
 
-  TxQueue sender(Device port, boolean takesSuperFrames) {
+  List<TxQueue> sender(Device port, boolean takesSuperFrames) {
     return sender(port, port.mtuBytes(), takesSuperFrames);
   }
 
   /** Sends on a divert device, whose hook passes the frames on. */
-  TxQueue returner(Divert divert, TcProgram hook, int mtuBytes) {
+  List<TxQueue> returner(Divert divert, TcProgram hook, int mtuBytes) {
     want(hook, divert.device());
     return sender(divert.device(), mtuBytes, true);
   }
 
   /** For frames that were taken at a port's egress, and that its hook knows again unmarked. */
-  TxQueue senderAfter(Divert divert, Device port, Interfaces interfaces) {
+  List<TxQueue> senderAfter(Divert divert, Device port, Interfaces interfaces) {
     if (!port.isEthernet() || SuperFrameSupport.refusesSuperFrames(port, interfaces)) {
       return returner(divert, divert.diversion().returnTo(port, false), port.mtuBytes());
     }
@@ -183,7 +187,13 @@ final class Datapath implements AutoCloseable {
     return sender(port, true);
   }
 
-  private TxQueue sender(Device device, int mtuBytes, boolean takesSuperFrames) {
+  private List<TxQueue> sender(Device device, int mtuBytes, boolean takesSuperFrames) {
+    return Stream.generate(() -> txQueue(device, mtuBytes, takesSuperFrames))
+        .limit(threads)
+        .toList();
+  }
+
+  private TxQueue txQueue(Device device, int mtuBytes, boolean takesSuperFrames) {
     SendRing ring = parts.add(new SendRing(device));
     Descriptor socket = parts.add(PacketSockets.sender(device));
     if (DivertDevice.isOne(device)) {

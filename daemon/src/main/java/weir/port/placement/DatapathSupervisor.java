@@ -45,7 +45,7 @@ public final class DatapathSupervisor implements AutoCloseable {
       long ringRebuilds) {}
 
   private final LinkPorts ports;
-  private final int readers;
+  private final int threads;
   private final Devices devices;
   private final Function<Direction, PacketLoop> loops;
   private final Takeover takeover;
@@ -59,13 +59,13 @@ public final class DatapathSupervisor implements AutoCloseable {
 
   public DatapathSupervisor(
       LinkPorts ports,
-      int readers,
+      int threads,
       Devices devices,
       Function<Direction, PacketLoop> loops,
       Takeover takeover,
       PortLog log) {
     this.ports = ports;
-    this.readers = readers;
+    this.threads = threads;
     this.devices = devices;
     this.loops = loops;
     this.takeover = takeover;
@@ -144,7 +144,7 @@ public final class DatapathSupervisor implements AutoCloseable {
   }
 
   private boolean fits(Datapath current) {
-    return current.placement().equals(ports.placement(readers)) && current.isIntact();
+    return current.placement().equals(ports.placement(threads)) && current.isIntact();
   }
 
   private void maintain(Datapath current) {
@@ -156,7 +156,7 @@ public final class DatapathSupervisor implements AutoCloseable {
       }
     }
     for (Direction direction : Direction.values()) {
-      int lengthBytes = loops.apply(direction).portEgress().tooLongBytes();
+      int lengthBytes = loops.apply(direction).tooLongBytes();
       NamedPort exit = ports.exit(direction);
       if (lengthBytes > 0 && exit != null) {
         log.tooLong(exit, lengthBytes);
@@ -180,7 +180,7 @@ public final class DatapathSupervisor implements AutoCloseable {
 
   private void connect() {
     ports.required().forEach(port -> port.ensureTap(devices));
-    Placement placement = ports.placement(readers);
+    Placement placement = ports.placement(threads);
     if (placement == null) {
       return;
     }
@@ -198,7 +198,7 @@ public final class DatapathSupervisor implements AutoCloseable {
 
   private Datapath build(Placement placement) {
     var built =
-        new Datapath(placement, ports.frameLengthBytes(), readers, devices, takeover, hookState);
+        new Datapath(placement, ports.frameLengthBytes(), threads, devices, takeover, hookState);
     try {
       if (placement.isUsable()) {
         switch (placement.kind()) {
@@ -254,7 +254,7 @@ public final class DatapathSupervisor implements AutoCloseable {
     for (Direction direction : Direction.values()) {
       NamedPort exit = ports.exit(direction);
       boolean isUp = hasTxQueues && (exit == null || exit.status() == Status.UP);
-      loops.apply(direction).portEgress().setUp(isUp);
+      loops.apply(direction).setUp(isUp);
     }
   }
 

@@ -97,7 +97,7 @@ public final class LinkPorts implements AutoCloseable {
   }
 
   /** Null while a port is missing, or the bridge is. */
-  @Nullable Placement placement(int readers) {
+  @Nullable Placement placement(int threads) {
     List<NamedPort> anchors = isWire() || wan == null ? required : List.of(wan);
     if (!anchors.stream().allMatch(NamedPort::isPresent) || isWaitingForBridge()) {
       return null;
@@ -109,7 +109,7 @@ public final class LinkPorts implements AutoCloseable {
           case UPLINK -> Kind.UPLINK;
         };
     return new Placement(
-        kind, anchors.stream().map(port -> identity(port, kind, readers)).toList(), bridgeIndex());
+        kind, anchors.stream().map(port -> identity(port, kind, threads)).toList(), bridgeIndex());
   }
 
   /** With even one port in a bridge, a bare wire would go round what that bridge decides. */
@@ -198,10 +198,10 @@ public final class LinkPorts implements AutoCloseable {
     return interfaces.find(master).filter(Device::isBridge).isPresent() ? master : 0;
   }
 
-  private static PortIdentity identity(NamedPort port, Kind kind, int readers) {
+  private static PortIdentity identity(NamedPort port, Kind kind, int threads) {
     boolean mustBeUp =
         port.kind() == Port.Kind.XDP
-            || (port.kind() == Port.Kind.PACKET && kind == Kind.BARE_WIRE && readers > 1);
+            || (port.kind() == Port.Kind.PACKET && kind == Kind.BARE_WIRE && threads > 1);
     Device device = port.device();
     return new PortIdentity(device.index(), device.mtuBytes(), device.isUp() || !mustBeUp);
   }

@@ -73,11 +73,11 @@ final class WireWiring {
     datapath.countDrops(direction, source, isTap ? Device.Drops::sending : Device.Drops::missed);
     XdpPort xdp = xdpPorts.get(from);
     if (xdp == null) {
-      datapath.connect(direction, rxQueues(from), txQueue(to), null);
+      datapath.connect(direction, rxQueues(from), txQueues(to), null);
     } else {
       Lease lease = datapath.lease(direction);
       attach(Hooks.xdp(source, xdp.map(), lease));
-      datapath.connect(direction, xdp.inlets(), txQueue(to), lease);
+      datapath.connect(direction, xdp.inlets(), txQueues(to), lease);
     }
   }
 
@@ -85,18 +85,18 @@ final class WireWiring {
     Device source = from.device();
     datapath.countDrops(direction, source, Device.Drops::missed);
     Divert divert = datapath.divert(direction, null);
-    TxQueue txQueue;
+    List<TxQueue> txQueues;
     if (to.kind() == Port.Kind.XDP) {
       datapath.want(divert.diversion().returnNothing(), divert.device());
-      txQueue = txQueue(to);
+      txQueues = txQueues(to);
     } else {
-      txQueue = datapath.senderAfter(divert, to.device(), ports.interfaces());
+      txQueues = datapath.senderAfter(divert, to.device(), ports.interfaces());
     }
     datapath.want(PortHooks.bridged(source, divert.diversion()), to.device());
 
     XdpPort xdp = xdpPorts.get(from);
     if (xdp == null) {
-      datapath.connect(divert, txQueue);
+      datapath.connect(divert, txQueues);
       return;
     }
     // Only group frames still cross the bridge: its host must see them too.
@@ -104,7 +104,7 @@ final class WireWiring {
     rxQueues.addAll(xdp.inlets());
     Lease lease = datapath.lease(direction);
     attach(Hooks.xdpUnicast(source, xdp.map(), bridgeMacs(), lease));
-    datapath.connect(direction, rxQueues, txQueue, lease);
+    datapath.connect(direction, rxQueues, txQueues, lease);
   }
 
   private OwnAddresses bridgeMacs() {
@@ -134,14 +134,14 @@ final class WireWiring {
         : List.of(new SocketRxQueue(datapath.parts.add(new PacketReceiver(port.device()))));
   }
 
-  private TxQueue txQueue(NamedPort port) {
+  private List<TxQueue> txQueues(NamedPort port) {
     return switch (port.kind()) {
       case PACKET ->
           datapath.sender(
               port.device(),
               !SuperFrameSupport.refusesSuperFrames(port.device(), ports.interfaces()));
-      case TAP -> new TxQueue.OnTap(port.tap());
-      case XDP -> requireNonNull(xdpPorts.get(port)).outlet();
+      case TAP -> List.of(new TxQueue.OnTap(port.tap()));
+      case XDP -> List.of(requireNonNull(xdpPorts.get(port)).outlet());
     };
   }
 }
