@@ -164,6 +164,19 @@ tests:
             exp_annotations:
               summary: New hosts of halls share one session, because its table is full. Look for a scan, or raise its limit.
 
+  - name: a loop at its limit, but not one that had a busy moment
+    interval: 30s
+    input_series:
+      - { series: 'weir_overload_seconds_total{direction="down"}', values: 0+25x12 }
+      - { series: 'weir_overload_seconds_total{direction="up"}', values: 0+5x12 }
+    alert_rule_test:
+      - alertname: WeirOverloaded
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: { severity: warning, direction: down }
+            exp_annotations:
+              summary: Weir is at its limit going down, and sheds the sessions that are far behind. Give it more cores, or stop the flood upstream.
+
   - name: violated windows, but not an idle session
     interval: 1m
     input_series:
@@ -178,3 +191,39 @@ tests:
           - exp_labels: { severity: warning, session: video, direction: up }
             exp_annotations:
               summary: video misses its (m,k) promise in 5% of its up windows.
+
+  - name: a node that stays behind, but not one that is loading a revision
+    interval: 1m
+    input_series:
+      - { series: 'weir_fleet_published_revision{instance="a"}', values: 7 8 8 8 }
+      - { series: 'weir_fleet_enforced_revision{instance="a"}', values: 7 7 7 7 }
+      - { series: 'weir_fleet_published_revision{instance="b"}', values: 7 8 8 9 }
+      - { series: 'weir_fleet_enforced_revision{instance="b"}', values: 7 7 8 8 }
+    alert_rule_test:
+      - alertname: WeirFleetRevisionLagging
+        eval_time: 3m
+        exp_alerts:
+          - exp_labels: { severity: warning, instance: a }
+            exp_annotations:
+              summary: This node does not enforce the published policy. See weir fleet status.
+
+  - name: a lost peer and a lost etcd, but not a restart or an election
+    interval: 1m
+    input_series:
+      - { series: 'weir_fleet_peer_up{instance="a", peer="edge-2"}', values: 1 0 0 }
+      - { series: 'weir_fleet_peer_up{instance="a", peer="edge-3"}', values: 1 1 0 }
+      - { series: 'weir_fleet_etcd_up{instance="a"}', values: 1 0 1 }
+      - { series: 'weir_fleet_etcd_up{instance="b"}', values: 1 0 0 }
+    alert_rule_test:
+      - alertname: WeirFleetPeerLost
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: { severity: warning, instance: a, peer: edge-2 }
+            exp_annotations:
+              summary: No contact with edge-2, so customers may get less than their caps. See weir status.
+      - alertname: WeirFleetEtcdLost
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: { severity: critical, instance: b }
+            exp_annotations:
+              summary: This node cannot reach etcd. It goes on shaping, but takes no changes.

@@ -34,7 +34,7 @@ groups:
         annotations:
           summary: Weir started on its last good policy, because its files are broken or gone. Run weir check.
       - alert: WeirStandingWarning
-        expr: weir_warnings{kind!~"last_good_policy|hosts_overflow|policy"} > 0
+        expr: weir_warnings{kind!~"last_good_policy|hosts_overflow|policy|overload|fleet_peer"} > 0
         for: 15m
         labels: { severity: warning }
         annotations:
@@ -82,6 +82,13 @@ groups:
         annotations:
           summary: The {{ $labels.loop }} loop uses {{ $value | humanizePercentage }} of its core, and will lose frames at 100%.
 
+      - alert: WeirOverloaded
+        expr: rate(weir_overload_seconds_total[2m]) > 0.5
+        for: 2m
+        labels: { severity: warning }
+        annotations:
+          summary: Weir is at its limit going {{ $labels.direction }}, and sheds the sessions that are far behind. Give it more cores, or stop the flood upstream.
+
       - alert: WeirPacerLate
         expr: rate(weir_pacer_skipped_seconds_total[5m]) > 0.01
         for: 10m
@@ -102,3 +109,26 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: "{{ $labels.session }} misses its (m,k) promise in {{ $value | humanizePercentage }} of its {{ $labels.direction }} windows."
+
+  - name: weir-fleet
+    rules:
+      - alert: WeirFleetRevisionLagging
+        expr: weir_fleet_published_revision - weir_fleet_enforced_revision > 0
+        for: 2m
+        labels: { severity: warning }
+        annotations:
+          summary: This node does not enforce the published policy. See weir fleet status.
+
+      - alert: WeirFleetPeerLost
+        expr: weir_fleet_peer_up == 0
+        for: 1m
+        labels: { severity: warning }
+        annotations:
+          summary: No contact with {{ $labels.peer }}, so customers may get less than their caps. See weir status.
+
+      - alert: WeirFleetEtcdLost
+        expr: weir_fleet_etcd_up == 0
+        for: 1m
+        labels: { severity: critical }
+        annotations:
+          summary: This node cannot reach etcd. It goes on shaping, but takes no changes.

@@ -62,7 +62,8 @@ public final class Explainer {
   }
 
   public Explanation ofFile(String target) {
-    return explain(target, find(target, null), false, null, List.of(), null, List.of());
+    Destination destination = find(target, null);
+    return explain(target, destination, path(destination), false, null, List.of(), null, List.of());
   }
 
   @API(status = INTERNAL)
@@ -79,9 +80,12 @@ public final class Explainer {
     if (plan.policy().link().observe()) {
       notes.add("link.observe is on, so no rate is enforced");
     }
+    List<Step> path = path(destination);
+    Plan parts = reports.partsInFleet().orElse(null);
     return explain(
         target,
         destination,
+        parts == null ? path : FleetParts.addTo(path, parts, now),
         true,
         now,
         overrides,
@@ -109,13 +113,13 @@ public final class Explainer {
   private Explanation explain(
       String target,
       Destination destination,
+      List<Step> path,
       boolean isLive,
       @Nullable Member now,
       List<ShareOverride> overrides,
       @Nullable RateCause rateCause,
       List<String> notes) {
     String session = outline.name(destination.node());
-    List<Step> path = path(destination);
     List<Rule> earlier =
         destination.isName()
             ? List.of()

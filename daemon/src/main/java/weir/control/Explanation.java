@@ -71,6 +71,20 @@ public record Explanation(
   /** A host, session, per-host session, group or the link. */
   public record Step(String kind, String name, int weight, Promise down, Promise up) {}
 
-  /** One direction of a step. {@code maxBps} is its own cap, if it has one. */
-  public record Promise(long minBps, long guaranteedBps, @Nullable Long maxBps) {}
+  /**
+   * One direction of a step.
+   *
+   * @param maxBps its own cap, if it has one
+   * @param partBps in a fleet, how much of that cap this node may use now
+   */
+  public record Promise(
+      long minBps, long guaranteedBps, @Nullable Long maxBps, @Nullable Long partBps) {
+    public Promise(long minBps, long guaranteedBps, @Nullable Long maxBps) {
+      this(minBps, guaranteedBps, maxBps, null);
+    }
+
+    Promise withPart(@Nullable Long newPartBps) {
+      return new Promise(minBps, guaranteedBps, maxBps, maxBps == null ? null : newPartBps);
+    }
+  }
 }

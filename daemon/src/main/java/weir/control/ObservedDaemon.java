@@ -7,6 +7,7 @@ import org.jspecify.annotations.Nullable;
 import weir.classify.Host;
 import weir.control.reload.PolicyReloader;
 import weir.control.reload.Shapers;
+import weir.observe.FleetStatus;
 import weir.observe.Forwarding;
 import weir.observe.Observed;
 import weir.observe.RateCause;
@@ -32,6 +33,7 @@ final class ObservedDaemon implements Observed {
   private final Subscriptions subscriptions;
   private final TrafficWarnings trafficWarnings = new TrafficWarnings(this, System.nanoTime());
   private volatile boolean isInCharge;
+  private volatile @Nullable SharedCaps sharedCaps;
 
   ObservedDaemon(
       Ports ports,
@@ -44,6 +46,10 @@ final class ObservedDaemon implements Observed {
     this.shapers = shapers;
     this.reloader = reloader;
     this.watchdog = watchdog;
+  }
+
+  void showFleet(SharedCaps shared) {
+    sharedCaps = shared;
   }
 
   /** True from taking the forwarding over until letting it go. */
@@ -69,21 +75,36 @@ final class ObservedDaemon implements Observed {
             .toList(),
         reloader.reloads(),
         reloader.overriddenTargets(),
-        forwarding(ports.health()),
-        Stream.of(
-                reloader.standingWarnings(),
-                subscriptions.warnings(),
-                ports.findings().stream()
-                    .map(finding -> new StandingWarning(finding.kind(), finding.toString()))
-                    .toList(),
-                trafficWarnings.current(System.nanoTime()))
-            .flatMap(List::stream)
-            .toList());
+        forwarding(ports.health()));
+  }
+
+  @Override
+  public List<StandingWarning> warnings() {
+    return Stream.of(
+            reloader.standingWarnings(),
+            subscriptions.warnings(),
+            ports.findings().stream()
+                .map(finding -> new StandingWarning(finding.kind(), finding.toString()))
+                .toList(),
+            trafficWarnings.current(System.nanoTime()),
+            peerWarnings())
+        .flatMap(List::stream)
+        .toList();
+  }
+
+  @Override
+  public void watchTraffic() {
+    trafficWarnings.current(System.nanoTime());
+  }
+
+  @Override
+  public @Nullable FleetStatus fleet() {
+    SharedCaps shared = sharedCaps;
+    return shared == null ? null : shared.status();
   }
 
   @Override
   public @Nullable RateCause rateCause(String name, @Nullable Host host) {
-
     Outline outline = shapers.plan().outline();
     int node = host == null ? outline.node(name) : Outline.NO_NODE;
     if (node != Outline.NO_NODE && outline.kind(node) == Outline.Kind.SESSION) {
@@ -113,6 +134,15 @@ final class ObservedDaemon implements Observed {
   @Override
   public boolean exportsHosts() {
     return reloader.config().settings().metricsHosts();
+  }
+
+  private List<StandingWarning> peerWarnings() {
+    FleetStatus fleet = fleet();
+    return Stream.ofNullable(fleet)
+        .flatMap(status -> status.sharing().peers().stream())
+        .filter(peer -> !peer.inContact())
+        .map(peer -> new StandingWarning("fleet_peer", peer.lossText()))
+        .toList();
   }
 
   private static Forwarding forwarding(PortHealth health) {

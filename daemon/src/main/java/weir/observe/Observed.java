@@ -2,6 +2,7 @@ package weir.observe;
 
 import static org.apiguardian.api.API.Status.INTERNAL;
 
+import java.util.List;
 import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 import weir.classify.Host;
@@ -14,6 +15,22 @@ public interface Observed {
   Shaper shaper(Direction direction);
 
   Vitals vitals();
+
+  /** What an operator should mend. Gathering it costs more than a probe should. */
+  @API(status = INTERNAL)
+  default List<StandingWarning> warnings() {
+    return List.of();
+  }
+
+  /** Called once a second, so that what the traffic shows is noticed while nobody asks. */
+  @API(status = INTERNAL)
+  default void watchTraffic() {}
+
+  /** Null outside a fleet. */
+  @API(status = INTERNAL)
+  default @Nullable FleetStatus fleet() {
+    return null;
+  }
 
   /** The most sessions that get series of their own. */
   int mostExportedSessions();

@@ -28,6 +28,7 @@ import weir.policy.Direction;
 import weir.policy.Outline;
 import weir.policy.Policy;
 import weir.policy.Prefix;
+import weir.shape.Plan;
 
 /**
  * What the status page and the commands show. Any thread may ask, but not an event loop: the first
@@ -59,7 +60,7 @@ public final class Reports implements AutoCloseable {
         vitals.healthy(),
         vitals.ready(),
         policy.discipline().key(),
-        outline.groupNodes().length,
+        policy.groups().size(),
         outline.sessionCount() - 1,
         Math.max(hosts(DOWN, nowNanos), hosts(UP, nowNanos)),
         vitals.overrides(),
@@ -70,13 +71,20 @@ public final class Reports implements AutoCloseable {
         link.link(UP, nowNanos),
         policy.link().observe(),
         vitals.forwarding(),
-        vitals.warnings(),
-        daemon.rateCause("", null));
+        daemon.warnings(),
+        daemon.rateCause("", null),
+        daemon.fleet());
   }
 
   @API(status = INTERNAL)
   public History history() {
     return link.history();
+  }
+
+  /** The plan that the shapers enforce, whose caps are this node's parts. Empty outside a fleet. */
+  @API(status = INTERNAL)
+  public Optional<Plan> partsInFleet() {
+    return Optional.ofNullable(daemon.fleet()).map(fleet -> daemon.shaper(DOWN).sessions().plan());
   }
 
   /** The members that hold others: groups and per-host sessions. */
@@ -149,5 +157,6 @@ public final class Reports implements AutoCloseable {
   private void tick() {
     link.tick(System.nanoTime(), System.currentTimeMillis());
     members.forgetIfOld();
+    daemon.watchTraffic();
   }
 }

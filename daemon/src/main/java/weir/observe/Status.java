@@ -14,6 +14,7 @@ import weir.policy.Direction;
  * @param hosts that hold a per-host session
  * @param observing whether frames are only classified and counted
  * @param rateCause null if the link has the rate that it was configured with
+ * @param fleet null outside a fleet
  */
 public record Status(
     String version,
@@ -33,7 +34,8 @@ public record Status(
     boolean observing,
     Forwarding forwarding,
     List<StandingWarning> warnings,
-    @Nullable RateCause rateCause) {
+    @Nullable RateCause rateCause,
+    @Nullable FleetStatus fleet) {
 
   /** A daemon of an earlier release sends no forwarding and no warnings. */
   public Status {
@@ -74,6 +76,7 @@ public record Status(
         false,
         Forwarding.UNKNOWN,
         List.of(),
+        null,
         null);
   }
 

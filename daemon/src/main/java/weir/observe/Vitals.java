@@ -17,8 +17,7 @@ public record Vitals(
     List<Loop> loops,
     Reloads reloads,
     int overrides,
-    Forwarding forwarding,
-    List<StandingWarning> warnings) {
+    Forwarding forwarding) {
 
   public Vitals(
       boolean healthy,
@@ -27,7 +26,7 @@ public record Vitals(
       List<Loop> loops,
       Reloads reloads,
       int overrides) {
-    this(healthy, ready, ports, loops, reloads, overrides, Forwarding.UNKNOWN, List.of());
+    this(healthy, ready, ports, loops, reloads, overrides, Forwarding.UNKNOWN);
   }
 
   /** A port, whose role is {@code lan} or {@code wan}. */

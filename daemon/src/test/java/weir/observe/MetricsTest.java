@@ -14,10 +14,16 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import weir.config.Configs;
+import weir.frame.Burst;
+import weir.frame.Frame;
+import weir.frame.Frames;
 import weir.observe.metrics.MetricsEndpoint;
 import weir.observe.metrics.Scrape;
+import weir.observe.sample.TrafficWarnings;
 import weir.shape.SimulatedLink.Departure;
 import weir.shape.SimulatedLink.TrafficSource;
 
@@ -179,11 +185,60 @@ class MetricsTest {
   @Test
   void theManualNamesEveryMetric() throws IOException {
     String manual = Files.readString(Path.of("../docs/metrics.md"));
-    assertThat(new SimulatedDaemon(CAMPUS).scrape().lines())
+    assertThat(fleetNode().scrape().lines())
         .filteredOn(line -> line.startsWith("# TYPE weir_"))
         .map(line -> line.split(" ", -1)[2].replaceFirst("^weir_(group|session|host)_", ""))
         .isNotEmpty()
         .allSatisfy(name -> assertThat(manual).contains("`" + name + "`"));
+  }
+
+  @Test
+  void aFleetsNodeHasTheSeriesThatItsAlertsRead() throws IOException {
+    Map<String, Double> series = series(fleetNode());
+    assertThat(series)
+        .containsEntry("weir_fleet_published_revision", 8.0)
+        .containsEntry("weir_fleet_enforced_revision", 7.0)
+        .containsEntry("weir_fleet_etcd_up", 0.0)
+        .containsEntry("weir_fleet_peer_up{peer=\"edge-2\"}", 0.0);
+    String alerts = Files.readString(Path.of("../deploy/prometheus/alerts.yml"));
+    assertThat(Pattern.compile("weir_fleet_\\w+").matcher(alerts).results())
+        .isNotEmpty()
+        .allSatisfy(
+            name -> assertThat(series.keySet()).anyMatch(each -> each.startsWith(name.group())));
+    assertThat(new SimulatedDaemon(CAMPUS).scrape()).doesNotContain("weir_fleet_");
+  }
+
+  @Test
+  void aLoopAtItsLimitIsCountedAndWarnedOfWhileItLasts() {
+    var daemon = new SimulatedDaemon(Configs.LINK + "default.max = 2mbit");
+    var warnings = new TrafficWarnings(daemon, daemon.down.nowNanos());
+    Frame flood = Frames.udp("203.0.113.1", "192.0.2.1").length(500).frame();
+    var burst = new Burst();
+    for (int i = 0; i < 1_000; i++) {
+      burst.clear();
+      while (burst.size() < Burst.CAPACITY) {
+        burst.add().wrap(flood.buffer(), 0, flood.lengthBytes(), flood.offload());
+      }
+      burst.setMoreBehind();
+      daemon.down.offer(burst);
+      daemon.runFor(0.001);
+    }
+
+    assertThat(series(daemon).get("weir_overload_seconds_total{direction=\"down\"}"))
+        .isBetween(0.9, 1.0);
+    assertThat(warnings.current(daemon.down.nowNanos()))
+        .singleElement()
+        .satisfies(warning -> assertThat(warning.text()).startsWith("down: Weir is at its limit"));
+    daemon.runFor(1);
+    assertThat(warnings.current(daemon.down.nowNanos())).isEmpty();
+  }
+
+  private static SimulatedDaemon fleetNode() {
+    var daemon = new SimulatedDaemon(CAMPUS);
+    var lost = new FleetStatus.Peer("edge-2", "http://192.0.2.2:9847", false, true, "no answer");
+    var sharing = new FleetStatus.Sharing(2, 0, 0, 0, List.of(lost));
+    daemon.fleet = new FleetStatus("dc1", "edge-1", false, 8, 7, sharing);
+    return daemon;
   }
 
   /** Fails on a series that comes twice. */

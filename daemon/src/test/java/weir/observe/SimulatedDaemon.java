@@ -8,6 +8,7 @@ import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.nio.LongBuffer;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 import weir.config.Config;
 import weir.config.ConfigReader;
 import weir.observe.api.MemberTable;
@@ -23,6 +24,7 @@ import weir.shape.SimulatedLink;
 public final class SimulatedDaemon implements Observed {
   public final SimulatedLink down;
   final SimulatedLink up;
+  @Nullable FleetStatus fleet;
   private Config config;
 
   public SimulatedDaemon(String configuration) {
@@ -70,6 +72,11 @@ public final class SimulatedDaemon implements Observed {
   @Override
   public Shaper shaper(Direction direction) {
     return (direction == DOWN ? down : up).shaper();
+  }
+
+  @Override
+  public @Nullable FleetStatus fleet() {
+    return fleet;
   }
 
   /** The loop is busy for a quarter of the time. */

@@ -62,6 +62,7 @@ final class ExplainCommand extends DaemonCommand {
     facts.add("except", earlierRules(answer));
     facts.add("path", answer.path().stream().map(ExplainCommand::step).toList());
     facts.add("ceiling", ceiling(answer.path()));
+    facts.add("this node", parts(answer.path()));
     facts.add("overrides", OverrideText.lines(answer.overrides(), Instant.now()));
     if (answer.rateCause() != null) {
       facts.add("in force", answer.rateCause().text());
@@ -69,7 +70,6 @@ final class ExplainCommand extends DaemonCommand {
     }
     facts.add("note", answer.notes());
     if (answer.now() != null) {
-
       facts.add("down", usage(answer.now().down()));
       facts.add("up", usage(answer.now().up()));
     } else if (answer.live()) {
@@ -90,6 +90,22 @@ final class ExplainCommand extends DaemonCommand {
       lines.add("and " + Wording.count(answer.earlierRuleCount() - lines.size(), "more rule"));
     }
     return lines;
+  }
+
+  /** In a fleet, the caps of the path hold for all nodes together. */
+  private static List<String> parts(List<Step> path) {
+    return path.stream()
+        .filter(step -> step.down().partBps() != null || step.up().partBps() != null)
+        .map(
+            step ->
+                "%s: %s down and %s up".formatted(step.name(), part(step.down()), part(step.up())))
+        .toList();
+  }
+
+  private static String part(Explanation.Promise promise) {
+    return promise.partBps() == null
+        ? "no cap"
+        : rate(promise.partBps()) + " of " + rate(promise.maxBps());
   }
 
   /** Said only where a cap further up is lower than the first on the path. */

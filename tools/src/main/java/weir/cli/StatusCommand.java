@@ -13,6 +13,7 @@ import picocli.CommandLine.Command;
 import weir.control.Request;
 import weir.control.Request.DaemonStatus;
 import weir.control.override.OverrideText;
+import weir.observe.FleetStatus;
 import weir.observe.Forwarding;
 import weir.observe.Status;
 import weir.observe.Vitals;
@@ -47,6 +48,9 @@ final class StatusCommand extends DaemonCommand {
             Wording.count(status.groups(), "group"),
             Wording.count(status.sessions(), "session"),
             Wording.count(status.hosts(), "host")));
+    if (status.fleet() != null) {
+      facts.add("fleet", fleet(status.fleet()));
+    }
     facts.add("ports", listed(status.ports(), StatusCommand::port));
     facts.add("failsafe", failsafe(status.forwarding()));
     facts.add(
@@ -89,6 +93,25 @@ final class StatusCommand extends DaemonCommand {
                   Wording.count(path.loopFaults(), "fault")));
     }
     return lines;
+  }
+
+  private static List<String> fleet(FleetStatus fleet) {
+    FleetStatus.Sharing sharing = fleet.sharing();
+    boolean isBehind = fleet.enforcedRevision() != fleet.publishedRevision();
+    return List.of(
+        "%s of %s, revision %d%s%s"
+            .formatted(
+                fleet.node(),
+                fleet.name(),
+                fleet.enforcedRevision(),
+                isBehind ? " (" + fleet.publishedRevision() + " IS PUBLISHED)" : "",
+                fleet.etcdUp() ? "" : ", NO ETCD"),
+        "caps split among %s, %s following the traffic; in contact with %d of %s"
+            .formatted(
+                Wording.count(sharing.nodes(), "node"),
+                Wording.number(sharing.sharedCaps()),
+                sharing.peersInContact().size(),
+                Wording.count(sharing.peers().size(), "peer")));
   }
 
   private static String port(Vitals.Port port) {

@@ -13,6 +13,9 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
+import java.security.cert.CertificateException;
+import java.security.cert.CertificateFactory;
+import java.security.cert.X509Certificate;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -21,12 +24,13 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import weir.config.Settings;
 import weir.control.IoCause;
+import weir.fleet.share.PeerAccess;
 
 /**
  * The API's tokens and the listener's certificate, read again at each reload. Trouble with them
  * never stops the daemon: it shuts the door that they open, and a warning stands.
  */
-public final class Credentials {
+public final class Credentials implements PeerAccess {
   private static final Logger LOG = LoggerFactory.getLogger(Credentials.class);
   private static final int MAX_FILE_BYTES = 1 << 20;
   private static final int SHORTEST_GOOD_TOKEN = 16;
@@ -35,16 +39,20 @@ public final class Credentials {
   /** Digests are of one length, so that comparing them tells nothing of a token's. */
   private volatile List<byte[]> tokenDigests = List.of();
 
+  private volatile @Nullable String authorization;
   private volatile @Nullable SslContext tls;
+  private volatile List<X509Certificate> certificates = List.of();
   private volatile List<String> warnings = List.of();
 
   public synchronized void read(Settings.Api settings) {
     List<String> found = new ArrayList<>();
-    tokenDigests =
+    List<String> tokens =
         settings.tokenFile() == null ? List.of() : readTokens(settings.tokenFile(), found);
+    tokenDigests = tokens.stream().map(Credentials::digest).toList();
+    authorization = tokens.isEmpty() ? null : SCHEME + tokens.get(0);
     if (settings.tls() != null) {
       try {
-        tls = readTls(settings.tls());
+        readTls(settings.tls());
       } catch (IOException e) {
         found.add(
             e.getMessage()
@@ -65,12 +73,24 @@ public final class Credentials {
     return warnings;
   }
 
+  /** With the file's first token. */
+  @Override
+  public @Nullable String authorization() {
+    return authorization;
+  }
+
+  @Override
+  public List<X509Certificate> certificates() {
+    return certificates;
+  }
+
   boolean hasToken() {
     return !tokenDigests.isEmpty();
   }
 
   /** Its time does not depend on how much of a token is right, or on which one. */
-  boolean admits(@Nullable String authorization) {
+  @Override
+  public boolean admits(@Nullable String authorization) {
     if (authorization == null
         || !authorization.regionMatches(true, 0, SCHEME, 0, SCHEME.length())) {
       return false;
@@ -84,7 +104,7 @@ public final class Credentials {
   }
 
   /** One on each line, so that a token can be replaced without a gap. */
-  private static List<byte[]> readTokens(Path file, List<String> warnings) {
+  private static List<String> readTokens(Path file, List<String> warnings) {
     List<String> tokens;
     try {
       tokens =
@@ -108,7 +128,7 @@ public final class Credentials {
           "a token in %s is short enough to guess; make one with openssl rand -hex 32"
               .formatted(file));
     }
-    return tokens.stream().map(Credentials::digest).toList();
+    return tokens;
   }
 
   /** Windows writes a byte order mark, and often UTF-16. */
@@ -118,7 +138,7 @@ public final class Credentials {
     return new String(bytes, charset).replace("\ufeff", "");
   }
 
-  private static SslContext readTls(Settings.Tls files) throws IOException {
+  private void readTls(Settings.Tls files) throws IOException {
     byte[] certificate = bytes("http.tls.certificate", files.certificate());
     byte[] key = bytes("http.tls.key", files.key());
     if (!new String(key, UTF_8).contains("-----BEGIN PRIVATE KEY-----")) {
@@ -127,11 +147,19 @@ public final class Credentials {
               .formatted(files.key()));
     }
     try {
-      return SslContextBuilder.forServer(
-              new ByteArrayInputStream(certificate), new ByteArrayInputStream(key))
-          .protocols("TLSv1.3", "TLSv1.2")
-          .build();
-    } catch (IOException | IllegalArgumentException e) {
+      List<X509Certificate> chain =
+          CertificateFactory.getInstance("X.509")
+              .generateCertificates(new ByteArrayInputStream(certificate))
+              .stream()
+              .map(X509Certificate.class::cast)
+              .toList();
+      tls =
+          SslContextBuilder.forServer(
+                  new ByteArrayInputStream(certificate), new ByteArrayInputStream(key))
+              .protocols("TLSv1.3", "TLSv1.2")
+              .build();
+      certificates = chain;
+    } catch (IOException | CertificateException | IllegalArgumentException e) {
       throw new IOException(
           "http.tls: %s and %s are not a certificate and its key in PEM"
               .formatted(files.certificate(), files.key()),

@@ -5,6 +5,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
 import weir.observe.Observed;
+import weir.observe.StandingWarning;
 import weir.observe.Vitals;
 import weir.policy.Direction;
 import weir.policy.Outline;
@@ -18,10 +19,10 @@ public final class DaemonMetrics {
 
   private DaemonMetrics() {}
 
-  static List<MetricFamily> families(Observed daemon) {
-    Vitals vitals = daemon.vitals();
+  static List<MetricFamily> families(Observed daemon, Vitals vitals) {
     Outline outline = daemon.shaper(Direction.DOWN).sessions().plan().outline();
     Policy policy = outline.policy();
+    List<StandingWarning> warnings = daemon.warnings();
     return List.of(
         MetricFamily.of(
             "weir_build_info",
@@ -46,7 +47,7 @@ public final class DaemonMetrics {
             "weir_warnings",
             "Standing warnings, which weir status spells out.",
             out ->
-                warningCounts(vitals)
+                warningCounts(warnings)
                     .forEach((kind, count) -> out.label("kind", kind).value(count))),
         MetricFamily.of("weir_sessions", "Configured sessions.", outline.sessionCount() - 1),
         MetricFamily.of("weir_overrides", "Overrides in force.", vitals.overrides()),
@@ -77,9 +78,9 @@ public final class DaemonMetrics {
   }
 
   /** The kinds that have alerts are always there, so that those can be tried on a sound daemon. */
-  private static Map<String, Long> warningCounts(Vitals vitals) {
+  private static Map<String, Long> warningCounts(List<StandingWarning> warnings) {
     Map<String, Long> counts = new TreeMap<>(Map.of("last_good_policy", 0L, "swapped_ports", 0L));
-    vitals.warnings().forEach(warning -> counts.merge(warning.kind(), 1L, Long::sum));
+    warnings.forEach(warning -> counts.merge(warning.kind(), 1L, Long::sum));
     return counts;
   }
 

@@ -51,6 +51,10 @@ final class LinkMetrics {
         count(
             "weir_pool_used_bytes", "Memory of the frame pool in use.", LinkCounts::poolUsedBytes),
         count("weir_pool_size_bytes", "Memory of the frame pool in all.", LinkCounts::poolBytes),
+        family(
+            "weir_overload_seconds_total",
+            "Time in which frames came faster than they could be queued and sent.",
+            side -> side.link().overloadNanos() / 1e9),
         count(
             "weir_pacer_late_turns_total",
             "Turns that began after a frame was due.",

@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import weir.observe.Observed;
+import weir.observe.Vitals;
 import weir.policy.Direction;
 
 /** All that {@code /metrics} says. */
@@ -11,8 +12,10 @@ public final class MetricsEndpoint {
   private MetricsEndpoint() {}
 
   public static Scrape scrape(Observed daemon, long nowNanos) {
-    List<MetricFamily> families = new ArrayList<>(DaemonMetrics.families(daemon));
-    families.addAll(ForwardingMetrics.families(daemon.vitals().forwarding()));
+    Vitals vitals = daemon.vitals();
+    List<MetricFamily> families = new ArrayList<>(DaemonMetrics.families(daemon, vitals));
+    families.addAll(ForwardingMetrics.families(vitals.forwarding()));
+    families.addAll(FleetMetrics.families(daemon.fleet()));
     families.addAll(new LinkMetrics(daemon).families());
     List<ExportedMembers> directions =
         Arrays.stream(Direction.values())

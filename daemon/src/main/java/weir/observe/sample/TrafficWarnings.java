@@ -23,10 +23,13 @@ public final class TrafficWarnings {
   private List<StandingWarning> standing = List.of();
   private final SwappedPorts down;
   private final SwappedPorts up;
+  private final long[] overloadNanos = new long[Direction.values().length];
+  private long lookedNanos;
   private long dueNanos;
 
   public TrafficWarnings(Observed daemon, long nowNanos) {
     this.daemon = daemon;
+    lookedNanos = nowNanos;
     dueNanos = nowNanos;
     down = new SwappedPorts(nowNanos);
     up = new SwappedPorts(nowNanos);
@@ -38,7 +41,9 @@ public final class TrafficWarnings {
       List<StandingWarning> found = new ArrayList<>();
       for (Direction direction : Direction.values()) {
         addOverflows(daemon.shaper(direction).sessions(), nowNanos, found);
+        addOverload(direction, nowNanos, found);
       }
+      lookedNanos = nowNanos;
       boolean isDownSwapped = down.judge(daemon.shaper(Direction.DOWN).linkCounts(), nowNanos);
       boolean isUpSwapped = up.judge(daemon.shaper(Direction.UP).linkCounts(), nowNanos);
       if (isDownSwapped || isUpSwapped) {
@@ -54,6 +59,20 @@ public final class TrafficWarnings {
           .forEach(each -> LOG.warn("{}", each.text()));
     }
     return standing;
+  }
+
+  private void addOverload(Direction direction, long nowNanos, List<StandingWarning> found) {
+    long totalNanos = daemon.shaper(direction).linkCounts().overloadNanos();
+    if (totalNanos - overloadNanos[direction.ordinal()] > (nowNanos - lookedNanos) / 2) {
+      found.add(
+          new StandingWarning(
+              "overload",
+              direction.key()
+                  + ": Weir is at its limit. Frames come faster than it can send them, so it sheds"
+                  + " the sessions that are far behind. Give it more cores (link.workers), or stop"
+                  + " the flood upstream"));
+    }
+    overloadNanos[direction.ordinal()] = totalNanos;
   }
 
   private static void addOverflows(

@@ -1,0 +1,233 @@
+package weir.fleet.share;
+
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import io.netty.util.concurrent.DefaultThreadFactory;
+import java.security.SecureRandom;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Executor;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import weir.config.Settings;
+import weir.fleet.Fleet;
+import weir.fleet.share.PeerClient.NobodyListensException;
+import weir.fleet.share.PeerReport.Receipt;
+import weir.fleet.share.Peers.Peer;
+import weir.fleet.share.ReportFormat.Envelope;
+import weir.observe.FleetStatus;
+import weir.policy.BadInputException;
+import weir.policy.Direction;
+import weir.policy.Wording;
+import weir.shape.Plan;
+import weir.shape.Shaper;
+
+/**
+ * Shares a node's caps with its peers, on a thread of its own. The packet loops only ever see
+ * another edit of their plan, so no packet waits for it.
+ */
+public final class CapSharing implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(CapSharing.class);
+  private static final Duration REPORT_LIMIT = Duration.ofSeconds(2);
+
+  /** A peer that has not made room by then is slow or cut off, and traffic does not wait for it. */
+  private static final Duration JOIN_LIMIT = Duration.ofSeconds(3);
+
+  /** New hosts are looked for this often in a round. */
+  private static final int STEPS_PER_ROUND = 4;
+
+  private final Fleet fleet;
+  private final Settings.Fleet self;
+  private final PeerClient client;
+  private final CapAllocator allocator = new CapAllocator(new SecureRandom(), System.nanoTime());
+  private final Peers peers;
+  private final NodePlan plan;
+  private final CountDownLatch joined = new CountDownLatch(1);
+  private final ScheduledExecutorService thread =
+      new ScheduledThreadPoolExecutor(
+          1, new DefaultThreadFactory("weir-share", true), new ThreadPoolExecutor.DiscardPolicy());
+
+  private volatile FleetStatus.Sharing status;
+  private long reportBytes;
+  private long refusedReports;
+  private long steps;
+
+  /** Starts with an even part of every cap of the plan, and tells nobody yet. */
+  public CapSharing(Fleet fleet, Plan whole, PeerClient client) {
+    this.fleet = fleet;
+    this.client = client;
+    self = fleet.settings();
+    peers = new Peers(self.node(), allocator);
+    peers.review(fleet.membership(), System.nanoTime());
+    allocator.settle(System.nanoTime(), cap -> {});
+    plan = new NodePlan(whole, allocator.nodes());
+    status = currentStatus();
+  }
+
+  /** What the shapers are to start with. */
+  public Plan firstPlan() {
+    return plan.parted();
+  }
+
+  /** Stands between the live policy and the shapers, and puts this node's parts into each plan. */
+  public Runnable prepare(Plan next, Function<Plan, Runnable> changer) {
+    return plan.prepare(next, changer);
+  }
+
+  /**
+   * Starts the rounds, and waits a little for the peers to make room for this node.
+   *
+   * @param betweenChanges runs a task on the caller's thread while the policy cannot change
+   */
+  public void start(
+      Function<Direction, Shaper> shapers,
+      Function<Plan, Runnable> changer,
+      Executor betweenChanges,
+      PeerRoutes routes) {
+    betweenChanges.execute(
+        () -> {
+          var enforcer = new CapEnforcer(allocator, plan, shapers, changer, System.nanoTime());
+          routes.add(ReportFormat.PATH, ReportFormat.MAX_BYTES, thread, this::receive);
+          var unused =
+              thread.scheduleWithFixedDelay(
+                  () -> step(enforcer, betweenChanges),
+                  0,
+                  CapAllocator.ROUND_NANOS / STEPS_PER_ROUND,
+                  NANOSECONDS);
+        });
+    try {
+      if (!joined.await(JOIN_LIMIT.toNanos(), NANOSECONDS)) {
+        LOG.warn("not every peer has answered; starting with an even part of each cap");
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+
+  /** As of the last round. */
+  public FleetStatus.Sharing status() {
+    return status;
+  }
+
+  /** The parts stay as they are. */
+  @Override
+  public void close() {
+    thread.shutdown();
+  }
+
+  private void step(CapEnforcer enforcer, Executor betweenChanges) {
+    try {
+      if (steps++ % STEPS_PER_ROUND == 0) {
+        peers.review(fleet.membership(), System.nanoTime());
+        betweenChanges.execute(() -> enforcer.round(System.nanoTime()));
+        peers.all().forEach(this::report);
+        publish();
+      } else if (enforcer.hasHostCaps()) {
+        betweenChanges.execute(() -> enforcer.betweenRounds(System.nanoTime()));
+      }
+    } catch (RuntimeException | Error e) {
+      // The executor would keep it to itself, and run no further round.
+      Thread current = Thread.currentThread();
+      current.getUncaughtExceptionHandler().uncaughtException(current, e);
+    }
+  }
+
+  private void report(Peer peer) {
+    PeerReport report = allocator.report(peer.name);
+    if (report == null) {
+      return;
+    }
+    byte[] body =
+        ReportFormat.write(
+            new Envelope(self.name(), peer.name, self.node(), self.advertise(), report));
+    reportBytes += body.length;
+    var unused =
+        client
+            .post(peer.advertise, ReportFormat.PATH, body, REPORT_LIMIT, 1 << 16)
+            .whenCompleteAsync(
+                (answer, failure) -> onAnswer(peer, report, answer, failure), thread);
+  }
+
+  private void onAnswer(
+      Peer peer, PeerReport report, byte @Nullable [] answer, @Nullable Throwable failure) {
+    long nowNanos = System.nanoTime();
+    Receipt receipt = answer == null ? null : ReportFormat.readReceipt(answer);
+    if (receipt != null) {
+      peer.onAnswer(nowNanos);
+    } else {
+      peer.onFailure(
+          failure == null ? "its answer is no receipt" : String.valueOf(failure.getMessage()),
+          failure instanceof NobodyListensException);
+    }
+    allocator.onReceipt(peer.name, report, receipt, nowNanos);
+  }
+
+  private byte[] receive(byte[] body) {
+    try {
+      Envelope envelope = ReportFormat.read(body);
+      if (!envelope.fleet().equals(self.name()) || !envelope.to().equals(self.node())) {
+        throw new BadInputException(
+            "this is %s of the fleet %s".formatted(self.node(), self.name()));
+      }
+      long nowNanos = System.nanoTime();
+      Receipt receipt =
+          peers.admit(envelope.from(), envelope.advertise(), nowNanos)
+              ? allocator.receive(envelope.from(), envelope.report(), nowNanos)
+              : null;
+      if (receipt == null) {
+        throw new BadInputException("etcd lists no peer " + Wording.quote(envelope.from()));
+      }
+      boolean isGreeting = envelope.report().toLinkId() == 0;
+      refusedReports += receipt.isAccepted() || isGreeting ? 0 : 1;
+      return ReportFormat.write(receipt);
+    } catch (BadInputException e) {
+      refusedReports++;
+      throw e;
+    }
+  }
+
+  private void publish() {
+    FleetStatus.Sharing before = status;
+    status = currentStatus();
+    List<String> wereUp = before.peersInContact();
+    for (FleetStatus.Peer peer : status.peers()) {
+      if (peer.inContact() && !wereUp.contains(peer.name())) {
+        LOG.info("sharing caps with {}", peer.name());
+      } else if (!peer.inContact() && wereUp.contains(peer.name())) {
+        LOG.warn("lost the peer {}: {}", peer.name(), peer.trouble());
+      }
+    }
+    if (status.nodes() != before.nodes()) {
+      LOG.info("caps are now split among {}", Wording.count(status.nodes(), "node"));
+    }
+    if (allocator.hasJoined()) {
+      joined.countDown();
+    }
+  }
+
+  private FleetStatus.Sharing currentStatus() {
+    return new FleetStatus.Sharing(
+        allocator.nodes(),
+        allocator.caps().size(),
+        reportBytes,
+        refusedReports,
+        peers.all().stream().map(this::statusOf).toList());
+  }
+
+  private FleetStatus.Peer statusOf(Peer peer) {
+    boolean isInContact = allocator.isInContact(peer.name);
+    String trouble = peer.trouble == null ? "no report has come from it" : peer.trouble;
+    return new FleetStatus.Peer(
+        peer.name,
+        peer.advertise.toString(),
+        isInContact,
+        peer.isCounted || isInContact,
+        isInContact ? null : trouble);
+  }
+}
