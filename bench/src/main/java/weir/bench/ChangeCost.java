@@ -12,6 +12,8 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import weir.bench.FrameSource.FrameSizes;
@@ -32,6 +34,10 @@ final class ChangeCost {
   private static final int BUSY_SESSIONS = 100_000;
   private static final int BUSY_FRAMES_PER_SECOND = 50_000;
   private static final int BATCH_CHANGES = 100;
+  private static final int CLIENTS = 16;
+
+  /** About what the command needs to start. */
+  private static final Duration FIRST_CHANGE_DELAY = Duration.ofSeconds(1);
 
   /** The most that may have overrides, so that the stored list is at its longest. */
   private static final int TARGETS = 10_000;
@@ -42,7 +48,7 @@ final class ChangeCost {
   private final ResultTable table;
   private final Build build;
   private Path configuration = Path.of("");
-  private int changes;
+  private final AtomicInteger changes = new AtomicInteger();
 
   private ChangeCost(BenchNetwork bench, ResultTable table, Build build) {
     this.bench = bench;
@@ -54,6 +60,7 @@ final class ChangeCost {
     var table = new ResultTable("Changes to a running policy", List.of(DeviceUnderTest.WEIR));
     for (Build build : Build.all(bench.options())) {
       var cost = new ChangeCost(bench, table, build);
+      table.attempt("a rehearsal" + build.label(), cost::warmClient);
       for (int sessions : bench.options().customers) {
         table.attempt("one change" + build.label(), () -> cost.measureOneChange(sessions));
       }
@@ -63,11 +70,17 @@ final class ChangeCost {
     return table;
   }
 
+  /** On a daemon of its own, so that the next one's first change is as cold as an operator's. */
+  private void warmClient() {
+    configuration = bench.configure(DeviceUnderTest.WEIR, BenchPolicies.outOfReach(2));
+    with(daemon -> IntStream.range(0, 10).forEach(n -> change(1, 2)));
+  }
+
   private void measureOneChange(int sessions) {
     configuration = bench.configure(DeviceUnderTest.WEIR, BenchPolicies.outOfReach(sessions));
     with(
         daemon -> {
-          Build.ask(configuration, new Request.GetStatus()); // Warms this side of the socket.
+          Wait.sleep(FIRST_CHANGE_DELAY);
           String row = String.format(Locale.ROOT, "%,d: one change, ms, ", sessions);
           List<Double> millis = new ArrayList<>();
           long endNanos = System.nanoTime() + bench.options().longTime().toNanos();
@@ -93,10 +106,12 @@ final class ChangeCost {
                   bench.network(), BUSY_SESSIONS, FrameSizes.SMALL, BUSY_FRAMES_PER_SECOND)) {
             Wait.sleep(bench.options().warmUp);
             before = daemon.metrics().account(DOWN);
-            measureChangeRate("one at a time", 1);
+            measureChangeRate("one at a time", 1, 1);
             if (build.label().isEmpty()) { // Earlier builds take one target in a request.
-              measureChangeRate("in batches of " + BATCH_CHANGES, BATCH_CHANGES);
-              measureChangeRate("one at a time, after those", 1);
+              measureChangeRate("singly from " + CLIENTS + " clients", 1, CLIENTS);
+              measureChangeRate("in batches of " + BATCH_CHANGES, BATCH_CHANGES, 1);
+              measureChangeRate("one at a time, after those", 1, 1);
+              measureChangeRate("singly from " + CLIENTS + " clients, after those", 1, CLIENTS);
             }
           }
           long dropped = daemon.metrics().account(DOWN).dropped() - before.dropped();
@@ -104,21 +119,26 @@ final class ChangeCost {
         });
   }
 
-  private void measureChangeRate(String how, int batch) {
-    int first = changes;
-    Bystander probe =
-        Bystander.beside(
-            bench.network(),
-            1,
-            () -> {
-              long endNanos = System.nanoTime() + bench.options().longTime().toNanos();
-              while (endNanos - System.nanoTime() > 0) {
-                change(batch, BUSY_SESSIONS);
-              }
-            });
-    add("changes a second under traffic, " + how, (changes - first) / probe.seconds());
+  private void measureChangeRate(String how, int batch, int clients) {
+    int first = changes.get();
+    Bystander probe = Bystander.beside(bench.network(), 1, () -> keepChanging(batch, clients));
+    add("changes a second under traffic, " + how, (changes.get() - first) / probe.seconds());
     add("a bystander's lost frames, " + how, (double) probe.lostFrames());
     add("a bystander's longest delay, ms, " + how, probe.longestDelayMillis());
+  }
+
+  private void keepChanging(int batch, int clients) {
+    long endNanos = System.nanoTime() + bench.options().longTime().toNanos();
+    Runnable client =
+        () -> {
+          while (endNanos - System.nanoTime() > 0) {
+            change(batch, BUSY_SESSIONS);
+          }
+        };
+    IntStream.range(0, clients)
+        .mapToObj(n -> CompletableFuture.runAsync(client, work -> new Thread(work).start()))
+        .toList()
+        .forEach(CompletableFuture::join);
   }
 
   /** A thousand customers on 1 kbit/s fill the pool, and keep it full. */
@@ -179,9 +199,10 @@ final class ChangeCost {
 
   /** Gives the next few customers, never the first, a cap that they have not had. */
   private void change(int count, int sessions) {
+    int first = changes.getAndAdd(count);
     int targets = Math.min(TARGETS, sessions - 1);
     List<ShareOverride> overrides =
-        IntStream.range(changes, changes + count)
+        IntStream.range(first, first + count)
             .mapToObj(
                 n ->
                     new ShareOverride(
@@ -191,7 +212,6 @@ final class ChangeCost {
                         null))
             .toList();
     Build.ask(configuration, new Request.SetOverrides(overrides, null));
-    changes += count;
   }
 
   private void with(Consumer<Daemon> trial) {

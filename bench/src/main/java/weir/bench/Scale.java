@@ -1,5 +1,8 @@
 package weir.bench;
 
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -56,8 +59,13 @@ final class Scale {
         measureIdle(daemon);
       }
       int middle = policy.sessions() / 2;
-      measureReload(daemon, "reload of one row", n -> n == middle ? 2 : 1);
-      measureReload(daemon, "reload of every row", n -> 3);
+      Path changed = configure(n -> n == middle ? 2 : 1);
+      measureReload(daemon, "reload of one row", changed);
+      if (build.label().isEmpty()) { // To earlier builds, every reload is the same.
+        removeSecondRow(changed.resolveSibling("plans.csv"));
+        measureReload(daemon, "reload that moves every row up", changed);
+      }
+      measureReload(daemon, "reload of every row", configure(n -> 3));
       measureBesideProbe("first scrape", () -> daemon.body("/metrics"));
       measureBesideProbe("next scrape", () -> daemon.body("/metrics"));
       add("resident after all that, MB", Machine.residentMegabytes(daemon.pid()));
@@ -75,14 +83,25 @@ final class Scale {
     add("resident when idle, MB", Machine.residentMegabytes(daemon.pid()));
   }
 
-  private void measureReload(Daemon daemon, String name, IntToLongFunction capFactor) {
-    Path configuration =
-        bench.configure(
-            DeviceUnderTest.WEIR,
-            BenchPolicies.capped(
-                Direction.DOWN,
-                policy.sessions(),
-                n -> capFactor.applyAsLong(n) * policy.capBps().applyAsLong(n)));
+  private Path configure(IntToLongFunction capFactor) {
+    return bench.configure(
+        DeviceUnderTest.WEIR,
+        BenchPolicies.capped(
+            Direction.DOWN,
+            policy.sessions(),
+            n -> capFactor.applyAsLong(n) * policy.capBps().applyAsLong(n)));
+  }
+
+  /** The first is the probe's. */
+  private static void removeSecondRow(Path table) {
+    try {
+      Files.writeString(table, Files.readString(table).replaceFirst("customer-2,.*\n", ""));
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  private void measureReload(Daemon daemon, String name, Path configuration) {
     measureBesideProbe(name, () -> Build.ask(configuration, new Request.Reload()));
     add("most resident up to the " + name + ", MB", Machine.peakResidentMegabytes(daemon.pid()));
   }

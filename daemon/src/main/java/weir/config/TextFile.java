@@ -42,11 +42,23 @@ public final class TextFile {
 
   @API(status = INTERNAL)
   public static String read(Path file, Problems problems) {
+    return decode(readBytes(file), file.toString(), problems);
+  }
+
+  /** The same text, for a file that may be large. */
+  @API(status = INTERNAL)
+  public static CharSequence readLarge(Path file, Problems problems) {
+    byte[] bytes = readBytes(file);
+    AsciiText inPlace = AsciiText.of(bytes);
+    return inPlace != null ? inPlace : decode(bytes, file.toString(), problems);
+  }
+
+  private static byte[] readBytes(Path file) {
     var origin = new Origin(file.toString(), 0);
     try {
       byte[] copy = ConfigFiles.copy(file);
       if (copy != null) {
-        return decode(copy, file.toString(), problems);
+        return copy;
       }
       if (Files.isDirectory(file)) {
         throw new BadInputException(origin, "this is a folder; name a file in it");
@@ -58,7 +70,7 @@ public final class TextFile {
       try (InputStream in = Files.newInputStream(file)) {
         byte[] bytes = readBytes(in, (int) size, origin);
         ConfigFiles.noteRead(file, bytes);
-        return decode(bytes, file.toString(), problems);
+        return bytes;
       }
     } catch (IOException e) {
       throw unreadable(origin, e);
@@ -143,7 +155,7 @@ public final class TextFile {
 
   /** The line, counted from 1, that holds this character. */
   @API(status = INTERNAL)
-  public static int lineAt(String text, int index) {
+  public static int lineAt(CharSequence text, int index) {
     return 1 + (int) text.chars().limit(index).filter(c -> c == '\n').count();
   }
 

@@ -5,6 +5,7 @@ import static org.apiguardian.api.API.Status.INTERNAL;
 import java.util.List;
 import java.util.function.BiPredicate;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.apiguardian.api.API;
 import weir.config.check.RateCheck;
 import weir.config.check.SelectorCheck;
@@ -22,6 +23,11 @@ import weir.shape.Plan;
 
 /** Decides whether a policy can be put in force, and what in it is probably a mistake. */
 public final class Validation {
+
+  /** What the check of a valid policy built, for frames of the usual length. */
+  @API(status = INTERNAL)
+  public record Checked(Outline outline, Tree down, Tree up) {}
+
   private Validation() {}
 
   /** Returns the warnings. Throws {@link BadInputException} with every error found. */
@@ -47,6 +53,35 @@ public final class Validation {
     return problems.warnings();
   }
 
+  /**
+   * The delay bounds of a valid policy that longer frames than the usual break. No file says how
+   * long the ports' frames are, and what {@code weir check} passes must load, so these are
+   * warnings.
+   *
+   * @param length how the message names that of the trees' frames
+   */
+  @API(status = INTERNAL)
+  public static List<Problem> checkLongFrames(Outline outline, Tree down, Tree up, String length) {
+    var broken = new Problems();
+    DisciplineCheck.runOnEdit(
+        outline,
+        down,
+        up,
+        new DisciplineCheck.Findings() {
+          @Override
+          public void error(Origin origin, Supplier<String> message) {
+            broken.warn(
+                "delay bounds that the ports' MTU breaks",
+                origin,
+                () -> "with " + length + ", " + message.get());
+          }
+
+          @Override
+          public void warn(String kind, Origin origin, Supplier<String> message) {}
+        });
+    return broken.warnings();
+  }
+
   /** The plan's tree as {@code weir check} sees it, which knows no port's MTU. */
   @API(status = INTERNAL)
   public static Tree usualTree(Plan plan, Direction direction) {
@@ -64,12 +99,15 @@ public final class Validation {
     return plan;
   }
 
-  static void check(Policy policy, Problems problems) {
+  /** The whole check, for a caller that needs no classifier. */
+  @API(status = INTERNAL)
+  public static Checked check(Policy policy, Problems problems) {
     admit(policy, problems);
     var outline = new Outline(policy);
     Tree down = outline.tree(Direction.DOWN, Tree.USUAL_FRAME_BYTES);
     Tree up = outline.tree(Direction.UP, Tree.USUAL_FRAME_BYTES);
     checkRates(outline, down, up, problems);
+    return new Checked(outline, down, up);
   }
 
   private static void admit(Policy policy, Problems problems) {

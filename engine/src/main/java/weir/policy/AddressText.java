@@ -80,7 +80,7 @@ public final class AddressText {
 
   /** The address, if this stretch of the text is four octets and nothing else. */
   @API(status = INTERNAL)
-  public static @Nullable Prefix ipv4Host(String text, int start, int end) {
+  public static @Nullable Prefix ipv4Host(CharSequence text, int start, int end) {
     long address = ipv4(text, start, end);
     return address < 0 ? null : Prefix.ipv4((int) address, 32);
   }
@@ -139,7 +139,7 @@ public final class AddressText {
   }
 
   /** Four decimal octets, which spreadsheets pad with zeros so that they sort; or -1. */
-  private static long ipv4(String text, int start, int end) {
+  private static long ipv4(CharSequence text, int start, int end) {
     long address = 0;
     int from = start;
     for (int octets = 1; octets <= 4; octets++) {
@@ -171,7 +171,7 @@ public final class AddressText {
   }
 
   /** The value of one to three digits, or -1. */
-  private static int decimal(String text, int start, int end) {
+  private static int decimal(CharSequence text, int start, int end) {
     if (end <= start || end - start > 3) {
       return -1;
     }

@@ -55,7 +55,7 @@ final class Pages<T> {
       int page = index >>> PAGE_BITS;
       if (pages == shared || page >= pages.length) {
         int length = pages.length;
-        pages = Arrays.copyOf(pages, Math.max(length, page + 1));
+        pages = Arrays.copyOf(pages, page < length ? length : page + 1 + page / 8);
         Arrays.fill(pages, length, pages.length, BLANK);
       }
       if (pages[page] == BLANK || (page < shared.length && pages[page] == shared[page])) {

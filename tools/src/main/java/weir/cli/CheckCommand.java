@@ -1,15 +1,16 @@
 package weir.cli;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.time.ZoneId;
-import java.util.LinkedHashSet;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Set;
 import java.util.concurrent.Callable;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -26,13 +27,12 @@ import weir.config.Validation;
 import weir.observe.Json;
 import weir.plan.TimeText;
 import weir.plan.Timetable;
-import weir.policy.BadInputException;
 import weir.policy.Direction;
 import weir.policy.Link;
 import weir.policy.PlainText;
+import weir.policy.Problem;
 import weir.port.host.HostCheck;
 import weir.port.host.HostReport;
-import weir.schedule.DisciplineCheck;
 
 @Command(
     name = "check",
@@ -81,16 +81,25 @@ final class CheckCommand implements Callable<Integer> {
   @Override
   public Integer call() {
     Path file = file();
-    Config config = ConfigReader.read(file);
+    var checked = new AtomicReference<Validation.Checked>();
+    Config config =
+        ConfigReader.read(
+            file, (policy, problems) -> checked.set(Validation.check(policy, problems)));
+    List<Problem> found = new ArrayList<>(config.warnings());
     String heading = null;
     if (at != null) {
       ZoneId zone = Timetable.zone(config);
       Instant time = TimeText.parse(at, zone, Instant.now());
       config = Timetable.at(config, time);
+      var atThatTime = new Problems();
+      checked.set(Validation.check(config.policy(), atThatTime));
+      found.addAll(atThatTime.warnings());
       heading = "At " + TimeText.format(time, zone) + ", before any quota or override:";
     }
-    var guarantees = new Guarantees(config.policy(), mtuBytes(config.policy().link()));
-    List<String> warnings = warnings(config, guarantees);
+    var guarantees =
+        new Guarantees(requireNonNull(checked.get()), mtuBytes(config.policy().link()));
+    found.addAll(atLargerMtu(guarantees));
+    List<String> warnings = found.stream().map(Problem::toString).distinct().toList();
     HostReport host = isHost ? HostCheck.of(config.policy().link()) : null;
     PrintWriter out = spec.commandLine().getOut();
     if (isJson) {
@@ -133,28 +142,13 @@ final class CheckCommand implements Callable<Integer> {
     return mtuBytes;
   }
 
-  /** Those of the file, and those that only another hour's rates or a larger MTU bring. */
-  private List<String> warnings(Config config, Guarantees guarantees) {
-    Set<String> warnings = new LinkedHashSet<>();
-    config.warnings().forEach(warning -> warnings.add(warning.toString()));
-    if (at != null) {
-      Validation.check(config.policy()).forEach(warning -> warnings.add(warning.toString()));
-    }
-    if (guarantees.mtuBytes() > Guarantees.USUAL_MTU_BYTES) {
-      var problems = new Problems();
-      DisciplineCheck.run(
-          guarantees.outline(),
-          guarantees.tree(Direction.DOWN),
-          guarantees.tree(Direction.UP),
-          problems);
-      try {
-        problems.throwIfErrors();
-      } catch (BadInputException unmet) {
-        String.valueOf(unmet.getMessage())
-            .lines()
-            .forEach(line -> warnings.add(line + " (at an MTU of " + guarantees.mtuBytes() + ")"));
-      }
-    }
-    return List.copyOf(warnings);
+  private static List<Problem> atLargerMtu(Guarantees guarantees) {
+    return guarantees.mtuBytes() <= Guarantees.USUAL_MTU_BYTES
+        ? List.of()
+        : Validation.checkLongFrames(
+            guarantees.outline(),
+            guarantees.tree(Direction.DOWN),
+            guarantees.tree(Direction.UP),
+            "an MTU of " + guarantees.mtuBytes());
   }
 }

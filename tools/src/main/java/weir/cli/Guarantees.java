@@ -8,10 +8,10 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
+import weir.config.Validation;
 import weir.policy.Direction;
 import weir.policy.Discipline;
 import weir.policy.Outline;
-import weir.policy.Policy;
 import weir.policy.Treatment;
 import weir.policy.Tree;
 import weir.schedule.DelayBounds;
@@ -30,19 +30,22 @@ final class Guarantees {
     final DelayBounds bounds;
     final double @Nullable [] allBusyBps;
 
-    DirectionGuarantees(Outline outline, Direction direction, int frameLengthBytes) {
-      tree = outline.tree(direction, frameLengthBytes);
+    DirectionGuarantees(Outline outline, Tree tree, Direction direction) {
+      this.tree = tree;
       bounds = new DelayBounds(outline.policy().discipline(), tree);
       allBusyBps = withEveryoneBusy(outline, tree, direction);
     }
   }
 
-  Guarantees(Policy policy, int mtuBytes) {
-    outline = new Outline(policy);
+  Guarantees(Validation.Checked checked, int mtuBytes) {
+    outline = checked.outline();
     this.mtuBytes = mtuBytes;
     int frameLengthBytes = mtuBytes + Tree.USUAL_FRAME_BYTES - USUAL_MTU_BYTES;
+    int costBytes = outline.policy().link().overhead().costBytes(frameLengthBytes);
     for (Direction direction : Direction.values()) {
-      sides.put(direction, new DirectionGuarantees(outline, direction, frameLengthBytes));
+      Tree usual = direction == Direction.DOWN ? checked.down() : checked.up();
+      sides.put(
+          direction, new DirectionGuarantees(outline, usual.withFrameBytes(costBytes), direction));
     }
   }
 

@@ -24,17 +24,17 @@ public final class CsvFile {
   private record Header(int offset, int line, char separator, List<Heading> headings, long score) {}
 
   private final String name;
-  private final String text;
+  private final CharSequence text;
   private final Header header;
   private final int unendedLine;
 
-  CsvFile(TableOptions options, String text, Problems problems) {
+  CsvFile(TableOptions options, CharSequence text, Problems problems) {
     name = options.file.toString();
-    if (text.isBlank()) {
+    if (text.chars().allMatch(Character::isWhitespace)) {
       throw problems.fatal(new Origin(name, 0), "the file is empty; did its export fail?");
     }
     this.text = text;
-    unendedLine = text.endsWith("\n") ? 0 : TextFile.lineAt(text, text.length());
+    unendedLine = text.charAt(text.length() - 1) == '\n' ? 0 : TextFile.lineAt(text, text.length());
     Header found = findHeader(line -> knownColumns(line, options));
     header = found.score() >= 2 ? found : findHeader(line -> likelyColumns(line, options));
   }
@@ -65,7 +65,7 @@ public final class CsvFile {
   List<TableRow> rowsAbove() {
     List<TableRow> rows = new ArrayList<>();
     int line = 1;
-    for (String above : text.substring(0, header.offset()).lines().toList()) {
+    for (String above : text.subSequence(0, header.offset()).toString().lines().toList()) {
       if (!above.startsWith("#")) {
         rows.add(TableRow.of(new Origin(name, line), firstRow(above, separator())));
       }
@@ -140,12 +140,13 @@ public final class CsvFile {
     var best = new Header(0, 1, ',', List.of(), 0);
     int start = 0;
     for (int line = 1, tried = 0; start < text.length() && tried < SEARCHED_LINES; line++) {
-      int end = text.indexOf('\n', start) < 0 ? text.length() : text.indexOf('\n', start);
-      if (text.startsWith("#", start) == inComments && end > start) {
+      int end = CsvScanner.lineEnd(text, start);
+      if ((text.charAt(start) == '#') == inComments && end > start) {
         tried++;
         int offset = inComments ? start + 1 : start;
         String window =
-            text.substring(offset, Math.min(text.length(), offset + LONGEST_HEADER_CHARS));
+            text.subSequence(offset, Math.min(text.length(), offset + LONGEST_HEADER_CHARS))
+                .toString();
         for (char separator : SEPARATORS) {
           List<Heading> headings = headings(window, separator);
           long score = scoring.applyAsLong(headings);

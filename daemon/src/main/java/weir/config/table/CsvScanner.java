@@ -10,7 +10,7 @@ import weir.policy.Origin;
 final class CsvScanner {
   private static final char LAST_ASCII = 0x7f;
 
-  private final String text;
+  private final CharSequence text;
   private final char separator;
   private final boolean hashNumbers;
   private final String file;
@@ -33,7 +33,7 @@ final class CsvScanner {
    *
    * @param hashNumbers whether a line that starts like {@code #1042} is a row and not a comment
    */
-  CsvScanner(String text, int offset, Origin place, char separator, boolean hashNumbers) {
+  CsvScanner(CharSequence text, int offset, Origin place, char separator, boolean hashNumbers) {
     this.text = text;
     this.at = offset;
     file = place.file();
@@ -43,11 +43,19 @@ final class CsvScanner {
     this.hashNumbers = hashNumbers;
   }
 
+  /** Where the next line end is, or else the end of the text. */
+  static int lineEnd(CharSequence text, int from) {
+    int end = from;
+    while (end < text.length() && text.charAt(end) != '\n') {
+      end++;
+    }
+    return end;
+  }
+
   /** Passes comments, and tells whether a row follows. */
   boolean hasRow() {
     while (charAt(at) == '#' && !(hashNumbers && charAt(at + 1) >= '0' && charAt(at + 1) <= '9')) {
-      int end = text.indexOf('\n', at);
-      at = end < 0 ? text.length() : end + 1;
+      at = Math.min(lineEnd(text, at) + 1, text.length());
       line++;
     }
     rowLine = line;
@@ -106,7 +114,7 @@ final class CsvScanner {
       throw new OpenQuoteException();
     }
     if (hasQuotes) {
-      row.add(CellText.text(text.substring(start, end).replace("\"\"", "\"")));
+      row.add(CellText.text(text.subSequence(start, end).toString().replace("\"\"", "\"")));
     } else {
       addCell(start, end, bits <= LAST_ASCII);
     }
@@ -116,7 +124,7 @@ final class CsvScanner {
     if (start == end || (isAscii && CellText.isTidy(text.charAt(start), text.charAt(end - 1)))) {
       row.add(start, end);
     } else {
-      row.add(CellText.text(text.substring(start, end)));
+      row.add(CellText.text(text.subSequence(start, end).toString()));
     }
   }
 

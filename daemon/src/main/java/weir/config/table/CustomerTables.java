@@ -82,7 +82,7 @@ public final class CustomerTables {
       return;
     }
     heap.admitTable(file);
-    var csv = new CsvFile(options, TextFile.read(file, problems), problems);
+    var csv = new CsvFile(options, TextFile.readLarge(file, problems), problems);
     long earlierErrors = problems.errorCount();
     List<Session> customers;
     List<String> ignoredColumns;

@@ -20,7 +20,7 @@ public final class TableRow {
   private static final int CACHED_COLUMNS = 32;
   private static final int CACHED_CELL_BITS = 7;
 
-  private final String text;
+  private final CharSequence text;
 
   /** Recent cells of each column, by hash. Most columns repeat a few values. */
   private final String[] recent;
@@ -33,11 +33,11 @@ public final class TableRow {
   /** Null for a cell that is still only in the text. */
   private @Nullable String[] cells = new String[16];
 
-  TableRow(String text) {
+  TableRow(CharSequence text) {
     this(text, new String[CACHED_COLUMNS << CACHED_CELL_BITS]);
   }
 
-  private TableRow(String text, String[] recent) {
+  private TableRow(CharSequence text, String[] recent) {
     this.text = text;
     this.recent = recent;
   }
@@ -150,7 +150,12 @@ public final class TableRow {
   }
 
   private boolean isAt(int index, String cell) {
-    return cell.length() == ends[index] - starts[index] && text.startsWith(cell, starts[index]);
+    int start = starts[index];
+    boolean isSame = cell.length() == ends[index] - start;
+    for (int i = 0; isSame && i < cell.length(); i++) {
+      isSame = cell.charAt(i) == text.charAt(start + i);
+    }
+    return isSame;
   }
 
   private String cut(int index) {
@@ -162,12 +167,12 @@ public final class TableRow {
         (index % CACHED_COLUMNS) << CACHED_CELL_BITS
             | (hash * 0x9e3779b9) >>> (Integer.SIZE - CACHED_CELL_BITS);
     if (recent[slot] == null || !isAt(index, recent[slot])) {
-      recent[slot] = text.substring(starts[index], ends[index]);
+      recent[slot] = text.subSequence(starts[index], ends[index]).toString();
     }
     return recent[slot];
   }
 
-  private static boolean hasLetterOrDigit(String text, int start, int end) {
+  private static boolean hasLetterOrDigit(CharSequence text, int start, int end) {
     for (int i = start; i < end; i++) {
       if (Character.isLetterOrDigit(text.charAt(i))) {
         return true;

@@ -4,7 +4,6 @@ import static weir.control.change.RefusedChangeException.Reason.INVALID;
 
 import java.time.Instant;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -121,13 +120,7 @@ public final class LayeredPolicy {
   }
 
   public List<ShareOverride> overrides() {
-    List<ShareOverride> all = new ArrayList<>();
-    for (List<ShareOverride> ofTarget : layers.overrides().byTarget().values()) {
-      for (int i = 0; i < ofTarget.size(); i++) {
-        all.add(ofTarget.get(i));
-      }
-    }
-    return Collections.unmodifiableList(all);
+    return layers.overrides().all();
   }
 
   /** A target's overrides, however it is spelt. Throws if it has none. */

@@ -25,6 +25,7 @@ import weir.observe.StandingWarning;
 import weir.policy.Direction;
 import weir.policy.Group;
 import weir.policy.Policy;
+import weir.policy.PolicyEdit;
 import weir.policy.Prefix;
 import weir.policy.Selector;
 import weir.policy.Session;
@@ -44,6 +45,11 @@ public final class LivePolicy {
   private final List<ReloadFollower> followers = new CopyOnWriteArrayList<>();
   private final List<Consumer<Plan>> swapListeners = new CopyOnWriteArrayList<>();
   private final SeenHosts seen = new SeenHosts();
+  private final GroupCommit groupCommit =
+      new GroupCommit(
+          this,
+          asked -> apply(List.of(new PolicyChange.SetOverrides(asked)), () -> {}),
+          this::setUnlessWarned);
   private Function<Plan, Runnable> enforcer = next -> () -> {};
   private LayeredPolicy layered;
   private volatile Plan plan;
@@ -109,6 +115,11 @@ public final class LivePolicy {
     boolean changesOverrides = !outcome.overrides().isEmpty();
     commit(() -> store(changesOverrides, store), changesOverrides);
     return outcome;
+  }
+
+  /** As {@link #apply}, but callers who wait at the same time share the cost. */
+  public BatchResult setOverrides(List<ShareOverride> asked) {
+    return groupCommit.set(asked);
   }
 
   /** Judges a batch as {@link #apply} does, and changes nothing. */
@@ -196,13 +207,16 @@ public final class LivePolicy {
     return HiddenChanges.between(before, layered.layers());
   }
 
+  /**
+   * Gives the packet loops an edit of nothing, so that the first real one finds its code loaded.
+   */
+  public synchronized void rehearse() {
+    enforce(plan.edit(new PolicyEdit(null, List.of(), List.of(), List.of())));
+  }
+
   /** Compiles the same policy again, for ports whose longest frame has changed. */
   public synchronized void refit(int frameLengthBytes) {
-    Plan next = plan.reload(plan.policy(), frameLengthBytes);
-    Runnable swap = prepare(next);
-    layered.adopt(next);
-    swap.run();
-    publish(false);
+    enforce(plan.reload(plan.policy(), frameLengthBytes));
   }
 
   public Plan plan() {
@@ -289,6 +303,23 @@ public final class LivePolicy {
   /** The strongest layer that sets this member's cap, or null if its cap is as written. */
   public synchronized @Nullable Layer capLayer(String nameInForce, Direction direction) {
     return layered.layers().capLayer(nameInForce, direction);
+  }
+
+  private @Nullable BatchResult setUnlessWarned(List<ShareOverride> asked) {
+    BatchResult outcome = stage(List.of(new PolicyChange.SetOverrides(asked)));
+    if (!outcome.warnings().isEmpty()) {
+      layered.undo();
+      return null;
+    }
+    commit(() -> store(true, () -> {}), true);
+    return outcome;
+  }
+
+  private void enforce(Plan ofSamePolicy) {
+    Runnable swap = prepare(ofSamePolicy);
+    layered.adopt(ofSamePolicy);
+    swap.run();
+    publish(false);
   }
 
   private BatchResult stage(List<PolicyChange> batch) {

@@ -61,34 +61,15 @@ final class RateVerdict {
     return refusing(() -> Validation.checkRates(plan, new Problems()));
   }
 
-  /**
-   * The delay bounds that the ports' longer frames break. {@code weir check} cannot know of those,
-   * and what it passes must load, so they are warnings.
-   */
   static List<String> atRealFrameLength(Plan plan) {
     if (plan.frameLengthBytes() <= Tree.USUAL_FRAME_BYTES) {
       return List.of();
     }
-    var broken = new Problems();
-    DisciplineCheck.runOnEdit(
-        plan.outline(),
-        plan.tree(DOWN),
-        plan.tree(UP),
-        new DisciplineCheck.Findings() {
-          @Override
-          public void error(Origin origin, Supplier<String> message) {
-            broken.warn(
-                "delay bounds that the ports' MTU breaks",
-                origin,
-                () ->
-                    "with the ports' frames of up to %d bytes, %s"
-                        .formatted(plan.frameLengthBytes(), message.get()));
-          }
-
-          @Override
-          public void warn(String kind, Origin origin, Supplier<String> message) {}
-        });
-    return broken.warnings().stream().map(Problem::toString).toList();
+    String length = "the ports' frames of up to " + plan.frameLengthBytes() + " bytes";
+    return Validation.checkLongFrames(plan.outline(), plan.tree(DOWN), plan.tree(UP), length)
+        .stream()
+        .map(Problem::toString)
+        .toList();
   }
 
   private List<Problem> check() {

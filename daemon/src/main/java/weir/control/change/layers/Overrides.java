@@ -6,6 +6,7 @@ import static weir.policy.ShareChange.UNSET;
 
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -35,6 +36,9 @@ public final class Overrides {
   /** The targets whose overrides would make the policy invalid, and why. */
   private final Map<String, String> heldBack = new HashMap<>();
 
+  /** Null after a change. A change is stored and then published, and each needs this list. */
+  private @Nullable List<ShareOverride> listed;
+
   Overrides(Journal journal, RateLayers rates, Targets targets) {
     this.journal = journal;
     this.rates = rates;
@@ -49,6 +53,19 @@ public final class Overrides {
 
   public Map<String, List<ShareOverride>> byTarget() {
     return byTarget;
+  }
+
+  public List<ShareOverride> all() {
+    if (listed == null) {
+      List<ShareOverride> all = new ArrayList<>(byTarget.size());
+      for (List<ShareOverride> ofTarget : byTarget.values()) {
+        for (int i = 0; i < ofTarget.size(); i++) {
+          all.add(ofTarget.get(i));
+        }
+      }
+      listed = Collections.unmodifiableList(all);
+    }
+    return listed;
   }
 
   public Map<String, String> heldBack() {
@@ -127,6 +144,8 @@ public final class Overrides {
   }
 
   private void write(String text, List<ShareOverride> values, @Nullable String whyHeldBack) {
+    listed = null;
+    journal.onUndo(() -> listed = null);
     journal.set(byTarget, text, values.isEmpty() ? null : values);
     journal.set(heldBack, text, values.isEmpty() ? null : whyHeldBack);
     rates.set(Layer.OVERRIDE, target(text), whyHeldBack == null ? sum(values) : ShareChange.NONE);
