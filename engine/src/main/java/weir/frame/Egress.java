@@ -1,5 +1,8 @@
 package weir.frame;
 
+import static org.apiguardian.api.API.Status.INTERNAL;
+
+import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
 /** The sending half of a port. One thread uses it, and no call blocks or allocates. */
@@ -20,6 +23,17 @@ public interface Egress {
    * @return null if the frame was taken and will get a receipt, or else why it can never leave
    */
   @Nullable DropReason offer(Frame frame);
+
+  /**
+   * The same for a super-frame of which only the start is in view, with room behind it. The view
+   * may change at once, but the payload must stay as it is until the next flush has returned.
+   * Unless an egress copies what it takes, it must override this.
+   */
+  @API(status = INTERNAL)
+  default @Nullable DropReason offer(Frame head, Payload payload) {
+    payload.copyInto(head);
+    return offer(head);
+  }
 
   /** Sends what it can. A frame that the device goes on refusing is given up after a short time. */
   void flush(Receipts receipts, long nowNanos);

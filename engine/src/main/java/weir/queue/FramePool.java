@@ -8,6 +8,7 @@ import java.nio.IntBuffer;
 import java.nio.LongBuffer;
 import org.apiguardian.api.API;
 import weir.frame.Frame;
+import weir.frame.Payload;
 
 /**
  * A fixed amount of memory for waiting frames, each known by an {@code int} handle.
@@ -57,6 +58,7 @@ public final class FramePool {
   private final LongBuffer longs;
   private final IntBuffer ints;
   private final ByteBuffer gathered = ByteBuffer.allocateDirect(Frame.MAX_LENGTH_BYTES);
+  private final Payload pieces;
   private int worker;
 
   public FramePool(ByteBuffer memory) {
@@ -65,6 +67,7 @@ public final class FramePool {
     bytes = memory.duplicate().order(ByteOrder.BIG_ENDIAN);
     ByteBuffer records =
         memory.slice(cells * BODY_BYTES, cells * RECORD_BYTES).order(ByteOrder.nativeOrder());
+    pieces = newPayload();
     longs = records.asLongBuffer();
     ints = records.asIntBuffer();
   }
@@ -227,15 +230,20 @@ public final class FramePool {
     }
   }
 
-  /** Copies part of a frame that is not short. */
-  void copy(int frame, int from, int lengthBytes, ByteBuffer target, int targetOffset) {
+  Payload newPayload() {
+    return new Payload(bytes);
+  }
+
+  /** Points a view at part of a frame that is not short. */
+  Payload locate(int frame, int from, int lengthBytes, Payload view) {
+    view.clear();
     int cell = cellList.skip(frame, from / BODY_BYTES);
-    for (int done = 0, skipped = from % BODY_BYTES; done < lengthBytes; skipped = 0) {
-      int stretchBytes = stretchBytes(cell, skipped + lengthBytes - done);
-      target.put(targetOffset + done, bytes, cell * BODY_BYTES + skipped, stretchBytes - skipped);
-      done += stretchBytes - skipped;
+    for (int skipped = from % BODY_BYTES; view.lengthBytes() < lengthBytes; skipped = 0) {
+      int stretchBytes = stretchBytes(cell, skipped + lengthBytes - view.lengthBytes());
+      view.add(cell * BODY_BYTES + skipped, stretchBytes - skipped);
       cell = cellList.next(cell + (stretchBytes - 1) / BODY_BYTES);
     }
+    return view;
   }
 
   Frame wrap(int frame, int lengthBytes, long offload, Frame view) {
@@ -280,8 +288,8 @@ public final class FramePool {
     if (lengthBytes <= BODY_BYTES) {
       return wrap(frame, lengthBytes, offload, view);
     }
-    copy(frame, 0, lengthBytes, gathered, 0);
-    return view.wrap(gathered, 0, lengthBytes, offload);
+    locate(frame, 0, lengthBytes, pieces).copyInto(view.wrap(gathered, 0, lengthBytes, offload));
+    return view;
   }
 
   /** How many of the wanted bytes lie in neighbouring cells, and so take one copy. */

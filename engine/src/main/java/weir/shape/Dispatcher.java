@@ -48,6 +48,9 @@ final class Dispatcher {
   /** Whether this turn's last frame was cut from a super-frame that may leave in long runs. */
   private boolean hasSentSegment;
 
+  /** If this turn's last frame ended a super-frame: how long the next one is likely to take. */
+  private long nextRunNanos;
+
   /** While frames are queued: the link time before which none of them may start. */
   private long readyNanos;
 
@@ -176,9 +179,10 @@ final class Dispatcher {
       waitNanos = 0;
     } else if (waitNanos == 0) {
       hasSentSegment = false;
+      nextRunNanos = 0;
       waitNanos = takeDue(nowNanos);
       if (waitNanos > 0 && hasBacklog() && isSendingRuns()) {
-        pacer.linger();
+        pacer.linger(nextRunNanos, readyNanos);
         waitNanos = Math.max(waitNanos, pacer.lingerLeftNanos());
       }
     }
@@ -203,6 +207,10 @@ final class Dispatcher {
       int session = state.scheduler.next(pacer.cursorNanos());
       if (session != Scheduler.NONE) {
         readyNanos = pacer.cursorNanos();
+        if (pacer.trailNanos() < nextRunNanos) {
+          overload.onDrained();
+          return nextRunNanos - pacer.trailNanos(); // Then it can leave in one piece.
+        }
         state.fetchForeseen();
         sendNext(session, nowNanos);
       } else {
@@ -303,6 +311,7 @@ final class Dispatcher {
     state.scheduler.onSent(session, costBytes, pacer.cursorNanos());
     pacer.charge(costBytes);
     hasSentSegment = hasSuperFrames && isOfLongRun(pool.run(frame));
+    nextRunNanos = hasSentSegment ? nextRunNanos(session, frame) : 0;
     send(session, frame, costBytes, nowNanos);
   }
 
@@ -321,11 +330,24 @@ final class Dispatcher {
       return 0;
     }
     long dueBytes = bytesIn(pacer.trailNanos(), state.tree.ceilingBps(session));
-    if (dueBytes > state.tree.frameBytes()
-        && state.queues.frames(session) < state.queues.frames()) {
+    if (dueBytes > state.tree.frameBytes() && !isAlone(session)) {
       dueBytes = Math.min(dueBytes, bytesIn(SHARED_STEP_NANOS, state.tree.guaranteedBps(session)));
     }
     return (int) Math.min(dueBytes, Integer.MAX_VALUE);
+  }
+
+  /** Zero unless it is worth waiting for, and nobody else would wait. */
+  private long nextRunNanos(int session, int frame) {
+    if (Run.frame(pool.run(frame)) != frame || !isAlone(session) || promisesDelays()) {
+      return 0;
+    }
+    long costBytes = pool.lengthBytes(frame) * 17L / 16; // With its segments' headers.
+    long nanos = costBytes * Pacer.BIT_NANOS_PER_BYTE / state.tree.ceilingBps(session);
+    return nanos <= Math.min(MAX_WHOLE_NANOS, pacer.longestLingerNanos()) ? nanos : 0;
+  }
+
+  private boolean isAlone(int session) {
+    return state.queues.frames(session) == state.queues.frames();
   }
 
   private boolean isOfLongRun(long run) {

@@ -95,9 +95,20 @@ final class Pacer {
     return Math.max(0, later(cursorNanos, readyNanos) - presentNanos);
   }
 
-  /** Lets frames fall due for a moment. That time is made up, and does not count as late. */
-  void linger() {
-    lingerEndNanos = turnNanos + Math.min(LINGER_NANOS, catchUpNanos / 3);
+  /**
+   * Lets frames that are ready from this link time on fall due for a moment, and if it can for two
+   * runs of this length. That time is made up, and does not count as late.
+   */
+  void linger(long runNanos, long readyNanos) {
+    long runsNanos = 2 * runNanos <= longestLingerNanos() ? 2 * runNanos : runNanos;
+    long usualNanos = Math.min(LINGER_NANOS, longestLingerNanos());
+    long dueNanos = Math.max(0, presentNanos - later(cursorNanos, readyNanos));
+    lingerEndNanos = turnNanos + Math.max(usualNanos, runsNanos) - dueNanos;
+  }
+
+  /** The rest of the catch-up time is for a late wake-up. */
+  long longestLingerNanos() {
+    return catchUpNanos * 7 / 10;
   }
 
   void stopLingering() {

@@ -4,6 +4,7 @@ import org.jspecify.annotations.Nullable;
 import weir.frame.DropReason;
 import weir.frame.Egress;
 import weir.frame.Frame;
+import weir.frame.Offload;
 import weir.queue.FramePool;
 import weir.queue.Run;
 import weir.queue.RunReader;
@@ -77,24 +78,23 @@ final class TxLedger implements Egress.Receipts {
   }
 
   void send(int node, Frame frame, int costBytes) {
-    offer(node, frame, 1, frame.lengthBytes(), costBytes, 0);
+    note(egress.offer(frame), node, 1, frame.lengthBytes(), costBytes, 0);
   }
 
   /** The frame counts for its session, and as control traffic too. */
   void sendControl(int node, Frame frame, int costBytes) {
     int slot = (oldest + size) % CAPACITY;
-    isControl[slot] = offer(node, frame, 1, frame.lengthBytes(), costBytes, 0);
+    isControl[slot] = note(egress.offer(frame), node, 1, frame.lengthBytes(), costBytes, 0);
   }
 
   /** The super-frame is only lent, and its bytes must last until {@link #recallLent}. */
   void sendWhole(int node, Frame superFrame, int segmentCount, int bytesOnWire, int costBytes) {
     hasLent = workers == null;
-    offer(node, superFrame, segmentCount, bytesOnWire, costBytes, 0);
+    note(egress.offer(superFrame), node, segmentCount, bytesOnWire, costBytes, 0);
   }
 
   void recallLent(long nowNanos) {
     if (hasLent) {
-      hasLent = false;
       flushEgress(nowNanos);
     }
   }
@@ -114,6 +114,7 @@ final class TxLedger implements Egress.Receipts {
       }
       offerNextRun(nowNanos);
     }
+    recallLent(nowNanos); // Before the next arrival is stored in the cells of a run.
     return true;
   }
 
@@ -124,7 +125,7 @@ final class TxLedger implements Egress.Receipts {
     long delayNanos = count * (nowNanos - pool.arrivalNanos(Run.frame(run)));
     if (workers != null) {
       workers.offer(run);
-      note(node, count, pool.wireBytes(run), batch.remove(run), delayNanos);
+      note(null, node, count, pool.wireBytes(run), batch.remove(run), delayNanos);
       return;
     }
     Frame frame = reader.read(run);
@@ -132,14 +133,15 @@ final class TxLedger implements Egress.Receipts {
       pool.superFrames().sendSingly(Run.frame(run));
     } else {
       int bytesOnWire = count == 1 ? frame.lengthBytes() : pool.wireBytes(run);
-      offer(node, frame, count, bytesOnWire, batch.remove(run), delayNanos);
+      hasLent |= Offload.isSuperFrame(frame.offload());
+      note(reader.offer(frame, egress), node, count, bytesOnWire, batch.remove(run), delayNanos);
       pool.releaseRun(run);
     }
   }
 
   private void flushEgress(long nowNanos) {
+    hasLent = false;
     egress.flush(this, nowNanos);
-    reader.clear();
   }
 
   private boolean makeRoomInEgress(long nowNanos) {
@@ -149,18 +151,18 @@ final class TxLedger implements Egress.Receipts {
     return hasRoom();
   }
 
-  private boolean offer(
-      int node, Frame frame, int segmentCount, int bytesOnWire, int costBytes, long delayNanos) {
-    DropReason refusal = egress.offer(frame);
+  /** Returns whether the egress took the frame. */
+  private boolean note(
+      @Nullable DropReason refusal,
+      int node,
+      int segmentCount,
+      int bytesOnWire,
+      int costBytes,
+      long delayNanos) {
     if (refusal != null) {
       state.drop(node, segmentCount, refusal);
       return false;
     }
-    note(node, segmentCount, bytesOnWire, costBytes, delayNanos);
-    return true;
-  }
-
-  private void note(int node, int segmentCount, int bytesOnWire, int costBytes, long delayNanos) {
     int slot = (oldest + size++) % CAPACITY;
     nodes[slot] = node;
     segments[slot] = segmentCount;
@@ -169,6 +171,7 @@ final class TxLedger implements Egress.Receipts {
     costsBytes[slot] = costBytes;
     isControl[slot] = false;
     pendingSegments += segmentCount;
+    return true;
   }
 
   void flush(long nowNanos) {
@@ -217,7 +220,7 @@ final class TxLedger implements Egress.Receipts {
   }
 
   private boolean hasRoom() {
-    return size < CAPACITY && egress.hasRoom() && reader.hasRoom();
+    return size < CAPACITY && egress.hasRoom();
   }
 
   private int removeOldest() {

@@ -120,23 +120,19 @@ public final class Worker implements Forwarder {
       return 0;
     }
     Egress egress = seams.egress();
-    for (int i = 0; i < RUNS_PER_TURN && verdicts.hasRun() && hasRoomIn(egress); i++) {
+    for (int i = 0; i < RUNS_PER_TURN && verdicts.hasRun() && egress.hasRoom(); i++) {
       long run = verdicts.run();
       Frame frame = reader.read(run);
       boolean isOutdated = // The port is not what it was.
           Run.isCut(run) && Offload.isSuperFrame(frame.offload()) && !egress.takesWhole(frame);
-      verdicts.onOffered(isOutdated ? DropReason.SEND_REFUSED : egress.offer(frame));
+      verdicts.onOffered(isOutdated ? DropReason.SEND_REFUSED : reader.offer(frame, egress));
     }
     egress.flush(receipts, nowNanos);
-    reader.clear();
+
     if (verdicts.release()) {
       return TxLedger.RETRY_NANOS;
     }
     return verdicts.hasRun() ? 0 : hasRoom() ? IDLE : TxLedger.RETRY_NANOS;
-  }
-
-  private boolean hasRoomIn(Egress egress) {
-    return egress.hasRoom() && reader.hasRoom();
   }
 
   private final class VerdictReceipts implements Egress.Receipts {

@@ -19,6 +19,15 @@ public final class RealTime {
   private static final int SCHED_RESET_ON_FORK = 0x40000000;
   private static final long SCHED_GETPARAM =
       Platform.getNativePlatform().getCPU() == Platform.CPU.AARCH64 ? 121 : 143;
+  private static final long SET_PRIORITY =
+      Platform.getNativePlatform().getCPU() == Platform.CPU.AARCH64 ? 140 : 141;
+  private static final long GET_PRIORITY =
+      Platform.getNativePlatform().getCPU() == Platform.CPU.AARCH64 ? 141 : 140;
+
+  /** What the system call answers for a nice value of zero. */
+  private static final int USUAL_PRIORITY = 20;
+
+  private static final int PRIO_PROCESS = 0;
   private static final int THIS_THREAD = 0;
 
   /** A bit for each of 8,192 cores. */
@@ -79,6 +88,14 @@ public final class RealTime {
     }
     setCores(allCores);
     return false;
+  }
+
+  /** Sets the nice value that counts outside real time, unless someone has chosen one. */
+  @API(status = INTERNAL)
+  public void setNice(int nice) {
+    if (Libc.C.syscall(GET_PRIORITY, PRIO_PROCESS, THIS_THREAD, 0) == USUAL_PRIORITY) {
+      Libc.C.syscall(SET_PRIORITY, PRIO_PROCESS, THIS_THREAD, nice);
+    }
   }
 
   /** Undoes {@link #enter}. */

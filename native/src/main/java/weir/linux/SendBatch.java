@@ -8,6 +8,9 @@ public final class SendBatch {
   /** A shorter frame is as quickly copied, and may have to be, into a {@link SendRing}. */
   public static final int LEAST_BORROWED_BYTES = 8_192;
 
+  /** A message may borrow this many pieces. */
+  private static final int MOST_PIECES = 48;
+
   // struct mmsghdr, and struct iovec
   private static final int MESSAGE_BYTES = 64;
   private static final int MESSAGE_VECTORS = 16;
@@ -19,28 +22,29 @@ public final class SendBatch {
   private final ByteBuffer headers;
   private final long headersAddress;
 
-  /** Two for each message: its part in {@link #content}, and its borrowed part. */
+  /** For each message: its part in {@link #content}, and then its borrowed pieces. */
   private final ByteBuffer vectors;
 
   private final long vectorsAddress;
+  private final int[] firstVectors;
   private final int[] offsets;
   private final @Nullable ByteBuffer[] lenders;
-  private final int[] lenderOffsets;
+  private final long[] lenderAddresses;
+  private final int[] pieces;
+  private int usedVectors;
   private int size;
 
   public SendBatch(int messages, int capacityBytes) {
     content = new FrameBuffer(capacityBytes);
     headers = Memory.struct(messages * MESSAGE_BYTES);
     headersAddress = Memory.address(headers);
-    vectors = Memory.struct(vector(messages));
+    vectors = Memory.struct(messages * (1 + MOST_PIECES) * VECTOR_BYTES);
+    firstVectors = new int[messages];
     vectorsAddress = Memory.address(vectors);
     offsets = new int[messages + 1];
     lenders = new ByteBuffer[messages];
-    lenderOffsets = new int[messages];
-    for (int i = 0; i < messages; i++) {
-      headers.putLong(i * MESSAGE_BYTES + MESSAGE_VECTORS, vectorsAddress + vector(i));
-      headers.putLong(i * MESSAGE_BYTES + MESSAGE_VECTOR_COUNT, 2);
-    }
+    lenderAddresses = new long[messages];
+    pieces = new int[messages];
   }
 
   public ByteBuffer bytes() {
@@ -54,32 +58,45 @@ public final class SendBatch {
   /** Adds a message, and returns the offset at which the caller must write it. */
   public int add(int lengthBytes) {
     int offset = offsets[size];
-    vectors.putLong(vector(size), content.address(offset));
+    firstVectors[size] = usedVectors++ * VECTOR_BYTES;
+    headers.putLong(size * MESSAGE_BYTES + MESSAGE_VECTORS, vectorsAddress + firstVectors[size]);
+    vectors.putLong(firstVectors[size], content.address(offset));
     offsets[size + 1] = offset + lengthBytes;
-    setBorrowedBytes(size++, 0);
+    borrowNothing(size++);
     return offset;
   }
 
   /**
    * Has the end of the last message sent from where it lies, in a direct buffer. It must stay there
-   * until it is sent, or until {@link #copyBorrowed}.
+   * until it is sent, or until {@link #copyBorrowed}. Further calls add pieces of the same buffer
+   * behind it.
    */
   public void borrow(ByteBuffer lender, int offset, int lengthBytes) {
     int message = size - 1;
-    lenders[message] = lender;
-    lenderOffsets[message] = offset;
-    vectors.putLong(vector(message) + VECTOR_BYTES, Memory.address(lender) + offset);
-    setBorrowedBytes(message, lengthBytes);
+    if (pieces[message]++ == 0) {
+      lenders[message] = lender;
+      lenderAddresses[message] = Memory.address(lender);
+    }
+    int vector = usedVectors++ * VECTOR_BYTES;
+    vectors.putLong(vector, lenderAddresses[message] + offset);
+    vectors.putLong(vector + VECTOR_LENGTH, lengthBytes);
+    int own = firstVectors[message] + VECTOR_LENGTH;
+    vectors.putLong(own, vectors.getLong(own) - lengthBytes);
+    headers.putLong(message * MESSAGE_BYTES + MESSAGE_VECTOR_COUNT, 1 + pieces[message]);
   }
 
   /** Makes the batch independent of its lenders, from one message on. */
   public void copyBorrowed(int first) {
     for (int i = first; i < size; i++) {
-      int borrowedBytes = (int) vectors.getLong(vector(i) + VECTOR_BYTES + VECTOR_LENGTH);
-      if (borrowedBytes > 0) {
-        bytes().put(offsets[i + 1] - borrowedBytes, lenders[i], lenderOffsets[i], borrowedBytes);
-        setBorrowedBytes(i, 0);
+      int at = offsets[i] + (int) vectors.getLong(firstVectors[i] + VECTOR_LENGTH);
+      for (int piece = 1; piece <= pieces[i]; piece++) {
+        int vector = firstVectors[i] + piece * VECTOR_BYTES;
+        int pieceBytes = (int) vectors.getLong(vector + VECTOR_LENGTH);
+        bytes()
+            .put(at, lenders[i], (int) (vectors.getLong(vector) - lenderAddresses[i]), pieceBytes);
+        at += pieceBytes;
       }
+      borrowNothing(i);
     }
   }
 
@@ -97,6 +114,7 @@ public final class SendBatch {
 
   public void clear() {
     size = 0;
+    usedVectors = 0;
   }
 
   /** Sends from one message on. Returns how many went, or that message's negated error. */
@@ -109,15 +127,14 @@ public final class SendBatch {
   /** Writes one message. Returns 1, or the negated error. */
   public int writeTo(Tap tap, int message) {
     return Math.min(
-        1, Errno.orNegated(Libc.C.writev(tap.fd(), vectorsAddress + vector(message), 2)));
+        1,
+        Errno.orNegated(
+            Libc.C.writev(tap.fd(), vectorsAddress + firstVectors[message], 1 + pieces[message])));
   }
 
-  private void setBorrowedBytes(int message, int borrowedBytes) {
-    vectors.putLong(vector(message) + VECTOR_LENGTH, lengthBytes(message) - borrowedBytes);
-    vectors.putLong(vector(message) + VECTOR_BYTES + VECTOR_LENGTH, borrowedBytes);
-  }
-
-  private static int vector(int message) {
-    return 2 * message * VECTOR_BYTES;
+  private void borrowNothing(int message) {
+    pieces[message] = 0;
+    vectors.putLong(firstVectors[message] + VECTOR_LENGTH, lengthBytes(message));
+    headers.putLong(message * MESSAGE_BYTES + MESSAGE_VECTOR_COUNT, 1);
   }
 }

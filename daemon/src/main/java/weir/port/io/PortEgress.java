@@ -7,6 +7,7 @@ import weir.frame.DropReason;
 import weir.frame.Egress;
 import weir.frame.Frame;
 import weir.frame.Offload;
+import weir.frame.Payload;
 import weir.linux.Errno;
 import weir.linux.Lease;
 import weir.linux.SendBatch;
@@ -94,6 +95,21 @@ public final class PortEgress implements Egress {
       batch.borrow(frame.buffer(), frame.offset(), frame.lengthBytes());
     } else {
       frame.copyTo(batch.bytes(), offset + OffloadHeader.BYTES);
+    }
+    return null;
+  }
+
+  @Override
+  public @Nullable DropReason offer(Frame head, Payload payload) {
+    if (head.lengthBytes() < SendBatch.LEAST_BORROWED_BYTES || !isUp) {
+      return Egress.super.offer(head, payload);
+    }
+    int offset = batch.add(OffloadHeader.BYTES + head.lengthBytes());
+    OffloadHeader.write(batch.bytes(), offset, head.offload());
+    int headBytes = head.lengthBytes() - payload.lengthBytes();
+    batch.bytes().put(offset + OffloadHeader.BYTES, head.buffer(), head.offset(), headBytes);
+    for (int i = 0; i < payload.pieces(); i++) {
+      batch.borrow(payload.buffer(), payload.offset(i), payload.lengthBytes(i));
     }
     return null;
   }

@@ -14,6 +14,9 @@ import weir.linux.RealTime;
 final class RealTimePolicy {
   private static final long LEAST_PERIOD_NANOS = 100_000_000;
 
+  /** A loop that has stepped back still gets nine tenths of a core that it must share. */
+  private static final int BUSY_NICE = -10;
+
   private final RealTime realTime = new RealTime();
   private boolean isOurs;
   private boolean isRealTime;
@@ -24,6 +27,7 @@ final class RealTimePolicy {
   /** Call this and {@link #review} on the loop's own thread. */
   void claim(long nowNanos) {
     if (realTime.isOrdinary()) {
+      realTime.setNice(BUSY_NICE);
       enter();
       isOurs = isRealTime;
     }
