@@ -62,7 +62,8 @@ final class PastMonth {
           long down = random.nextLong(MOST_SLOT_BYTES);
           entries.add(new UsageBatch.Entry(sampled, false, day, slot, down, down / 10));
         }
-        store.add(new UsageBatch(number, firstSlot + 2 * SLOTS_PER_DAY, entries));
+        store.add(
+            new UsageBatch(number, day.atStartOfDay().toInstant(ZoneOffset.UTC), entries), "");
       }
     }
     Path file = folder.resolve(UsageStore.FILE_NAME);
@@ -84,7 +85,9 @@ final class PastMonth {
           UPDATE members SET first_slot = (SELECT first_slot FROM members WHERE name = '%s')
             WHERE name LIKE '%%00';
           INSERT OR IGNORE INTO samples
-            SELECT utc_day, id, slots FROM model, members WHERE first_slot IS NOT NULL;
+            SELECT part, id, slots, version FROM model, members WHERE first_slot IS NOT NULL;
+          INSERT OR IGNORE INTO last_samples SELECT part, id, slot, down, up
+            FROM last_samples, members WHERE first_slot IS NOT NULL;
           """
               .formatted(from.name()));
     } catch (SQLException e) {

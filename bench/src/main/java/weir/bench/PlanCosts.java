@@ -181,8 +181,8 @@ final class PlanCosts implements Callable<Integer> {
                             "--to=" + month,
                             "--socket=" + scratch.resolve("control.sock")));
             time(
-                "that month without its first day, by HTTP, s",
-                () -> daemon.body("/api/v1/usage?from=" + month.atDay(2) + "&to=" + month));
+                "half of that month, read day by day, by HTTP, s",
+                () -> daemon.body("/api/v1/usage?from=" + month.atDay(16) + "&to=" + month));
           }
         });
   }

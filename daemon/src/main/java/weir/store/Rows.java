@@ -15,8 +15,24 @@ final class Rows {
   }
 
   static void update(PreparedStatement statement, @Nullable Object... values) throws SQLException {
+    var unused = count(statement, values);
+  }
+
+  /** Runs an update, and returns how many rows it changed. */
+  static int count(PreparedStatement statement, @Nullable Object... values) throws SQLException {
     bind(statement, values);
-    statement.executeUpdate();
+    return statement.executeUpdate();
+  }
+
+  /** For the statement's next {@code executeBatch}. */
+  static void queue(PreparedStatement statement, Object... values) throws SQLException {
+    bind(statement, values);
+    statement.addBatch();
+  }
+
+  static ResultSet query(PreparedStatement query, Object... values) throws SQLException {
+    bind(query, values);
+    return query.executeQuery();
   }
 
   static void update(Connection connection, String sql, Object... values) throws SQLException {
@@ -26,25 +42,16 @@ final class Rows {
   }
 
   static void each(PreparedStatement query, Reader reader, Object... values) throws SQLException {
-    bind(query, values);
-    try (ResultSet row = query.executeQuery()) {
+    try (ResultSet row = query(query, values)) {
       while (row.next()) {
         reader.read(row);
       }
     }
   }
 
-  static void each(Connection connection, String sql, Reader reader, Object... values)
-      throws SQLException {
-    try (PreparedStatement query = connection.prepareStatement(sql)) {
-      each(query, reader, values);
-    }
-  }
-
   /** The first value of the first row, or null. */
   static @Nullable Long number(PreparedStatement query, Object... values) throws SQLException {
-    bind(query, values);
-    try (ResultSet row = query.executeQuery()) {
+    try (ResultSet row = query(query, values)) {
       if (!row.next()) {
         return null;
       }

@@ -1,25 +1,35 @@
 package weir.store;
 
 import java.io.ByteArrayOutputStream;
-import java.nio.ByteBuffer;
 import java.time.Instant;
 import java.util.Arrays;
+import java.util.concurrent.ThreadLocalRandom;
+import org.jspecify.annotations.Nullable;
+import weir.store.UsagePage.Sample;
 
 /**
- * One member's five-minute samples over a run of slots, and their 95th percentile.
+ * One member's five-minute samples over a run of slots, and their 95th percentile. The parts'
+ * samples are added slot by slot, since their percentiles do not add.
  *
- * <p>A day's samples are stored as one blob, which only grows: for each slot with traffic, its
- * index in the UTC day and its bytes down and up, as three LEB128 numbers.
+ * <p>A part's samples are stored as one blob, which only grows: for each slot with traffic, its
+ * index and its bytes down and up, as three LEB128 numbers. The index counts from the UTC midnight
+ * of the part's date, modulo 1,024, because a local day may begin before that.
  */
 public final class Samples {
   static final int SLOT_SECONDS = 300;
   static final int SLOTS_PER_DAY = 288;
 
   private static final int DISCARDED_PERCENT = 5;
+  private static final int INDEXES = 1_024;
 
-  private final long firstSlot;
   private final long[] downBytes;
   private final long[] upBytes;
+  private final long firstSlot;
+
+  /** One part's samples, from a day before its date. */
+  private final long[] partDownBytes = new long[3 * SLOTS_PER_DAY];
+
+  private final long[] partUpBytes = new long[partDownBytes.length];
 
   Samples(long firstSlot, long endSlot) {
     this.firstSlot = firstSlot;
@@ -32,9 +42,10 @@ public final class Samples {
     return Math.floorDiv(time.getEpochSecond(), SLOT_SECONDS);
   }
 
-  static byte[] encode(long slot, long downBytes, long upBytes) {
+  static byte[] encode(long day, Sample sample) {
     var out = new ByteArrayOutputStream();
-    for (long number : new long[] {slot % SLOTS_PER_DAY, downBytes, upBytes}) {
+    long index = Math.floorMod(sample.slot() - day * SLOTS_PER_DAY, INDEXES);
+    for (long number : new long[] {index, sample.downBytes(), sample.upBytes()}) {
       for (; number >= 0x80; number >>>= 7) {
         out.write((int) (number | 0x80));
       }
@@ -43,20 +54,27 @@ public final class Samples {
     return out.toByteArray();
   }
 
-  void add(long utcDay, byte[] blob) {
-    ByteBuffer in = ByteBuffer.wrap(blob);
-    while (in.hasRemaining()) {
-      add(utcDay * SLOTS_PER_DAY + number(in), number(in), number(in));
-    }
+  /** Of a blob's first sample. */
+  static long firstSlot(long day, byte[] blob) {
+    return (day - 1) * SLOTS_PER_DAY + place(new Numbers(blob).next());
   }
 
-  /** A slot comes twice if the clock was set back. Its sum would be a rate that never was. */
-  void add(long slot, long down, long up) {
-    long index = slot - firstSlot;
-    if (index >= 0 && index < downBytes.length) {
-      downBytes[(int) index] = Math.max(downBytes[(int) index], down);
-      upBytes[(int) index] = Math.max(upBytes[(int) index], up);
+  void addPart(long day, byte @Nullable [] blob, @Nullable Sample last) {
+    long partSlot = (day - 1) * SLOTS_PER_DAY;
+    for (var in = new Numbers(blob == null ? new byte[0] : blob); in.hasNext(); ) {
+      note(place(in.next()), in.next(), in.next());
     }
+    if (last != null) {
+      note(last.slot() - partSlot, last.downBytes(), last.upBytes());
+    }
+    long offset = partSlot - firstSlot;
+    long end = Math.min(downBytes.length, offset + partDownBytes.length);
+    for (long index = Math.max(0, offset); index < end; index++) {
+      downBytes[(int) index] += partDownBytes[(int) (index - offset)];
+      upBytes[(int) index] += partUpBytes[(int) (index - offset)];
+    }
+    Arrays.fill(partDownBytes, 0);
+    Arrays.fill(partUpBytes, 0);
   }
 
   long p95DownBps() {
@@ -67,21 +85,74 @@ public final class Samples {
     return p95Bps(upBytes);
   }
 
-  /** The highest that remains when the top 5 % are discarded, with no interpolation. */
-  private static long p95Bps(long[] bytes) {
-    Arrays.sort(bytes);
-    return 8 * bytes[bytes.length - 1 - bytes.length * DISCARDED_PERCENT / 100] / SLOT_SECONDS;
+  private static long place(long index) {
+    return (index + SLOTS_PER_DAY) & (INDEXES - 1);
   }
 
-  private static long number(ByteBuffer in) {
-    long number = 0;
-    for (int shift = 0; in.hasRemaining(); shift += 7) {
-      byte next = in.get();
-      number |= (next & 0x7fL) << shift;
-      if (next >= 0) {
-        break;
-      }
+  /** A slot comes twice if the clock was set back. Its sum would be a rate that never was. */
+  private void note(long place, long down, long up) {
+    if (place >= 0 && place < partDownBytes.length) {
+      partDownBytes[(int) place] = Math.max(partDownBytes[(int) place], down);
+      partUpBytes[(int) place] = Math.max(partUpBytes[(int) place], up);
     }
-    return number;
+  }
+
+  /** The highest that remains when the top 5 % are discarded, with no interpolation. */
+  private static long p95Bps(long[] bytes) {
+    return 8
+        * select(bytes, bytes.length - 1 - bytes.length * DISCARDED_PERCENT / 100)
+        / SLOT_SECONDS;
+  }
+
+  /** What sorting would put at this rank, by Hoare's FIND, in a fifth of the time. */
+  private static long select(long[] values, int rank) {
+    int low = 0;
+    int high = values.length - 1;
+    while (low < high) {
+      long pivot = values[ThreadLocalRandom.current().nextInt(low, high + 1)];
+      int left = low;
+      int right = high;
+      while (left <= right) {
+        while (values[left] < pivot) {
+          left++;
+        }
+        while (values[right] > pivot) {
+          right--;
+        }
+        if (left <= right) {
+          long swapped = values[left];
+          values[left++] = values[right];
+          values[right--] = swapped;
+        }
+      }
+      low = right < rank ? left : low;
+      high = rank < left ? right : high;
+    }
+    return values[rank];
+  }
+
+  private static final class Numbers {
+    private final byte[] bytes;
+    private int position;
+
+    Numbers(byte[] bytes) {
+      this.bytes = bytes;
+    }
+
+    boolean hasNext() {
+      return position < bytes.length;
+    }
+
+    long next() {
+      long number = 0;
+      for (int shift = 0; position < bytes.length; shift += 7) {
+        byte next = bytes[position++];
+        number |= (next & 0x7fL) << shift;
+        if (next >= 0) {
+          break;
+        }
+      }
+      return number;
+    }
   }
 }

@@ -3,20 +3,19 @@ package weir.store;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
-import java.sql.Connection;
-import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.time.Instant;
 import java.time.LocalDate;
+import java.time.YearMonth;
 import java.time.ZoneId;
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import weir.plan.Account;
@@ -38,14 +37,6 @@ final class UsageReader {
   /** Up to this many members are looked up by key, and more by reading their days whole. */
   private static final int MOST_MEMBERS_BY_KEY = 64;
 
-  private static final String EACH_DAY =
-      "WITH RECURSIVE d(day) AS (SELECT ?1 UNION ALL SELECT day + 1 FROM d WHERE day + 1 < ?2) ";
-  private static final Comparator<Row> ORDER =
-      Comparator.<Row, String>comparing(row -> requireNonNullElse(row.session(), row.name()))
-          .thenComparing(Row::kind)
-          .thenComparing(Row::name)
-          .thenComparing(row -> requireNonNullElse(row.period(), ""));
-
   private final UsageQuery query;
   private final Instant now;
   private final ZoneId zone;
@@ -57,13 +48,19 @@ final class UsageReader {
   private static final class Member {
     final Account account;
     final Kind kind;
-    long firstSlot = Long.MAX_VALUE;
+    final long firstSlot;
     long downBytes;
     long upBytes;
 
-    Member(Account account, boolean isGroup) {
+    Member(Account account, boolean isGroup, long firstSlot) {
       this.account = account;
+      this.firstSlot = firstSlot;
       kind = isGroup ? Kind.GROUP : account.isHost() ? Kind.HOST : Kind.SESSION;
+    }
+
+    void add(long down, long up) {
+      downBytes += down;
+      upBytes += up;
     }
   }
 
@@ -75,130 +72,101 @@ final class UsageReader {
     periods = query.periods(days);
   }
 
-  static UsageStore.Stored sum(Connection connection, String writerId, Account account, Days days)
-      throws SQLException {
-    var member = new Member(account, false);
-    Long id = Rows.number(connection, UsageWriter.FIND_MEMBER, account.name(), account.host());
-    if (id != null) {
-      for (Days part : days.byMonth()) {
-        addByKey(connection, id, member, part);
-      }
-    }
-    return new UsageStore.Stored(
-        member.downBytes, member.upBytes, UsageWriter.lastBatch(connection, writerId));
-  }
-
-  int read(Connection connection) throws SQLException {
-    readMembers(connection);
+  int read(Statements sql) throws SQLException {
+    readMembers(sql);
     Set<Long> months = new HashSet<>();
-    try (PreparedStatement next =
-        connection.prepareStatement("SELECT min(day) FROM months WHERE day > ?")) {
-      for (Long day = Rows.number(next, Long.MIN_VALUE);
-          day != null;
-          day = Rows.number(next, day)) {
-        months.add(day);
-      }
+    String next = "SELECT min(day) FROM months WHERE day > ?";
+    for (Long day = sql.number(next, Long.MIN_VALUE); day != null; day = sql.number(next, day)) {
+      months.add(day);
     }
     for (Days period : periods) {
-      List<Days> parts = new ArrayList<>(period.byMonth());
-      parts.removeIf(part -> !months.contains(part.first().withDayOfMonth(1).toEpochDay()));
-      for (Days part : parts) {
-        addBytes(connection, part);
+      List<Days> kept = new ArrayList<>(period.byMonth());
+      kept.removeIf(inMonth -> !months.contains(inMonth.first().withDayOfMonth(1).toEpochDay()));
+      for (Days inMonth : kept) {
+        addBytes(sql, inMonth);
       }
-      if (!parts.isEmpty()) {
-        addRows(connection, period, parts.get(0).first());
+      if (!kept.isEmpty()) {
+        addRows(sql, period, kept.get(0).first());
       }
     }
     return rows.size();
   }
 
-  Optional<UsageReport> report(Stream<String> present) {
-    Set<String> idle = new HashSet<>();
-    present.filter(name -> query.name() == null || name.equals(query.name())).forEach(idle::add);
-    if (query.name() != null && idle.isEmpty() && members.isEmpty()) {
+  Optional<UsageReport> report(Supplier<Stream<String>> present) {
+    String name = query.name();
+    if (name != null && members.isEmpty() && present.get().noneMatch(name::equals)) {
       return Optional.empty();
     }
-    if (query.by() == null
-        && (query.name() != null || days.holds(LocalDate.ofInstant(now, zone)))) {
-      rows.stream().filter(row -> row.kind() != Kind.HOST).map(Row::name).forEach(idle::remove);
-      requireRoom(idle.size());
-      idle.forEach(name -> rows.add(new Row(name, Kind.SESSION, null, null, 0, 0, null, null)));
+    if (query.by() == null && (name != null || days.holds(LocalDate.ofInstant(now, zone)))) {
+      Set<String> listed = new HashSet<>();
+      rows.stream().filter(row -> row.kind() != Kind.HOST).map(Row::name).forEach(listed::add);
+      present
+          .get()
+          .filter(each -> (name == null || each.equals(name)) && listed.add(each))
+          .forEach(idle -> rows.add(new Row(idle, Kind.SESSION, null, null, 0, 0, null, null)));
+      requireRoom();
     }
-    rows.sort(ORDER);
+    rows.sort(UsageReader::compare);
     String last = days.end().minusDays(1).toString();
     return Optional.of(
         new UsageReport(days.first().toString(), last, zone.getId(), rows, List.of()));
   }
 
-  private void readMembers(Connection connection) throws SQLException {
+  private void readMembers(Statements sql) throws SQLException {
     String name = requireNonNullElse(query.name(), "");
-    Rows.each(
-        connection,
-        "SELECT id, name, host, is_group, ifnull(first_slot, ?4) FROM members"
+    sql.each(
+        "SELECT id, name, nullif(host, ''), is_group, ifnull(first_slot, ?4) FROM members"
             + " WHERE (?1 = '' OR name = ?1 OR host = ?2) AND (?3 OR host IN ('', ?2))",
         row -> {
-          var member =
-              new Member(new Account(row.getString(2), row.getString(3)), row.getBoolean(4));
-          member.firstSlot = row.getLong(5);
-          members.put(row.getLong(1), member);
+          var account = new Account(row.getString(2), requireNonNullElse(row.getString(3), ""));
+          members.put(row.getLong(1), new Member(account, row.getBoolean(4), row.getLong(5)));
         },
         name,
         asHost(name),
         query.withHosts(),
         Long.MAX_VALUE);
-    Rows.each(
-        connection,
-        "SELECT member, min(slot) FROM open_samples GROUP BY member",
-        row -> {
-          Member member = members.get(row.getLong(1));
-          if (member != null) {
-            member.firstSlot = Math.min(member.firstSlot, row.getLong(2));
-          }
-        });
   }
 
-  private void addBytes(Connection connection, Days part) throws SQLException {
+  /** Most of a month is read as the month less its other days. */
+  private void addBytes(Statements sql, Days inMonth) throws SQLException {
+    Days month = Days.of(YearMonth.from(inMonth.first()));
     if (members.size() <= MOST_MEMBERS_BY_KEY) {
       for (Map.Entry<Long, Member> entry : members.entrySet()) {
-        addByKey(connection, entry.getKey(), entry.getValue(), part);
+        UsageLookup.sum(
+            sql,
+            entry.getKey(),
+            inMonth,
+            row -> entry.getValue().add(row.getLong(1), row.getLong(2)));
       }
-      return;
+    } else if (2 * countParts(sql, inMonth) > countParts(sql, month)) {
+      addAll(sql, month, 1);
+      addAll(sql, new Days(month.first(), inMonth.first()), -1);
+      addAll(sql, new Days(inMonth.end(), month.end()), -1);
+    } else {
+      addAll(sql, inMonth, 1);
     }
-    Rows.each(
-        connection,
-        "SELECT member, down, up FROM " + table(part) + " WHERE day >= ? AND day < ?",
+  }
+
+  private static long countParts(Statements sql, Days of) throws SQLException {
+    String count = "SELECT count(*) FROM parts WHERE day >= ? AND day < ?";
+    return requireNonNull(sql.number(count, of.first().toEpochDay(), of.end().toEpochDay()));
+  }
+
+  private void addAll(Statements sql, Days inMonth, int sign) throws SQLException {
+    sql.each(
+        "SELECT member, down, up FROM " + UsageLookup.rowsOf(inMonth),
         row -> {
           Member member = members.get(row.getLong(1));
           if (member != null) {
-            member.downBytes += row.getLong(2);
-            member.upBytes += row.getLong(3);
+            member.add(sign * row.getLong(2), sign * row.getLong(3));
           }
         },
-        part.first().toEpochDay(),
-        part.end().toEpochDay());
-  }
-
-  private static void addByKey(Connection connection, long id, Member member, Days part)
-      throws SQLException {
-    long first = part.first().toEpochDay();
-    Rows.each(
-        connection,
-        EACH_DAY
-            + "SELECT sum(down), sum(up) FROM d CROSS JOIN "
-            + table(part)
-            + " USING (day) WHERE member = ?3",
-        row -> {
-          member.downBytes += row.getLong(1);
-          member.upBytes += row.getLong(2);
-        },
-        first,
-        part.isWholeMonth() ? first + 1 : part.end().toEpochDay(),
-        id);
+        inMonth.first().toEpochDay(),
+        inMonth.end().toEpochDay());
   }
 
   /** Slots count from the member's first sample, and not before the oldest month that is kept. */
-  private void addRows(Connection connection, Days period, LocalDate firstKept)
-      throws SQLException {
+  private void addRows(Statements sql, Days period, LocalDate firstKept) throws SQLException {
     long endSlot = Math.min(slot(period.end()), Samples.slot(now) + 1);
     for (Map.Entry<Long, Member> entry : members.entrySet()) {
       Member member = entry.getValue();
@@ -208,18 +176,16 @@ final class UsageReader {
             row(
                 member,
                 period,
-                firstSlot < endSlot
-                    ? samples(connection, entry.getKey(), firstSlot, endSlot)
-                    : null));
+                firstSlot < endSlot ? samples(sql, entry.getKey(), firstSlot, endSlot) : null));
         member.downBytes = 0;
         member.upBytes = 0;
       }
     }
-    requireRoom(0);
+    requireRoom();
   }
 
-  private void requireRoom(int moreRows) {
-    if (rows.size() + moreRows > MOST_ROWS) {
+  private void requireRoom() {
+    if (rows.size() > MOST_ROWS) {
       throw new BadInputException(
           "the report has more than the limit of %s; ask for fewer days or one name, or give Weir more heap"
               .formatted(Wording.count(MOST_ROWS, "row")));
@@ -239,30 +205,38 @@ final class UsageReader {
         samples == null ? null : samples.p95UpBps());
   }
 
-  private static Samples samples(Connection connection, long id, long firstSlot, long endSlot)
+  /** A part of the day before or after may reach into these slots, by its time zone. */
+  private static Samples samples(Statements sql, long id, long firstSlot, long endSlot)
       throws SQLException {
     var samples = new Samples(firstSlot, endSlot);
-    Rows.each(
-        connection,
-        EACH_DAY + "SELECT day, slots FROM d CROSS JOIN samples ON utc_day = day WHERE member = ?3",
-        row -> samples.add(row.getLong(1), requireNonNull(row.getBytes(2))),
+    sql.each(
+        """
+        SELECT day, slots, slot, down, up FROM parts
+          LEFT JOIN samples s ON s.part = id AND s.member = ?3
+          LEFT JOIN last_samples l ON l.part = id AND l.member = ?3
+        WHERE day BETWEEN ?1 - 1 AND ?2 + 1 AND (slots NOT NULL OR slot NOT NULL)
+        """,
+        row -> samples.addPart(row.getLong(1), row.getBytes(2), UsageParts.sample(row, 3)),
         firstSlot / Samples.SLOTS_PER_DAY,
-        (endSlot - 1) / Samples.SLOTS_PER_DAY + 1,
-        id);
-    Rows.each(
-        connection,
-        "SELECT slot, down, up FROM open_samples WHERE member = ?",
-        row -> samples.add(row.getLong(1), row.getLong(2), row.getLong(3)),
+        (endSlot - 1) / Samples.SLOTS_PER_DAY,
         id);
     return samples;
   }
 
-  private long slot(LocalDate day) {
-    return Samples.slot(day.atStartOfDay(zone).toInstant());
+  /** A session, then its hosts, and each by period. */
+  private static int compare(Row a, Row b) {
+    int order =
+        requireNonNullElse(a.session(), a.name())
+            .compareTo(requireNonNullElse(b.session(), b.name()));
+    order = order != 0 ? order : a.kind().compareTo(b.kind());
+    order = order != 0 ? order : a.name().compareTo(b.name());
+    return order != 0
+        ? order
+        : requireNonNullElse(a.period(), "").compareTo(requireNonNullElse(b.period(), ""));
   }
 
-  private static String table(Days part) {
-    return part.isWholeMonth() ? "months" : "days";
+  private long slot(LocalDate day) {
+    return Samples.slot(day.atStartOfDay(zone).toInstant());
   }
 
   /** An address in the one spelling that hosts are stored in. */

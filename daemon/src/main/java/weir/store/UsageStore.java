@@ -1,6 +1,5 @@
 package weir.store;
 
-import java.sql.Connection;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.ZoneId;
@@ -9,53 +8,40 @@ import java.util.Optional;
 import java.util.UUID;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 import weir.plan.Account;
 import weir.plan.Days;
 import weir.plan.UsageQuery;
 import weir.plan.UsageReport;
 
 /**
- * Usage by day and by month, and five-minute samples. Writing, looking up and reporting each have a
- * connection of their own, so that none waits for another. The file is made by the first write.
- *
- * <p>Days and months lead their tables' keys, so that all that a write touches lies together. Both
- * count days from 1970 in the configured time zone, and a month goes by its first.
+ * Usage by day and by month, and five-minute samples: this daemon's, and copies of its peers'.
+ * Writing, looking up, serving peers and reporting each have a connection of their own, so that
+ * none waits for another. The file is made by the first write; {@link UsageSchema} describes it.
  */
 public final class UsageStore implements AutoCloseable {
   public static final String FILE_NAME = "usage.db";
 
-  private static final List<String> MIGRATIONS =
-      List.of(
-          """
-          CREATE TABLE members (id INTEGER PRIMARY KEY, name TEXT NOT NULL, host TEXT NOT NULL,
-            is_group INTEGER NOT NULL, first_slot INTEGER, UNIQUE (name, host));
-          CREATE TABLE days (day INTEGER, member INTEGER, down INTEGER NOT NULL, up INTEGER NOT NULL,
-            PRIMARY KEY (day, member)) WITHOUT ROWID;
-          CREATE TABLE months (day INTEGER, member INTEGER, down INTEGER NOT NULL, up INTEGER NOT NULL,
-            PRIMARY KEY (day, member)) WITHOUT ROWID;
-          CREATE TABLE open_samples (member INTEGER, slot INTEGER, down INTEGER NOT NULL,
-            up INTEGER NOT NULL, PRIMARY KEY (member, slot)) WITHOUT ROWID;
-          CREATE TABLE samples (utc_day INTEGER NOT NULL, member INTEGER NOT NULL, slots BLOB NOT NULL,
-            UNIQUE (utc_day, member));
-          CREATE TABLE last_batch (writer TEXT NOT NULL, number INTEGER NOT NULL);
-          INSERT INTO last_batch VALUES ('', 0);
-          """);
-
   private final Database database;
-  private final String writerId = UUID.randomUUID().toString();
-  private final Object writing = new Object();
-  private final Object lookingUp = new Object();
-  private @Nullable Connection writer;
-  private @Nullable Connection lookup;
+  private final String run = UUID.randomUUID().toString();
+  private final Statements writes;
+  private final Statements lookups;
+  private final Statements parts;
+  private final UsageWriter writer;
 
-  /** What is stored of one member, and the number of the last batch that this includes. */
-  public record Stored(long downBytes, long upBytes, long lastBatch) {
-    public static final Stored NOTHING = new Stored(0, 0, 0);
+  /** What is stored of one member, and the numbers of the last batch and merge that are in it. */
+  public record Stored(long downBytes, long upBytes, long lastBatch, long lastMerge) {
+    public static final Stored NOTHING = new Stored(0, 0, 0, 0);
   }
 
+  /** What a page added. Each merge has a higher number than the last. */
+  public record Merged(long number, List<UsageBatch.Entry> gains) {}
+
   public UsageStore(StateDir stateDir) {
-    database = new Database(stateDir, FILE_NAME, MIGRATIONS);
+    database = new Database(stateDir, FILE_NAME, UsageSchema.MIGRATIONS);
+    writes = new Statements(database);
+    lookups = new Statements(database);
+    parts = new Statements(database);
+    writer = new UsageWriter(writes, run);
   }
 
   public boolean exists() {
@@ -69,23 +55,60 @@ public final class UsageStore implements AutoCloseable {
     }
   }
 
-  public void add(UsageBatch batch) {
-    var unused = write(connection -> UsageWriter.add(connection, writerId, batch));
+  /** The node is this daemon's name in its fleet, or empty. */
+  public void add(UsageBatch batch, String node) {
+    var unused = write(sql -> writer.add(batch, node));
+  }
+
+  public Merged merge(UsagePage page) {
+    return write(sql -> writer.merge(page));
+  }
+
+  /** Notes that the node will count no more. */
+  public void markLastPart(String node) {
+    var unused = exists() && write(sql -> UsageParts.markLast(sql, node));
   }
 
   /** Deletes a little of what is past keeping. Returns whether there may be more. */
   public boolean prune(LocalDate today, int keptMonths) {
-    return exists() && write(connection -> UsageWriter.prune(connection, today, keptMonths));
+    return exists()
+        && write(
+            sql -> {
+              writer.forgetMembers();
+              return UsageRetention.prune(sql, UsageRetention.firstKeptDay(sql, today, keptMonths));
+            });
+  }
+
+  /** From 1970. */
+  public long firstKeptDay(LocalDate today, int keptMonths) {
+    return parts.read(sql -> UsageRetention.firstKeptDay(sql, today, keptMonths), Long.MIN_VALUE);
   }
 
   public Stored sum(Account account, Days days) {
-    synchronized (lookingUp) {
-      if (lookup == null && !exists()) {
-        return Stored.NOTHING;
-      }
-      lookup = lookup == null ? database.connect() : lookup;
-      return database.read(lookup, open -> UsageReader.sum(open, writerId, account, days));
-    }
+    return lookups.read(sql -> UsageLookup.stored(sql, run, account, days), Stored.NOTHING);
+  }
+
+  /** The sessions with at least so many bytes in these days, and perhaps some with fewer. */
+  public List<String> mayHaveUsed(Days days, long bytes) {
+    return lookups.read(sql -> UsageLookup.mayHaveUsed(sql, days, bytes), List.of());
+  }
+
+  /** The parts from a day on, the latest first. */
+  public List<UsagePart> parts(long firstDay) {
+    return parts.read(sql -> UsageParts.from(sql, firstDay), List.of());
+  }
+
+  public List<UsagePart> latestPartOfEachNode() {
+    return parts.read(UsageParts::latestOfEachNode, List.of());
+  }
+
+  /**
+   * The rows that have changed since a version of the part.
+   *
+   * @param start 0, or the {@code next} of the page before
+   */
+  public Optional<UsagePage> page(UsagePart.Id part, long afterVersion, long start) {
+    return parts.read(sql -> UsageParts.page(sql, part, afterVersion, start), Optional.empty());
   }
 
   /**
@@ -96,33 +119,27 @@ public final class UsageStore implements AutoCloseable {
   public Optional<UsageReport> report(
       UsageQuery query, Instant now, ZoneId zone, Supplier<Stream<String>> present) {
     var reader = new UsageReader(query, now, zone);
-    if (exists()) {
-      Connection connection = database.connect();
-      try {
-        var unused = database.read(connection, reader::read);
-      } finally {
-        Database.close(connection);
-      }
+    try (var reads = new Statements(database)) {
+      var unused = reads.read(reader::read, 0);
     }
-    return reader.report(present.get());
+    return reader.report(present);
   }
 
   @Override
   public void close() {
-    synchronized (lookingUp) {
-      Database.close(lookup);
-      lookup = null;
-    }
-    synchronized (writing) {
-      Database.close(writer);
-      writer = null;
-    }
+    lookups.close();
+    parts.close();
+    writes.close();
   }
 
-  private <T> T write(Database.Work<T> work) {
-    synchronized (writing) {
-      writer = writer == null ? database.connect() : writer;
-      return database.write(writer, work);
+  private <T> T write(Statements.Work<T> work) {
+    synchronized (writer) {
+      try {
+        return writes.write(work);
+      } catch (RuntimeException e) {
+        writer.forgetMembers();
+        throw e;
+      }
     }
   }
 }

@@ -10,10 +10,11 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 import weir.classify.Host;
 import weir.control.change.LivePolicy;
 import weir.control.change.RateTarget;
-import weir.plan.Account;
+import weir.control.plan.CounterReader.Meter;
 import weir.policy.Direction;
 import weir.policy.Outline;
 import weir.policy.Session;
@@ -23,7 +24,7 @@ import weir.store.Samples;
 import weir.store.UsageBatch;
 
 /** Charges what the readers read to whoever pays for it. No change may be under way meanwhile. */
-final class Accounting implements CounterReader.Listener {
+final class Accounting implements CounterReader.Payers {
   /** A scan sends less than this to each address, and must not leave an account for every one. */
   private static final long LEAST_BYTES_TO_A_SILENT_HOST = 4_096;
 
@@ -75,8 +76,8 @@ final class Accounting implements CounterReader.Listener {
       return;
     }
     for (int node : next.changedNodes()) {
-      if (isMember(present, node)) {
-        String name = present.name(node);
+      String name = isMember(present, node) ? present.name(node) : null;
+      if (name != null) {
         readers.forEach(reader -> reader.read(name, nowNanos));
         lastChanged.add(name);
         hostSessions.remove(name);
@@ -84,47 +85,51 @@ final class Accounting implements CounterReader.Listener {
           readers.forEach(reader -> reader.forget(name));
         }
       }
+      readers.forEach(reader -> reader.forgetMeters(node, name));
     }
     Arrays.stream(next.changedNodes()).forEach(node -> noteIfHostSession(next, node));
   }
 
   @Override
-  public void onMember(Outline outline, int node, Direction direction, long bytes) {
+  public Meter ofMember(Outline outline, int node) {
     String name = outline.name(node);
+    var member = new RateTarget.Member(name);
     if (outline.kind(node) == Outline.Kind.GROUP) {
-      if (outline.group(node).terms().percentile() > 0) {
-        ledger.add(Account.of(name), true, day, slot, direction, bytes);
-      }
-      return;
+      Terms terms = outline.group(node).terms();
+      return terms.percentile() > 0 ? meter(member, terms, true) : (direction, bytes) -> {};
     }
     Session session = outline.session(node);
     RateTarget.Host host = hostSessions.get(name);
-    if (host == null) {
-      charge(new RateTarget.Member(name), session.terms(), direction, bytes);
-      return;
-    }
-    // These bytes are the host's, and its owner's too unless the owner's counter has them.
-    int owner = outline.node(host.session());
-    if (owner != Outline.NO_NODE && outline.session(owner).perHost() != null) {
-      charge(host, TargetTerms.of(outline, host), direction, bytes);
-    }
-    if (!host.session().equals(session.parent())) {
-      var whole = new RateTarget.Member(host.session());
-      charge(whole, TargetTerms.of(outline, whole), direction, bytes);
-    }
+    return host == null
+        ? meter(member, session.terms(), false)
+        : (direction, bytes) -> chargeHostSession(host, session, direction, bytes);
   }
 
   @Override
-  public boolean onHost(
+  public @Nullable Meter ofHost(
       Outline outline, int sessionNode, Host host, Direction direction, long bytes) {
     var target = new RateTarget.Host(outline.name(sessionNode), host);
-    if (direction == Direction.DOWN
-        && bytes < LEAST_BYTES_TO_A_SILENT_HOST
-        && !ledger.knows(TargetTerms.account(target))) {
-      return false;
+    boolean mayBeScan = direction == Direction.DOWN && bytes < LEAST_BYTES_TO_A_SILENT_HOST;
+    return mayBeScan && !ledger.knows(TargetTerms.account(target))
+        ? null
+        : meter(target, TargetTerms.of(outline, target), false);
+  }
+
+  /**
+   * These bytes are the host's, and its owner's too unless the owner's counter has them. The owner
+   * may change while this session does not, so it is looked up each time.
+   */
+  private void chargeHostSession(
+      RateTarget.Host host, Session made, Direction direction, long bytes) {
+    Outline outline = live.plan().outline();
+    int owner = outline.node(host.session());
+    if (owner != Outline.NO_NODE && outline.session(owner).perHost() != null) {
+      meter(host, TargetTerms.of(outline, host), false).add(direction, bytes);
     }
-    charge(target, TargetTerms.of(outline, target), direction, bytes);
-    return true;
+    if (!host.session().equals(made.parent())) {
+      var whole = new RateTarget.Member(host.session());
+      meter(whole, TargetTerms.of(outline, whole), false).add(direction, bytes);
+    }
   }
 
   private boolean readAll(long nowNanos) {
@@ -135,12 +140,14 @@ final class Accounting implements CounterReader.Listener {
     return isBehind;
   }
 
-  private void charge(RateTarget target, Terms terms, Direction direction, long bytes) {
-    long sampled = terms.percentile() > 0 ? slot : UsageBatch.NOT_SAMPLED;
-    ledger.add(TargetTerms.account(target), false, day, sampled, direction, bytes);
-    if (!terms.quotas().isEmpty()) {
-      quotas.onUse(target);
-    }
+  private Meter meter(RateTarget target, Terms terms, boolean isGroup) {
+    Ledger.Line line = ledger.line(TargetTerms.account(target), isGroup, terms.quotas());
+    boolean isSampled = terms.percentile() > 0;
+    return (direction, bytes) -> {
+      if (line.add(day, isSampled ? slot : UsageBatch.NOT_SAMPLED, direction, bytes)) {
+        quotas.onUse(target);
+      }
+    };
   }
 
   private void noteHostSessions(Outline outline) {
@@ -156,8 +163,7 @@ final class Accounting implements CounterReader.Listener {
   }
 
   private static boolean isMember(Outline outline, int node) {
-    return node < outline.size()
-        && (outline.kind(node) == Outline.Kind.SESSION || outline.kind(node) == Outline.Kind.GROUP);
+    return node < outline.size() && CounterReader.isMember(outline.kind(node));
   }
 
   private void setTime(Instant now, ZoneId zone) {

@@ -23,37 +23,48 @@ import weir.shape.Shaper;
 final class CounterReader {
   private final Shaper shaper;
   private final Direction direction;
-  private final Listener listener;
+  private final Payers payers;
   private final Map<String, Reading> members = new HashMap<>();
   private final Map<String, Places> places = new HashMap<>();
 
   /** Only a filter: a node whose counter stands where it stood is passed over. */
   private long[] bytesByNode = {};
 
+  /** The readings of the nodes that no change has touched since they were last looked up. */
+  private @Nullable Reading[] readingByNode = {};
+
   private long linkBytes;
 
-  /** Hears of what was sent. */
-  interface Listener {
-    void onMember(Outline outline, int node, Direction direction, long bytes);
+  /** Takes the bytes of one member or host, until a change touches it. */
+  interface Meter {
+    void add(Direction direction, long bytes);
+  }
 
-    /** Returns false to hear of these bytes again, with any that follow. */
-    boolean onHost(Outline outline, int sessionNode, Host host, Direction direction, long bytes);
+  /** Says who pays. */
+  interface Payers {
+    Meter ofMember(Outline outline, int node);
+
+    /** Null to be asked again about these bytes, with any that follow. */
+    @Nullable Meter ofHost(
+        Outline outline, int sessionNode, Host host, Direction direction, long bytes);
   }
 
   private static final class Reading {
     long bytes;
+    @Nullable Meter meter;
   }
 
   /** Who held each place of a per-host session when it was last read, and its counter. */
   private static final class Places {
     @Nullable Host[] hosts = {};
+    @Nullable Meter[] meters = {};
     long[] bytes = {};
   }
 
-  CounterReader(Shaper shaper, Direction direction, Listener listener) {
+  CounterReader(Shaper shaper, Direction direction, Payers payers) {
     this.shaper = shaper;
     this.direction = direction;
-    this.listener = listener;
+    this.payers = payers;
   }
 
   /** Whether anything has been sent since the last call. An idle link need not be read. */
@@ -77,21 +88,29 @@ final class CounterReader {
     }
     if (bytesByNode.length < outline.size()) {
       bytesByNode = Arrays.copyOf(bytesByNode, outline.size() + outline.size() / 8);
+      readingByNode = Arrays.copyOf(readingByNode, bytesByNode.length);
     }
     for (int node = 1; node < outline.size(); node++) {
       long bytes = counts.sentBytes(node);
       if (bytes != bytesByNode[node]) {
-        Outline.Kind kind = outline.kind(node);
-        if (kind == Outline.Kind.SESSION || kind == Outline.Kind.GROUP) {
+        Reading reading = readingByNode[node];
+        if (reading == null && isMember(outline.kind(node))) {
           if (isBehind && lastChanged.contains(outline.name(node))) {
             continue;
           }
-          readMember(outline, node, bytes);
+          reading = lookUp(outline, node);
+          readingByNode[node] = isBehind ? null : reading;
+        }
+        if (reading != null) {
+          charge(reading, outline, node, bytes);
         }
         bytesByNode[node] = bytes;
       }
     }
     counts.hostTables().forEach(table -> readHosts(counts, table, nowNanos));
+    if (isBehind) {
+      forgetHostMeters();
+    }
     return isBehind;
   }
 
@@ -101,12 +120,25 @@ final class CounterReader {
     Outline outline = counts.plan().outline();
     int node = outline.node(name);
     if (node != Outline.NO_NODE) {
-      readMember(outline, node, counts.sentBytes(node));
+      if (counts.sentBytes(node) > 0) {
+        charge(lookUp(outline, node), outline, node, counts.sentBytes(node));
+      }
       for (HostTable table : counts.hostTables()) {
         if (table.places().sessionNode() == node) {
           readHosts(counts, table, nowNanos);
         }
       }
+    }
+  }
+
+  /** For a node that a change is about to touch, which may have other terms or a new member. */
+  void forgetMeters(int node, @Nullable String name) {
+    if (node < readingByNode.length) {
+      readingByNode[node] = null;
+    }
+    Places ofHosts = places.get(name);
+    if (ofHosts != null) {
+      Arrays.fill(ofHosts.meters, null);
     }
   }
 
@@ -124,16 +156,30 @@ final class CounterReader {
         .retainAll(
             next.hostPlaces().stream().map(run -> next.name(run.sessionNode())).collect(toSet()));
     Arrays.fill(bytesByNode, 0);
+    Arrays.fill(readingByNode, null);
+    forgetHostMeters();
   }
 
-  private void readMember(Outline outline, int node, long bytes) {
-    if (bytes > 0) {
-      Reading last = members.computeIfAbsent(outline.name(node), name -> new Reading());
-      long sent = since(last.bytes, bytes);
+  static boolean isMember(Outline.Kind kind) {
+    return kind == Outline.Kind.SESSION || kind == Outline.Kind.GROUP;
+  }
+
+  private void forgetHostMeters() {
+    places.values().forEach(ofHosts -> Arrays.fill(ofHosts.meters, null));
+  }
+
+  private Reading lookUp(Outline outline, int node) {
+    Reading reading = members.computeIfAbsent(outline.name(node), name -> new Reading());
+    reading.meter = null;
+    return reading;
+  }
+
+  private void charge(Reading last, Outline outline, int node, long bytes) {
+    long sent = bytes == 0 ? 0 : since(last.bytes, bytes);
+    if (sent > 0) {
       last.bytes = bytes;
-      if (sent > 0) {
-        listener.onMember(outline, node, direction, sent);
-      }
+      last.meter = last.meter == null ? payers.ofMember(outline, node) : last.meter;
+      last.meter.add(direction, sent);
     }
   }
 
@@ -150,6 +196,7 @@ final class CounterReader {
       if (holder != null && !holder.equals(last.hosts[place])) {
         boolean mayBeUncleared = counts.sentBytes(node) == last.bytes[place];
         last.hosts[place] = holder;
+        last.meters[place] = null;
         last.bytes[place] = 0;
         if (mayBeUncleared) {
           continue;
@@ -160,10 +207,18 @@ final class CounterReader {
       // The loop may give the place to another host at any moment.
       if (bytes != last.bytes[place]
           && host != null
-          && Objects.equals(holder, table.host(node, nowNanos))
-          && listener.onHost(
-              outline, run.sessionNode(), host, direction, since(last.bytes[place], bytes))) {
-        last.bytes[place] = bytes;
+          && Objects.equals(holder, table.host(node, nowNanos))) {
+        long sent = since(last.bytes[place], bytes);
+        Meter meter = last.meters[place];
+        meter =
+            meter != null
+                ? meter
+                : payers.ofHost(outline, run.sessionNode(), host, direction, sent);
+        if (meter != null) {
+          meter.add(direction, sent);
+          last.meters[place] = meter;
+          last.bytes[place] = bytes;
+        }
       }
     }
   }
@@ -172,6 +227,7 @@ final class CounterReader {
     Places last = places.computeIfAbsent(session, name -> new Places());
     if (last.bytes.length != count) {
       last.hosts = Arrays.copyOf(last.hosts, count);
+      last.meters = new Meter[count];
       last.bytes = Arrays.copyOf(last.bytes, count);
     }
     return last;

@@ -1,14 +1,18 @@
 package weir.control.plan;
 
+import static java.util.Objects.requireNonNull;
+
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.time.LocalDate;
 import java.time.ZoneId;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import java.util.function.LongSupplier;
 import java.util.stream.Stream;
@@ -53,6 +57,7 @@ public final class PlanService implements AutoCloseable {
   private final Quotas quotas;
   private volatile ZoneId zone = ZoneId.of("UTC");
   private volatile List<RateWindow> linkSchedule = List.of();
+  private volatile @Nullable FleetUsage fleet;
   private @Nullable Accounting accounting;
   private LongSupplier nanoTime = System::nanoTime;
 
@@ -62,7 +67,7 @@ public final class PlanService implements AutoCloseable {
     this.clock = clock;
     usage = new UsageKeeper(stateDir, config.settings().usage());
     schedules = new Schedules(live);
-    quotas = new Quotas(live, usage.ledger());
+    quotas = new Quotas(live, usage);
     locked(() -> follow(config));
     live.follow(
         new ReloadFollower() {
@@ -91,6 +96,22 @@ public final class PlanService implements AutoCloseable {
         });
   }
 
+  /** From now on, usage and quotas are those of the whole fleet. Call it before the first save. */
+  public void joinFleet(UsagePeers peers) {
+    usage.setNode(peers.node());
+    fleet = new FleetUsage(peers, usage, clock);
+  }
+
+  /** Starts to copy the usage of the peers whose turn it is. Call it as often as {@link #tick}. */
+  public CompletableFuture<Void> pollPeers() {
+    return requireNonNull(fleet).poll();
+  }
+
+  /** Answers a peer's {@link UsagePeers#ask}. It may wait for the disk. */
+  public byte[] answerPeer(byte[] request) {
+    return requireNonNull(fleet).answer(request, () -> locked(this::readCounters));
+  }
+
   public void tick() {
     locked(
         () -> {
@@ -101,7 +122,7 @@ public final class PlanService implements AutoCloseable {
 
   public void save() {
     usage.save(clock.instant());
-    usage.tidy(clock.instant(), zone);
+    usage.tidy(clock.instant());
   }
 
   /**
@@ -134,7 +155,9 @@ public final class PlanService implements AutoCloseable {
     Terms terms = name.isEmpty() ? Terms.ofSchedule(linkSchedule) : TargetTerms.of(outline, target);
     String overridden = host == null ? name : host.toString();
     List<ShareOverride> overrides =
-        live.overrides().stream().filter(o -> o.target().equals(overridden)).toList();
+        live.isHeldBack(overridden)
+            ? List.of()
+            : live.overrides().stream().filter(o -> o.target().equals(overridden)).toList();
     return new RateReasons(quotas, clock.instant(), zone).of(target, terms, overrides);
   }
 
@@ -142,10 +165,15 @@ public final class PlanService implements AutoCloseable {
   public Optional<UsageReport> usage(UsageQuery query) {
     locked(this::readCounters);
     usage.save(clock.instant());
+    List<String> warnings = new ArrayList<>(usage.reportWarnings());
+    FleetUsage peers = fleet;
+    if (peers != null) {
+      warnings.addAll(peers.catchUp(query.days(LocalDate.ofInstant(clock.instant(), zone)), zone));
+    }
     return usage
         .store()
         .report(query, clock.instant(), zone, () -> sessionNames(query))
-        .map(report -> report.withWarnings(usage.reportWarnings()));
+        .map(report -> report.withWarnings(warnings));
   }
 
   /** What stays wrong until the operator acts. */
@@ -158,15 +186,19 @@ public final class PlanService implements AutoCloseable {
   public void close() {
     locked(this::readCounters);
     usage.save(clock.instant());
+    FleetUsage peers = fleet;
+    if (peers != null) {
+      peers.leave();
+    }
     usage.store().close();
   }
 
   private void follow(Config config) {
     zone = Timetable.zone(config);
     linkSchedule = config.catalog().linkSchedule();
-    usage.configure(config.settings().usage());
+    usage.configure(config.settings().usage(), zone);
     schedules.refreshAll(linkSchedule, new Timetable(clock.instant(), zone));
-    quotas.refreshAll();
+    quotas.refreshAll(LocalDate.ofInstant(clock.instant(), zone));
     enforce(IDLE_QUOTAS_AT_A_CHANGE);
   }
 

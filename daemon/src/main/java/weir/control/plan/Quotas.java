@@ -1,12 +1,16 @@
 package weir.control.plan;
 
+import static java.util.stream.Collectors.groupingBy;
+
 import java.time.Duration;
 import java.time.LocalDate;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Deque;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -14,6 +18,7 @@ import org.slf4j.LoggerFactory;
 import weir.control.change.Layer;
 import weir.control.change.LivePolicy;
 import weir.control.change.RateTarget;
+import weir.plan.Account;
 import weir.plan.Days;
 import weir.policy.Outline;
 import weir.policy.Quota;
@@ -29,6 +34,7 @@ final class Quotas {
   private static final Logger LOG = LoggerFactory.getLogger(Quotas.class);
 
   private final LivePolicy live;
+  private final UsageKeeper usage;
   private final Ledger ledger;
   private final RateLayer layer;
 
@@ -43,9 +49,10 @@ final class Quotas {
 
   private LocalDate lastDay = LocalDate.MIN;
 
-  Quotas(LivePolicy live, Ledger ledger) {
+  Quotas(LivePolicy live, UsageKeeper usage) {
     this.live = live;
-    this.ledger = ledger;
+    this.usage = usage;
+    ledger = usage.ledger();
     layer = new RateLayer(live, Layer.QUOTA);
   }
 
@@ -53,13 +60,27 @@ final class Quotas {
     due.add(target);
   }
 
-  void refreshAll() {
+  /** Of the idle sessions, only those with enough usage for the smallest quota are looked at. */
+  void refreshAll(LocalDate today) {
     Outline outline = live.plan().outline();
-    unvisited.clear();
+    Set<List<Quota>> distinct = new HashSet<>();
+    List<Quota> last = List.of();
     for (int node : outline.sessionNodes()) {
-      if (!outline.session(node).terms().quotas().isEmpty()) {
-        unvisited.add(outline.name(node));
+      List<Quota> quotas = outline.session(node).terms().quotas();
+      if (!quotas.equals(last)) {
+        distinct.add(quotas);
+        last = quotas;
       }
+    }
+    // Longer periods are looked up together, since any number of them may differ in their days.
+    Map<Boolean, List<Quota>> daily =
+        distinct.stream()
+            .flatMap(List::stream)
+            .collect(groupingBy(q -> q.per() == Quota.Period.DAY));
+    unvisited.clear();
+    daily.values().forEach(steps -> unvisited.addAll(mayHavePassed(steps, today)));
+    if (!daily.isEmpty()) {
+      unvisited.addAll(ledger.knownNames());
     }
     layer.targets().forEach(this::refresh);
   }
@@ -79,10 +100,11 @@ final class Quotas {
     if (!today.equals(lastDay)) {
       due.addAll(layer.targets());
       if (today.isBefore(lastDay)) {
-        refreshAll();
+        refreshAll(today);
       }
       lastDay = today;
     }
+    usage.takeGrownOnPeers(this::onPeersUse);
     due.forEach(target -> judge(target, today));
     due.clear();
     long endNanos = System.nanoTime() + forIdle.toNanos();
@@ -97,7 +119,9 @@ final class Quotas {
   long usedBytes(RateTarget target, Quota quota, LocalDate today) {
     Ledger.Total total =
         ledger.total(
-            TargetTerms.account(target), new Days(quota.start(today), quota.nextStart(today)));
+            TargetTerms.account(target),
+            new Days(quota.start(today), quota.nextStart(today)),
+            today);
     return quota.countedBytes(total.downBytes(), total.upBytes());
   }
 
@@ -131,13 +155,40 @@ final class Quotas {
             quota.per().key());
   }
 
+  private List<String> mayHavePassed(List<Quota> steps, LocalDate today) {
+    LocalDate first = Collections.min(steps.stream().map(step -> step.start(today)).toList());
+    LocalDate end = Collections.max(steps.stream().map(step -> step.nextStart(today)).toList());
+    long leastBytes = steps.stream().mapToLong(Quota::amountBytes).min().orElseThrow();
+    return usage.mayHaveUsed(new Days(first, end), leastBytes);
+  }
+
+  private void onPeersUse(Account account) {
+    RateTarget target = TargetTerms.target(account);
+    if (target != null && !TargetTerms.of(live.plan().outline(), target).quotas().isEmpty()) {
+      due.add(target);
+    }
+  }
+
   private void refresh(RateTarget target) {
     layer.askAgainIfDropped(target);
     due.add(target);
   }
 
   private void judge(RateTarget target, LocalDate today) {
-    List<Quota> passed = passed(target, today);
+    List<Quota> steps = TargetTerms.of(live.plan().outline(), target).quotas();
+    List<Quota> passed = new ArrayList<>(0);
+    long bytesToNextStep = Long.MAX_VALUE;
+    for (Quota step : steps) {
+      long leftBytes = step.amountBytes() - usedBytes(target, step, today);
+      if (leftBytes <= 0) {
+        passed.add(step);
+      } else {
+        bytesToNextStep = Math.min(bytesToNextStep, leftBytes);
+      }
+    }
+    if (!steps.isEmpty()) {
+      ledger.judged(TargetTerms.account(target), steps, bytesToNextStep);
+    }
     Rates cap = passed.stream().map(Quota::max).reduce(Rates.UNLIMITED, ShareChange::lower);
     // A direction that no step caps keeps its burst.
     var rates = ShareChange.ofMax(new Rates(ifCapped(cap.downBps()), ifCapped(cap.upBps())));

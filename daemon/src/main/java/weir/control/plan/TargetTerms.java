@@ -1,9 +1,13 @@
 package weir.control.plan;
 
+import org.jspecify.annotations.Nullable;
+import weir.classify.Host;
 import weir.control.change.RateTarget;
+import weir.control.change.layers.Targets;
 import weir.plan.Account;
 import weir.policy.Outline;
 import weir.policy.PerHost;
+import weir.policy.Selector;
 import weir.policy.Terms;
 import weir.policy.Wording;
 
@@ -39,6 +43,20 @@ final class TargetTerms {
   static Account account(RateTarget target) {
     return new Account(
         name(target), target instanceof RateTarget.Host host ? host.host().toString() : "");
+  }
+
+  /** Null if its host is no address. */
+  static @Nullable RateTarget target(Account account) {
+    if (!account.isHost()) {
+      return new RateTarget.Member(account.name());
+    }
+    Selector address = Targets.asAddress(account.host());
+    if (address instanceof Selector.Ip ip) {
+      return new RateTarget.Host(account.name(), new Host(ip.prefix(), 0));
+    }
+    return address instanceof Selector.Mac mac
+        ? new RateTarget.Host(account.name(), new Host(null, mac.address()))
+        : null;
   }
 
   static String describe(RateTarget target) {

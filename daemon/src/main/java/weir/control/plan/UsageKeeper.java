@@ -4,9 +4,15 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.ZoneId;
+import java.time.ZoneOffset;
 import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -14,10 +20,10 @@ import weir.config.Settings;
 import weir.plan.Account;
 import weir.plan.Days;
 import weir.policy.VolumeText;
-import weir.store.Samples;
 import weir.store.StateDir;
 import weir.store.StoreException;
 import weir.store.UsageBatch;
+import weir.store.UsagePage;
 import weir.store.UsageStore;
 
 /** Saves the ledger to the store. While that fails, usage waits in memory and a warning stands. */
@@ -27,6 +33,7 @@ final class UsageKeeper {
 
   private final UsageStore store;
   private final boolean isFolderHeld;
+  private final Set<Account> grownOnPeers = ConcurrentHashMap.newKeySet();
   private final Ledger ledger = new Ledger(this::stored);
   private volatile Settings.Usage settings;
   private volatile @Nullable String trouble;
@@ -34,6 +41,12 @@ final class UsageKeeper {
   /** Then the store is not asked again, for each of many members, until it has been written. */
   private volatile boolean hasLookupFailed;
 
+  /** It may have been stored all the same, so totals are read again. */
+  private volatile boolean hasMergeFailed;
+
+  private volatile String node = "";
+  private volatile int lastBatchEntries;
+  private volatile ZoneId zone = ZoneOffset.UTC;
   private @Nullable LocalDate prunedOn;
   private Instant forgotAt = Instant.EPOCH;
   private boolean isChecked;
@@ -52,8 +65,49 @@ final class UsageKeeper {
     return store;
   }
 
-  void configure(Settings.Usage newSettings) {
+  void configure(Settings.Usage newSettings, ZoneId newZone) {
     settings = newSettings;
+    zone = newZone;
+  }
+
+  /** This daemon's name in its fleet. */
+  void setNode(String name) {
+    node = name;
+  }
+
+  int lastBatchEntries() {
+    return lastBatchEntries;
+  }
+
+  /** From 1970. */
+  long firstKeptDay(Instant now) {
+    return store.firstKeptDay(LocalDate.ofInstant(now, zone), settings.keptMonths());
+  }
+
+  /** Takes a peer's counts into the store and the ledger. */
+  void merge(UsagePage page) {
+    try {
+      UsageStore.Merged merged = store.merge(page);
+      ledger.add(merged);
+      merged.gains().forEach(gain -> grownOnPeers.add(gain.account()));
+    } catch (StoreException e) {
+      hasMergeFailed = true;
+      throw e;
+    }
+  }
+
+  /** Hands over the accounts that merges have added to since the last call. */
+  void takeGrownOnPeers(Consumer<Account> taker) {
+    for (Iterator<Account> each = grownOnPeers.iterator(); each.hasNext(); ) {
+      Account account = each.next();
+      each.remove();
+      taker.accept(account);
+    }
+  }
+
+  /** Of the sessions whose usage is stored. If the store cannot say, nobody. */
+  List<String> mayHaveUsed(Days days, long bytes) {
+    return lookUp(() -> store.mayHaveUsed(days, bytes), List.of());
   }
 
   /** Writes all that the ledger holds. */
@@ -66,17 +120,19 @@ final class UsageKeeper {
       }
       // The first may be an older batch that failed. What has come since is the second.
       for (int batches = trouble == null ? 1 : 2; batches > 0; batches--) {
-        UsageBatch batch = ledger.nextBatch(Samples.slot(now));
+        UsageBatch batch = ledger.nextBatch(now);
         if (batch != null) {
           if (isStored()) {
-            store.add(batch);
+            store.add(batch, node);
           }
+          lastBatchEntries = batch.entries().size();
           ledger.saved();
           setTrouble(null);
         }
       }
-      if (hasLookupFailed && trouble == null) {
+      if ((hasLookupFailed || hasMergeFailed) && trouble == null) {
         hasLookupFailed = false;
+        hasMergeFailed = false;
         ledger.forgetTotals();
       }
     } catch (StoreException e) {
@@ -85,7 +141,7 @@ final class UsageKeeper {
   }
 
   /** Lets go of a little of what is old, in the store and in memory. */
-  synchronized void tidy(Instant now, ZoneId zone) {
+  synchronized void tidy(Instant now) {
     LocalDate today = LocalDate.ofInstant(now, zone);
     try {
       if (isStored() && !today.equals(prunedOn) && !store.prune(today, settings.keptMonths())) {
@@ -122,18 +178,22 @@ final class UsageKeeper {
 
   /** With no store to ask, a quota counts from the daemon's start. */
   private UsageStore.Stored stored(Account account, Days days) {
+    return lookUp(() -> store.sum(account, days), UsageStore.Stored.NOTHING);
+  }
+
+  private <T> T lookUp(Supplier<T> question, T ofNoStore) {
     if (isStored() && !hasLookupFailed) {
       try {
-        return store.sum(account, days);
+        return question.get();
       } catch (StoreException e) {
         hasLookupFailed = true;
         setTrouble(trouble == null ? e.getMessage() : trouble);
       }
     }
-    return UsageStore.Stored.NOTHING;
+    return ofNoStore;
   }
 
-  private boolean isStored() {
+  boolean isStored() {
     return isFolderHeld && settings.isStored();
   }
 

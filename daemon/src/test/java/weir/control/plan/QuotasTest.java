@@ -234,6 +234,38 @@ class QuotasTest {
     assertThat(link.live.misfits()).isEmpty();
   }
 
+  @Test
+  void anOverrideThatIsHeldBackIsNotGivenAsTheReason() {
+    start(NOON, session("max = 8mbit"));
+    link.ask("PUT", "overrides/a", "{'max': '100kbit'}");
+    assertThat(why().reason()).isEqualTo(Reason.OVERRIDE);
+    link.reload("scheduler = qos-fq\n" + session("min = 4mbit, max = 8mbit, delay-bound = 20ms"));
+    assertThat(link.capMbps("a")).isEqualTo(8);
+    assertThat(why().reason()).isEqualTo(Reason.WRITTEN);
+  }
+
+  @Test
+  void aQuotaThatIsLoweredBitesOnThoseWhoWereFarFromTheOldOne() {
+    String policy =
+        """
+        plans.p.quota { amount = %s, per = week, max = 1mbit }
+        sessions = [{ name = a, ip = 192.0.2.7, plan = p }, { name = b, ip = 192.0.2.8, plan = p }
+          { name = hall, ip = 10.0.0.0/28, per-host { plan = p } }]
+        """;
+    start(NOON, policy.formatted("1GB"));
+    link.deliver(DOWN, "192.0.2.8", 120);
+    link.deliver(DOWN, A, 60);
+    link.deliver(DOWN, "10.0.0.1", 60);
+    link.reload(policy.formatted("100kB"));
+    assertThat(link.capMbps("b")).isEqualTo(1);
+    for (String address : List.of(A, "10.0.0.1")) {
+      link.deliver(DOWN, address, 20);
+      link.deliver(DOWN, address, 20);
+    }
+    assertThat(link.capMbps("a")).isEqualTo(1);
+    assertThat(link.capMbps("10.0.0.1")).isEqualTo(1);
+  }
+
   private void start(String time, String configuration) {
     if (link != null) {
       link.close();
