@@ -3,13 +3,13 @@ package weir.control;
 import static org.apiguardian.api.API.Status.INTERNAL;
 
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
+import java.util.BitSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.BiPredicate;
 import java.util.function.Function;
+import java.util.function.IntFunction;
 import java.util.stream.Stream;
 import org.apiguardian.api.API;
 import weir.config.Config;
@@ -17,6 +17,8 @@ import weir.config.CustomerLoss;
 import weir.config.Settings;
 import weir.policy.Group;
 import weir.policy.Link;
+import weir.policy.NameIndex;
+import weir.policy.Outline;
 import weir.policy.Policy;
 import weir.policy.Problem;
 import weir.policy.Selector;
@@ -162,39 +164,44 @@ public record Changes(
     }
   }
 
-  /**
-   * Most rows keep their order, so only those between the first and last that do not are hashed.
-   */
+  /** Most members follow the one that they followed before, so names are looked up only if not. */
   private static <T> Members compare(
       List<T> before, List<T> after, Function<T, String> name, BiPredicate<T, T> isSame) {
-    int shorter = Math.min(before.size(), after.size());
-    int head = 0;
-    while (head < shorter && name.apply(before.get(head)).equals(name.apply(after.get(head)))) {
-      head++;
-    }
-    int shift = before.size() - after.size();
-    int tail = after.size();
-    while (tail > after.size() - shorter + head
-        && name.apply(before.get(tail - 1 + shift)).equals(name.apply(after.get(tail - 1)))) {
-      tail--;
-    }
-    Map<String, T> left = new LinkedHashMap<>();
-    before.subList(head, tail + shift).forEach(member -> left.put(name.apply(member), member));
     var members = new Members(new ArrayList<>(), new ArrayList<>(), new ArrayList<>());
-    for (int i = 0; i < after.size(); i++) {
-      T member = after.get(i);
-      T former =
-          i < head || i >= tail
-              ? before.get(i < head ? i : i + shift)
-              : left.remove(name.apply(member));
-      if (former == null) {
+    IntFunction<String> names = number -> name.apply(before.get(number - 1));
+    NameIndex numbers = null;
+    var kept = new BitSet(before.size() + 1);
+    int likely = 1;
+    for (T member : after) {
+      int number = likely;
+      if (likely > before.size() || !names.apply(likely).equals(name.apply(member))) {
+        numbers = numbers != null ? numbers : index(before.size(), names);
+        number = numbers.get(name.apply(member), names);
+      }
+      if (number == Outline.NO_NODE) {
         members.added().add(name.apply(member));
-      } else if (!isSame.test(former, member)) {
+        continue;
+      }
+      kept.set(number);
+      likely = number + 1;
+      if (!isSame.test(before.get(number - 1), member)) {
         members.changed().add(name.apply(member));
       }
     }
-    members.removed().addAll(left.keySet());
+    for (int gone = kept.nextClearBit(1);
+        gone <= before.size();
+        gone = kept.nextClearBit(gone + 1)) {
+      members.removed().add(names.apply(gone));
+    }
     return members;
+  }
+
+  private static NameIndex index(int count, IntFunction<String> names) {
+    var numbers = new NameIndex(count);
+    for (int number = 1; number <= count; number++) {
+      numbers.putIfAbsent(names.apply(number), number, names);
+    }
+    return numbers;
   }
 
   private static boolean isSame(Group was, Group is) {
@@ -203,7 +210,6 @@ public record Changes(
         && was.terms().equals(is.terms());
   }
 
-  /** It runs for each of a million rows, so it copies only a selector that has moved. */
   private static boolean isSame(Session was, Session is) {
     if (was.equals(is)) {
       return true;
@@ -217,9 +223,7 @@ public record Changes(
             && was.terms().equals(is.terms())
             && was.selectors().size() == is.selectors().size();
     for (int i = 0; isSame && i < was.selectors().size(); i++) {
-      Selector old = was.selectors().get(i);
-      Selector now = is.selectors().get(i);
-      isSame = old.equals(now) || old.withOrigin(now.origin()).equals(now);
+      isSame = was.selectors().get(i).selectsLike(is.selectors().get(i));
     }
     return isSame;
   }

@@ -1,17 +1,23 @@
 package weir.control.socket;
 
+import java.io.IOException;
+import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
+import weir.control.ControlClient;
 import weir.control.Request;
 import weir.control.change.BatchResult;
 import weir.control.change.LivePolicy;
-import weir.control.change.PolicyChange;
 import weir.control.override.OverrideText;
+import weir.policy.BadInputException;
 import weir.policy.Policy;
 import weir.policy.Session;
 import weir.policy.Tree;
 
-/** Answers a few {@code weir set} on a policy of its own, or the first real one would load code. */
+/**
+ * Takes every step of {@code weir set} and changes nothing, or the first real one would load code.
+ */
 public final class ChangeRehearsal {
   private static final int TIMES = 5;
   private static final String REQUEST =
@@ -21,7 +27,24 @@ public final class ChangeRehearsal {
 
   private ChangeRehearsal() {}
 
-  public static void run(Policy like) {
+  /** The socket is this daemon's own, or null if it has none. */
+  public static void run(LivePolicy running, @Nullable Path socket) {
+    setOnScratchPolicy(running.plan().policy());
+    running.rehearse();
+    if (socket != null) {
+      askForNothing(socket);
+    }
+  }
+
+  private static void askForNothing(Path socket) {
+    try {
+      var unused = new ControlClient(socket).ask(new Request.SetOverrides(List.of(), null));
+    } catch (BadInputException | IOException expected) {
+      // It is refused, having come all the way.
+    }
+  }
+
+  private static void setOnScratchPolicy(Policy like) {
     var bare =
         new Policy(
             like.link(), like.discipline(), List.of(), List.of(), Session.DEFAULT, List.of());
@@ -33,8 +56,7 @@ public final class ChangeRehearsal {
   }
 
   private static Request.Edited set(LivePolicy live, Request<?> asked) {
-    var change = new PolicyChange.SetOverrides(((Request.SetOverrides) asked).overrides());
-    BatchResult result = live.apply(List.of(change), () -> {});
+    BatchResult result = live.setOverrides(((Request.SetOverrides) asked).overrides());
     return new Request.Edited(
         result.overrides(), OverrideText.lines(result.overrides(), Instant.now()));
   }
