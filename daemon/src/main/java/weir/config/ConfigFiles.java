@@ -48,12 +48,12 @@ public final class ConfigFiles {
 
   /** Reads the real files, and keeps what it read. */
   public static ConfigFiles onDisk() {
-    return onDisk(List.of());
+    return new ConfigFiles(new LinkedHashMap<>(), false, List.of(), null);
   }
 
   /** The same, for a reload of files that gave these sessions. See {@link EarlierRows}. */
   public static ConfigFiles onDisk(List<Session> earlier) {
-    return new ConfigFiles(new LinkedHashMap<>(), false, earlier, null);
+    return onDisk().after(earlier);
   }
 
   /** Reads these contents, and no file. */

@@ -15,6 +15,7 @@ import weir.config.Config;
 import weir.config.GcTrigger;
 import weir.config.Settings;
 import weir.control.change.LivePolicy;
+import weir.control.fleet.FleetMember;
 import weir.control.lastgood.StartingConfig;
 import weir.control.lastgood.StateDirs;
 import weir.control.override.OverrideStore;
@@ -47,9 +48,11 @@ final class RunningDaemon {
   private final BackgroundTasks background = new BackgroundTasks("weir-control");
   private final Runnable reloadSoon = background.onDemand("reload", this::reload);
   private final HeapWatch heapWatch = HeapWatch.ofProcess();
+  private final @Nullable FleetMember fleet;
   private final Ports ports;
   private final LivePolicy live;
   private final Subscriptions subscriptions;
+  private final @Nullable SharedCaps sharedCaps;
   private final Shapers shapers;
   private final PolicyReloader reloader;
   private final Watchdog watchdog;
@@ -66,36 +69,59 @@ final class RunningDaemon {
   /** Opens everything and forwards nothing yet. It completes {@code ending} if it fails later. */
   RunningDaemon(Path file, CompletableFuture<ExitCause> ending) throws IOException {
     this.ending = ending;
-    StartingConfig starting = StartingConfig.read(file, StateDirs.ofProcess());
+    StartingConfig own = StartingConfig.read(file, StateDirs.ofProcess());
+    Settings settings = own.config().settings();
+    Path stateDir = ServiceFolders.stateDir(settings);
+    fleet = settings.fleet() == null ? null : new FleetMember(settings.fleet(), stateDir);
+    StartingConfig starting = fleet == null ? own : fleet.withPolicy(file, own);
     Config config = starting.config();
-    Settings settings = config.settings();
     var warmUp = CompletableFuture.runAsync(() -> WarmUp.run(config.policy(), Ports.sink()));
-    ports = Ports.open(config.policy().link(), settings.readers());
-    OverrideStore store = OverrideStore.open(ServiceFolders.stateDir(settings), Instant.now());
-    live = new LivePolicy(starting.checked().plan(), store.found(), store::save);
+    ports = Ports.withWorkers(config.policy().link(), settings.workers());
+    OverrideStore store = OverrideStore.open(stateDir, Instant.now());
+    OverrideStore writes = fleet == null ? store : fleet.openCopies(store);
+    live = new LivePolicy(starting.checked().plan(), writes.found(), writes::save);
     if (ports.frameLengthBytes() != live.plan().frameLengthBytes()) {
       live.refit(ports.frameLengthBytes());
     }
 
-    subscriptions = new Subscriptions(live, config, store, InstantSource.system());
+    subscriptions =
+        new Subscriptions(live, config, writes, store.stateDir(), InstantSource.system());
+    sharedCaps =
+        fleet == null
+            ? null
+            : new SharedCaps(fleet, live, subscriptions.credentials(), subscriptions.httpOptions());
     shapers =
         new Shapers(
             ports,
-            live.plan(),
+            sharedCaps == null ? live.plan() : sharedCaps.firstPlan(),
             settings.bufferBytes(),
             GcTrigger::collectSoon,
             this::onShaperFault);
-    live.enforceWith(shapers::prepare);
+    if (sharedCaps == null) {
+      live.enforceWith(shapers::prepare);
+    } else {
+      sharedCaps.enforceWith(shapers);
+    }
     live.findHostsWith(shapers::macHostAt);
     reloader =
         new PolicyReloader(file, starting, live, shapers, store, systemd, GcTrigger::collectSoon);
+    if (fleet != null) {
+      fleet.attach(reloader, subscriptions.provisioning());
+    }
     watchdog =
         new Watchdog(
             Arrays.stream(Direction.values())
                 .map(way -> new Watchdog.Watched(way.key(), ports.loop(way)::lastTurnNanos))
                 .toList());
     observed = new ObservedDaemon(ports, shapers, reloader, watchdog, subscriptions);
-    http = new HttpService(settings.httpListen(), observed, subscriptions.httpOptions());
+    if (sharedCaps != null) {
+      observed.showFleet(sharedCaps);
+    }
+    http =
+        new HttpService(
+            settings.httpListen(),
+            observed,
+            sharedCaps == null ? subscriptions.httpOptions() : sharedCaps.httpOptions());
     if (starting.fallback() == null) {
       reloader.keepAsLastGood(starting.files());
     }
@@ -116,6 +142,10 @@ final class RunningDaemon {
         .repeat(Watchdog.LOOK_INTERVAL, "watch the loops", this::watch);
     openSocket(ServiceFolders.socket(reloader.config().settings()));
     subscriptions.start(shapers::shaper);
+    if (fleet != null && sharedCaps != null) {
+      fleet.start(http.reports()::status);
+      sharedCaps.start(shapers);
+    }
 
     ports.takeOver();
     observed.setInCharge(true);
@@ -128,12 +158,13 @@ final class RunningDaemon {
         reloader.summary(),
         reloader.config().settings().api().tls() == null ? "http" : "https",
         NetUtil.toSocketAddressString(http.address()));
+    Path openSocket = socket == null ? null : ServiceFolders.socket(reloader.config().settings());
+    background.once(
+        Duration.ZERO, "rehearse a change", () -> ChangeRehearsal.run(live, openSocket));
     background.once(
         Duration.ZERO,
         "rehearse a reload",
         () -> WarmUp.rehearseReloads(shapers.plan().policy(), Ports.sink()));
-    background.once(
-        Duration.ZERO, "rehearse a change", () -> ChangeRehearsal.run(live.plan().policy()));
   }
 
   void reloadSoon() {
@@ -153,6 +184,10 @@ final class RunningDaemon {
     if (socket != null) {
       socket.close();
     }
+    if (fleet != null && sharedCaps != null) {
+      sharedCaps.close();
+      fleet.leave();
+    }
     http.close();
     subscriptions.close();
     // Last, because a successor that gets the ports expects to get the rest.
@@ -163,8 +198,7 @@ final class RunningDaemon {
   private void openSocket(Path path) {
     try {
       socket =
-          ControlSocket.open(
-              path, new RequestHandler(reloader, shapers, http.reports(), subscriptions.plans()));
+          ControlSocket.open(path, new RequestHandler(reloader, http.reports(), subscriptions));
     } catch (IOException e) {
       LOG.warn(
           "cannot listen at {} ({}), so commands such as weir status cannot reach this daemon."

@@ -20,6 +20,7 @@ import weir.observe.StandingWarning;
 import weir.observe.http.HttpOptions;
 import weir.policy.Direction;
 import weir.shape.Shaper;
+import weir.store.StateDir;
 
 /** Joins the parts that sell the link: the write API and what it made, plans, and usage. */
 @API(status = INTERNAL)
@@ -34,9 +35,19 @@ public final class Subscriptions implements AutoCloseable {
   /** Puts in force what the API made, this hour's rates, and the caps of quotas. */
   public Subscriptions(
       LivePolicy live, Config config, OverrideStore overrides, InstantSource clock) {
+    this(live, config, overrides, overrides.stateDir(), clock);
+  }
+
+  /** The same for a fleet's node, whose usage does not lie beside its copy of the writes. */
+  Subscriptions(
+      LivePolicy live,
+      Config config,
+      OverrideStore overrides,
+      StateDir usageDir,
+      InstantSource clock) {
     this.overrides = overrides;
     provisioning = new Provisioning(live, config.catalog(), overrides, clock);
-    plans = new PlanService(live, config, overrides.stateDir(), clock);
+    plans = new PlanService(live, config, usageDir, clock);
     provisioning.onChange(plans::refresh);
     credentials.read(config.settings().api());
     live.follow(

@@ -38,6 +38,7 @@ public final class Main {
           ReloadCommand.class,
           SetCommand.class,
           UnsetCommand.class,
+          FleetCommand.class,
           CheckCommand.class,
           ImportCommand.class,
           DemoCommand.class,

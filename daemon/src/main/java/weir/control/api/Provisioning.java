@@ -16,6 +16,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import weir.config.Config;
+import weir.control.change.BatchResult;
 import weir.control.change.LivePolicy;
 import weir.control.change.PolicyChange;
 import weir.control.change.ReloadFollower;
@@ -49,11 +50,17 @@ public final class Provisioning implements AutoCloseable {
   private BiConsumer<Collection<String>, Outline> observer = (names, before) -> {};
   private Catalog catalog;
   private boolean isRestored;
+  private final Replica replica;
+
+  /** Null on a daemon of its own. */
+  private volatile @Nullable Agreement agreement;
 
   /** The sessions that cannot be read against the plans in force, and why. */
   private volatile Map<String, String> unreadable = Map.of();
 
   private volatile @Nullable String trouble;
+
+  private record Accepted(Transaction transaction, List<String> warnings) {}
 
   /**
    * Puts what is stored in force. If it cannot be read, that is reported and writes are refused.
@@ -65,6 +72,7 @@ public final class Provisioning implements AutoCloseable {
     this.catalog = catalog;
     this.clock = clock;
     store = new ProvisionStore(overrides.stateDir());
+    replica = new Replica(this, provisions, live, overrides, clock);
     try {
       var unused = live.read(this::restore);
     } catch (StoreException e) {
@@ -78,6 +86,26 @@ public final class Provisioning implements AutoCloseable {
    */
   public void onChange(BiConsumer<Collection<String>, Outline> newObserver) {
     observer = newObserver;
+  }
+
+  public Replica replica() {
+    return replica;
+  }
+
+  /** Makes this a fleet's node, whose writes hold on all. */
+  public void agreeBy(Agreement fleet) {
+    agreement = fleet;
+  }
+
+  /** For {@code weir set} and {@code weir unset}. The link is each node's own. */
+  public BatchResult override(PolicyChange change) {
+    Agreement fleet = agreement;
+    if (fleet == null || Replica.isOfLink(change)) {
+      return change instanceof PolicyChange.SetOverrides set
+          ? live.setOverrides(set.overrides())
+          : live.read(() -> commit(List.of(change)));
+    }
+    return fleet.agreeOn(() -> live.read(() -> replica.tryOut(List.of(change))));
   }
 
   /** Takes back the addresses whose time is up. A full disk prolongs none of them. */
@@ -110,21 +138,25 @@ public final class Provisioning implements AutoCloseable {
 
   /** Stored and in force when it returns, with the warnings. If it throws, nothing has changed. */
   List<String> apply(List<Write> writes, boolean isBatch, String client) {
+    Agreement fleet = agreement;
+    if (fleet != null) {
+      Accepted accepted = fleet.agreeOn(() -> locked(unused -> propose(writes, isBatch)));
+      log(accepted.transaction(), client);
+      return accepted.warnings();
+    }
     return locked(
         unused -> {
           Outline before = live.plan().outline();
-          var transaction =
-              new Transaction(
-                  live, provisions, unreadable.keySet(), catalog, clock.instant(), isBatch);
+          Transaction transaction = begin(isBatch);
           List<String> warnings;
           try {
             writes.forEach(transaction::take);
-            warnings = commit(transaction.changes());
+            warnings = commit(transaction.changes()).warnings();
             provisions.keep();
           } finally {
             provisions.undo();
           }
-          transaction.logLines().forEach(line -> LOG.info("API client {} {}", client, line));
+          log(transaction, client);
           if (!unreadable.isEmpty()) {
             Map<String, String> left = new TreeMap<>(unreadable);
             left.keySet().removeAll(transaction.sessionNames());
@@ -133,6 +165,31 @@ public final class Provisioning implements AutoCloseable {
           observer.accept(transaction.sessionNames(), before);
           return warnings;
         });
+  }
+
+  /** Reads what was written, on whichever node. */
+  <T> T readBack(Function<Provisions, T> reader) {
+    Agreement fleet = agreement;
+    if (fleet != null) {
+      fleet.refresh();
+    }
+    return locked(reader);
+  }
+
+  Map<String, String> unreadable() {
+    return unreadable;
+  }
+
+  List<PolicyChange> read(Stream<StoredSession> sessions, Map<String, String> failures) {
+    return read(sessions, catalog, failures);
+  }
+
+  /** The store is only a copy of what a fleet agreed on, so trouble with it undoes nothing. */
+  void keepAdopted(Collection<String> names, Map<String, String> nowUnreadable, Outline before) {
+    isRestored = true;
+    unreadable = nowUnreadable;
+    keepEvenIfUnstored();
+    observer.accept(names, before);
   }
 
   /** Trouble is reported now, and not to the first client. */
@@ -147,7 +204,7 @@ public final class Provisioning implements AutoCloseable {
   }
 
   /** Throws {@link StoreException} while the store has not been read. */
-  <T> T locked(Function<Provisions, T> work) {
+  private <T> T locked(Function<Provisions, T> work) {
     return live.read(
         () -> {
           if (!isRestored) {
@@ -159,19 +216,40 @@ public final class Provisioning implements AutoCloseable {
         });
   }
 
+  private Transaction begin(boolean isBatch) {
+    return new Transaction(
+        live, provisions, unreadable.keySet(), catalog, clock.instant(), isBatch);
+  }
+
+  private Agreement.Proposal<Accepted> propose(List<Write> writes, boolean isBatch) {
+    Transaction transaction = begin(isBatch);
+    try {
+      writes.forEach(transaction::take);
+      Agreement.Proposal<BatchResult> trial = replica.tryOut(transaction.changes());
+      return new Agreement.Proposal<>(
+          trial.write(), new Accepted(transaction, trial.answer().warnings()));
+    } finally {
+      provisions.undo();
+    }
+  }
+
+  private static void log(Transaction transaction, String client) {
+    transaction.logLines().forEach(line -> LOG.info("API client {} {}", client, line));
+  }
+
   /** As with {@code weir unset}, an override ends even if others kept a delay bound by its help. */
-  private List<String> commit(List<PolicyChange> changes) {
+  private BatchResult commit(List<PolicyChange> changes) {
     if (changes.size() == 1 && changes.get(0) instanceof PolicyChange.UnsetOverrides unset) {
-      return live.unset(unset.target()).warnings();
+      return live.unset(unset.target());
     }
     if (provisions.taken().isEmpty() || changes.stream().noneMatch(Provisioning::isOverride)) {
-      return live.apply(changes, () -> write(provisions.taken())).warnings();
+      return live.apply(changes, () -> write(provisions.taken()));
     }
     return overrides.together(
         batch -> {
           List<ProvisionStore.Entry> entries = new ArrayList<>(provisions.taken());
           entries.add(new ProvisionStore.BatchNumber(batch));
-          return live.apply(changes, () -> write(entries)).warnings();
+          return live.apply(changes, () -> write(entries));
         });
   }
 
@@ -199,10 +277,14 @@ public final class Provisioning implements AutoCloseable {
 
   private void forget(List<LentAddress> ended) {
     ended.forEach(lease -> provisions.take(new RemovedAddress(lease.address())));
+    keepEvenIfUnstored();
+  }
+
+  private void keepEvenIfUnstored() {
     try {
       write(provisions.taken());
     } catch (StoreException alreadyReported) {
-      // What has run out is passed over when the store is next read.
+      // The next start passes over what has run out, and asks etcd for the rest.
     }
     provisions.keep();
   }
@@ -284,6 +366,7 @@ public final class Provisioning implements AutoCloseable {
     private boolean isStale(StoredSession stored, Catalog next) {
       Session session = live.isFromFiles(stored.name()) ? null : live.session(stored.name());
       return session == null
+          || unreadable.containsKey(stored.name())
           || differs(session.terms().plan(), next)
           || (session.perHost() != null && differs(session.perHost().terms().plan(), next));
     }

@@ -29,6 +29,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import weir.config.Values;
 import weir.control.change.RefusedChangeException;
+import weir.fleet.etcd.EtcdException;
 import weir.observe.Assets;
 import weir.observe.Json;
 import weir.observe.http.HttpApi;
@@ -155,7 +156,7 @@ public final class WriteApi implements HttpApi, AutoCloseable {
         case UNKNOWN_NAME -> error(NOT_FOUND, e);
         case CONFLICT -> error(CONFLICT, e);
       };
-    } catch (StoreException | UncheckedIOException e) {
+    } catch (StoreException | EtcdException | UncheckedIOException e) {
       return error(SERVICE_UNAVAILABLE, e);
     }
   }
@@ -188,7 +189,7 @@ public final class WriteApi implements HttpApi, AutoCloseable {
   }
 
   private <T> T readBack(Function<Readout, T> reader) {
-    return provisioning.locked(made -> reader.apply(new Readout(made, clock.instant())));
+    return provisioning.readBack(made -> reader.apply(new Readout(made, clock.instant())));
   }
 
   private Response usage(Parameters given) {

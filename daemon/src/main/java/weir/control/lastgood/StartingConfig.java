@@ -56,6 +56,11 @@ public record StartingConfig(CheckedConfig checked, @Nullable Fallback fallback)
     }
   }
 
+  /** The same files of a fleet's node, with a published policy. Throws if it cannot run that. */
+  public StartingConfig with(Path file, ConfigFiles.Published policy) {
+    return read(file, ConfigFiles.ofCopies(files().contents()).with(policy), fallback);
+  }
+
   public Config config() {
     return checked.config();
   }

@@ -10,6 +10,7 @@ import org.slf4j.ILoggerFactory;
 import org.slf4j.IMarkerFactory;
 import org.slf4j.event.Level;
 import org.slf4j.helpers.BasicMarkerFactory;
+import org.slf4j.helpers.NOPLogger;
 import org.slf4j.helpers.NOPMDCAdapter;
 import org.slf4j.spi.MDCAdapter;
 import org.slf4j.spi.SLF4JServiceProvider;
@@ -25,7 +26,11 @@ public final class LogProvider implements SLF4JServiceProvider {
 
   @Override
   public ILoggerFactory getLoggerFactory() {
-    return name -> new LineLogger(name, name.startsWith("weir.") ? Level.INFO : Level.WARN, log);
+    // etcd's client warns of each failed call, and the fleet says once what that comes to.
+    return name ->
+        name.startsWith("io.etcd.") || name.startsWith("io.vertx.")
+            ? NOPLogger.NOP_LOGGER
+            : new LineLogger(name, name.startsWith("weir.") ? Level.INFO : Level.WARN, log);
   }
 
   @Override

@@ -4,7 +4,9 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -24,6 +26,8 @@ import weir.control.override.OverrideStore;
 import weir.control.override.ShareOverride;
 import weir.observe.StandingWarning;
 import weir.observe.Vitals.Reloads;
+import weir.policy.BadInputException;
+import weir.policy.Origin;
 import weir.policy.Policy;
 import weir.policy.Problem;
 import weir.policy.Wording;
@@ -40,6 +44,12 @@ public final class PolicyReloader {
   private final Systemd systemd;
   private final Runnable afterReload;
   private final LivePolicy live;
+
+  /** A fleet's node reads its own files as they were last loaded, with each published policy. */
+  private Map<Path, byte[]> ownFiles;
+
+  private @Nullable Supplier<ConfigFiles.Published> published;
+  private volatile Supplier<List<StandingWarning>> fleetWarnings = List::of;
   private volatile Config config;
   private volatile StartingConfig.@Nullable Fallback fallback;
   private volatile @Nullable String lastGoodTrouble;
@@ -57,6 +67,7 @@ public final class PolicyReloader {
     this.started = withoutMembers(starting.config());
     this.config = starting.config();
     this.fallback = starting.fallback();
+    this.ownFiles = ownFiles(starting.checked());
     this.live = live;
     this.shapers = shapers;
     this.store = store;
@@ -94,6 +105,7 @@ public final class PolicyReloader {
             of(
                 "last_good_policy",
                 Stream.ofNullable(fallback).map(StartingConfig.Fallback::warning)),
+            fleetWarnings.get().stream(),
             of("state", Stream.ofNullable(store.trouble())),
             of(
                 "restart",
@@ -117,29 +129,34 @@ public final class PolicyReloader {
         + (fallback == null ? "" : ", from the last good policy");
   }
 
-  @SuppressWarnings("try") // Pacing lasts for as long as it is open.
+  /** Makes this a fleet's node, which runs this policy so far. */
+  public synchronized void joinFleet(
+      @Nullable Supplier<ConfigFiles.Published> policy, Supplier<List<StandingWarning>> warnings) {
+    published = policy;
+    fleetWarnings = warnings;
+  }
+
+  /** Puts a revision of the fleet's policy in force, or throws and leaves all as it was. */
+  public synchronized void adopt(Supplier<ConfigFiles.Published> policy, long revision) {
+    try {
+      Changes changes = load(ConfigFiles.ofCopies(ownFiles).with(policy.get()));
+      published = policy;
+      log("running revision " + revision + " of the fleet's policy", changes);
+      systemd.ready(summary());
+    } finally {
+      afterReload.run();
+    }
+  }
+
   public synchronized Changes reload() {
     systemd.reloading();
-    try (ReloadPacing pacing = ReloadPacing.begin()) {
-      live.reserveHeap();
-      Plan base = live.plan();
-      CheckedConfig checked =
-          CheckedConfig.read(
-              file,
-              ConfigFiles.onDisk(config.policy().sessions()),
-              policy -> base.reload(policy, base.frameLengthBytes()));
-      Config next = checked.config();
-      Changes changes = Changes.between(started, config, next);
-      List<String> hidden = live.reload(next, new LivePolicy.Draft(base, checked.plan()));
-      config = next;
+    try {
+      ConfigFiles files = ConfigFiles.onDisk().with(published == null ? null : published.get());
+      Changes changes = load(files);
       fallback = null;
-      keepAsLastGood(checked.files());
+      keepAsLastGood(files);
       reloads = new Reloads(reloads.applied() + 1, reloads.refused(), null);
-      changes =
-          changes.withWarnings(hidden).withWarnings(misfits().map(StandingWarning::text).toList());
-      LOG.info("reloaded {}: {}", file, String.join("; ", changes.lines()));
-      changes.warnings().forEach(warning -> LOG.warn("{}", warning));
-      return changes;
+      return log("reloaded " + file, changes);
     } catch (RuntimeException e) {
       String cause = Objects.requireNonNullElse(e.getMessage(), e.toString());
       reloads = new Reloads(reloads.applied(), reloads.refused() + 1, cause);
@@ -170,6 +187,42 @@ public final class PolicyReloader {
           "cannot keep this policy in %s (%s), so a start with broken files would not run it"
               .formatted(lastGood.path(), IoCause.of(e));
     }
+  }
+
+  @SuppressWarnings("try") // Pacing lasts for as long as it is open.
+  private Changes load(ConfigFiles files) {
+    try (ReloadPacing pacing = ReloadPacing.begin()) {
+      live.reserveHeap();
+      Plan base = live.plan();
+      CheckedConfig checked =
+          CheckedConfig.read(
+              file,
+              files.after(config.policy().sessions()),
+              policy -> base.reload(policy, base.frameLengthBytes()));
+      Config next = checked.config();
+      if ((next.settings().fleet() == null) != (started.settings().fleet() == null)) {
+        throw new BadInputException(
+            new Origin(file.toString(), 0), "to join or leave a fleet takes a restart");
+      }
+      Changes changes = Changes.between(started, config, next);
+      List<String> hidden = live.reload(next, new LivePolicy.Draft(base, checked.plan()));
+      config = next;
+      ownFiles = ownFiles(checked);
+      return changes.withWarnings(hidden);
+    }
+  }
+
+  /** Returns the changes with all of their warnings. */
+  private Changes log(String what, Changes loaded) {
+    Changes changes = loaded.withWarnings(misfits().map(StandingWarning::text).toList());
+    LOG.info("{}: {}", what, String.join("; ", changes.lines()));
+    changes.warnings().forEach(warning -> LOG.warn("{}", warning));
+    return changes;
+  }
+
+  /** A daemon on its own has no use for them, and its tables are large. */
+  private static Map<Path, byte[]> ownFiles(CheckedConfig checked) {
+    return checked.config().settings().fleet() == null ? Map.of() : checked.files().contents();
   }
 
   /** Only its link and settings are compared later, and a large policy should not be kept twice. */

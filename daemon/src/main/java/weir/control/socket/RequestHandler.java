@@ -8,13 +8,14 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import weir.control.Explainer;
 import weir.control.Request;
+import weir.control.Subscriptions;
+import weir.control.api.Provisioning;
 import weir.control.change.BatchResult;
 import weir.control.change.PolicyChange;
 import weir.control.override.OverrideText;
 import weir.control.override.ShareOverride;
 import weir.control.plan.PlanService;
 import weir.control.reload.PolicyReloader;
-import weir.control.reload.Shapers;
 import weir.observe.Reports;
 import weir.observe.StandingWarning;
 import weir.observe.Status;
@@ -25,15 +26,16 @@ public final class RequestHandler implements Function<Request<?>, Object> {
   private static final Logger LOG = LoggerFactory.getLogger(RequestHandler.class);
 
   private final PolicyReloader reloader;
-  private final Shapers shapers;
+
   private final Reports reports;
   private final PlanService plans;
+  private final Provisioning provisioning;
 
-  public RequestHandler(
-      PolicyReloader reloader, Shapers shapers, Reports reports, PlanService plans) {
-    this.plans = plans;
+  public RequestHandler(PolicyReloader reloader, Reports reports, Subscriptions subscriptions) {
+    this.plans = subscriptions.plans();
+    this.provisioning = subscriptions.provisioning();
     this.reloader = reloader;
-    this.shapers = shapers;
+
     this.reports = reports;
   }
 
@@ -44,7 +46,7 @@ public final class RequestHandler implements Function<Request<?>, Object> {
           reports.status(), reports.groups(top.query()), reports.sessions(top.query()));
     }
     if (request instanceof Request.Explain explain) {
-      return new Explainer(shapers.plan(), reloader.file())
+      return new Explainer(reloader.live().plan(), reloader.file())
           .live(explain.target(), reports, reloader.overrides());
     }
     if (request instanceof Request.GetUsage get) {
@@ -82,15 +84,17 @@ public final class RequestHandler implements Function<Request<?>, Object> {
     if (asked.isEmpty()) {
       throw new BadInputException("give --max, --min or --weight");
     }
-    BatchResult outcome =
-        reloader.live().apply(List.of(new PolicyChange.SetOverrides(asked)), () -> {});
+    if (asked.stream().map(o -> o.target().equals(ShareOverride.LINK)).distinct().count() > 1) {
+      throw new BadInputException("set the link's rate by itself");
+    }
+    BatchResult outcome = provisioning.override(new PolicyChange.SetOverrides(asked));
     OverrideText.lines(outcome.overrides(), Instant.now())
         .forEach(line -> LOG.info("override set: {}", line));
     return new Request.Edited(outcome.overrides(), outcome.warnings());
   }
 
   private Request.Edited unset(String target) {
-    BatchResult outcome = reloader.live().unset(target);
+    BatchResult outcome = provisioning.override(new PolicyChange.UnsetOverrides(target));
     OverrideText.endedLines(outcome.overrides())
         .forEach(line -> LOG.info("override unset: {}", line));
     return new Request.Edited(outcome.overrides(), outcome.warnings());
