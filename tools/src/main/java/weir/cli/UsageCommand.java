@@ -95,7 +95,12 @@ final class UsageCommand extends DaemonCommand {
           Stream.concat(Stream.of(config.policy().fallback()), config.policy().sessions().stream());
       return store
           .report(query, Instant.now(), Timetable.zone(config), () -> sessions.map(Session::name))
-          .orElseThrow(() -> new BadInputException(query.nobody()));
+          .orElseThrow(() -> new BadInputException(query.nobody()))
+          .withWarnings(
+              config.settings().fleet() == null
+                  ? List.of()
+                  : List.of(
+                      "this node is not running, so it lacks what its peers have sent since"));
     }
   }
 

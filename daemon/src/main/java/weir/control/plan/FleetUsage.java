@@ -159,7 +159,7 @@ final class FleetUsage {
   /** Hands the last of this node's usage over. All of it must have been saved. */
   void leave() {
     try {
-      if (usage.isStored()) {
+      if (usage.isStored() && usage.store().exists()) {
         if (usage.warnings().isEmpty()) {
           usage.store().markLastPart(peers.node());
         }
@@ -178,8 +178,10 @@ final class FleetUsage {
     try {
       new PeerUsage(node, peers, usage, clock).push();
     } catch (IOException | RuntimeException e) {
-      LOG.warn(
-          "cannot give node {} the last of this node's usage: {}", quote(node), e.getMessage());
+      LOG.info(
+          "node {} gets the last of this node's usage later, or from another ({})",
+          quote(node),
+          e.getMessage());
     }
   }
 
