@@ -110,10 +110,10 @@ final class DualRate extends HierarchicalScheduler<DualRate.DualRateNode, RateCl
   @Override
   protected void requeue(DualRateNode child) {
     CalendarQueue ring = child.ring;
-    ring.remove(child.id);
     if (ring.width() == slotTicks(child.frameTicks)) {
-      ring.add(child.id, child.startTag);
+      ring.move(child.id, child.startTag);
     } else {
+      ring.remove(child.id);
       add(child);
     }
   }

@@ -88,6 +88,17 @@ public final class CalendarQueue {
     }
   }
 
+  /** The same as removing the node and adding it. */
+  public void move(int node, long time) {
+    int slot = slotOf(firstSlotStart);
+    if (heads[slot] == node && (time & -width()) == firstSlotStart) {
+      heads[slot] = next[node]; // The list is circular, so it is now the last.
+    } else {
+      remove(node);
+      add(node, time);
+    }
+  }
+
   public void remove(int node) {
     int slot = slots[node];
 
