@@ -22,8 +22,6 @@ public final class DelayBounds {
   /** How far wf2q-m lets a session fall behind its rate. Found by testing, not proved. */
   private static final long WF2Q_M_LAG_FRAMES = 6;
 
-  private static final long WF2Q_M_LAG_FRAMES_PER_CAPPED_GROUP = 3;
-
   private final Discipline discipline;
   private final Tree tree;
   private final int frameBytes;
@@ -70,7 +68,7 @@ public final class DelayBounds {
     long rateBps = rateBps(session);
     long burstBytes = burstBytes(session);
     return switch (discipline) {
-      case WF2Q_M -> nanos(burstBytes + wf2qMLagFrames(tree, session) * frameBytes, rateBps);
+      case WF2Q_M -> nanos(burstBytes + WF2Q_M_LAG_FRAMES * frameBytes, rateBps);
       case WF2Q_PLUS ->
           isUncapped
               ? nanos(burstBytes + unknownHeadBytes(discipline, tree, session), rateBps)
@@ -96,15 +94,6 @@ public final class DelayBounds {
               : UNKNOWN;
       case FIFO -> UNKNOWN;
     };
-  }
-
-  /** Deep under caps, a session can fall further behind while many others start at once. */
-  static long wf2qMLagFrames(Tree tree, int session) {
-    int cappedGroups = 0;
-    for (int group = tree.parent(session); group != Tree.ROOT; group = tree.parent(group)) {
-      cappedGroups += tree.isCapped(group) ? 1 : 0;
-    }
-    return Math.max(WF2Q_M_LAG_FRAMES, WF2Q_M_LAG_FRAMES_PER_CAPPED_GROUP * cappedGroups);
   }
 
   /** A frame, if the queue cannot say how long its next one is. */

@@ -1,5 +1,6 @@
 package weir.schedule;
 
+import org.jspecify.annotations.Nullable;
 import weir.policy.Tree;
 import weir.schedule.fluid.EqualSiblings;
 import weir.schedule.fluid.FluidNode;
@@ -10,7 +11,6 @@ import weir.schedule.order.Steps;
 import weir.schedule.tree.ByteClock;
 import weir.schedule.tree.CappedScheduler;
 import weir.schedule.tree.SchedulerNode;
-import weir.schedule.tree.VirtualTime;
 
 /**
  * WF2Q-M (Lee, Chen and Sun, "WF2Q-M: Worst-case Fair Weighted Fair Queueing with Maximum Rate
@@ -21,6 +21,10 @@ import weir.schedule.tree.VirtualTime;
  * mean rate that its parent's fluid has given it meanwhile. The fluid alone would let a late
  * session catch up above its cap, so cap clocks hold the caps whatever it does. A frame costs O(log
  * n) at each level.
+ *
+ * <p>A tier of many equal sessions sends short frames several to a turn. Its deadline is set for
+ * the whole turn, which is no longer than a full frame, so the levels above work once for all of
+ * them.
  */
 final class Wf2qM extends CappedScheduler<FluidNode> {
   /** With one frame, jitter from the levels above would cost a nested session its minimum. */
@@ -34,8 +38,10 @@ final class Wf2qM extends CappedScheduler<FluidNode> {
   private int framesToRefresh;
   private int lastRefreshed;
 
-  /** Frames announced at this instant are not new, so the lag that they come with stands. */
-  private long adoptedNanos = -1;
+  /** The tier whose turn it is. The servers above it are told of its frames when that ends. */
+  private @Nullable FluidNode tierInTurn;
+
+  private long turnBytesLeft;
 
   Wf2qM(Tree tree) {
     this(tree, new EqualSiblings(tree));
@@ -53,22 +59,12 @@ final class Wf2qM extends CappedScheduler<FluidNode> {
 
   @Override
   public void onArrival(int session, int costBytes, long linkNanos) {
-    FluidNode leaf = nodes[session];
-    if (leaf != null
-        && leaf.backlogBytes > 0
-        && costBytes <= leaf.longestBytes
-        && flowsToLink(leaf)) {
-      for (FluidNode node = leaf; node != null; node = node.parent) {
-        node.backlogBytes += costBytes;
-      }
-    } else {
-      enqueue(session, costBytes, costBytes, linkNanos);
-    }
+    addBacklog(session, costBytes, costBytes, linkNanos);
   }
 
   @Override
   public void onBacklog(int session, long backlogBytes, long linkNanos) {
-    enqueue(session, backlogBytes, (int) Math.min(backlogBytes, frameBytes), linkNanos);
+    addBacklog(session, backlogBytes, (int) Math.min(backlogBytes, frameBytes), linkNanos);
   }
 
   @Override
@@ -82,6 +78,26 @@ final class Wf2qM extends CappedScheduler<FluidNode> {
   @Override
   public int next(long linkNanos) {
     long nowNanos = elapsedNanos(linkNanos);
+    int member = tierInTurn == null ? NONE : nextInTurn(tierInTurn, nowNanos);
+    return member != NONE ? member : nextFromTheTop(nowNanos);
+  }
+
+  private int nextInTurn(FluidNode tier, long nowNanos) {
+    for (FluidNode node = tier; node != null; node = node.parent) {
+      if (node.state != SchedulerNode.READY || node.capOpensNanos() > nowNanos) {
+        return NONE;
+      }
+    }
+    return tier.children == null ? NONE : tier.children.chooseWithin(turnBytesLeft, nowNanos);
+  }
+
+  private void endTurn(long nowNanos) {
+    FluidTree.updateUpFrom(tierInTurn, nowNanos);
+    tierInTurn = null;
+  }
+
+  private int nextFromTheTop(long nowNanos) {
+    endTurn(nowNanos);
     fluid.advanceDownTo(null, nowNanos);
     refreshOneGroup(nowNanos);
     renewSome(nowNanos);
@@ -104,17 +120,19 @@ final class Wf2qM extends CappedScheduler<FluidNode> {
   public void onSent(int session, int costBytes, long linkNanos) {
     assert costBytes <= nodes[session].backlogBytes : "a session sent more than it had queued";
     long nowNanos = elapsedNanos(linkNanos);
-    for (FluidNode node = nodes[session]; node != null; node = node.parent) {
-      node.backlogBytes -= costBytes;
-      node.advanceTag(costBytes, node.tagBps);
-      long oldestTag = node.clock() - GpsServer.LAG_FRAMES * node.frameTicks;
-      node.startTag = VirtualTime.later(node.startTag, oldestTag);
-      if (node.capClock != null) {
-        node.capClock.charge(costBytes, nowNanos, 0);
-      }
-      node.server.update(node, nowNanos);
+    FluidNode leaf = nodes[session];
+    for (FluidNode node = leaf; node != null; node = node.parent) {
+      node.charge(costBytes, nowNanos);
     }
-    fluid.followBursts(nodes[session], nowNanos);
+    leaf.server.update(leaf, nowNanos);
+    turnBytesLeft -= costBytes;
+    if (turnBytesLeft >= costBytes && leaf.server.hasReadyChild()) {
+      tierInTurn = leaf.parent;
+    } else {
+      tierInTurn = null;
+      FluidTree.updateUpFrom(leaf.parent, nowNanos);
+    }
+    fluid.followBursts(leaf, nowNanos);
   }
 
   @Override
@@ -134,6 +152,7 @@ final class Wf2qM extends CappedScheduler<FluidNode> {
 
   @Override
   protected boolean plan(Tree before, Tree next, Steps steps) {
+    steps.add(this::endTurn);
     return planner.plan(before, next, steps);
   }
 
@@ -157,7 +176,7 @@ final class Wf2qM extends CappedScheduler<FluidNode> {
 
   @Override
   protected void prepareTakeover(FluidNode node, long nowNanos) {
-    adoptedNanos = nowNanos;
+
     fluid.advanceDownTo(node.parent, nowNanos);
   }
 
@@ -179,15 +198,27 @@ final class Wf2qM extends CappedScheduler<FluidNode> {
     return ByteClock.spanNanos((long) ALLOWANCE_FRAMES * tree.frameBytes(), capBps);
   }
 
+  private void addBacklog(int session, long bytes, int longestBytes, long linkNanos) {
+    FluidNode leaf = nodes[session];
+    if (leaf != null && leaf.backlogBytes > 0 && longestBytes <= leaf.longestBytes) {
+      for (FluidNode node = leaf; node != null; node = node.parent) {
+        node.backlogBytes += bytes;
+      }
+    } else {
+      enqueue(session, bytes, longestBytes, linkNanos);
+    }
+  }
+
   private void enqueue(int session, long bytes, int longestBytes, long linkNanos) {
     long nowNanos = elapsedNanos(linkNanos);
     FluidNode leaf = borrow(session, nowNanos);
     fluid.followBursts(leaf, nowNanos);
     fluid.advanceDownTo(leaf.parent, nowNanos);
-    FluidTree.addBacklog(leaf, bytes, longestBytes, nowNanos == adoptedNanos, nowNanos);
+    FluidTree.addBacklog(leaf, bytes, longestBytes, nowNanos);
   }
 
   private int descend(long nowNanos) {
+    turnBytesLeft = 0;
     int id = fluid.link.choose(nowNanos);
     while (id != NONE) {
       FluidNode node = nodes[id];
@@ -200,11 +231,15 @@ final class Wf2qM extends CappedScheduler<FluidNode> {
         node.fillChildren(children, nowNanos);
       }
       // Frames that passed may have closed its cap, or the fluid may have parked its children.
-      if (node.capOpensNanos() > nowNanos || !children.hasReadyChild()) {
+      if (node.opensNanos() > nowNanos || !children.hasReadyChild()) {
         FluidTree.updateUpFrom(node, nowNanos);
         return NONE;
       }
       id = children.choose(nowNanos);
+      if (id != NONE && children.isTier()) {
+        turnBytesLeft = Math.min(node.longestBytes, node.backlogBytes);
+        children.foreseeTurn(nodes[id], turnBytesLeft);
+      }
     }
     return NONE;
   }
@@ -229,13 +264,5 @@ final class Wf2qM extends CappedScheduler<FluidNode> {
       fluid.advanceDownTo(group, nowNanos);
       FluidTree.updateUpFrom(group, nowNanos);
     }
-  }
-
-  private static boolean flowsToLink(FluidNode leaf) {
-    FluidNode node = leaf;
-    while (node != null && node.isFlowing) {
-      node = node.parent;
-    }
-    return node == null;
   }
 }

@@ -21,6 +21,8 @@ final class RandomTrees {
   private final Random shape;
   private final Random rates;
   private final boolean hasPromises;
+  private int leastEquals = 8;
+  private int groupsPerRunOfEquals = 6;
 
   private RandomTrees(long shapeSeed, long rateSeed, boolean hasPromises) {
     shape = new Random(shapeSeed);
@@ -43,6 +45,14 @@ final class RandomTrees {
     return new RandomTrees(seed, seed, true).build(groupDepth);
   }
 
+  /** As {@link #plain}, but every other group has a run of a hundred equals. */
+  static Tree crowded(long seed, int groupDepth) {
+    var trees = new RandomTrees(seed, seed, false);
+    trees.leastEquals = 100;
+    trees.groupsPerRunOfEquals = 2;
+    return trees.build(groupDepth);
+  }
+
   private Tree build(int groupDepth) {
     int children = groupDepth == 0 ? 2 + shape.nextInt(19) : 2 + shape.nextInt(3);
     fill(Tree.ROOT, children, LINK_BPS, LINK_BPS, groupDepth);
@@ -57,7 +67,8 @@ final class RandomTrees {
     long spareBps = capacityBps;
     boolean isFullyBooked = rates.nextInt(8) == 0;
     for (int i = 0; i < children; i++) {
-      copies[i] = i == 1 && shape.nextInt(6) == 0 ? 8 + shape.nextInt(5) : 1;
+      boolean isRun = i == 1 && shape.nextInt(groupsPerRunOfEquals) == 0;
+      copies[i] = isRun ? leastEquals + shape.nextInt(5) : 1;
       boolean leadsDeep = i == 0 && depthLeft > 2; // Or the deepest would send next to nothing.
       weights[i] = leadsDeep ? 20 : 1 + rates.nextInt(depthLeft > 2 ? 6 : 20);
       double booked = isFullyBooked ? 1 : rates.nextBoolean() ? rates.nextDouble(0.1, 1) : 0;

@@ -55,12 +55,7 @@ final class Allowances {
   static void assertGuaranteesKept(Discipline discipline, Testbench link) {
     Tree tree = link.tree();
     for (int session : link.sessions()) {
-      long frames =
-          switch (discipline) {
-            case MK_WFQ -> roundFrames(tree, session);
-            case WF2Q_M -> DelayBounds.wf2qMLagFrames(tree, session);
-            default -> LAG_FRAMES;
-          };
+      long frames = discipline == Discipline.MK_WFQ ? roundFrames(tree, session) : LAG_FRAMES;
       assertThat(link.meter(session).worstDeficitBytes / tree.frameBytes())
           .as("%s: frames by which session %d fell behind", discipline, session)
           .isLessThanOrEqualTo((double) frames);

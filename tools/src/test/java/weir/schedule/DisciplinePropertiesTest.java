@@ -55,8 +55,9 @@ class DisciplinePropertiesTest {
         Discipline.MK_WFQ, tree);
   }
 
+  /** The fluid of its capped group ran ahead, took it for idle, and gave its share to a sibling. */
   @Test
-  void aSessionUnderFiveCappedGroupsStaysWithinItsLag() {
+  void aSessionWithAShortQueueUnderCappedGroupsStaysWithinItsLag() {
     TreeProperty.MINIMUMS_AND_CAPS_HOLD_AS_FRAMES_COME_PASS_AND_ARE_DROPPED.check(
         Discipline.WF2Q_M, 2545);
   }

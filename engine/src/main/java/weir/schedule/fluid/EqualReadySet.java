@@ -1,5 +1,6 @@
 package weir.schedule.fluid;
 
+import org.jspecify.annotations.Nullable;
 import weir.schedule.Scheduler;
 import weir.schedule.order.Lookahead;
 import weir.schedule.order.NearlySortedQueue;
@@ -15,14 +16,27 @@ import weir.schedule.tree.SchedulerNode;
  * <p>The fluid already paces a tier at its members' caps. So a member whose cap is closed stays in
  * line behind the others, and is parked only if the cap is still closed at its turn. A frame then
  * costs one move in that line, whether or not the cap binds.
+ *
+ * <p>Members that began together have caps that open together, and the tier may come to them a few
+ * frames early. It then pauses for that moment, or it would park every one of them in every round.
  */
 final class EqualReadySet implements ReadySet {
+  private static final int PARKED_BEFORE_A_PAUSE = 16;
+
+  /** In full frames at the rate of the whole line: the tier's lag, a turn, and one to spare. */
+  private static final int LONGEST_PAUSE_FRAMES = GpsServer.LAG_FRAMES + 2;
+
+  /** So a pause is at most a sixteenth of a full frame's time at a member's cap. */
+  private static final int LEAST_PAUSED_MEMBERS = 16 * LONGEST_PAUSE_FRAMES;
+
+  private final Tier tier;
   private final FluidNode[] nodes;
   private final Timers timers;
   private final Lookahead lookahead;
   private final NearlySortedQueue byStart;
 
-  EqualReadySet(FluidTree tree, int memberCount) {
+  EqualReadySet(FluidTree tree, Tier tier, int memberCount) {
+    this.tier = tier;
     nodes = tree.nodes;
     timers = tree.timers;
     lookahead = tree.lookahead;
@@ -62,18 +76,35 @@ final class EqualReadySet implements ReadySet {
   public int first(long virtualTime, double level, long nowNanos) {
     for (int moves = 0; moves < CappedScheduler.MOVES_PER_CALL && !isEmpty(); moves++) {
       FluidNode member = nodes[byStart.top()];
-      if (member.capOpensNanos() <= nowNanos) {
-        byStart.foresee(lookahead);
+      long waitNanos = member.capOpensNanos() - nowNanos;
+      if (waitNanos <= 0) {
+
         return member.id;
+      }
+      if (moves >= PARKED_BEFORE_A_PAUSE
+          && byStart.size() >= LEAST_PAUSED_MEMBERS
+          && waitNanos <= LONGEST_PAUSE_FRAMES * member.frameTicks / byStart.size()) {
+        tier.pausedUntilNanos = nowNanos + waitNanos;
+        break;
       }
       park(member);
     }
     return Scheduler.NONE;
   }
 
-  @Override
-  public boolean waitsOnVirtualTime(long virtualTime) {
-    return false;
+  /** Tells of the members whose turn is next. */
+  void foresee(int count) {
+    byStart.foresee(lookahead, count);
+  }
+
+  /** As {@link #first}, but it parks nobody. */
+  @Nullable FluidNode firstWithin(long bytes, long nowNanos) {
+    FluidNode member = isEmpty() ? null : nodes[byStart.top()];
+    if (member == null || member.longestBytes > bytes || member.capOpensNanos() > nowNanos) {
+      return null;
+    }
+
+    return member;
   }
 
   private void park(FluidNode member) {

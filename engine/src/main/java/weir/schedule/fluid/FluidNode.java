@@ -5,6 +5,7 @@ import weir.policy.Rates;
 import weir.schedule.order.Timers;
 import weir.schedule.tree.ByteClock;
 import weir.schedule.tree.SchedulerNode;
+import weir.schedule.tree.VirtualTime;
 
 /**
  * A session, group or tier as its parent's {@link GpsServer} sees it.
@@ -13,7 +14,7 @@ import weir.schedule.tree.SchedulerNode;
  * saturated, of real time at its demand.
  */
 public final class FluidNode extends SchedulerNode {
-  /** A backlog counts up to here, which keeps tags within 2^58 ticks. The rest is seen later. */
+  /** No lead or lag is longer, which keeps tags within 2^58 ticks. */
   private static final long HORIZON_BYTES = 1 << 24;
 
   /** A version that no tree has. */
@@ -34,7 +35,7 @@ public final class FluidNode extends SchedulerNode {
   /** Everything queued at or below it. */
   public long backlogBytes;
 
-  /** The longest frame that has come since nothing was queued. No head can be longer. */
+  /** The longest frame, or turn of a tier, since nothing was queued. No head can be longer. */
   public int longestBytes;
 
   /** A tier's is the sum over its busy members. */
@@ -46,11 +47,8 @@ public final class FluidNode extends SchedulerNode {
   public long tagBps;
   public boolean isSaturated;
 
-  /** Backlogged in the fluid, which may be ahead of the frames or behind them. */
-  public boolean isFlowing;
-
-  /** Counts towards its parent's demand: it is flowing, or has frames queued. */
-  boolean isBusy;
+  /** Has frames, or has sent some that the fluid has not finished. */
+  boolean isFlowing;
 
   /** A node to lend to sessions. */
   public FluidNode() {
@@ -76,7 +74,7 @@ public final class FluidNode extends SchedulerNode {
 
   @Override
   public boolean isAtRest() {
-    return !isBusy;
+    return !isFlowing;
   }
 
   @Override
@@ -88,13 +86,19 @@ public final class FluidNode extends SchedulerNode {
     return server.clock(isSaturated);
   }
 
-  long backlogTicks() {
-    return ByteClock.spanNanos(Math.min(backlogBytes, HORIZON_BYTES), tagBps);
-  }
-
   void enqueue(long bytes, int newLongestBytes) {
     longestBytes = backlogBytes == 0 ? newLongestBytes : Math.max(longestBytes, newLongestBytes);
     backlogBytes += bytes;
+  }
+
+  /** Charges its tag and its cap for a frame that starts. */
+  public void charge(int costBytes, long nowNanos) {
+    backlogBytes -= costBytes;
+    advanceTag(costBytes, tagBps);
+    startTag = VirtualTime.later(startTag, clock() - GpsServer.LAG_FRAMES * frameTicks);
+    if (capClock != null) {
+      capClock.charge(costBytes, nowNanos, 0);
+    }
   }
 
   /** The latest that the fluid could finish the next frame, whichever the queue picks. */
@@ -102,6 +106,13 @@ public final class FluidNode extends SchedulerNode {
     long bytes = Math.min(backlogBytes, longestBytes);
     return startTag
         + (bytes < server.frameBytes() ? ByteClock.spanNanos(bytes, tagBps) : frameTicks);
+  }
+
+  /** When its cap opens or, for a tier, its pause ends. */
+  public long opensNanos() {
+    return children != null && children.tier != null
+        ? children.tier.pausedUntilNanos
+        : capOpensNanos();
   }
 
   boolean canSend() {
@@ -160,7 +171,8 @@ public final class FluidNode extends SchedulerNode {
     long leadTicks = startTag - clock();
     boolean isLapped = (double) leadTicks * tagBps > (double) HORIZON_BYTES * ByteClock.BYTE_NANOS;
     if (isLapped || leadTicks < -frames * frameTicks) {
-      long leastTicks = -backlogTicks() - frames * frameTicks;
+      long backlogTicks = ByteClock.spanNanos(Math.min(backlogBytes, HORIZON_BYTES), tagBps);
+      long leastTicks = -backlogTicks - frames * frameTicks;
       startTag = clock() + (isLapped ? leastTicks : Math.max(leadTicks, leastTicks));
     }
   }

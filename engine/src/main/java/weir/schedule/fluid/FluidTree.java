@@ -98,20 +98,18 @@ public final class FluidTree {
     link.fill((double) linkBps, 1, nowNanos);
   }
 
-  /**
-   * Adds to the backlog of a node and of those above it, whose fluids must be up to date.
-   *
-   * @param keepsLag whether the frames are not new, so that the lag that they come with stands
-   */
+  /** Adds to the backlog of a node and of those above it, whose fluids must be up to date. */
   public static void addBacklog(
-      @Nullable FluidNode lowest, long bytes, int longestBytes, boolean keepsLag, long nowNanos) {
+      @Nullable FluidNode lowest, long bytes, int longestBytes, long nowNanos) {
+    int turnBytes = longestBytes;
     for (FluidNode node = lowest; node != null; node = node.parent) {
-      if (node.backlogBytes == 0 && !node.isFlowing) {
+      if (!node.isFlowing) {
         node.rejoin(node.clock());
-      } else if (!keepsLag) {
+      } else if (node.backlogBytes == 0) {
         node.limitLag(0); // Time that the fluid spent with nothing to serve earns nothing.
       }
-      node.enqueue(bytes, longestBytes);
+      turnBytes = node.children == null ? turnBytes : node.children.turnBytes(turnBytes);
+      node.enqueue(bytes, turnBytes);
       node.server.update(node, nowNanos);
     }
   }
@@ -210,17 +208,17 @@ public final class FluidTree {
     FluidNode oldParent = node.parent;
     long bytes = node.backlogBytes;
     boolean isResuming = node.isResuming;
-    double leadFrames = node.leadFrames(node.clock(), node.isBusy || isResuming);
+    double leadFrames = node.leadFrames(node.clock(), node.isFlowing || isResuming);
     node.server.remove(node);
     advanceDownTo(parent, nowNanos);
     attach(node, parent);
     node.inheritLead(leadFrames, isResuming, node.clock());
-    if (parent != null && node.server.isTier() && !parent.isBusy) {
+    if (parent != null && node.server.isTier() && !parent.isFlowing) {
       parent.inheritLead(leadFrames, bytes > 0, parent.clock());
     }
     node.server.rebook(node, false, nowNanos);
     if (bytes > 0) {
-      addBacklog(parent, bytes, node.longestBytes, true, nowNanos);
+      addBacklog(parent, bytes, node.longestBytes, nowNanos);
     }
     takeBacklog(oldParent, bytes, nowNanos);
   }

@@ -4,6 +4,7 @@ import org.jspecify.annotations.Nullable;
 import weir.policy.Tree;
 import weir.schedule.Scheduler;
 import weir.schedule.order.Steps;
+import weir.schedule.tree.SchedulerNode;
 import weir.schedule.tree.VirtualTime;
 
 /**
@@ -11,9 +12,12 @@ import weir.schedule.tree.VirtualTime;
  * share, or at its demand if that is less. It is then called saturated.
  *
  * <p>Virtual time rises at the water level and is the clock of the unsaturated. The saturated run
- * on real time, so a change of level retags only those whose demand it crosses. A flowing child is
- * in a heap of fluid ends, whose keys may be early: sending does not move an end, and an arrival
- * only postpones it, so neither touches that heap.
+ * on real time, so a change of level retags only those whose demand it crosses.
+ *
+ * <p>A child flows while it has frames, and after that until the fluid reaches its tag, which is
+ * its end. In the paper it stops once the fluid has served its frames, sent or not. But a capped
+ * group cannot make up a lag, so its fluid stays ahead, and would take a short queue for an empty
+ * one and give its share away.
  */
 public final class GpsServer {
   /** How many frames of lag a child keeps. */
@@ -57,7 +61,8 @@ public final class GpsServer {
     this.tree = tree;
     this.tier = tier;
     nodes = tree.nodes;
-    ready = tier != null ? new EqualReadySet(tree, children) : new MixedReadySet(tree, children);
+    ready =
+        tier != null ? new EqualReadySet(tree, tier, children) : new MixedReadySet(tree, children);
     int saturable = tier != null ? 0 : children;
     unsaturated = new FlowingSet(children, saturable, tree);
     saturated = new FlowingSet(saturable, saturable, tree);
@@ -135,6 +140,9 @@ public final class GpsServer {
   /** A child has sent, or its own children have changed. */
   public void update(FluidNode child, long nowNanos) {
     if (child.isFlowing && !child.hasNewRates()) {
+      if (child.backlogBytes == 0 || child.state == SchedulerNode.IDLE) {
+        watchForEnd(child);
+      }
       ready.place(child, nowNanos);
     } else {
       rebook(child, child.isSaturated, nowNanos);
@@ -156,15 +164,13 @@ public final class GpsServer {
     child.isFlowing = false;
     child.settle();
 
-    long end = child.startTag + child.backlogTicks();
-    child.isFlowing = end - child.clock() > 0;
-    child.isBusy = child.isFlowing || child.backlogBytes > 0;
+    child.isFlowing = child.backlogBytes > 0 || child.startTag - child.clock() > 0;
     count(child, 1);
     if (!child.isFlowing || flowingSetOf(child) != before) {
       before.remove(child.id);
     }
     if (child.isFlowing) {
-      flowingSetOf(child).ends.put(child.id, end);
+      watchForEnd(child);
       watchForCrossing(child);
     }
     ready.place(child, nowNanos);
@@ -178,7 +184,6 @@ public final class GpsServer {
     ready.remove(child);
     flowingSetOf(child).remove(child.id);
     child.isFlowing = false;
-    child.isBusy = false;
   }
 
   /**
@@ -201,7 +206,6 @@ public final class GpsServer {
         stepNanos = raiseVirtualTime(stepNanos);
       } else {
         unusedBitNanos += Math.max(0, rateBps - saturated.rateBps) * stepNanos;
-        ageStragglers(stepNanos);
       }
       timeNanos += stepNanos;
       passEnds(nowNanos);
@@ -237,6 +241,27 @@ public final class GpsServer {
     return child;
   }
 
+  /** Tells of the members of a tier that are likely to send in a turn that starts with this one. */
+  public void foreseeTurn(FluidNode member, long turnBytes) {
+    int frames = turnBytes < 2L * member.longestBytes ? 1 : (int) turnBytes / member.longestBytes;
+    ((EqualReadySet) ready).foresee(frames);
+  }
+
+  /** A tier's next member, if its cap is open and no frame of its is longer than this. Or NONE. */
+  public int chooseWithin(long bytes, long nowNanos) {
+    FluidNode member = ((EqualReadySet) ready).firstWithin(bytes, nowNanos);
+    if (member == null) {
+      return Scheduler.NONE;
+    }
+    virtualTime = VirtualTime.later(virtualTime, member.startTag);
+    return member.id;
+  }
+
+  /** The most that the group sends in one turn, if none of its frames is longer than this. */
+  int turnBytes(int longestBytes) {
+    return tier == null ? longestBytes : Tier.turnBytes(longestBytes, busyChildren, frameBytes());
+  }
+
   private @Nullable FluidNode misplacedChild(double rateBps) {
     double spareBps = rateBps - saturated.rateBps;
     double sharesBps = unsaturated.rateBps;
@@ -258,7 +283,10 @@ public final class GpsServer {
   /** Lets time pass, but not beyond the next end. Returns how much did pass. */
   private long raiseVirtualTime(long stepNanos) {
     long overrunTicks = endsLeft > 0 ? 0 : MAX_OVERRUN_TICKS;
-    long roomTicks = Math.max(0, unsaturated.ends.topKey() - virtualTime + overrunTicks);
+    long roomTicks =
+        unsaturated.ends.isEmpty()
+            ? MAX_OVERRUN_TICKS
+            : Math.max(0, unsaturated.ends.topKey() - virtualTime + overrunTicks);
     double riseTicks = level * stepNanos + virtualFraction;
     if (riseTicks < (double) roomTicks) {
       long wholeTicks = (long) riseTicks;
@@ -272,32 +300,20 @@ public final class GpsServer {
     return endsLeft > 0 ? Math.min(takenNanos, stepNanos) : stepNanos;
   }
 
-  /**
-   * Keeps virtual time going for children that the fluid has finished and the link has not. Were it
-   * to rest, their deadlines would never come, and saturated siblings could go first for ever.
-   */
-  private void ageStragglers(long stepNanos) {
-    if (ready.waitsOnVirtualTime(virtualTime)) {
-      virtualTime += Math.min((long) (level * stepNanos), MAX_OVERRUN_TICKS);
-    }
-  }
-
   private void passEnds(long nowNanos) {
     for (; endsLeft > 0 && unsaturated.ends.isDue(virtualTime); endsLeft--) {
-      passEnd(unsaturated, nowNanos);
+      rebook(nodes[unsaturated.ends.top()], false, nowNanos);
     }
     for (; endsLeft > 0 && saturated.ends.isDue(timeNanos); endsLeft--) {
-      passEnd(saturated, nowNanos);
+      rebook(nodes[saturated.ends.top()], true, nowNanos);
     }
   }
 
-  private void passEnd(FlowingSet flowing, long nowNanos) {
-    FluidNode child = nodes[flowing.ends.top()];
-    long end = child.startTag + child.backlogTicks();
-    if (end - child.clock() > 0 && !child.hasNewRates()) {
-      flowing.ends.put(child.id, end);
+  private void watchForEnd(FluidNode child) {
+    if (child.backlogBytes == 0) {
+      flowingSetOf(child).ends.put(child.id, child.startTag);
     } else {
-      rebook(child, child.isSaturated, nowNanos);
+      flowingSetOf(child).ends.remove(child.id);
     }
   }
 
@@ -320,8 +336,7 @@ public final class GpsServer {
   private void count(FluidNode child, int sign) {
     if (child.isFlowing) {
       flowingSetOf(child).rateBps += sign * child.tagBps;
-    }
-    if (child.isBusy) {
+
       busyDemandBps += sign * child.demandBps;
       busyChildren += sign;
     }

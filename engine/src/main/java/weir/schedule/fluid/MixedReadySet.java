@@ -12,9 +12,6 @@ import weir.schedule.tree.VirtualTime;
  * Ready children of any rates, whose deadlines are compared on the two clocks at the present level.
  */
 final class MixedReadySet implements ReadySet {
-  /** A deadline this far behind is ahead of any other, and must not be lapped. */
-  private static final long LONG_OVERDUE_TICKS = 1L << 59;
-
   private final Timers timers;
   private DeadlineQueue unsaturated;
 
@@ -40,7 +37,7 @@ final class MixedReadySet implements ReadySet {
 
   @Override
   public void place(FluidNode child, long nowNanos) {
-    long opensNanos = Math.max(child.capOpensNanos(), child.isSaturated ? child.startTag : 0);
+    long opensNanos = Math.max(child.opensNanos(), child.isSaturated ? child.startTag : 0);
     if (!child.canSend()) {
       remove(child);
     } else if (opensNanos > nowNanos) {
@@ -81,11 +78,5 @@ final class MixedReadySet implements ReadySet {
     double unsaturatedTicks = (double) (unsaturated.firstDeadline() - virtualTime);
     double saturatedTicks = (saturated.topKey() - nowNanos) * level;
     return unsaturatedTicks < saturatedTicks ? unsaturated.first() : saturated.top();
-  }
-
-  @Override
-  public boolean waitsOnVirtualTime(long virtualTime) {
-    return unsaturated.hasEligible()
-        && virtualTime - unsaturated.firstDeadline() < LONG_OVERDUE_TICKS;
   }
 }

@@ -23,7 +23,4 @@ interface ReadySet {
    * start. {@code Scheduler#NONE} means that finding it takes another call.
    */
   int first(long virtualTime, double level, long nowNanos);
-
-  /** Whether a child's turn depends on virtual time's moving on. */
-  boolean waitsOnVirtualTime(long virtualTime);
 }

@@ -1,6 +1,7 @@
 package weir.schedule.fluid;
 
 import weir.policy.Tree;
+import weir.schedule.Scheduler;
 
 /**
  * What the members of a hidden group of {@link EqualSiblings} have in common.
@@ -14,17 +15,31 @@ final class Tier {
 
   private static final int MOST_SKIPPED_VISITS = 15;
 
+  /** A turn is at most a quarter of a round, so it adds little to any member's wait. */
+  private static final int MEMBERS_PER_FRAME_OF_A_TURN = 4;
+
   final Tree.Spec spec;
 
   /** The cap that the fluid knows: the spec's own, or its burst's. */
   final long memberCapBps;
 
   long memberShareBps;
+
+  /** It sends nothing before this time. See {@link EqualReadySet}. */
+  long pausedUntilNanos;
+
   private int visitsToSkip;
 
   Tier(Tree.Spec spec, long memberCapBps) {
     this.spec = spec;
     this.memberCapBps = memberCapBps;
+  }
+
+  /** Short frames leave several to a turn, which the levels above take for one longer frame. */
+  static int turnBytes(int longestBytes, int busyMembers, int frameBytes) {
+    int frames = Math.min(busyMembers / MEMBERS_PER_FRAME_OF_A_TURN, Scheduler.MOST_FORESEEN - 1);
+    long bytes = (long) longestBytes * frames;
+    return (int) Math.max(longestBytes, Math.min(bytes, frameBytes));
   }
 
   boolean isDueAtThisVisit(int busyMembers) {

@@ -1,7 +1,5 @@
 package weir.schedule.order;
 
-import weir.schedule.Scheduler;
-
 /**
  * A {@link Heap} for keys that mostly come in order, as those of equal siblings do. A key that is
  * not below the last one joins a plain queue at constant amortised cost, and only the others are
@@ -12,6 +10,9 @@ import weir.schedule.Scheduler;
 public final class NearlySortedQueue {
   /** The link's number, which is never queued. */
   private static final int GONE = 0;
+
+  /** About as many cache misses as a core overlaps. */
+  private static final int LEAST_FORESEEN = 16;
 
   private final Heap others;
   private final int[] positions;
@@ -25,6 +26,8 @@ public final class NearlySortedQueue {
 
   private int lastNode;
   private long lastKey;
+
+  /** How many places from the head on have been told of. */
   private int foreseen;
 
   public NearlySortedQueue(int capacity, int[] positions) {
@@ -88,10 +91,14 @@ public final class NearlySortedQueue {
     }
   }
 
-  /** Tells of the next nodes in the queue, once those told of before have had their turn. */
-  public void foresee(Lookahead lookahead) {
-    if (foreseen <= 1 && lookahead.isFor(nodes.length)) {
-      for (foreseen = 1; foreseen < span && foreseen <= Scheduler.MOST_FORESEEN; foreseen++) {
+  /**
+   * Makes sure that this many nodes behind the head have been told of. It tells of few more, since
+   * what is fetched long before its turn is lost again.
+   */
+  public void foresee(Lookahead lookahead, int count) {
+    if (foreseen <= count && lookahead.isFor(nodes.length)) {
+      int end = Math.min(span, Math.max(count + 1, foreseen + LEAST_FORESEEN));
+      for (; foreseen < end && lookahead.hasRoom(); foreseen++) {
         if (nodes[afterHead(foreseen)] != GONE) {
           lookahead.add(nodes[afterHead(foreseen)]);
         }
@@ -115,6 +122,7 @@ public final class NearlySortedQueue {
     nodes = moreNodes;
     head = 0;
     span = queued;
+    foreseen = 0;
   }
 
   private boolean isQueueFirst() {

@@ -85,7 +85,7 @@ class OrderingTest {
         heap.put(node, key);
         line.put(node, key);
       }
-      line.foresee(lookahead);
+      line.foresee(lookahead, 1);
       lookahead.clear();
 
       assertThat(line.size()).isEqualTo(heap.size());
