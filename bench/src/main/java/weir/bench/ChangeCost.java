@@ -36,6 +36,9 @@ final class ChangeCost {
   private static final int BATCH_CHANGES = 100;
   private static final int CLIENTS = 16;
 
+  /** The compilers need so long for the code of a change, beside the traffic. */
+  private static final int WARMING_SAMPLES = 6;
+
   /** About what the command needs to start. */
   private static final Duration FIRST_CHANGE_DELAY = Duration.ofSeconds(1);
 
@@ -106,13 +109,15 @@ final class ChangeCost {
                   bench.network(), BUSY_SESSIONS, FrameSizes.SMALL, BUSY_FRAMES_PER_SECOND)) {
             Wait.sleep(bench.options().warmUp);
             before = daemon.metrics().account(DOWN);
-            measureChangeRate("one at a time", 1, 1);
             if (build.label().isEmpty()) { // Earlier builds take one target in a request.
-              measureChangeRate("singly from " + CLIENTS + " clients", 1, CLIENTS);
+              measureChangeRate("singly from " + CLIENTS + " clients, at first", 1, CLIENTS);
+              for (int i = 0; i < WARMING_SAMPLES; i++) {
+                keepChanging(1, CLIENTS);
+              }
+              measureChangeRate("singly from " + CLIENTS + " clients, warm", 1, CLIENTS);
               measureChangeRate("in batches of " + BATCH_CHANGES, BATCH_CHANGES, 1);
-              measureChangeRate("one at a time, after those", 1, 1);
-              measureChangeRate("singly from " + CLIENTS + " clients, after those", 1, CLIENTS);
             }
+            measureChangeRate("one at a time", 1, 1);
           }
           long dropped = daemon.metrics().account(DOWN).dropped() - before.dropped();
           add("frames dropped under those changes", (double) dropped);

@@ -26,6 +26,7 @@ public final class GcTrigger {
   private static final Duration BUSY_LOOK = Duration.ofMillis(25);
   private static final Duration LONGEST_GAP = Duration.ofMinutes(1);
   private static final long LEAST_ALLOWANCE_BYTES = 32L << 20;
+  private static final long MOST_ALLOWANCE_BYTES = 100L << 20;
   private static final long NEGLIGIBLE_BYTES = 2L << 20;
 
   private static volatile boolean isRequested;
@@ -57,7 +58,7 @@ public final class GcTrigger {
   static boolean isDue(long liveBytes, long usedBytes, Duration since) {
     long allowanceBytes =
         since.compareTo(LONGEST_GAP) < 0
-            ? Math.max(LEAST_ALLOWANCE_BYTES, liveBytes / 8)
+            ? Math.min(Math.max(LEAST_ALLOWANCE_BYTES, liveBytes / 2), MOST_ALLOWANCE_BYTES)
             : NEGLIGIBLE_BYTES;
     return usedBytes - liveBytes > allowanceBytes;
   }

@@ -9,8 +9,10 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.Timer;
-import java.util.TimerTask;
+import java.util.concurrent.Future;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
 import weir.control.socket.Reply;
 import weir.policy.BadInputException;
 
@@ -20,6 +22,8 @@ public final class ControlClient {
 
   /** A change may have a million sessions to compile, or wait behind one that has. */
   private static final Duration CHANGE_PATIENCE = Duration.ofMinutes(3);
+
+  private static final ScheduledExecutorService ALARMS = alarms();
 
   private final Path socket;
 
@@ -44,16 +48,8 @@ public final class ControlClient {
 
   /** Channels have no time-out of their own, but an interrupt closes them. */
   private Reply exchange(String line, Duration patience) throws IOException {
-    var timer = new Timer("weir-patience", true);
     Thread asker = Thread.currentThread();
-    timer.schedule(
-        new TimerTask() {
-          @Override
-          public void run() {
-            asker.interrupt();
-          }
-        },
-        patience.toMillis());
+    Future<?> alarm = ALARMS.schedule(asker::interrupt, patience.toMillis(), TimeUnit.MILLISECONDS);
     try (SocketChannel channel = connect()) {
       Channels.newOutputStream(channel).write(line.getBytes(StandardCharsets.UTF_8));
       byte[] reply = Channels.newInputStream(channel).readAllBytes();
@@ -66,7 +62,7 @@ public final class ControlClient {
       throw new IOException(
           "the daemon at " + socket + " did not answer in " + patience.toSeconds() + " s", e);
     } finally {
-      timer.cancel();
+      alarm.cancel(false);
     }
   }
 
@@ -85,5 +81,20 @@ public final class ControlClient {
               .formatted(socket, e.getMessage()),
           e);
     }
+  }
+
+  private static ScheduledExecutorService alarms() {
+    var alarms =
+        new ScheduledThreadPoolExecutor(
+            1,
+            work -> {
+              var thread = new Thread(work, "weir-patience");
+              thread.setDaemon(true);
+              return thread;
+            });
+    alarms.setRemoveOnCancelPolicy(true);
+    alarms.setKeepAliveTime(1, TimeUnit.SECONDS);
+    alarms.allowCoreThreadTimeOut(true);
+    return alarms;
   }
 }

@@ -7,7 +7,9 @@ import org.junit.jupiter.api.Test;
 
 class GcTriggerTest {
   @Test
-  void garbageMayReachAnEighthOfALargeHeap() {
+  void garbageMayReachHalfOfWhatIsLiveUpToALimit() {
+    assertThat(isDue(100, 149, 1)).isFalse();
+    assertThat(isDue(100, 151, 1)).isTrue();
     assertThat(isDue(800, 899, 1)).isFalse();
     assertThat(isDue(800, 901, 1)).isTrue();
   }

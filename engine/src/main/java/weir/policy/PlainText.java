@@ -15,7 +15,13 @@ public final class PlainText {
         case '\n' -> plain.append("\\n");
         case '\r' -> plain.append("\\r");
         case '\t' -> plain.append("\\t");
-        default -> plain.append(isActive(c) ? String.format("\\u%04x", (int) c) : c);
+        default -> {
+          if (isActive(c)) {
+            plain.append(String.format("\\u%04x", (int) c));
+          } else {
+            plain.append(c);
+          }
+        }
       }
     }
     return plain.toString();
