@@ -114,8 +114,9 @@ final class RunningDaemon {
                 .map(way -> new Watchdog.Watched(way.key(), ports.loop(way)::lastTurnNanos))
                 .toList());
     observed = new ObservedDaemon(ports, shapers, reloader, watchdog, subscriptions);
-    if (sharedCaps != null) {
+    if (fleet != null && sharedCaps != null) {
       observed.showFleet(sharedCaps);
+      SharedUsage.start(fleet, sharedCaps.client(), sharedCaps.routes(), subscriptions.plans());
     }
     http =
         new HttpService(
@@ -184,12 +185,15 @@ final class RunningDaemon {
     if (socket != null) {
       socket.close();
     }
+    if (fleet != null) {
+      fleet.stopFollowing();
+    }
+    http.close();
+    subscriptions.close(); // It hands the last of its usage to the peers.
     if (fleet != null && sharedCaps != null) {
       sharedCaps.close();
       fleet.leave();
     }
-    http.close();
-    subscriptions.close();
     // Last, because a successor that gets the ports expects to get the rest.
     ports.close();
     LOG.info("stopped");

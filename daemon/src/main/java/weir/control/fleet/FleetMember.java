@@ -136,9 +136,15 @@ public final class FleetMember implements Fleet {
     }
   }
 
+  /** Takes no more changes, but stays in the fleet. */
+  public void stopFollowing() {
+    following.stop();
+    pruning.stop();
+  }
+
   /** Tells the others at once, if etcd is there to be told. */
   public void leave() {
-    Stream.of(beating, following, pruning).forEach(Poller::stop);
+    beating.stop();
     var unused =
         within(
             LEAVE_LIMIT,

@@ -85,7 +85,7 @@ final class EtcdConnection {
     SslContextBuilder tls = GrpcSslContexts.forClient();
     if (files != null && files.authority() != null) {
       try {
-        tls.trustManager(secret("fleet.tls.ca", files.authority()));
+        tls.trustManager(new ByteArrayInputStream(secret("fleet.tls.ca", files.authority())));
       } catch (IllegalArgumentException e) {
         throw new EtcdException("fleet.tls.ca " + files.authority() + " is no certificate in PEM");
       }
@@ -94,11 +94,11 @@ final class EtcdConnection {
       Settings.Tls own = files.identity();
       try {
         tls.keyManager(
-            secret("fleet.tls.certificate", own.certificate()), secret("fleet.tls.key", own.key()));
+            new ByteArrayInputStream(secret("fleet.tls.certificate", own.certificate())),
+            new ByteArrayInputStream(PemKey.toPkcs8(secret("fleet.tls.key", own.key()))));
       } catch (IllegalArgumentException e) {
         throw new EtcdException(
-            ("fleet.tls: %s and %s are not a certificate and its plain PKCS#8 key in PEM"
-                    + " (openssl pkey -in OLD -out NEW converts a key)")
+            "fleet.tls: %s and %s are not a certificate and its unencrypted key in PEM"
                 .formatted(own.certificate(), own.key()));
       }
     }
@@ -113,7 +113,11 @@ final class EtcdConnection {
   private static String password(Path file) {
     String key = "fleet.password-file";
     try {
-      String password = TextFile.read(secret(key, file), key).lines().findFirst().orElse("");
+      String password =
+          TextFile.read(new ByteArrayInputStream(secret(key, file)), key)
+              .lines()
+              .findFirst()
+              .orElse("");
       if (password.isEmpty()) {
         throw new EtcdException(key + " " + file + " has no password on its first line");
       }
@@ -123,12 +127,12 @@ final class EtcdConnection {
     }
   }
 
-  private static InputStream secret(String key, Path file) {
+  private static byte[] secret(String key, Path file) {
     if (Files.exists(file) && !Files.isRegularFile(file)) {
       throw new EtcdException(key + " " + file + " is no plain file");
     }
     try (InputStream in = Files.newInputStream(file)) {
-      return new ByteArrayInputStream(in.readNBytes(MAX_SECRET_BYTES));
+      return in.readNBytes(MAX_SECRET_BYTES);
     } catch (IOException e) {
       var origin = new Origin(file.toString(), 0);
       throw new EtcdException(key + " " + TextFile.unreadable(origin, e).getMessage());
