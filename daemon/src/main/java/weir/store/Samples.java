@@ -3,7 +3,6 @@ package weir.store;
 import java.io.ByteArrayOutputStream;
 import java.time.Instant;
 import java.util.Arrays;
-import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 import weir.store.UsagePage.Sample;
 
@@ -22,20 +21,14 @@ public final class Samples {
   private static final int DISCARDED_PERCENT = 5;
   private static final int INDEXES = 1_024;
 
-  private final long[] downBytes;
-  private final long[] upBytes;
-  private final long firstSlot;
+  private long[] downBytes = {};
+  private long[] upBytes = {};
+  private long firstSlot;
 
   /** One part's samples, from a day before its date. */
   private final long[] partDownBytes = new long[3 * SLOTS_PER_DAY];
 
   private final long[] partUpBytes = new long[partDownBytes.length];
-
-  Samples(long firstSlot, long endSlot) {
-    this.firstSlot = firstSlot;
-    downBytes = new long[Math.toIntExact(endSlot - firstSlot)];
-    upBytes = new long[downBytes.length];
-  }
 
   /** Counts five minutes from 1970. Every time zone's midnight starts a slot. */
   public static long slot(Instant time) {
@@ -57,6 +50,16 @@ public final class Samples {
   /** Of a blob's first sample. */
   static long firstSlot(long day, byte[] blob) {
     return (day - 1) * SLOTS_PER_DAY + place(new Numbers(blob).next());
+  }
+
+  /** Begins another member, in the same arrays if they fit. */
+  void reset(long newFirstSlot, long endSlot) {
+    firstSlot = newFirstSlot;
+    int slots = Math.toIntExact(endSlot - firstSlot);
+    downBytes = downBytes.length == slots ? downBytes : new long[slots];
+    upBytes = upBytes.length == slots ? upBytes : new long[slots];
+    Arrays.fill(downBytes, 0);
+    Arrays.fill(upBytes, 0);
   }
 
   void addPart(long day, byte @Nullable [] blob, @Nullable Sample last) {
@@ -99,36 +102,27 @@ public final class Samples {
 
   /** The highest that remains when the top 5 % are discarded, with no interpolation. */
   private static long p95Bps(long[] bytes) {
-    return 8
-        * select(bytes, bytes.length - 1 - bytes.length * DISCARDED_PERCENT / 100)
-        / SLOT_SECONDS;
+    // A heap of the highest, least first. Most samples are passed over with one comparison.
+    long[] highest = new long[1 + bytes.length * DISCARDED_PERCENT / 100];
+    for (long sample : bytes) {
+      if (sample > highest[0]) {
+        replaceLeast(highest, sample);
+      }
+    }
+    return 8 * highest[0] / SLOT_SECONDS;
   }
 
-  /** What sorting would put at this rank, by Hoare's FIND, in a fifth of the time. */
-  private static long select(long[] values, int rank) {
-    int low = 0;
-    int high = values.length - 1;
-    while (low < high) {
-      long pivot = values[ThreadLocalRandom.current().nextInt(low, high + 1)];
-      int left = low;
-      int right = high;
-      while (left <= right) {
-        while (values[left] < pivot) {
-          left++;
-        }
-        while (values[right] > pivot) {
-          right--;
-        }
-        if (left <= right) {
-          long swapped = values[left];
-          values[left++] = values[right];
-          values[right--] = swapped;
-        }
+  private static void replaceLeast(long[] heap, long value) {
+    int hole = 0;
+    for (int child = 1; child < heap.length; child = 2 * hole + 1) {
+      child += child + 1 < heap.length && heap[child + 1] < heap[child] ? 1 : 0;
+      if (heap[child] >= value) {
+        break;
       }
-      low = right < rank ? left : low;
-      high = rank < left ? right : high;
+      heap[hole] = heap[child];
+      hole = child;
     }
-    return values[rank];
+    heap[hole] = value;
   }
 
   private static final class Numbers {

@@ -9,8 +9,8 @@ import java.time.LocalDate;
 import java.time.YearMonth;
 import java.time.ZoneId;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -42,7 +42,8 @@ final class UsageReader {
   private final ZoneId zone;
   private final Days days;
   private final List<Days> periods;
-  private final Map<Long, Member> members = new HashMap<>();
+  private final Map<Long, Member> members = new LinkedHashMap<>();
+  private final Samples samples = new Samples();
   private final List<Row> rows = new ArrayList<>();
 
   private static final class Member {
@@ -112,11 +113,12 @@ final class UsageReader {
         new UsageReport(days.first().toString(), last, zone.getId(), rows, List.of()));
   }
 
+  /** In order, which leaves the report little to sort. */
   private void readMembers(Statements sql) throws SQLException {
     String name = requireNonNullElse(query.name(), "");
     sql.each(
         "SELECT id, name, nullif(host, ''), is_group, ifnull(first_slot, ?4) FROM members"
-            + " WHERE (?1 = '' OR name = ?1 OR host = ?2) AND (?3 OR host IN ('', ?2))",
+            + " WHERE (?1 = '' OR name = ?1 OR host = ?2) AND (?3 OR host IN ('', ?2)) ORDER BY name, host",
         row -> {
           var account = new Account(row.getString(2), requireNonNullElse(row.getString(3), ""));
           members.put(row.getLong(1), new Member(account, row.getBoolean(4), row.getLong(5)));
@@ -192,7 +194,7 @@ final class UsageReader {
     }
   }
 
-  private Row row(Member member, Days period, @Nullable Samples samples) {
+  private Row row(Member member, Days period, @Nullable Samples sampled) {
     Account account = member.account;
     return new Row(
         account.isHost() ? account.host() : account.name(),
@@ -201,14 +203,14 @@ final class UsageReader {
         query.label(period),
         member.downBytes,
         member.upBytes,
-        samples == null ? null : samples.p95DownBps(),
-        samples == null ? null : samples.p95UpBps());
+        sampled == null ? null : sampled.p95DownBps(),
+        sampled == null ? null : sampled.p95UpBps());
   }
 
   /** A part of the day before or after may reach into these slots, by its time zone. */
-  private static Samples samples(Statements sql, long id, long firstSlot, long endSlot)
+  private Samples samples(Statements sql, long id, long firstSlot, long endSlot)
       throws SQLException {
-    var samples = new Samples(firstSlot, endSlot);
+    samples.reset(firstSlot, endSlot);
     sql.each(
         """
         SELECT day, slots, slot, down, up FROM parts
