@@ -34,7 +34,7 @@ groups:
         annotations:
           summary: Weir started on its last good policy, because its files are broken or gone. Run weir check.
       - alert: WeirStandingWarning
-        expr: weir_warnings{kind!~"last_good_policy|hosts_overflow|policy|overload|fleet_peer"} > 0
+        expr: weir_warnings{kind!~"last_good_policy|hosts_overflow|policy|overload|fleet_.*"} > 0
         for: 15m
         labels: { severity: warning }
         annotations:

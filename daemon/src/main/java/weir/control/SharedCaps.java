@@ -53,7 +53,7 @@ final class SharedCaps implements AutoCloseable {
     return routes;
   }
 
-  /** Returns once the peers have made room, so it comes before the forwarding is taken over. */
+  /** Returns once the peers have made room, so it comes before the shapers start. */
   void start(Shapers shapers) {
     Executor betweenChanges =
         task ->

@@ -12,6 +12,7 @@ import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 import weir.demo.Demo;
+import weir.demo.FleetDemo;
 import weir.demo.Screen;
 import weir.lab.Daemon;
 import weir.lab.Namespace;
@@ -28,10 +29,18 @@ final class DemoCommand implements Callable<Integer> {
   @Option(names = "--json", description = "Print only the results, as JSON.")
   boolean isJson;
 
+  @Option(
+      names = "--fleet",
+      description = "Show one cap following its traffic between two nodes. It needs etcd.")
+  boolean isFleet;
+
   @Spec private CommandSpec spec = CommandSpec.create();
 
   @Override
   public Integer call() throws IOException, InterruptedException {
+    if (isFleet) {
+      FleetDemo.requireEtcd();
+    }
     if (!Namespace.isPermitted()) {
       List<String> again = new ArrayList<>(List.of(Daemon.launcher()));
       again.addAll(spec.root().commandLine().getParseResult().originalArgs());
@@ -39,10 +48,14 @@ final class DemoCommand implements Callable<Integer> {
     }
     PrintWriter out = spec.commandLine().getOut();
     if (isJson) {
-      out.println(Json.write(Demo.play(new Screen(new PrintWriter(Writer.nullWriter()), false))));
+      out.println(Json.write(play(new Screen(new PrintWriter(Writer.nullWriter()), false))));
     } else {
-      Demo.play(new Screen(out, spec.commandLine().getColorScheme().ansi().enabled()));
+      play(new Screen(out, spec.commandLine().getColorScheme().ansi().enabled()));
     }
     return ExitCode.OK;
+  }
+
+  private Demo.Report play(Screen screen) {
+    return isFleet ? FleetDemo.play(screen) : Demo.play(screen);
   }
 }

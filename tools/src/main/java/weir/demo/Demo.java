@@ -63,7 +63,9 @@ public final class Demo {
   public record Report(List<SceneReport> scenes) {}
 
   public static Report play(Screen screen) {
-    screen.introduce(DemoScript.POLICY);
+    screen.introduce(
+        "Four customers download through Weir, in network namespaces made for this run.",
+        DemoScript.POLICY);
     try (Network network = Network.wired()) {
       Demo demo = new Demo(network);
       List<SceneReport> reports = new ArrayList<>();
@@ -121,13 +123,13 @@ public final class Demo {
     List<SessionRate> rates = new ArrayList<>();
     for (DemoFlow actor : scene.actors()) {
       Flow flow = Objects.requireNonNull(flows.get(actor));
-      long bytes = capture.of(flow).between(fromNanos, toNanos).bytes();
+
       rates.add(
           new SessionRate(
               actor.session(),
               actor.isTcp() ? "tcp" : "udp",
               Math.round(promisedBps[outline.node(actor.session())]),
-              Math.round(bytes * 8e9 / (toNanos - fromNanos))));
+              Math.round(capture.of(flow).meanBps(fromNanos, toNanos))));
     }
     return new SceneReport(scene.title(), rates);
   }

@@ -33,8 +33,8 @@ public final class Screen {
     return isLive;
   }
 
-  void introduce(String policy) {
-    out.println("Four customers download through Weir, in network namespaces made for this run.");
+  void introduce(String opening, String policy) {
+    out.println(opening);
     out.println();
     policy.lines().forEach(line -> out.println("  " + styled(DIM, line)));
     out.println();
@@ -79,6 +79,13 @@ public final class Screen {
         frames.dropped(),
         frames.queued());
     out.println("Next: write a policy of your own, and try it with weir check -c FILE.");
+    out.flush();
+  }
+
+  void concludeFleet(double busiestPercent) {
+    out.printf(
+        Locale.ROOT, "%nIn its busiest second, flat-7 got %.1f %% of its cap.%n", busiestPercent);
+    out.println("Next: give each node a fleet block, and publish with weir fleet apply.");
     out.flush();
   }
 

@@ -1,9 +1,12 @@
 package weir.lab;
 
+import static org.apiguardian.api.API.Status.INTERNAL;
+
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
+import org.apiguardian.api.API;
 
 /**
  * The frames of a flow as they reached its receiver, in order. Times are {@link Wait#epochNanos}.
@@ -37,6 +40,12 @@ public record Arrivals(List<Arrival> frames) {
     }
     Arrival last = frames.get(count() - 1);
     return (bytes() - last.lengthBytes()) * 8e9 / (last.epochNanos() - frames.get(0).epochNanos());
+  }
+
+  /** The bytes that arrived in a time, over all of that time. */
+  @API(status = INTERNAL)
+  public double meanBps(long fromNanos, long toNanos) {
+    return between(fromNanos, toNanos).bytes() * 8e9 / (toNanos - fromNanos);
   }
 
   /** The median rate of the last windows, which one stall of the machine does not move. */

@@ -32,6 +32,7 @@ public final class Shapers {
   private final Consumer<Throwable> onFault;
   private final Map<Direction, Shaper> shapers = new EnumMap<>(Direction.class);
   private volatile Plan plan;
+  private volatile boolean isStarted;
   private List<Shaper.Change> unsettled = List.of();
 
   /** A pool of zero bytes is derived. {@code onFault} hears of a shaper left half changed. */
@@ -54,6 +55,7 @@ public final class Shapers {
 
   public void start() {
     shapers.forEach((direction, shaper) -> ports.loop(direction).start(shaper));
+    isStarted = true;
   }
 
   public Plan plan() {
@@ -131,14 +133,22 @@ public final class Shapers {
           (direction, change) ->
               begun.add(
                   CompletableFuture.runAsync(
-                      () -> shaper(direction).begin(change, System.nanoTime()),
-                      ports.loop(direction))));
+                      () -> begin(shaper(direction), change), ports.loop(direction))));
       begun.forEach(CompletableFuture::join);
     } catch (RuntimeException e) {
       onFault.accept(e);
       throw e;
     }
     unsettled = List.copyOf(changes.values());
+  }
+
+  /** Before the start, no turn follows that would finish the change. */
+  private void begin(Shaper shaper, Shaper.Change change) {
+    if (isStarted) {
+      shaper.begin(change, System.nanoTime());
+    } else {
+      shaper.apply(change, System.nanoTime());
+    }
   }
 
   /** A change is in force at once, but the loops move waiting frames over many turns. */

@@ -34,7 +34,9 @@ import weir.shape.Shaper;
  */
 public final class CapSharing implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(CapSharing.class);
-  private static final Duration REPORT_LIMIT = Duration.ofSeconds(2);
+
+  /** A receipt is shorter, but a refusal may come from any server. */
+  private static final int MAX_ANSWER_BYTES = 1 << 16;
 
   /** A peer that has not made room by then is slow or cut off, and traffic does not wait for it. */
   private static final Duration JOIN_LIMIT = Duration.ofSeconds(3);
@@ -64,9 +66,7 @@ public final class CapSharing implements AutoCloseable {
     this.client = client;
     self = fleet.settings();
     peers = new Peers(self.node(), allocator);
-    peers.review(fleet.membership(), System.nanoTime());
-    allocator.settle(System.nanoTime(), cap -> {});
-    plan = new NodePlan(whole, allocator.nodes());
+    plan = new NodePlan(whole, fleet.membership().nodes().size());
     status = currentStatus();
   }
 
@@ -149,7 +149,7 @@ public final class CapSharing implements AutoCloseable {
     reportBytes += body.length;
     var unused =
         client
-            .post(peer.advertise, ReportFormat.PATH, body, REPORT_LIMIT, 1 << 16)
+            .post(peer.advertise, ReportFormat.PATH, body, peer.patience(), MAX_ANSWER_BYTES)
             .whenCompleteAsync(
                 (answer, failure) -> onAnswer(peer, report, answer, failure), thread);
   }

@@ -43,7 +43,7 @@ final class NeedEstimate {
   /** A queue is to be gone in so many rounds. */
   private static final int DRAIN_ROUNDS = 4;
 
-  private static final int LONG_QUEUE_FRAMES = 4;
+  private static final int FEW_FRAMES = 4;
 
   /** TCP's queue empties after a loss, for up to so many rounds while it still fills its part. */
   private static final int PAUSE_ROUNDS = 8;
@@ -71,12 +71,13 @@ final class NeedEstimate {
     isFull &= !isHeld;
     fullRounds = isFull ? fullRounds + 1 : 0;
     calmRounds = isFull ? 0 : calmRounds + 1;
+    boolean isRising = use.sent() > lastSent + noise(use);
     follow(use);
     if (isFull) {
       need = Math.max(need, whenFull(use, part, isContended));
     } else if (use.sent() == 0 && use.queued() == 0 && mean == 0) {
       need = 0;
-    } else if (need < 1 || !mayBePausing(use, part)) {
+    } else if (need < 1 || !(isRising || mayBePausing(use, part))) {
       double base = isHeld ? mean * (1 + HELD_MARGIN) + use.frame() : mean;
       double least = base * (isContended ? LEAST_MARGIN : LEAST_LOOSE_MARGIN);
       double most = base * (isContended ? MOST_MARGIN : MOST_LOOSE_MARGIN) + use.frame();
@@ -120,7 +121,9 @@ final class NeedEstimate {
   }
 
   private double whenFull(RoundUse use, double part, boolean isContended) {
-    boolean isLong = use.queued() > Math.max(part, LONG_QUEUE_FRAMES * use.frame());
+    // A few frames that outlast one round at a small part may be all that there is.
+    boolean isLong =
+        use.queued() > part && (fullRounds > 1 || use.queued() > FEW_FRAMES * use.frame());
     if (!isContended || isLong || fullRounds > GROWTH.length) {
       return 1;
     }

@@ -1,6 +1,7 @@
 package weir.fleet.share;
 
 import java.net.URI;
+import java.time.Duration;
 import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
@@ -22,6 +23,9 @@ import weir.fleet.Membership;
 public final class Peers {
   static final long GIVE_UP_NANOS = TimeUnit.MINUTES.toNanos(5);
 
+  private static final Duration PATIENCE = Duration.ofMillis(500);
+  private static final int MOST_DOUBLINGS = 2;
+
   private final String self;
   private final CapAllocator allocator;
   private final Map<String, Peer> byName = new TreeMap<>();
@@ -36,6 +40,7 @@ public final class Peers {
     private boolean hasLease;
     private boolean isRefusing;
     private boolean hasAnswered;
+    private int doublings;
 
     /** When it last gave a sign of life, or else was first heard of. */
     private long seenNanos;
@@ -50,15 +55,22 @@ public final class Peers {
       return name;
     }
 
+    /** A lost report holds up the next, so it is given up soon, unless the peer may be slow. */
+    public Duration patience() {
+      return PATIENCE.multipliedBy(1L << doublings);
+    }
+
     public void onAnswer(long nowNanos) {
       seenNanos = nowNanos;
       hasAnswered = true;
       isRefusing = false;
       trouble = null;
+      doublings = 0;
     }
 
     public void onFailure(String reason, boolean isRefusal) {
       trouble = reason;
+      doublings = Math.min(MOST_DOUBLINGS, doublings + 1);
       isRefusing = isRefusal;
     }
   }

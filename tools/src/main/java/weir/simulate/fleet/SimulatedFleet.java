@@ -36,7 +36,7 @@ public final class SimulatedFleet {
   public static final double TCP = Double.POSITIVE_INFINITY;
 
   private static final long LEASE_NANOS = 5_000_000_000L;
-  private static final long TIMEOUT_NANOS = 2_000_000_000L;
+
   private static final long USUAL_DELAY_NANOS = 1_000_000;
   private static final URI ADDRESS = URI.create("http://192.0.2.100:9847");
 
@@ -144,6 +144,13 @@ public final class SimulatedFleet {
       event.action().run();
     }
     nowNanos = endNanos;
+  }
+
+  /** Until a node that was started has been given room by its peers. */
+  public void runUntilShaping(int node) {
+    while (!nodes.get(node).isShaping()) {
+      runFor(ROUND_NANOS / 1e9);
+    }
   }
 
   public double seconds() {
@@ -274,7 +281,7 @@ public final class SimulatedFleet {
                 .length;
         int target = Integer.parseInt(peer.name().substring(peer.name().indexOf('-') + 1));
         var call = new SimulatedCall(this, peer, report);
-        after(TIMEOUT_NANOS, () -> call.end(null, false));
+        after(peer.patience().toNanos(), () -> call.end(null, false));
         transmit(this, nodes.get(target), () -> nodes.get(target).answer(call));
       }
     }
