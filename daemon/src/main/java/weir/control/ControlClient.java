@@ -1,5 +1,6 @@
 package weir.control;
 
+import com.fasterxml.jackson.databind.DeserializationFeature;
 import java.io.IOException;
 import java.net.UnixDomainSocketAddress;
 import java.nio.channels.AsynchronousCloseException;
@@ -38,16 +39,26 @@ public final class ControlClient {
             || request.answerType() == Request.Edited.class
             || request instanceof Request.GetUsage;
     String line = ControlJson.MAPPER.writeValueAsString(request) + "\n";
-    Reply reply = exchange(line, isSlow ? CHANGE_PATIENCE : REPORT_PATIENCE);
-    return switch (reply.outcome()) {
-      case DONE -> ControlJson.MAPPER.treeToValue(reply.body(), request.answerType());
-      case REFUSED -> throw BadInputException.ofLines(reply.body().asText().lines().toList());
-      case FAILED -> throw new IOException(reply.body().asText());
+    byte[] reply = exchange(line, isSlow ? CHANGE_PATIENCE : REPORT_PATIENCE);
+    return switch (field(reply, "/outcome", Reply.Verdict.class)) {
+      case DONE -> field(reply, "/body", request.answerType());
+      case REFUSED ->
+          throw BadInputException.ofLines(field(reply, "/body", String.class).lines().toList());
+      case FAILED -> throw new IOException(field(reply, "/body", String.class));
     };
   }
 
+  /** Without a tree in between, which for a report of 100,000 rows would take a second. */
+  private static <T> T field(byte[] reply, String pointer, Class<T> type) throws IOException {
+    return ControlJson.MAPPER
+        .readerFor(type)
+        .at(pointer)
+        .without(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
+        .readValue(reply);
+  }
+
   /** Channels have no time-out of their own, but an interrupt closes them. */
-  private Reply exchange(String line, Duration patience) throws IOException {
+  private byte[] exchange(String line, Duration patience) throws IOException {
     Thread asker = Thread.currentThread();
     Future<?> alarm = ALARMS.schedule(asker::interrupt, patience.toMillis(), TimeUnit.MILLISECONDS);
     try (SocketChannel channel = connect()) {
@@ -56,7 +67,7 @@ public final class ControlClient {
       if (reply.length == 0) {
         throw new IOException("the daemon at " + socket + " hung up without an answer");
       }
-      return ControlJson.MAPPER.readValue(reply, Reply.class);
+      return reply;
     } catch (AsynchronousCloseException e) {
       Thread.interrupted();
       throw new IOException(

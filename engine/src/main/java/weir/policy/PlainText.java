@@ -8,6 +8,13 @@ public final class PlainText {
 
   /** Spells out line breaks, escape codes and the marks that reverse the writing direction. */
   public static String of(String text) {
+    int first = 0;
+    while (first < text.length() && !isActive(text.charAt(first))) {
+      first++;
+    }
+    if (first == text.length()) {
+      return text;
+    }
     var plain = new StringBuilder(text.length());
     for (int i = 0; i < text.length(); i++) {
       char c = text.charAt(i);
