@@ -82,6 +82,12 @@ public final class HostTable {
     return places;
   }
 
+  /** How long a silent host keeps its place. */
+  @API(status = INTERNAL)
+  public long idleNanos() {
+    return idleNanos;
+  }
+
   /** The node of the frame's host. Only IP gives a host a place, unless it goes by MAC address. */
   public int node(Headers headers, Tenancy tenancy, long nowNanos) {
     byte kind = keyKind(headers);

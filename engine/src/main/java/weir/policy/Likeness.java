@@ -34,12 +34,12 @@ final class Likeness {
     return true;
   }
 
-  /** Whether neither has places for hosts, or both have the same ones. */
+  /** Whether neither has places for hosts, or both have as many, for the same hosts. */
   static boolean haveSamePlaces(@Nullable Object was, @Nullable Object is) {
     if (was instanceof Session a && is instanceof Session b && a.perHost() != null) {
-      return a.perHost().equals(b.perHost())
-          && a.treatment().equals(b.treatment())
-          && Outline.hostCount(a, a.perHost()) == Outline.hostCount(b, a.perHost());
+      return b.perHost() != null
+          && hostKey(a) == hostKey(b)
+          && Outline.hostCount(a, a.perHost()) == Outline.hostCount(b, b.perHost());
     }
     return !isPerHost(was) && !isPerHost(is);
   }

@@ -89,9 +89,7 @@ final class MemberIndex {
     byName.putIfAbsent(name(node), node, names);
     sessionCount += member instanceof Session ? 1 : 0;
     groupCount += member instanceof Group ? 1 : 0;
-    if (lastSerial != 0) {
-      serials.set(node, lastSerial);
-    }
+    renew(node);
     return node;
   }
 
@@ -116,5 +114,12 @@ final class MemberIndex {
   int reserve(int count) {
     size += count;
     return size - count;
+  }
+
+  /** Marks a node as having gone to a new member, or to a place of one. */
+  void renew(int node) {
+    if (lastSerial != 0) {
+      serials.set(node, lastSerial);
+    }
   }
 }

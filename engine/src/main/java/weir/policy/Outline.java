@@ -3,7 +3,6 @@ package weir.policy;
 import static java.util.Objects.requireNonNull;
 import static org.apiguardian.api.API.Status.INTERNAL;
 
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -29,6 +28,7 @@ public final class Outline {
   public static final int NO_NODE = -1;
 
   final MemberIndex members;
+  final PlaceRuns places;
   final Numbering numbering;
   final int[] ruleNodes;
   private final Policy policy;
@@ -53,15 +53,15 @@ public final class Outline {
 
   /** What an outline has in common with all its edits. */
   static final class Numbering {
-    final List<HostPlaces> hostPlaces = new ArrayList<>();
+
     int defaultNode;
     int firstPlace;
-    int endOfPlaces;
   }
 
   public Outline(Policy policy) {
     this.policy = policy;
     members = new MemberIndex(policy.groups().size() + policy.sessions().size() + 1);
+    places = new PlaceRuns();
     numbering = new Numbering();
     changedNodes = new int[0];
     Map<String, Group> groupsByName = new HashMap<>();
@@ -77,16 +77,21 @@ public final class Outline {
         withRules.add(node);
       }
       if (session.perHost() != null) {
-        int count = hostCount(session, session.perHost());
-        int overflowNode = members.reserve(1 + count);
-        numbering.hostPlaces.add(new HostPlaces(node, session.perHost(), overflowNode, count));
+        places.add(node, session.perHost(), hostCount(session, session.perHost()), members);
       }
     }
-    numbering.endOfPlaces = members.size();
+
     ruleNodes = withRules.build().toArray();
   }
 
-  Outline(Policy policy, MemberIndex members, Numbering numbering, int[] ruleNodes, int[] changed) {
+  Outline(
+      Policy policy,
+      MemberIndex members,
+      PlaceRuns places,
+      Numbering numbering,
+      int[] ruleNodes,
+      int[] changed) {
+    this.places = places;
     this.policy = policy;
     this.members = members;
     this.numbering = numbering;
@@ -95,8 +100,9 @@ public final class Outline {
   }
 
   /**
-   * The outline after an edit, at a cost that goes with the edit. One that adds, removes or alters
-   * places for hosts, or changes the link's overhead, numbers everything anew.
+   * The outline after an edit, at a cost that goes with the edit. One that changes how many places
+   * a session has or how it tells hosts apart, or changes the link's overhead, numbers everything
+   * anew.
    *
    * @throws IllegalArgumentException if a name or a parent is unknown, or a group is inside itself
    */
@@ -159,7 +165,7 @@ public final class Outline {
     if (member != null) {
       return member instanceof Session ? Kind.SESSION : Kind.GROUP;
     }
-    if (node >= numbering.firstPlace && node < numbering.endOfPlaces) {
+    if (places.isPlace(node)) {
       return Kind.PLACE;
     }
     return node == Tree.ROOT ? Kind.LINK : Kind.FREE;
@@ -227,8 +233,15 @@ public final class Outline {
     return members.node(name);
   }
 
+  /** In the order of their sessions' nodes. */
   public List<HostPlaces> hostPlaces() {
-    return numbering.hostPlaces;
+    return places.all();
+  }
+
+  /** Null unless there is a per-host session at the node. */
+  @API(status = INTERNAL)
+  public @Nullable HostPlaces hostPlaces(int sessionNode) {
+    return places.of(sessionNode);
   }
 
   /** The rates of one direction, for ports whose longest frame has this length. */

@@ -17,6 +17,7 @@ import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import weir.policy.Outline.HostPlaces;
 
 /** Makes one {@link Outline} from another, and keeps the numbers of the members that stay. */
 final class OutlineEditor {
@@ -28,14 +29,19 @@ final class OutlineEditor {
 
   private final Outline base;
   private final MemberIndex members;
+  private final PlaceRuns places;
+  private final List<HostPlaces> putRuns = new ArrayList<>();
+  private final List<HostPlaces> removedRuns = new ArrayList<>();
   private final Set<Integer> put = new LinkedHashSet<>();
   private final List<Integer> removed = new ArrayList<>();
   private boolean keepsNumbers = true;
+  private int changedPlaces;
   private int lastNode;
 
   OutlineEditor(Outline base) {
     this.base = base;
     members = base.members.fork();
+    places = base.places.fork();
   }
 
   Outline apply(PolicyEdit edit) {
@@ -123,30 +129,79 @@ final class OutlineEditor {
       }
       node = members.add(member);
     }
-    keepsNumbers &= Likeness.haveSamePlaces(old, member);
+    putPlaces(node, old, member);
     put.add(node);
     return node;
   }
 
   private void remove(int node) {
     require(node != base.defaultNode(), Session.DEFAULT_NAME, "cannot be removed");
-    keepsNumbers &= Likeness.haveSamePlaces(members.get(node), null);
+    HostPlaces run = places.of(node);
+    if (run != null && admitsPlaces(run.count())) {
+      places.remove(run);
+      removedRuns.add(run);
+    }
     members.remove(node);
     removed.add(node);
+  }
+
+  private void putPlaces(int node, @Nullable Object old, Object member) {
+    keepsNumbers &= old == null || Likeness.haveSamePlaces(old, member);
+    if (!keepsNumbers || !(member instanceof Session session) || session.perHost() == null) {
+      return;
+    }
+    PerHost perHost = session.perHost();
+    int count = Outline.hostCount(session, perHost);
+    HostPlaces run = places.of(node);
+    boolean keepsTerms =
+        old instanceof Session was
+            && perHost.equals(was.perHost())
+            && session.treatment().equals(was.treatment());
+    if (keepsTerms || !admitsPlaces(count)) {
+      return;
+    }
+    if (run == null) {
+      putRuns.add(places.add(node, perHost, count, members));
+    } else {
+      places.replace(run, perHost);
+      putRuns.add(run);
+    }
+  }
+
+  /** Numbering anew is quicker for very many places, and is how unused runs are swept out. */
+  private boolean admitsPlaces(int count) {
+    keepsNumbers = false; // The shapers cannot yet follow.
+    changedPlaces += keepsNumbers ? 1 + count : 0;
+    keepsNumbers &=
+        changedPlaces <= MAX_RELOADED_CHANGES
+            && places.freeNodes() <= MAX_RELOADED_CHANGES + members.size() / 2;
+    return keepsNumbers;
   }
 
   /** Freed nodes go to later edits, so that no node changes hands while it has frames. */
   private Outline finish(Policy policy, int[] ruleNodes) {
     removed.forEach(members::release);
     put.forEach(node -> depth(members, node)); // Sorting one node would not check it.
+    removedRuns.forEach(places::release);
     int[] changed =
-        Stream.concat(
+        Stream.of(
                 put.stream().sorted(Comparator.comparingInt(node -> depth(members, node))),
+                nodes(putRuns),
+                nodes(removedRuns),
                 removed.stream()
                     .sorted(Comparator.comparingInt(node -> -depth(base.members, node))))
+            .flatMap(nodes -> nodes)
             .mapToInt(Integer::intValue)
             .toArray();
-    return new Outline(policy, members, base.numbering, ruleNodes, changed);
+    return new Outline(policy, members, places, base.numbering, ruleNodes, changed);
+  }
+
+  private static Stream<Integer> nodes(List<HostPlaces> runs) {
+    return runs.stream()
+        .flatMap(
+            run ->
+                IntStream.rangeClosed(run.overflowNode(), run.overflowNode() + run.count())
+                    .boxed());
   }
 
   /** The lists must not hold this editor, or each outline would keep the one before it. */

@@ -1,5 +1,7 @@
 package weir.policy;
 
+import java.util.HashMap;
+import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import weir.policy.Outline.HostPlaces;
@@ -22,12 +24,7 @@ final class OutlineTrees {
     for (HostPlaces places : outline.hostPlaces()) {
       int session = places.sessionNode();
       tree.put(session, spec(outline, session, direction));
-      Treatment treatment = outline.session(session).treatment();
-      Spec host = Spec.of(session, places.perHost().share(), direction, treatment);
-      tree.put(places.overflowNode(), host.withWeight(1));
-      for (int place = 1; place <= places.count(); place++) {
-        tree.put(places.overflowNode() + place, host);
-      }
+      putPlaces(outline, places, direction, tree);
     }
     var recent = new RecentSpecs(outline, direction);
     for (int node = Tree.ROOT + 1; node < outline.size(); node++) {
@@ -44,14 +41,31 @@ final class OutlineTrees {
 
   static Tree edit(Outline outline, Direction direction, Tree previous) {
     TreeEditor tree = previous.edit().setLinkBps(outline.policy().link().rate().bps(direction));
+    Map<Integer, HostPlaces> byOverflowNode = new HashMap<>();
     for (int node : outline.changedNodes()) {
       if (outline.kind(node) == Kind.FREE) {
         tree.remove(node);
-      } else {
+      } else if (outline.kind(node) != Kind.PLACE) {
         tree.put(node, spec(outline, node, direction));
+        HostPlaces places = outline.hostPlaces(node);
+        if (places != null) {
+          byOverflowNode.put(places.overflowNode(), places);
+        }
+      } else if (byOverflowNode.containsKey(node)) {
+        putPlaces(outline, byOverflowNode.get(node), direction, tree);
       }
     }
     return tree.build();
+  }
+
+  private static void putPlaces(
+      Outline outline, HostPlaces places, Direction direction, TreeEditor tree) {
+    Treatment treatment = outline.session(places.sessionNode()).treatment();
+    Spec host = Spec.of(places.sessionNode(), places.perHost().share(), direction, treatment);
+    tree.put(places.overflowNode(), host.withWeight(1));
+    for (int place = 1; place <= places.count(); place++) {
+      tree.put(places.overflowNode() + place, host);
+    }
   }
 
   /** How many hosts the session's prefixes can hold; more than any limit if that is not known. */

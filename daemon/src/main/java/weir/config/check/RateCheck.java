@@ -53,10 +53,9 @@ public final class RateCheck {
       }
       case SESSION -> {
         checkCap(node, node, "max");
-        if (!down.isSession(node)) {
-          outline.hostPlaces().stream()
-              .filter(places -> places.sessionNode() == node)
-              .forEach(this::checkHosts);
+        HostPlaces places = down.isSession(node) ? null : outline.hostPlaces(node);
+        if (places != null) {
+          checkHosts(places);
         }
       }
       case PLACE, FREE -> {}
