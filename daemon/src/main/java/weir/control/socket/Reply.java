@@ -2,8 +2,8 @@ package weir.control.socket;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.POJONode;
 import com.fasterxml.jackson.databind.node.TextNode;
-import java.io.UncheckedIOException;
 import java.util.Objects;
 import java.util.function.Function;
 import weir.control.ControlJson;
@@ -25,7 +25,7 @@ public record Reply(Verdict outcome, JsonNode body) {
       Request<?> request = ControlJson.STRICT.readValue(requestLine, Request.class);
       return request == null
           ? refusal("the request is empty")
-          : new Reply(Verdict.DONE, ControlJson.MAPPER.valueToTree(answers.apply(request)));
+          : new Reply(Verdict.DONE, new POJONode(answers.apply(request)));
     } catch (JsonProcessingException e) {
       return refusal("the daemon does not understand the request: " + e.getOriginalMessage());
     } catch (BadInputException | RefusedChangeException e) {
@@ -47,7 +47,7 @@ public record Reply(Verdict outcome, JsonNode body) {
     try {
       return ControlJson.MAPPER.writeValueAsString(this) + "\n";
     } catch (JsonProcessingException e) {
-      throw new UncheckedIOException(e);
+      return failure("the daemon cannot write its answer: " + e.getOriginalMessage()).toLine();
     }
   }
 }
