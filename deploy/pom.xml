@@ -30,6 +30,12 @@
       <scope>test</scope>
     </dependency>
     <dependency>
+      <groupId>io.fabric8</groupId>
+      <artifactId>kubernetes-model-batch</artifactId>
+      <version>7.9.0</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>com.fasterxml.jackson.dataformat</groupId>
       <artifactId>jackson-dataformat-yaml</artifactId>
       <version>2.23.0</version>
@@ -117,7 +123,7 @@
                 <data>
                   <type>directory</type>
                   <src>${root}</src>
-                  <includes>README.md, config/**, docs/**, deploy/dnsmasq/**, deploy/freeradius/**</includes>
+                  <includes>README.md, config/**, docs/**, deploy/dnsmasq/**, deploy/fleet/**, deploy/freeradius/**</includes>
                   <mapper><type>perm</type><prefix>/usr/share/doc/weir</prefix></mapper>
                 </data>
                 <data>

@@ -38,6 +38,7 @@
         <include>config/**</include>
         <include>docs/**</include>
         <include>deploy/dnsmasq/**</include>
+        <include>deploy/fleet/**</include>
         <include>deploy/freeradius/**</include>
       </includes>
       <fileMode>0644</fileMode>

@@ -41,7 +41,7 @@ class KubernetesTest {
   }
 
   KubernetesTest() throws IOException {
-    ObjectMapper yaml = new YAMLMapper().setAnnotationIntrospector(new NoUnknownFields());
+    ObjectMapper yaml = strictYaml();
     try (JsonParser documents = yaml.createParser(new File("kubernetes/weir.yaml"))) {
       configMap = yaml.readValue(documents, ConfigMap.class);
       daemonSet = yaml.readValue(documents, DaemonSet.class);
@@ -96,6 +96,10 @@ class KubernetesTest {
   @Test
   void thePodCountsOnNoDevice() {
     assertThat(container.getVolumeMounts()).noneMatch(m -> m.getMountPath().startsWith("/dev"));
+  }
+
+  static ObjectMapper strictYaml() {
+    return new YAMLMapper().setAnnotationIntrospector(new NoUnknownFields());
   }
 
   private Volume volumeAt(Path folder) {

@@ -55,7 +55,13 @@ class ShippedFilesTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"Containerfile", "kubernetes/weir.yaml", "../docs/installing.md"})
+  @ValueSource(
+      strings = {
+        "Containerfile",
+        "kubernetes/weir.yaml",
+        "kubernetes/fleet.yaml",
+        "../docs/installing.md"
+      })
   void aVersionThatIsWrittenOutIsTheBuilds(String file) throws IOException {
     Pattern version = Pattern.compile("weir[-_:](\\d+(?:\\.\\d+)+)");
 

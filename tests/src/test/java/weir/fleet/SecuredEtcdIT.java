@@ -2,7 +2,7 @@ package weir.fleet;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import java.util.stream.Stream;
+import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
 import weir.lab.Daemon;
 import weir.lab.Etcd;
@@ -15,17 +15,13 @@ class SecuredEtcdIT {
   private static final String PASSWORD = "correct horse \u017e";
   private static final String WRONG_PASSWORD = "not the horse";
 
-  /** The node's key is as cfssl writes it. */
-  private static final String CERTIFICATES =
+  /** Two sets of secrets as the manual makes them, and the node's key as cfssl would write it. */
+  private static final String SECRETS =
       """
       cd "$0"
-      new='openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 1'
-      for ca in ca other-ca; do $new -subj /CN=$ca -keyout $ca.key -out $ca.pem; done
-      signed="$new -CA ca.pem -CAkey ca.key -addext basicConstraints=CA:FALSE"
-      $signed -subj /CN=etcd -addext subjectAltName=IP:10.9.0.101 -keyout etcd.key -out etcd.pem
-      $signed -subj /CN=root -keyout root.key -out root.pem
-      $signed -subj /CN=node -keyout node.pkcs8 -out node.pem
-      openssl pkey -traditional -in node.pkcs8 -out node.key
+      "$1" 10.9.0.101
+      mkdir other && (cd other && "$1" 10.9.0.101)
+      openssl pkey -traditional -in weir.key -out node.key
       """;
 
   private final Scratch scratch = new Scratch();
@@ -38,12 +34,12 @@ class SecuredEtcdIT {
       Etcd etcd = securedEtcd();
       String keys =
           """
-          etcd = %s, user = weir, password-file = etcd.password
-          tls { ca = trusted.pem, certificate = node.pem, key = node.key }
+          etcd = %s, user = node, password-file = etcd.password
+          tls { ca = trusted.pem, certificate = weir.pem, key = node.key }
           """;
       var node = new TestNode(network, 0, scratch, "1gbit", keys.formatted(etcd.endpointList()));
       scratch.write("etcd.password", WRONG_PASSWORD + "\n");
-      trust("other-ca.pem");
+      trust("other/ca.pem");
       Daemon daemon = node.start().awaitReady();
       node.await("a refused certificate", () -> node.warnings().contains("TLS failed"));
 
@@ -65,7 +61,7 @@ class SecuredEtcdIT {
       node.awaitCap("flat-7", 10_000_000);
 
       // A change to the users ends every token.
-      control(etcd, "user", "add", "another:" + WRONG_PASSWORD);
+      control(etcd, "ctl --user=root:root user add another:another");
       node.write("PUT", "overrides/flat-7", "{'max': '7mbit'}");
       assertThat(node.capBps("flat-7")).isEqualTo(7_000_000);
       assertThat(daemon.log() + daemon.status()).doesNotContain("horse", "ERROR");
@@ -73,7 +69,8 @@ class SecuredEtcdIT {
   }
 
   private Etcd securedEtcd() {
-    network.operator().run("sh", "-ec", CERTIFICATES, scratch.resolve("").toString());
+    Path script = Path.of("../deploy/fleet/make-secrets").toAbsolutePath();
+    network.operator().run("sh", "-ec", SECRETS, scratch.resolve("").toString(), script.toString());
     var etcd =
         new Etcd(
             network,
@@ -84,34 +81,30 @@ class SecuredEtcdIT {
             "--client-cert-auth",
             "--bcrypt-cost=4");
     etcd.awaitReady();
-    control(etcd, "user", "add", "root", "--no-password");
-    control(etcd, "role", "add", "root");
-    control(etcd, "user", "grant-role", "root", "root");
-    control(etcd, "role", "add", "weir");
-    control(etcd, "role", "grant-permission", "weir", "--prefix", "readwrite", "/weir/dc1/");
-    // Through a file, since a JVM without a locale cannot pass such an argument.
-    String asRoot = "etcdctl --endpoints=$0 --cacert=ca.pem --cert=root.pem --key=root.key";
-    network
-        .operator()
-        .run(
-            "sh",
-            "-c",
-            "cd \"$1\"; " + asRoot + " user add \"weir:$(cat \"$2\")\"",
-            etcd.endpoints().get(0),
-            scratch.resolve("").toString(),
-            scratch.write("first.password", PASSWORD).toString());
-    control(etcd, "user", "grant-role", "weir", "weir");
-    control(etcd, "auth", "enable");
+    control(
+        etcd,
+        """
+        ctl user add root:root
+        ctl role add root
+        ctl user grant-role root root
+        ctl role add node
+        ctl role grant-permission node --prefix readwrite /weir/dc1/
+        ctl user add "node:$(cat first.password)"
+        ctl user grant-role node node
+        ctl auth enable
+        """);
     return etcd;
   }
 
-  private void control(Etcd etcd, String... arguments) {
-    Stream<String> asRoot =
-        Stream.of(
-            "--cacert=" + scratch.resolve("ca.pem"),
-            "--cert=" + scratch.resolve("root.pem"),
-            "--key=" + scratch.resolve("root.key"));
-    etcd.control(Stream.concat(asRoot, Stream.of(arguments)).toArray(String[]::new));
+  private void control(Etcd etcd, String script) {
+    scratch.write("first.password", PASSWORD);
+    String start =
+        """
+        cd "$0"
+        ctl() { etcdctl --endpoints=%s --cacert=ca.pem --cert=etcd.pem --key=etcd.key "$@"; }
+        """
+            .formatted(etcd.endpoints().get(0));
+    network.operator().run("sh", "-ec", start + script, scratch.resolve("").toString());
   }
 
   private void trust(String authority) {
