@@ -132,6 +132,11 @@ final class RunningDaemon {
 
   void start() {
     GcTrigger.start(); // Gives back what loading took, before any frame can wait for it.
+    // On a bare wire frames flow from the next step on, so the peers must have made room by then.
+    if (fleet != null && sharedCaps != null) {
+      fleet.start(http.reports()::status);
+      sharedCaps.start(shapers);
+    }
     shapers.start();
     Runnable refitSoon = background.onDemand("follow the new MTU", this::refit);
     ports.onFrameLengthChange(lengthBytes -> refitSoon.run());
@@ -143,10 +148,6 @@ final class RunningDaemon {
         .repeat(Watchdog.LOOK_INTERVAL, "watch the loops", this::watch);
     openSocket(ServiceFolders.socket(reloader.config().settings()));
     subscriptions.start(shapers::shaper);
-    if (fleet != null && sharedCaps != null) {
-      fleet.start(http.reports()::status);
-      sharedCaps.start(shapers);
-    }
 
     ports.takeOver();
     observed.setInCharge(true);
