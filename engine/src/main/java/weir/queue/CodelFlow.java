@@ -3,9 +3,9 @@ package weir.queue;
 import org.jspecify.annotations.Nullable;
 
 /** The frames of one flow within an fq-codel queue, with the state of its turn and of its CoDel. */
-final class CodelFlow extends FrameRing {
+final class CodelFlow extends FrameList {
   /** Null unless it is lent. */
-  @Nullable FqCodelQueue borrower;
+  @Nullable FlowTurns borrower;
 
   int bucket;
 

@@ -7,7 +7,6 @@ import weir.frame.Headers;
 
 /** First in, first out. At its limit it refuses the newcomer. */
 class FifoQueue extends SessionQueue {
-  private final FrameRing ring = new FrameRing();
 
   FifoQueue(FramePool pool) {
     super(pool);
@@ -29,7 +28,7 @@ class FifoQueue extends SessionQueue {
 
   @Override
   void append(int frame, Headers headers) {
-    ring.append(pool, frame);
+    append(pool, frame);
     countIn(frame);
   }
 
@@ -45,7 +44,7 @@ class FifoQueue extends SessionQueue {
 
   @Override
   final int peek() {
-    return ring.oldest(pool);
+    return oldest();
   }
 
   @Override
@@ -54,13 +53,8 @@ class FifoQueue extends SessionQueue {
   }
 
   @Override
-  final int fetchRing() {
-    return ring.newest();
-  }
-
-  @Override
   final boolean allMatch(IntPredicate test) {
-    return ring.allMatch(pool, test);
+    return allMatch(pool, test);
   }
 
   /** A reload may lower the limit. New frames must not then be shut out while old ones drain. */
@@ -70,11 +64,7 @@ class FifoQueue extends SessionQueue {
     }
   }
 
-  final boolean isEmpty() {
-    return ring.isEmpty();
-  }
-
   final int removeOldest(int mostBytes) {
-    return countOut(ring.removeOldest(pool, mostBytes));
+    return countOut(removeOldest(pool, mostBytes));
   }
 }

@@ -28,7 +28,7 @@ public final class FlowTable {
     return serials.getAndIncrement();
   }
 
-  @Nullable CodelFlow find(FqCodelQueue borrower, int bucket) {
+  @Nullable CodelFlow find(FlowTurns borrower, int bucket) {
     CodelFlow flow = chains[chain(borrower, bucket)];
     while (flow != null && (flow.borrower != borrower || flow.bucket != bucket)) {
       flow = flow.nextInTable;
@@ -37,7 +37,7 @@ public final class FlowTable {
   }
 
   /** Null for a borrower that holds as many as are left, so that no flood can take them all. */
-  @Nullable CodelFlow lend(FqCodelQueue borrower, int bucket, int heldFlows) {
+  @Nullable CodelFlow lend(FlowTurns borrower, int bucket, int heldFlows) {
     CodelFlow flow = heldFlows < freeFlows ? free : null;
     if (flow != null) {
       freeFlows--;
@@ -49,7 +49,7 @@ public final class FlowTable {
     return flow;
   }
 
-  void takeBack(FqCodelQueue borrower, CodelFlow flow) {
+  void takeBack(FlowTurns borrower, CodelFlow flow) {
     int chain = chain(borrower, flow.bucket);
     CodelFlow before = null;
     for (CodelFlow at = chains[chain]; at != null && at != flow; at = at.nextInTable) {
@@ -70,7 +70,7 @@ public final class FlowTable {
     freeFlows++;
   }
 
-  private int chain(FqCodelQueue borrower, int bucket) {
-    return (int) Hash.of(seed, borrower.serial(), bucket) & (chains.length - 1);
+  private int chain(FlowTurns borrower, int bucket) {
+    return (int) Hash.of(seed, borrower.serial, bucket) & (chains.length - 1);
   }
 }

@@ -1,6 +1,5 @@
 package weir.queue;
 
-import static java.util.Objects.requireNonNull;
 import static weir.queue.FramePool.NO_FRAME;
 
 import java.time.Duration;
@@ -14,11 +13,8 @@ import weir.policy.Tree;
  * FQ-CoDel (RFC 8290) within one session: flows take turns, a flow that has just begun goes first,
  * and each has a CoDel of its own. At the limit, the fattest flow loses its oldest frames.
  *
- * <p>A session owns one flow and borrows more. If none is left to borrow, its further flows share
- * the one that it owns until that has emptied, which keeps each of them in order.
- *
- * <p>A flow that has begun a super-frame goes on with it for as long as frames leave at the same
- * instant, and then waits that much longer. So its segments can leave in one piece.
+ * <p>A lone flow has nobody to take turns with, and its frames are in the queue's own list, so that
+ * serving it reads one object. They move to the {@link FlowTurns} when a second flow comes.
  */
 final class FqCodelQueue extends SessionQueue {
   private static final long DEFAULT_RTT_NANOS = 100_000_000;
@@ -35,34 +31,27 @@ final class FqCodelQueue extends SessionQueue {
   private static final long LONGEST_GAP_NANOS = 1_000_000_000;
   private static final int BUCKETS = 4_096;
 
-  /** Bounds the search for the fattest flow, which otherwise announces itself by arriving. */
-  private static final int SEARCHED_FLOWS = 16;
+  private static final short SEVERAL = -1;
 
-  private final CodelFlow own = new CodelFlow();
-  private final FlowTable flows;
-  private final int serial;
+  private final FlowTurns turns;
 
-  private int frameBytes;
-  private long leastFrameNanos;
-  private long rttNanos;
-
-  private @Nullable CodelFlow newFlows;
-  private @Nullable CodelFlow oldFlows;
-  private CodelFlow fattest = own;
-
-  /** The flow that was served last, if it is in the middle of a super-frame. */
-  private @Nullable CodelFlow inRun;
-
-  private int listedFlows;
-  private boolean isOwnShared;
-
+  // Floats and ints, because at each frame the whole object has to be fetched from memory.
+  private float leastFrameNanos;
+  private float rttNanos;
+  private int meanGapNanos;
   private long lastTakeNanos;
-  private long meanGapNanos;
+
+  // Of the lone flow.
+  private short bucket;
+  private int deficitBytes;
+  private boolean isNew;
+
+  /** Whether the own flow of the turns holds its CoDel. Until it is above target it needs none. */
+  private boolean hasCodel;
 
   FqCodelQueue(FramePool pool, FlowTable flows) {
     super(pool);
-    this.flows = flows;
-    serial = flows.nextSerial();
+    turns = new FlowTurns(flows);
   }
 
   @Override
@@ -73,7 +62,6 @@ final class FqCodelQueue extends SessionQueue {
   @Override
   void assign(Queues owner, int session) {
     super.assign(owner, session);
-    frameBytes = owner.tree().frameBytes();
     rttNanos = UNREAD;
   }
 
@@ -81,11 +69,6 @@ final class FqCodelQueue extends SessionQueue {
   void close() {
     super.close();
     meanGapNanos = 0;
-  }
-
-  /** Tells its flows from other queues' in the table. Its session's number may change. */
-  int serial() {
-    return serial;
   }
 
   @Override
@@ -96,14 +79,19 @@ final class FqCodelQueue extends SessionQueue {
 
   @Override
   void append(int frame, Headers headers) {
+    int frameBucket = headers.flowHash(owner().seed) & (BUCKETS - 1);
     if (cells() == 0) {
       lastTakeNanos = pool.arrivalNanos(frame);
+      bucket = (short) frameBucket;
+      deficitBytes = frameBytes();
+      isNew = true;
+      hasCodel = false;
     }
-    CodelFlow flow = flowFor(headers.flowHash(flows.seed()) & (BUCKETS - 1));
-    flow.append(pool, frame);
-    flow.backlogBytes += pool.costBytes(frame);
-    if (flow.backlogBytes > fattest.backlogBytes) {
-      fattest = flow;
+    if (frameBucket == bucket) {
+      append(pool, frame);
+    } else {
+      beginTurns();
+      turns.append(pool, frame, frameBucket, frameBytes());
     }
     countIn(frame);
   }
@@ -113,34 +101,27 @@ final class FqCodelQueue extends SessionQueue {
     boolean isSameInstant = nowNanos == lastTakeNanos;
     measureGap(nowNanos);
     while (cells() > 0) {
-      CodelFlow flow = isSameInstant && inRun != null ? inRun : flowInTurn();
-      boolean signals = shouldSignal(flow, flow.oldest(pool), nowNanos);
-      int frame = removeOldest(flow, signals ? ONE_SEGMENT : mostBytes);
-      if (!signals || mark(frame)) {
-        flow.deficitBytes -= pool.costBytes(frame);
-        if (pool.superFrames().isSlice(frame)) {
-          inRun = flow;
-        }
+      int frame =
+          bucket == SEVERAL
+              ? takeInTurn(isSameInstant, mostBytes, nowNanos)
+              : takeAlone(mostBytes, nowNanos);
+      if (frame != NO_FRAME) {
         return frame;
       }
-      drop(frame, DropReason.CODEL);
     }
     return NO_FRAME;
   }
 
   @Override
   int shed(int mostBytes) {
-    if ((long) fattest.backlogBytes * listedFlows < backlogBytes()) {
-      fattest = flowInTurn();
-      searchFattest(newFlows);
-      searchFattest(oldFlows);
-    }
-    return removeOldest(fattest, mostBytes);
+    return bucket == SEVERAL
+        ? removeOldest(turns.fattest(backlogBytes(), frameBytes()), mostBytes)
+        : countOut(removeOldest(pool, mostBytes));
   }
 
   @Override
   int peek() {
-    return flowInTurn().oldest(pool);
+    return bucket == SEVERAL ? turns.next(false, frameBytes()).oldest() : oldest();
   }
 
   @Override
@@ -150,143 +131,146 @@ final class FqCodelQueue extends SessionQueue {
 
   @Override
   boolean allMatch(IntPredicate test) {
-    return FlowLists.allMatch(newFlows, pool, test) && FlowLists.allMatch(oldFlows, pool, test);
+    return bucket == SEVERAL ? turns.allMatch(pool, test) : allMatch(pool, test);
   }
 
   @Override
   long fetch() {
-    return super.fetch() + lastTakeNanos + (oldFlows == null ? 0 : 1);
+    return super.fetch() + (turns == null ? 0 : 1);
   }
 
   @Override
-  int fetchRing() {
-    CodelFlow list = newFlows != null ? newFlows : oldFlows;
-    return list == null ? NO_FRAME : FlowLists.first(list).newest();
+  int guessHead() {
+    return bucket == SEVERAL ? turns.likelyNext().oldest() : oldest();
   }
 
-  private void measureGap(long nowNanos) {
-    long gapNanos = Math.min(Math.max(0, nowNanos - lastTakeNanos), LONGEST_GAP_NANOS);
-    meanGapNanos = meanGapNanos == 0 ? gapNanos : meanGapNanos + ((gapNanos - meanGapNanos) >> 3);
-    lastTakeNanos = nowNanos;
-  }
-
-  private boolean shouldSignal(CodelFlow flow, int frame, long nowNanos) {
-    if (flow.backlogBytes - pool.headCostBytes(frame) > frameBytes) {
-      if (rttNanos == UNREAD) {
-        readSettings(owner().tree());
-      }
-      long usualNanos = rttNanos / TARGETS_IN_RTT;
-      // A target below the time of a frame could never be met. That time is measured as well as
-      // known from the caps, because a session on a crowded link is slower than its caps.
-      long targetNanos = Math.max(usualNanos, 3 * Math.max(leastFrameNanos, meanGapNanos) / 2);
-      double scale = Math.max(1, LONE_FLOW_SCALE * flow.backlogBytes / backlogBytes());
-      if (nowNanos - pool.arrivalNanos(frame)
-          >= Math.max(targetNanos, (long) (scale * usualNanos))) {
-        long intervalNanos = Math.max(rttNanos - usualNanos + targetNanos, 2 * targetNanos);
-        long responseNanos = Math.max(intervalNanos, (long) (scale * rttNanos));
-        return flow.onAboveTarget(intervalNanos, responseNanos, nowNanos);
-      }
+  private int takeAlone(int mostBytes, long nowNanos) {
+    while (deficitBytes <= 0) {
+      deficitBytes += frameBytes();
+      isNew = false;
     }
-    flow.onBelowTarget();
-    return false;
+    boolean signals = shouldSignal(null, oldest(), backlogBytes(), nowNanos);
+    int frame = countOut(removeOldest(pool, signals ? ONE_SEGMENT : mostBytes));
+    if (signals && !markOrDrop(frame)) {
+      return NO_FRAME;
+    }
+    deficitBytes -= pool.costBytes(frame);
+    return frame;
   }
 
-  private void readSettings(Tree tree) {
-    leastFrameNanos = frameBytes * 8_000_000_000L / Math.max(1, tree.ceilingBps(session));
-    Duration rtt = tree.treatment(session).queue().rtt();
-    rttNanos = rtt.isZero() ? DEFAULT_RTT_NANOS : rtt.toNanos();
-  }
-
-  private boolean mark(int frame) {
-    boolean isMarked = owner().store.mark(frame);
-    if (isMarked) {
-      owner().events.onMarked(session);
+  private int takeInTurn(boolean isSameInstant, int mostBytes, long nowNanos) {
+    CodelFlow flow = turns.next(isSameInstant, frameBytes());
+    boolean signals = shouldSignal(flow, flow.oldest(), flow.backlogBytes, nowNanos);
+    int frame = removeOldest(flow, signals ? ONE_SEGMENT : mostBytes);
+    if (signals && !markOrDrop(frame)) {
+      return NO_FRAME;
     }
-    return isMarked;
-  }
-
-  private CodelFlow flowFor(int bucket) {
-    boolean isOwnListed = own.nextInList != null;
-    if (isOwnListed && own.bucket == bucket) {
-      return own;
-    }
-    CodelFlow flow = listedFlows > (isOwnListed ? 1 : 0) ? flows.find(this, bucket) : null;
-    if (flow != null) {
-      return flow;
-    }
-    flow = !isOwnListed ? own : isOwnShared ? null : flows.lend(this, bucket, listedFlows - 1);
-    if (flow == null) {
-      isOwnShared = true;
-      return own;
-    }
-    flow.open(bucket, frameBytes);
-    newFlows = FlowLists.append(newFlows, flow);
-    listedFlows++;
-    return flow;
-  }
-
-  /** The flow that has both a frame and credit. The queue must not be empty. */
-  private CodelFlow flowInTurn() {
-    while (true) {
-      CodelFlow flow = FlowLists.first(requireNonNull(newFlows != null ? newFlows : oldFlows));
-      if (flow.deficitBytes > 0 && !flow.isEmpty()) {
-        return flow;
-      }
-      // An emptied new flow takes a turn among the old, or it could stay new for ever.
-      boolean staysListed = newFlows != null || flow.deficitBytes <= 0;
-      if (flow.deficitBytes <= 0) {
-        flow.deficitBytes += frameBytes;
-      }
-      unlistFirst();
-      if (staysListed) {
-        oldFlows = FlowLists.append(oldFlows, flow);
-      } else {
-        retire(flow);
-      }
-    }
-  }
-
-  private int removeOldest(CodelFlow flow, int mostBytes) {
-    inRun = null;
-    int frame = flow.removeOldest(pool, mostBytes);
-    flow.backlogBytes -= pool.costBytes(frame);
-    countOut(frame);
-    while (cells() == 0 && listedFlows > 0) {
-      retire(unlistFirst());
+    turns.charge(pool, flow, frame);
+    if (turns.isOwnAlone()) {
+      endTurns();
     }
     return frame;
   }
 
-  private CodelFlow unlistFirst() {
-    CodelFlow list = requireNonNull(newFlows != null ? newFlows : oldFlows);
-    CodelFlow first = FlowLists.first(list);
-    if (newFlows != null) {
-      newFlows = FlowLists.removeFirst(list);
+  private int removeOldest(CodelFlow flow, int mostBytes) {
+    int frame = countOut(turns.removeOldest(pool, flow, mostBytes));
+    if (cells() == 0) {
+      turns.end();
+    }
+    return frame;
+  }
+
+  private void beginTurns() {
+    if (bucket != SEVERAL) {
+      CodelFlow own = loneCodel();
+      own.takeAll(this);
+      own.backlogBytes = (int) backlogBytes();
+      own.deficitBytes = deficitBytes;
+      turns.begin(isNew);
+      bucket = SEVERAL;
+    }
+  }
+
+  private void endTurns() {
+    CodelFlow own = turns.own;
+    takeAll(own);
+    own.backlogBytes = 0;
+    deficitBytes = own.deficitBytes;
+    bucket = (short) own.bucket;
+    isNew = false;
+    turns.end();
+  }
+
+  private CodelFlow loneCodel() {
+    if (!hasCodel) {
+      hasCodel = true;
+      turns.own.open(bucket, deficitBytes);
+    }
+    return turns.own;
+  }
+
+  private void measureGap(long nowNanos) {
+    int gapNanos = (int) Math.min(Math.max(0, nowNanos - lastTakeNanos), LONGEST_GAP_NANOS);
+    meanGapNanos = meanGapNanos == 0 ? gapNanos : meanGapNanos + ((gapNanos - meanGapNanos) >> 3);
+    lastTakeNanos = nowNanos;
+  }
+
+  /** Runs the CoDel of a flow, or with null that of the lone one. */
+  private boolean shouldSignal(@Nullable CodelFlow flow, int head, long flowBytes, long nowNanos) {
+    if (flowBytes > frameBytes() && flowBytes - pool.headCostBytes(head) > frameBytes()) {
+      return shouldSignalAfter(nowNanos - pool.arrivalNanos(head), flow, flowBytes, nowNanos);
+    }
+    onBelowTarget(flow);
+    return false;
+  }
+
+  private boolean shouldSignalAfter(
+      long waitedNanos, @Nullable CodelFlow flow, long flowBytes, long nowNanos) {
+    if (rttNanos == UNREAD) {
+      readSettings(owner().tree());
+    }
+    long roundTripNanos = (long) rttNanos;
+    long usualNanos = roundTripNanos / TARGETS_IN_RTT;
+    // A target below the time of a frame could never be met. That time is measured as well as
+    // known from the caps, because a session on a crowded link is slower than its caps.
+    long targetNanos = Math.max(usualNanos, 3 * Math.max((long) leastFrameNanos, meanGapNanos) / 2);
+    double scale = Math.max(1, LONE_FLOW_SCALE * flowBytes / backlogBytes());
+    if (waitedNanos < Math.max(targetNanos, (long) (scale * usualNanos))) {
+      onBelowTarget(flow);
+      return false;
+    }
+    long intervalNanos = Math.max(roundTripNanos - usualNanos + targetNanos, 2 * targetNanos);
+    long responseNanos = Math.max(intervalNanos, (long) (scale * roundTripNanos));
+    return (flow == null ? loneCodel() : flow)
+        .onAboveTarget(intervalNanos, responseNanos, nowNanos);
+  }
+
+  private void onBelowTarget(@Nullable CodelFlow flow) {
+    if (flow != null) {
+      flow.onBelowTarget();
+    } else if (hasCodel) {
+      turns.own.onBelowTarget();
+    }
+  }
+
+  private void readSettings(Tree tree) {
+    leastFrameNanos = frameBytes() * 8e9f / Math.max(1, tree.ceilingBps(session));
+    Duration rtt = tree.treatment(session).queue().rtt();
+    rttNanos = (float) (rtt.isZero() ? DEFAULT_RTT_NANOS : rtt.toNanos());
+  }
+
+  /** Returns whether the frame was marked, and so may still be sent. */
+  private boolean markOrDrop(int frame) {
+    boolean isMarked = owner().store.mark(frame);
+    if (isMarked) {
+      owner().events.onMarked(session);
     } else {
-      oldFlows = FlowLists.removeFirst(list);
+      drop(frame, DropReason.CODEL);
     }
-    return first;
+    return isMarked;
   }
 
-  private void retire(CodelFlow flow) {
-    listedFlows--;
-    if (flow == own) {
-      isOwnShared = false;
-      return;
-    }
-    if (flow == fattest) {
-      fattest = own;
-    }
-    flows.takeBack(this, flow);
-  }
-
-  private void searchFattest(@Nullable CodelFlow list) {
-    CodelFlow flow = list;
-    for (int i = 0; flow != null && i < SEARCHED_FLOWS; i++) {
-      if (flow.backlogBytes > fattest.backlogBytes) {
-        fattest = flow;
-      }
-      flow = flow.nextInList == list ? null : flow.nextInList;
-    }
+  private int frameBytes() {
+    return owner().frameBytes;
   }
 }

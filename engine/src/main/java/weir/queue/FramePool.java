@@ -32,13 +32,12 @@ public final class FramePool {
   private static final int LENGTH = 4;
   static final int COST = 5;
   static final int NOTE = 6;
-  private static final int LINK = 7;
 
   /** Zero unless it is one of the {@link SuperFrames}, which also use the rest of the record. */
-  static final int SEGMENTS = 8;
+  static final int SEGMENTS = 7;
 
-  private static final int WORKER = 9;
-  static final int SPARE = 10;
+  private static final int WORKER = 8;
+  static final int SPARE = 9;
 
   /** The rest of a record holds a frame as short as an ACK, which then needs no page of its own. */
   private static final int SHORT_FRAME = SPARE * Integer.BYTES;
@@ -48,6 +47,9 @@ public final class FramePool {
   public static final int CELL_BYTES = BODY_BYTES + RECORD_BYTES;
 
   final CellList cellList;
+
+  /** The next frame in each one's list. Apart from the records, so that it stays in the cache. */
+  final int[] links;
 
   /** Cells that wait in a worker's supply, or hold a frame that it has yet to hand over. */
   int suppliedCells;
@@ -64,6 +66,7 @@ public final class FramePool {
   public FramePool(ByteBuffer memory) {
     cells = memory.capacity() / CELL_BYTES;
     cellList = new CellList(cells);
+    links = new int[cells];
     bytes = memory.duplicate().order(ByteOrder.BIG_ENDIAN);
     ByteBuffer records =
         memory.slice(cells * BODY_BYTES, cells * RECORD_BYTES).order(ByteOrder.nativeOrder());
@@ -141,6 +144,11 @@ public final class FramePool {
   /** Reads a byte of a frame's headers, which brings them into the cache. */
   public byte fetch(int frame) {
     return bytes.get(start(frame, lengthBytes(frame)) + 32);
+  }
+
+  /** Reads the record of a frame, and all of a short one, without waiting for its length. */
+  long fetchRecord(int frame) {
+    return (long) get(frame, LENGTH) + get(frame, INTS - 1) + links[frame];
   }
 
   /** What a handle that has left its queue stands for. Unlike a slice, this lasts. */
@@ -265,15 +273,6 @@ public final class FramePool {
 
   void setNote(int frame, int note) {
     put(frame, NOTE, note);
-  }
-
-  /** The next frame in its ring. */
-  int link(int frame) {
-    return get(frame, LINK);
-  }
-
-  void setLink(int frame, int next) {
-    put(frame, LINK, next);
   }
 
   int get(int frame, int field) {

@@ -10,6 +10,7 @@ import weir.policy.Treatment;
 /** What one direction's queues have in common, whichever policy is in force. */
 final class QueueStore {
   final FramePool pool;
+  final long seed;
   final LongestQueues longest = new LongestQueues();
 
   private final QueueStock[] stocks;
@@ -18,6 +19,7 @@ final class QueueStore {
 
   QueueStore(FramePool pool, FlowTable flows) {
     this.pool = pool;
+    seed = flows.seed();
     stocks =
         Arrays.stream(QueueType.values())
             .map(type -> new QueueStock(type, pool, flows))

@@ -31,6 +31,8 @@ public final class Queues implements Heads {
   final Discipline discipline;
   final QueueEvents events;
   final MkWindows mkWindows;
+  final long seed;
+  int frameBytes;
 
   private final FramePool pool;
   private final @Nullable SessionQueue[] bySession;
@@ -58,6 +60,8 @@ public final class Queues implements Heads {
     this.store = store;
     this.events = events;
     pool = store.pool;
+    seed = store.seed;
+    frameBytes = tree.frameBytes();
     bySession = new SessionQueue[tree.size() + tree.size() / 8 + 64];
     backlogged = new NodeSet(bySession.length);
     mkWindows = new MkWindows(discipline == Discipline.MK_WFQ ? bySession.length : 0);
@@ -92,6 +96,7 @@ public final class Queues implements Heads {
     store.provide(nextWanted);
     return () -> {
       tree = next;
+      frameBytes = next.frameBytes();
       treeVersion++;
       wanted = nextWanted;
       for (int node : nodes) {
@@ -252,14 +257,10 @@ public final class Queues implements Heads {
     long sum = fetch(nodes, count);
     for (int i = 0; i < count; i++) {
       SessionQueue queue = bySession[nodes[i]];
-      fetchedFrames[i] = queue == null ? NO_FRAME : queue.fetchRing();
+      fetchedFrames[i] = queue == null ? NO_FRAME : queue.guessHead();
     }
     for (int i = 0; i < count; i++) {
-      fetchedFrames[i] = fetchedFrames[i] == NO_FRAME ? NO_FRAME : pool.link(fetchedFrames[i]);
-    }
-    for (int i = 0; i < count; i++) {
-      int frame = fetchedFrames[i];
-      sum += frame == NO_FRAME ? 0 : pool.link(frame) + pool.fetch(frame);
+      sum += fetchedFrames[i] == NO_FRAME ? 0 : pool.fetchRecord(fetchedFrames[i]);
     }
     return sum;
   }

@@ -11,11 +11,11 @@ import weir.policy.Treatment;
 
 /**
  * One session's frames in one direction, or one tier's. A subclass decides which enter, and which
- * leaves next.
+ * leaves next. While its frames leave in order they are in its own list.
  */
-abstract class SessionQueue {
+abstract class SessionQueue extends FrameList {
   /** Of a setting that is read from the tree when first needed. A lone frame needs none. */
-  static final long UNREAD = -1;
+  static final int UNREAD = -1;
 
   // How much of a super-frame to remove.
   static final int ONE_SEGMENT = 0;
@@ -36,12 +36,11 @@ abstract class SessionQueue {
   @Nullable SessionQueue nextInRank;
 
   private @Nullable Queues owner;
-  private long limitBytes;
+  private int limitBytes;
   private long backlogBytes;
   private int cells;
   private int frames;
   private int reservedCells;
-  private boolean knowsReserve;
 
   SessionQueue(FramePool pool) {
     this.pool = pool;
@@ -59,8 +58,7 @@ abstract class SessionQueue {
     owner = newOwner;
     session = newSession;
     limitBytes = UNREAD;
-    reservedCells = 0;
-    knowsReserve = false;
+    reservedCells = UNREAD;
   }
 
   /** Forgets its session, and so does not keep an old policy in memory. It must be empty. */
@@ -93,13 +91,13 @@ abstract class SessionQueue {
 
   /** Reads a field in each of its cache lines. */
   long fetch() {
-    return (long) session + cells;
+    return (long) oldest() + (owner == null ? 0 : 1);
   }
 
-  /**
-   * Reads the ring that is likely to be served next, and returns its newest frame if it has any.
-   */
-  abstract int fetchRing();
+  /** As {@link #peek}, but it alters nothing, and may be wrong or {@link FramePool#NO_FRAME}. */
+  int guessHead() {
+    return oldest();
+  }
 
   boolean isUrgent() {
     return false;
@@ -131,22 +129,22 @@ abstract class SessionQueue {
 
   /** The cells that it holds beyond its reserve, as far as that has been read. */
   final int excessCells() {
-    return Math.max(0, cells - reservedCells);
+    return Math.max(0, cells - Math.max(0, reservedCells));
   }
 
   /** Returns whether the reserve is news. */
   final boolean readReserve() {
-    if (knowsReserve) {
+    if (reservedCells != UNREAD) {
       return false;
     }
-    knowsReserve = true;
+
     reservedCells = owner().reservedCells(session);
     return true;
   }
 
   final long limitBytes() {
     if (limitBytes == UNREAD) {
-      limitBytes = owner().limitBytes(session);
+      limitBytes = (int) Math.min(owner().limitBytes(session), Integer.MAX_VALUE);
     }
     return limitBytes;
   }

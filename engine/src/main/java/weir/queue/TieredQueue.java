@@ -144,8 +144,8 @@ final class TieredQueue extends SessionQueue {
   }
 
   @Override
-  int fetchRing() {
-    return cells() == 0 ? NO_FRAME : queue(tierInTurn()).fetchRing();
+  int guessHead() {
+    return cells() == 0 ? NO_FRAME : queue(tierInTurn()).guessHead();
   }
 
   private int tier(int dscp) {

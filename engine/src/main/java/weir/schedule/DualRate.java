@@ -34,7 +34,7 @@ final class DualRate extends HierarchicalScheduler<DualRate.DualRateNode, RateCl
 
     @Override
     protected long fetch() {
-      return super.fetch() + ticksPerByte;
+      return super.fetch() + (ring == null ? 0 : 1);
     }
   }
 

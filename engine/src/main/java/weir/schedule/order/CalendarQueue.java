@@ -10,6 +10,11 @@ package weir.schedule.order;
 public final class CalendarQueue {
   private static final int SLOTS = Long.SIZE;
 
+  /** Far enough for a {@link Lookahead} to fill before the turn of the first in it. */
+  private static final int FORESEEN_AHEAD = Lookahead.BATCH + 4;
+
+  private static final int TURNS_PER_RESTART = 512;
+
   private final int[] heads = new int[SLOTS];
   private final int[] next;
   private final int[] previous;
@@ -17,7 +22,12 @@ public final class CalendarQueue {
   private int widthBits;
   private long occupied;
   private long firstSlotStart;
+
+  /** The last node told of, which runs ahead of the first. It may since have left the slot. */
   private int foreseen;
+
+  private long foreseenSlotStart;
+  private int turnsToRestart;
 
   /** The circular lists of any number of rings. A node is in at most one of them. */
   public static final class Links {
@@ -114,16 +124,23 @@ public final class CalendarQueue {
     }
   }
 
-  /** For each turn of the first node: tells of those behind it, once the last told of have gone. */
+  /**
+   * For each turn of the first node, tells of one that is some way behind it. A step at each turn
+   * overlaps with other work, where a walk down the list would wait for every link.
+   */
   public void foresee(Lookahead lookahead, int lineNodes) {
-    if (foreseen > 1) {
-      foreseen--;
+    if (--turnsToRestart > 0 && foreseenSlotStart == firstSlotStart) {
+      foreseen = next[foreseen];
+      lookahead.add(foreseen);
     } else if (lookahead.isFor(lineNodes)) {
       int first = first();
-      for (int node = next[first]; node != first && lookahead.hasRoom(); node = next[node]) {
-        lookahead.add(node);
+      foreseen = first;
+      foreseenSlotStart = firstSlotStart;
+      for (int i = 0; i < FORESEEN_AHEAD && next[foreseen] != first; i++) {
+        foreseen = next[foreseen];
+        lookahead.add(foreseen);
       }
-      foreseen = lookahead.size();
+      turnsToRestart = next[foreseen] == first ? 0 : TURNS_PER_RESTART;
     }
   }
 

@@ -13,6 +13,9 @@ public final class Lookahead {
   /** A smaller tree stays in the cache. */
   private static final int LEAST_NODES = 1_024;
 
+  /** About as many nodes as a core can fetch at once. */
+  static final int BATCH = 16;
+
   private final int[] nodes = new int[Scheduler.MOST_FORESEEN];
   private final int leastLineNodes;
   private int size;
@@ -21,9 +24,9 @@ public final class Lookahead {
     leastLineNodes = nodeCount < LEAST_NODES ? Integer.MAX_VALUE : nodeCount / MOST_LINES;
   }
 
-  /** Whether a line that is for so many nodes should tell of its next ones now. */
+  /** Whether a line that is for so many nodes should tell of its next ones. */
   boolean isFor(int lineNodes) {
-    return size == 0 && lineNodes >= leastLineNodes;
+    return lineNodes >= leastLineNodes;
   }
 
   boolean hasRoom() {
@@ -31,7 +34,14 @@ public final class Lookahead {
   }
 
   void add(int node) {
-    nodes[size++] = node;
+    if (hasRoom()) {
+      nodes[size++] = node;
+    }
+  }
+
+  /** Whether there are enough nodes to be worth fetching. */
+  public boolean hasBatch() {
+    return size >= BATCH;
   }
 
   public int size() {

@@ -11,9 +11,6 @@ public final class NearlySortedQueue {
   /** The link's number, which is never queued. */
   private static final int GONE = 0;
 
-  /** About as many cache misses as a core overlaps. */
-  private static final int LEAST_FORESEEN = 16;
-
   private final Heap others;
   private final int[] positions;
 
@@ -97,7 +94,7 @@ public final class NearlySortedQueue {
    */
   public void foresee(Lookahead lookahead, int count) {
     if (foreseen <= count && lookahead.isFor(nodes.length)) {
-      int end = Math.min(span, Math.max(count + 1, foreseen + LEAST_FORESEEN));
+      int end = Math.min(span, Math.max(count + 1, foreseen + Lookahead.BATCH));
       for (; foreseen < end && lookahead.hasRoom(); foreseen++) {
         if (nodes[afterHead(foreseen)] != GONE) {
           lookahead.add(nodes[afterHead(foreseen)]);

@@ -72,7 +72,7 @@ public final class CapClock extends ByteClock {
 
   /** Reads both its ends, which brings it into the cache. */
   long fetch() {
-    return nanos + (above == null ? 0 : 1);
+    return Float.floatToRawIntBits(allowanceNanos) + (peak == null ? 0L : 1L);
   }
 
   /**

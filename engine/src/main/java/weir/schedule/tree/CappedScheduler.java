@@ -127,6 +127,9 @@ public abstract class CappedScheduler<N extends SchedulerNode> implements Schedu
 
   @Override
   public final int foresee(int[] ids) {
+    if (!lookahead.hasBatch()) {
+      return 0;
+    }
     int count = lookahead.size();
     for (int i = 0; i < count; i++) {
       ids[i] = lookahead.get(i);
@@ -146,10 +149,13 @@ public abstract class CappedScheduler<N extends SchedulerNode> implements Schedu
   }
 
   final void fetchForeseenNodes() {
-    for (int i = 0; i < lookahead.size(); i++) {
-      N node = nodes[lookahead.get(i)];
-      fetched += (node == null ? 0 : node.fetch()) + caps.fetch(lookahead.get(i));
+    long sum = 0;
+    for (int i = 0, count = lookahead.size(); i < count; i++) {
+      int id = lookahead.get(i);
+      N node = nodes[id];
+      sum += (node == null ? 0 : node.fetch()) + caps.fetch(id);
     }
+    fetched = sum;
     lookahead.clear();
   }
 

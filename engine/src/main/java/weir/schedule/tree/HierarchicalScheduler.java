@@ -163,7 +163,9 @@ public abstract class HierarchicalScheduler<N extends ChildNode, L extends Level
     for (int moves = 0; moves < MOVES_PER_CALL; moves++) {
       int due = timers.takeDue(nowNanos, lookahead);
       if (due != NONE) {
-        fetchForeseenNodes();
+        if (lookahead.hasBatch()) {
+          fetchForeseenNodes();
+        }
         if (joinOrPark(nodes[due], nowNanos)) {
           propagate(nodes[nodes[due].parent], nowNanos);
         }
