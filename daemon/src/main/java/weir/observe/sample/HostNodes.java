@@ -3,6 +3,7 @@ package weir.observe.sample;
 import static weir.policy.Outline.NO_NODE;
 
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -27,10 +28,14 @@ public record HostNodes(
   /** Every host now known, and each overflow session that has had traffic. */
   public static List<HostNodes> all(SessionCounts down, SessionCounts up, long nowNanos) {
     List<HostNodes> all = new ArrayList<>();
-    for (int i = 0; i < down.hostTables().size(); i++) {
-      HostTable downTable = down.hostTables().get(i);
-      HostTable upTable = up.hostTables().get(i);
+    Map<Integer, HostTable> upTables = new HashMap<>();
+    up.hostTables().forEach(table -> upTables.put(table.places().overflowNode(), table));
+    for (HostTable downTable : down.hostTables()) {
       HostPlaces places = downTable.places();
+      HostTable upTable = upTables.get(places.overflowNode());
+      if (upTable == null) {
+        continue; // A change has reached only one direction so far.
+      }
       Map<Host, Integer> upNodes = nodes(upTable, nowNanos);
       nodes(downTable, nowNanos)
           .forEach(
