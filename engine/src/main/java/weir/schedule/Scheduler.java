@@ -82,6 +82,10 @@ public interface Scheduler {
    */
   void onPassed(int session, int costBytes, long nowNanos);
 
+  /** A session that has a burst must earn it anew, however long it has been idle. */
+  @API(status = INTERNAL)
+  default void forfeitBurst(int session, long nowNanos) {}
+
   /**
    * Takes over from a scheduler of any discipline, before any other call. No cap gains a burst by
    * it, and a session that was behind its share stays behind.

@@ -49,8 +49,8 @@ final class Policers {
   }
 
   /** How long the session's policer takes to earn its whole burst. */
-  long refillNanos(int session) {
-    Policer policer = get(session);
+  long refillNanos(Tree tree, int session) {
+    Policer policer = create(tree, session);
     return policer == null ? 0 : policer.refillNanos();
   }
 

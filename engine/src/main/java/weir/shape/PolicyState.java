@@ -2,8 +2,6 @@ package weir.shape;
 
 import static weir.policy.Outline.NO_NODE;
 
-import java.util.ArrayList;
-import java.util.List;
 import java.util.function.Function;
 import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
@@ -53,6 +51,7 @@ final class PolicyState implements HostTable.Tenancy, QueueEvents {
   Tree tree;
   Classifier classifier;
   boolean isObserving;
+  private HostTables hostTables;
 
   /** From the start of a change until its last frame has moved. */
   boolean isChanging;
@@ -67,8 +66,7 @@ final class PolicyState implements HostTable.Tenancy, QueueEvents {
   int transitOwner = NO_NODE;
 
   private final IntFunction<@Nullable HostTable> upTables;
-  private final List<HostTable> hostTables = new ArrayList<>();
-  private final @Nullable HostTable[] hostTablesByNode;
+
   private final int[] keptSessions = new int[Burst.CAPACITY];
   private final int[] foreseen = new int[Scheduler.MOST_FORESEEN];
 
@@ -97,18 +95,21 @@ final class PolicyState implements HostTable.Tenancy, QueueEvents {
     counters = new CounterTable(tree);
     policers = new Policers(tree, direction, counters.capacity());
     farBehind = new FarBehind(counters.controlNode() + 1);
-    List<HostPlaces> all = plan.outline().hostPlaces();
-    hostTablesByNode = new HostTable[all.isEmpty() ? 0 : all.get(all.size() - 1).sessionNode() + 1];
-    for (HostPlaces places : all) {
-      var table = new HostTable(places, direction, idleNanos(places), seed);
-      hostTablesByNode[places.sessionNode()] = table;
-      hostTables.add(table);
-    }
+    hostTables = new HostTables(plan.outline(), direction, seed, places -> idleNanos(plan, places));
   }
 
   /** A view of the counters, for this plan or an edit of it. */
   SessionCounts counts(Plan ofPlan) {
-    return new SessionCounts(ofPlan, counters, List.copyOf(hostTables), hostTablesByNode);
+    HostTables tables =
+        ofPlan.equals(plan)
+            ? hostTables
+            : hostTables.edit(ofPlan.outline(), places -> idleNanos(ofPlan, places));
+    return new SessionCounts(ofPlan, counters, tables);
+  }
+
+  void enforce(HostTables edited) {
+    edited.takeOver(hostTables);
+    hostTables = edited;
   }
 
   void enforce(Plan edited) {
@@ -174,7 +175,7 @@ final class PolicyState implements HostTable.Tenancy, QueueEvents {
   }
 
   @Nullable HostTable hostTable(int node) {
-    return node >= 0 && node < hostTablesByNode.length ? hostTablesByNode[node] : null;
+    return hostTables.get(node);
   }
 
   /** Makes sure that the node has what it had before a handover that is under way. */
@@ -264,15 +265,17 @@ final class PolicyState implements HostTable.Tenancy, QueueEvents {
   }
 
   /** A host keeps its place until it has earned back any burst that a new place would give it. */
-  private long idleNanos(HostPlaces places) {
+  private long idleNanos(Plan under, HostPlaces places) {
+    Tree rates = under.tree(direction);
     int node = places.overflowNode();
-    Tree.Spec spec = tree.spec(node);
+    Tree.Spec spec = rates.spec(node);
     double burstBits = Math.max(0, spec.burstBps() - spec.capBps()) * (spec.burstNanos() / 1e9);
     long owedBytes =
-        QueueLimit.bytes(tree, node, plan.policy().discipline())
-            + (long) MOST_CAP_BURST_FRAMES * tree.frameBytes();
-    long capNanos = (long) ((owedBytes * 8.0 + burstBits) * 1e9 / tree.ceilingBps(node));
+        QueueLimit.bytes(rates, node, under.policy().discipline())
+            + (long) MOST_CAP_BURST_FRAMES * rates.frameBytes();
+    long capNanos = (long) ((owedBytes * 8.0 + burstBits) * 1e9 / rates.ceilingBps(node));
     return Math.max(
-        places.perHost().idleTimeout().toNanos(), Math.max(capNanos, policers.refillNanos(node)));
+        places.perHost().idleTimeout().toNanos(),
+        Math.max(capNanos, policers.refillNanos(rates, node)));
   }
 }

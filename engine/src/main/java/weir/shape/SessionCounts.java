@@ -2,6 +2,7 @@ package weir.shape;
 
 import static org.apiguardian.api.API.Status.INTERNAL;
 
+import java.util.Collections;
 import java.util.List;
 import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
@@ -19,19 +20,12 @@ import weir.frame.DropReason;
 public final class SessionCounts {
   private final Plan plan;
   private final CounterTable table;
-  private final List<HostTable> hostTables;
+  final HostTables tables;
 
-  private final @Nullable HostTable[] hostTablesByNode;
-
-  SessionCounts(
-      Plan plan,
-      CounterTable table,
-      List<HostTable> hostTables,
-      @Nullable HostTable[] hostTablesByNode) {
-    this.hostTablesByNode = hostTablesByNode;
+  SessionCounts(Plan plan, CounterTable table, HostTables tables) {
     this.plan = plan;
     this.table = table;
-    this.hostTables = hostTables;
+    this.tables = tables;
   }
 
   /** The plan whose node numbers these counters go by. The root has none: see the link's. */
@@ -41,11 +35,11 @@ public final class SessionCounts {
 
   /** In the order of the outline's {@code hostPlaces}. */
   public List<HostTable> hostTables() {
-    return hostTables;
+    return Collections.unmodifiableList(tables.all());
   }
 
   @Nullable HostTable hostTable(int node) {
-    return node < hostTablesByNode.length ? hostTablesByNode[node] : null;
+    return tables.get(node);
   }
 
   /** Stands for exempt traffic, which has counters and no place in the tree. */

@@ -172,6 +172,14 @@ public abstract class CappedScheduler<N extends SchedulerNode> implements Schedu
   }
 
   @Override
+  public final void forfeitBurst(int session, long linkNanos) {
+    CapClock clock = caps.capClockOf(tree, session);
+    if (clock != null && clock.hasBurst()) {
+      clock.raiseTo(elapsedNanos(linkNanos));
+    }
+  }
+
+  @Override
   public final @Nullable Change prepare(Tree next) {
     Tree before = planned;
     if (next.equals(before) && next.equals(tree)) {
