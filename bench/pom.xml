@@ -9,10 +9,11 @@
   </parent>
 
   <artifactId>weir-bench</artifactId>
-  <description>Benchmarks beside the kernel's HTB, the soak, and JMH</description>
+  <description>Benchmarks beside the kernel's HTB, the soak, JMH and jcstress</description>
 
   <properties>
     <jmh.version>1.37</jmh.version>
+    <jcstress.version>0.16</jcstress.version>
   </properties>
 
   <dependencies>
@@ -25,6 +26,11 @@
       <groupId>org.openjdk.jmh</groupId>
       <artifactId>jmh-core</artifactId>
       <version>${jmh.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>org.openjdk.jcstress</groupId>
+      <artifactId>jcstress-core</artifactId>
+      <version>${jcstress.version}</version>
     </dependency>
   </dependencies>
 
@@ -39,6 +45,11 @@
               <artifactId>jmh-generator-annprocess</artifactId>
               <version>${jmh.version}</version>
             </path>
+            <path>
+              <groupId>org.openjdk.jcstress</groupId>
+              <artifactId>jcstress-core</artifactId>
+              <version>${jcstress.version}</version>
+            </path>
           </annotationProcessorPaths>
         </configuration>
       </plugin>
@@ -52,7 +63,7 @@
               <goal>copy-dependencies</goal>
             </goals>
             <configuration>
-              <includeArtifactIds>jmh-core,jopt-simple,commons-math3</includeArtifactIds>
+              <includeArtifactIds>jmh-core,jopt-simple,commons-math3,jcstress-core,jna,jna-platform</includeArtifactIds>
               <silent>true</silent>
             </configuration>
           </execution>

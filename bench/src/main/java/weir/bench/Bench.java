@@ -21,11 +21,19 @@ import weir.policy.DurationText;
     mixinStandardHelpOptions = true,
     showDefaultValues = true,
     sortOptions = false,
-    subcommands = {Soak.class, Placements.class, PlanCosts.class, JmhCommand.class})
+    subcommands = {
+      Soak.class,
+      Placements.class,
+      PlanCosts.class,
+      JmhCommand.class,
+      StressCommand.class
+    })
 public final class Bench implements Callable<Integer> {
   enum Suite {
     BINDING,
     FLOODS,
+    CROWD,
+    WORKERS,
     FRAMES,
     TCP,
     DELAY,
@@ -43,7 +51,9 @@ public final class Bench implements Callable<Integer> {
       description = {
         "Any of these; all unless named.",
         "binding four cubic streams under caps of 1 to 10 Gbit/s",
-        "floods  a customer within its guarantee, on a flooded link",
+        "floods  a customer within its minimum, on a flooded link",
+        "crowd   1,000 TCP customers on a full link",
+        "workers each thread's time for a frame, with 0 and 2 workers",
         "frames  frames per second and CPU per frame",
         "tcp     TCP with offloads, cap out of reach",
         "delay   one-way delay on an idle link",
@@ -82,6 +92,8 @@ public final class Bench implements Callable<Integer> {
             switch (part) {
               case BINDING -> BindingCaps.measure(arena);
               case FLOODS -> Floods.measure(arena);
+              case CROWD -> TcpCrowd.measure(arena);
+              case WORKERS -> WorkerCosts.measure(arena);
               case FAR -> RoundTrips.measure(arena);
               case FRAMES -> FrameRate.measure(arena);
               case TCP -> Tcp.throughput(arena);

@@ -63,11 +63,21 @@ final class BenchNetwork {
     switch (contender) {
       case BRIDGE -> withBridge(trial);
       case HTB -> withBridge(() -> withHtb(plans, trial));
-      case WEIR, XDP -> withBridge(() -> withDaemon(configure(contender, plans), trial));
+      case WEIR, XDP ->
+          withBridge(() -> withDaemon(configure(contender, plans), daemon -> trial.run()));
     }
   }
 
+  /** The same for a Weir with one more line of configuration. */
+  void withWeir(BenchPolicies plans, String setting, Consumer<Daemon> trial) {
+    withBridge(() -> withDaemon(configure(DeviceUnderTest.WEIR, plans, setting), trial));
+  }
+
   Path configure(DeviceUnderTest contender, BenchPolicies plans) {
+    return configure(contender, plans, "");
+  }
+
+  private Path configure(DeviceUnderTest contender, BenchPolicies plans, String setting) {
     String kind = contender == DeviceUnderTest.XDP ? "xdp:" : "";
     scratch.write("plans.csv", plans.csv());
     return scratch.write(
@@ -83,18 +93,17 @@ final class BenchNetwork {
                 kind,
                 RateText.exact(plans.linkBps()),
                 Daemon.privateFiles(scratch),
-                String.join("\n", options.settings)));
+                String.join("\n", options.settings) + "\n" + setting));
   }
 
   Daemon launch(Path configuration) {
     return new Daemon(network.middle(), Daemon.command(configuration));
   }
 
-  private void withDaemon(Path configuration, Runnable trial) {
+  private void withDaemon(Path configuration, Consumer<Daemon> trial) {
     Daemon daemon = launch(configuration);
     try {
-      daemon.awaitReady();
-      trial.run();
+      trial.accept(daemon.awaitReady());
     } finally {
       daemon.stop();
     }

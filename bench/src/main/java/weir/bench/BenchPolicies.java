@@ -15,7 +15,17 @@ record BenchPolicies(
     long linkBps,
     int sessions,
     IntToLongFunction capBps,
-    IntUnaryOperator weight) {
+    IntUnaryOperator weight,
+    IntToLongFunction minBps) {
+  BenchPolicies(
+      Direction direction,
+      long linkBps,
+      int sessions,
+      IntToLongFunction capBps,
+      IntUnaryOperator weight) {
+    this(direction, linkBps, sessions, capBps, weight, n -> 0);
+  }
+
   static final long FAST_LINK_BPS = 100_000_000_000L;
 
   private static final long[] EIGHT_CAPS_MBPS = {10, 20, 25, 50, 100, 200, 500, 1_000};
@@ -39,12 +49,14 @@ record BenchPolicies(
 
   /** The sessions as a customer table. */
   String csv() {
-    StringBuilder csv = new StringBuilder("name,ip,download,upload,weight\n");
+    StringBuilder csv = new StringBuilder("name,ip,download,upload,weight,min\n");
     for (int n = 1; n <= sessions; n++) {
       String cap = RateText.exact(capBps.applyAsLong(n));
       csv.append("customer-").append(n).append(',').append(Network.customer(n).getHostAddress());
       csv.append(',').append(cap).append(',').append(cap);
-      csv.append(',').append(weight.applyAsInt(n)).append('\n');
+      csv.append(',').append(weight.applyAsInt(n)).append(',');
+      csv.append(minBps.applyAsLong(n) == 0 ? "" : RateText.exact(minBps.applyAsLong(n)))
+          .append('\n');
     }
     return csv.toString();
   }

@@ -12,7 +12,7 @@ final class BindingCaps {
       List.of(1_000_000_000L, 2_500_000_000L, 5_000_000_000L, 10_000_000_000L);
 
   /** Of a full frame with TCP timestamps. */
-  private static final double PAYLOAD_SHARE = 1_448.0 / 1_514;
+  static final double PAYLOAD_SHARE = 1_448.0 / 1_514;
 
   private BindingCaps() {}
 

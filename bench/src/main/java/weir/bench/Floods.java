@@ -1,6 +1,7 @@
 package weir.bench;
 
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Stream;
 import weir.bench.FrameSource.FrameSizes;
@@ -14,16 +15,17 @@ import weir.policy.Direction;
 import weir.policy.RateText;
 import weir.policy.Rates;
 
-/** What a flood of small frames at the other customers does to one that keeps to its guarantee. */
+/**
+ * What a flood of small frames at the other customers does to one that keeps within its minimum.
+ */
 final class Floods {
   private static final int FLOODED = 10_000;
   private static final int BYSTANDER = FLOODED + 1;
 
   /** One that the flood fills, and one so fast that the forwarder's own speed is the limit. */
-  private static final List<Long> LINKS_BPS = List.of(20_000_000L, 10_000_000_000L);
+  private static final List<Long> LINKS_BPS = List.of(50_000_000L, 1_000_000_000L);
 
-  /** It guarantees an eleventh of the link. */
-  private static final int BYSTANDER_WEIGHT = 1_000;
+  private static final long BYSTANDER_MIN_BPS = 2_000_000;
 
   private static final long BYSTANDER_BPS = 1_600_000;
   private static final int BYSTANDER_FRAME_BYTES = 200;
@@ -34,7 +36,7 @@ final class Floods {
 
   private Floods(BenchNetwork bench) {
     this.bench = bench;
-    table = new ResultTable("A customer within its guarantee, on a flooded link", bench.shapers());
+    table = new ResultTable("A customer within its minimum, on a flooded link", bench.shapers());
   }
 
   static ResultTable measure(BenchNetwork bench) {
@@ -51,18 +53,22 @@ final class Floods {
             linkBps,
             BYSTANDER,
             n -> Rates.UNLIMITED_BPS,
-            n -> n == BYSTANDER ? BYSTANDER_WEIGHT : 1);
+            n -> 1,
+            n -> n == BYSTANDER ? BYSTANDER_MIN_BPS : 0);
+    int[] many = Packets.shuffledCustomers(FLOODED);
+    int[] unowned = Arrays.stream(many).map(address -> address + 2 * FLOODED).toArray();
     bench.compare(
         table,
         plans,
         contender -> {
-          flood(link + ", 1 sender at 10,000", contender, 1, FLOODED);
-          flood(link + ", 2 senders at 10,000", contender, 2, FLOODED);
-          flood(link + ", 2 senders at 1", contender, 2, 1);
+          flood(link + ", 1 sender at 10,000", contender, 1, many);
+          flood(link + ", 2 senders at 10,000", contender, 2, many);
+          flood(link + ", 2 senders at 1", contender, 2, Packets.shuffledCustomers(1));
+          flood(link + ", 2 senders at nobody's", contender, 2, unowned);
         });
   }
 
-  private void flood(String name, DeviceUnderTest contender, int senders, int targets) {
+  private void flood(String name, DeviceUnderTest contender, int senders, int[] targets) {
     Network network = bench.network();
     network.wan().run("ping", "-c", "1", Network.customer(BYSTANDER).getHostAddress());
     List<FrameSource> sources =

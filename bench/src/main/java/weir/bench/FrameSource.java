@@ -45,7 +45,11 @@ final class FrameSource implements AutoCloseable {
   }
 
   FrameSource(Network network, int customers, FrameSizes sizes, double framesPerSecond) {
-    addresses = Packets.shuffledCustomers(customers);
+    this(network, Packets.shuffledCustomers(customers), sizes, framesPerSecond);
+  }
+
+  FrameSource(Network network, int[] addresses, FrameSizes sizes, double framesPerSecond) {
+    this.addresses = addresses;
     int index = network.wan().wiring().index(Network.HOST_PORT);
     List<byte[]> frames =
         IntStream.range(0, BATCH_FRAMES).mapToObj(i -> Packets.udp(sizes.lengthBytes(i))).toList();

@@ -37,6 +37,7 @@ final class Htb {
 
   private void addClasses() {
     long linkBps = plans.linkBps();
+    long sharedBps = linkBps - plans.numbers().mapToLong(plans.minBps()).sum();
     long weights = plans.numbers().map(plans.weight()).sum();
     addClass("1:", 1, linkBps, linkBps, FULL_FRAME_BYTES);
     for (int n = 1; n <= plans.sessions(); n++) {
@@ -47,7 +48,8 @@ final class Htb {
       } else {
         // Shares are measured in small frames, and a coarser grain would read as unfairness.
         int grainBytes = weight * Packets.SMALL_BYTES;
-        addClass("1:1", n + 1, linkBps * weight / weights, linkBps, grainBytes);
+        long rateBps = plans.minBps().applyAsLong(n) + sharedBps * weight / weights;
+        addClass("1:1", n + 1, rateBps, linkBps, grainBytes);
       }
     }
   }

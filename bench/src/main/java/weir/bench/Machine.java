@@ -6,6 +6,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /** What the kernel says of this machine and its processes. */
@@ -48,6 +49,26 @@ final class Machine {
         .flatMap(it -> it.info().totalCpuDuration())
         .orElseThrow()
         .toNanos();
+  }
+
+  /** The CPU time of those of a process's threads that have such a name. */
+  static long threadNanos(long pid, Predicate<String> isWanted) {
+    long nanos = 0;
+    try (Stream<Path> threads = Files.list(Path.of("/proc/" + pid, "task"))) {
+      for (Path thread : threads.toList()) {
+        try {
+          if (isWanted.test(Files.readString(thread.resolve("comm")).strip())) {
+            nanos +=
+                Long.parseLong(Files.readString(thread.resolve("schedstat")).split(" ", -1)[0]);
+          }
+        } catch (IOException hasEnded) {
+ // A compiler's thread, which is not wanted.
+}
+      }
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    return nanos;
   }
 
   /** How many entries a process has under {@code fd} or {@code task}. */

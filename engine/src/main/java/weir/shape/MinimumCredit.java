@@ -56,8 +56,8 @@ final class MinimumCredit {
 
   void spend(int session, int costBytes, Tree tree) {
     long minBps = Math.max(1, Math.min(tree.minBps(session), tree.guaranteedBps(session)));
-    // No more at once than its caps would make up for a late loop.
-    double allowedNanos = (double) Shaper.CATCH_UP_NANOS * tree.ceilingBps(session) / minBps;
+    // No more at once than its caps allow after a stall.
+    double allowedNanos = 2.0 * Shaper.CATCH_UP_NANOS * tree.ceilingBps(session) / minBps;
     long savedNanos = (long) Math.min(MOST_SAVED_NANOS, allowedNanos);
     usedNanos[session % CLOCKS] =
         Math.max(usedNanos[session % CLOCKS], pacer.skippedNanos() - savedNanos)

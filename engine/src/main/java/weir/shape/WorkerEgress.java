@@ -73,17 +73,21 @@ final class WorkerEgress implements Egress {
         wakeUps[i].run();
       }
     }
-    while (size > 0 && rings[workers[oldest]].hasFate()) {
+    int sent = 0; // Told together, so that the cache misses of their counters overlap.
+ while (size > 0 && rings[workers[oldest]].hasFate()) {
       VerdictRing ring = rings[workers[oldest]];
       DropReason loss = ring.fate();
       pool.releaseRun(ring.collect());
       oldest = (oldest + 1) % MAX_PENDING_FRAMES;
       size--;
       if (loss == null) {
-        receipts.onSent(1);
+        sent++;
       } else {
+        receipts.onSent(sent);
+        sent = 0;
         receipts.onLost(loss);
       }
     }
+    receipts.onSent(sent);
   }
 }

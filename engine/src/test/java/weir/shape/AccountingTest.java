@@ -1,5 +1,8 @@
 package weir.shape;
 
+import weir.frame.Offload;
+import weir.frame.Frame;
+import weir.frame.Frames;
 import static org.assertj.core.api.Assertions.assertThat;
 import static weir.policy.Policies.NO_CAP;
 import static weir.policy.Policies.cap;
@@ -34,25 +37,30 @@ import weir.shape.SimulatedLink.TrafficSource;
 /** Reloads, a pool that is too small, port faults and clock jumps, all at once. */
 class AccountingTest {
   private static final int HOSTS_PER_SESSION = 4;
+ private static final int SEGMENT_BYTES = 700;
+ private static final int HEADER_BYTES = 54;
 
   private int leastPlaces;
+ private long offeredSegments;
 
   @Property(tries = 30, seed = "1", shrinking = ShrinkingMode.OFF)
   void afterEveryStepEachFrameIsAccountedForOnce(@ForAll long seed) {
     var random = new Random(seed);
     leastPlaces = random.nextBoolean() ? 1 : HOSTS_PER_SESSION;
-    var link = new SimulatedLink(randomPolicy(random), Shaper.CATCH_UP_NANOS, 150 * 1600);
-    link.wakeLate(() -> random.nextInt(300_000));
+    var link = new SimulatedLink(randomPolicy(random), Shaper.CATCH_UP_NANOS, 200 * 1600);
+    link.withWorkers(random.nextInt(3) / 2).wakeLate(() -> random.nextInt(300_000));
+ offeredSegments = 0;
     List<TrafficSource> sources = new ArrayList<>();
     long unread = 0;
 
     for (int step = 0; step < 150; step++) {
-      switch (random.nextInt(8)) {
+      switch (random.nextInt(10)) {
         case 0 -> link.reload(randomPolicy(random));
         case 1 -> reloadUnderTraffic(link, random);
         case 2 -> link.egress().become(State.values()[Math.max(0, random.nextInt(-4, 4))]);
         case 3 -> jump(link, sources, random);
-        case 4 -> {
+        case 8, 9 -> offerSuperFrame(link, random);
+ case 4 -> {
           link.shaper().countUnread(3, DropReason.RECEIVE_OVERRUN);
           unread += 3;
         }
@@ -82,13 +90,28 @@ class AccountingTest {
     }
   }
 
-  private static void assertAddsUp(SimulatedLink link, List<TrafficSource> sources, long unread) {
+  private void offerSuperFrame(SimulatedLink link, Random random) {
+    int segments = random.nextInt(2, 30);
+    offeredSegments += segments;
+    link.offer(
+        Frames.tcp("203.0.113.1", "192.0.2." + random.nextInt(32))
+            .payload(new byte[segments * SEGMENT_BYTES - random.nextInt(SEGMENT_BYTES)])
+            .superFrame(SEGMENT_BYTES));
+  }
+
+  private static int segments(Frame frame) {
+    return Offload.isSuperFrame(frame.offload())
+        ? (frame.lengthBytes() - HEADER_BYTES + SEGMENT_BYTES - 1) / SEGMENT_BYTES
+        : 1;
+  }
+
+  private void assertAddsUp(SimulatedLink link, List<TrafficSource> sources, long unread) {
     LinkCounts counts = link.shaper().linkCounts();
     assertThat(counts.receivedFrames())
-        .isEqualTo(unread + sources.stream().mapToLong(TrafficSource::sentFrames).sum())
+        .isEqualTo(unread + offeredSegments + sources.stream().mapToLong(TrafficSource::sentFrames).sum())
         .isEqualTo(counts.sentFrames() + counts.droppedFrames() + counts.queuedFrames());
     assertThat(counts.sentFrames())
-        .isEqualTo(sources.stream().mapToLong(s -> s.departures().size()).sum());
+        .isEqualTo(link.delivered().stream().mapToLong(AccountingTest::segments).sum() + sources.stream().mapToLong(s -> s.departures().size()).sum());
   }
 
   /** Spread over turns, which needs a port that takes frames. */

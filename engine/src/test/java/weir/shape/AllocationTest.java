@@ -1,5 +1,7 @@
 package weir.shape;
 
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.provider.CsvSource;
 import static org.assertj.core.api.Assertions.assertThat;
 import static weir.policy.Policies.cap;
 import static weir.policy.Policies.group;
@@ -41,6 +43,15 @@ class AllocationTest {
   @ParameterizedTest
   @EnumSource
   void theWarmPacketPathAllocatesNothing(Discipline discipline) {
+    assertAllocatesNothing(discipline, false);
+  }
+
+  @Test
+  void norDoesItWithWorkers() {
+    assertAllocatesNothing(Discipline.WF2Q_M, true);
+  }
+
+  private void assertAllocatesNothing(Discipline discipline, boolean hasWorkers) {
     Policy policy =
         policy(
                 200,
@@ -59,13 +70,14 @@ class AllocationTest {
             new RecordingEgress(frame -> {}),
             Shaper.CATCH_UP_NANOS,
             0);
+    SimulatedWorkers workers = hasWorkers ? new SimulatedWorkers(shaper, List.of(new RecordingEgress(frame -> {}))) : null;
     var threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
 
     // The JVM itself allocates now and then as it compiles, so one clean round is the proof.
     long allocatedBytes = -1;
     for (int round = 0; round < 6 && allocatedBytes != 0; round++) {
       long before = threads.getCurrentThreadAllocatedBytes();
-      run(shaper);
+      run(shaper, workers);
       allocatedBytes = threads.getCurrentThreadAllocatedBytes() - before;
     }
 
@@ -74,7 +86,7 @@ class AllocationTest {
     assertThat(shaper.linkCounts().droppedFrames(DropReason.POOL_FULL)).isPositive();
   }
 
-  private void run(Shaper shaper) {
+  private void run(Shaper shaper, SimulatedWorkers workers) {
     for (int turn = 0; turn < TURNS; turn++) {
       burst.clear();
       traffic[traffic.length - 1].buffer().putShort(32, (short) turn);
@@ -84,7 +96,13 @@ class AllocationTest {
         burst.add().wrap(scratch, at, frame.lengthBytes(), frame.offload());
       }
       nowNanos += turn < TURNS / 2 ? 200_000 : 5_000_000;
-      shaper.receive(burst, nowNanos);
+      if (workers == null) {
+        shaper.receive(burst, nowNanos);
+      } else {
+        workers.read(burst, nowNanos);
+        workers.handOver(nowNanos);
+        workers.send(nowNanos);
+      }
       shaper.drain(nowNanos);
     }
   }

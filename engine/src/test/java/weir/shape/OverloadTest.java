@@ -1,5 +1,15 @@
 package weir.shape;
 
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.ParameterizedTest;
+import weir.policy.Discipline;
+import weir.policy.Share;
+import weir.policy.Session;
+import weir.policy.Policy;
+import java.util.stream.Stream;
+import java.util.stream.IntStream;
+import static weir.policy.Policies.share;
+import static weir.policy.Policies.NO_CAP;
 import static org.assertj.core.api.Assertions.assertThat;
 import static weir.policy.Policies.cap;
 import static weir.policy.Policies.policy;
@@ -42,6 +52,60 @@ class OverloadTest {
 
     assertThat(link.shaper().linkCounts().droppedFrames(DropReason.OVERLOAD)).isZero();
     assertThat(thin.departures()).hasSizeGreaterThan(thin.sentFrames() - 2);
+  }
+
+  /** The loop can send 250,000 frames a second. That fills the slower link, but not the faster. */
+  @ParameterizedTest
+  @CsvSource({"20, WF2Q_M", "1000, WF2Q_M", "1000, DUAL_RATE"})
+  void aFloodAtThousandsOfSessionsCostsACustomerWithinItsMinimumNothing(int linkMbps, Discipline discipline) {
+    var loop = new SlowLoop(crowdBeside(share(2, NO_CAP, 1), linkMbps).withDiscipline(discipline), 12 << 20);
+
+    loop.run(4_000, 600_000, 1_000);
+
+    assertThat(loop.overruns).isZero();
+    assertThat(loop.delaysNanos).hasSize(loop.bystanderFrames);
+    assertThat(loop.delaysNanos.stream().filter(nanos -> nanos > 5_000_000)).hasSizeLessThan(10);
+    assertThat(loop.shaper.linkCounts().droppedFrames()).isGreaterThan(300_000);
+  }
+
+  @Test
+  void whatIsMadeUpForAMinimumNeverLiftsItsCap() {
+    var loop = new SlowLoop(crowdBeside(share(4, 4, 1), 1_000), 12 << 20);
+
+    loop.run(4_000, 600_000, 10_000);
+
+    double mbps = loop.delaysNanos.size() * SlowLoop.BYSTANDER_FRAME_BYTES * 8e-6 / 1.05;
+    assertThat(mbps).isBetween(3.7, 4.04);
+    assertThat(loop.shaper.linkCounts().overloadNanos()).isGreaterThan(950_000_000);
+  }
+
+  /** The flooded hold two cells each, and are so short only because they are so many. */
+  @Test
+  void aFullPoolDoesNotTakeABurstFromACustomerWithALargeGuarantee() {
+    var crowded = new SimulatedLink(crowdBeside(share(2, NO_CAP, 1), 10), 0, 12 << 20);
+    for (int i = 0; i < 12_000; i++) {
+      crowded.offer(Frames.udp("203.0.113.1", floodedAddress(i % 4_000)).frame());
+    }
+
+    for (int i = 0; i < 20; i++) {
+      crowded.offer(Frames.udp("203.0.113.1", SlowLoop.BYSTANDER).frame());
+    }
+
+    assertThat(crowded.shaper().linkCounts().droppedFrames(DropReason.POOL_FULL)).isPositive();
+    assertThat(crowded.shaper().sessions().droppedFrames(crowded.node("bystander"))).isZero();
+  }
+
+  private static Policy crowdBeside(Share bystander, int linkMbps) {
+    Stream<Session> crowd =
+        IntStream.range(0, 4_000).mapToObj(i -> session("c" + i, floodedAddress(i), cap(NO_CAP)));
+    return policy(
+        linkMbps,
+        Stream.concat(crowd, Stream.of(session("bystander", SlowLoop.BYSTANDER, bystander)))
+            .toArray(Session[]::new));
+  }
+
+  private static String floodedAddress(int number) {
+    return "10.0." + number / 256 + "." + number % 256;
   }
 
   /** For a second. Every fourth has four frames for the busy session, which must queue them. */

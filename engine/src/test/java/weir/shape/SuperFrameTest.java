@@ -1,5 +1,12 @@
 package weir.shape;
 
+import static org.assertj.core.api.Assertions.withinPercentage;
+import static weir.policy.Policies.NO_CAP;
+import static weir.policy.Policies.share;
+import weir.frame.DropReason;
+import weir.policy.Discipline;
+import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.CsvSource;
 import static org.assertj.core.api.Assertions.assertThat;
 import static weir.policy.Policies.cap;
 import static weir.policy.Policies.policy;
@@ -76,9 +83,9 @@ class SuperFrameTest {
 
   /** Cut again, what left is what a slow session sends: the same segments, byte for byte. */
   @ParameterizedTest
-  @ValueSource(strings = {"192.0.2.1", "2001:db8::1"})
-  void aCappedSessionsSegmentsLeaveInRunsThatTheKernelWouldCutAlike(String address) {
-    SimulatedLink link = RatesTest.lateLink(policy(10_000, session("a", address, cap(500))));
+  @CsvSource({"192.0.2.1, 0", "2001:db8::1, 0", "192.0.2.1, 2"})
+  void aCappedSessionsSegmentsLeaveInRunsThatTheKernelWouldCutAlike(String address, int workers) {
+    SimulatedLink link = RatesTest.lateLink(policy(10_000, session("a", address, cap(500)))).withWorkers(workers);
     String far = address.contains(":") ? "2001:db8::9" : "203.0.113.1";
     List<List<String>> expected = List.of(new ArrayList<>(), new ArrayList<>());
     var random = new Random(1);
@@ -124,6 +131,94 @@ class SuperFrameTest {
     assertThat(thin.departures())
         .hasSize(thin.sentFrames())
         .allMatch(d -> d.delayNanos() < 150_000);
+  }
+
+  @Test
+  void udpSegmentsLeaveInRunsToo() {
+    SimulatedLink link = idleLink(200);
+    byte[] payload = new byte[SEGMENTS * 1_200 - 7];
+    new Random(1).nextBytes(payload);
+    Frames frames = Frames.udp("203.0.113.1", "192.0.2.1").payload(payload);
+
+    link.offer(frames.superFrame(1_200));
+    link.runFor(1);
+
+    assertThat(link.delivered()).hasSizeBetween(2, 4);
+    assertThat(link.delivered().stream().flatMap(frame -> segments(frame).stream()))
+        .containsExactlyElementsOf(segments(frames.superFrame(1_200)));
+  }
+
+  @Test
+  void atAGigabitSuperFramesWaitAndLeaveUncut() {
+    SimulatedLink link = idleLink(1_000);
+    link.wakeLate(() -> 60_000);
+
+    for (int i = 0; i < 200; i++) {
+      link.offer(Frames.tcp("203.0.113.1", "192.0.2.1").ports(i % 4, 80).payload(new byte[SEGMENTS * 1460]).superFrame(1460));
+    }
+    link.runFor(1);
+
+    assertThat(link.delivered()).hasSizeBetween(200, 205);
+    assertThat(link.shaper().linkCounts().skippedNanos()).isZero();
+  }
+
+  @Test
+  void atSixtyFourKilobitsASuperFrameWaitsWholeAndAThinFlowWaitsForOneSegment() {
+    SimulatedLink link = idleLink(0.064);
+    link.offer(superFrame());
+    long usedBytes = link.shaper().linkCounts().poolUsedBytes();
+    link.runFor(0.5);
+    assertThat(link.shaper().linkCounts().poolUsedBytes()).isEqualTo(usedBytes);
+
+    TrafficSource thin = link.send("192.0.2.1", 1_000, 100);
+    link.runFor(1.5);
+
+    long segmentNanos = 1_514 * 8_000_000_000L / 64_000;
+    assertThat(thin.departures()).hasSize(2).allMatch(d -> d.delayNanos() <= segmentNanos);
+    assertThat(link.delivered()).allMatch(frame -> frame.lengthBytes() == 1514);
+    assertThat(link.shaper().linkCounts().sentBytes()).isBetween(16_000L, 16_000L + 3 * 1_514);
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {0, 2})
+  void codelDropsOrMarksOneSegmentAtATime(int ecn) {
+    SimulatedLink link = idleLink(400);
+    for (int i = 0; i < 180; i++) {
+      link.offer(Frames.tcp("203.0.113.1", "192.0.2.1").ecn(ecn).payload(new byte[SEGMENTS * 1460]).superFrame(1460));
+    }
+    link.runFor(1);
+
+    long dropped = link.shaper().linkCounts().droppedFrames(DropReason.CODEL);
+    List<Frame> marked = link.delivered().stream().filter(f -> (f.buffer().get(15) & 3) == 3).toList();
+    assertThat(ecn == 0 ? dropped : marked.size()).isOne();
+    assertThat(dropped + marked.size()).isOne();
+    assertThat(marked).allMatch(frame -> frame.lengthBytes() == 1514);
+    assertThat(link.shaper().linkCounts().sentFrames() + dropped).isEqualTo(180 * SEGMENTS);
+  }
+
+  /** Under the schedulers that go by weights, at every moment and not just in the end. */
+  @ParameterizedTest
+  @EnumSource(names = {"FIFO", "A_PEQ"}, mode = EnumSource.Mode.EXCLUDE)
+  void superFramesGetNoMoreThanTheirShareOfAFullLink(Discipline discipline) {
+    SimulatedLink link =
+        RatesTest.lateLink(
+            policy(
+                    2_000,
+                    session("a", "192.0.2.1", share(0, NO_CAP, 3)),
+                    session("plain", "192.0.2.2", share(0, NO_CAP, 1)))
+                .withDiscipline(discipline));
+    link.wakeLate(() -> 50_000);
+    link.send("192.0.2.2", 700_000_000, 1_514);
+
+    for (int i = 0; i < 200; i++) {
+      link.offer(superFrame());
+      link.runFor(0.00025);
+      SessionCounts counts = link.shaper().sessions();
+      if (i > 40) {
+        assertThat((double) counts.sentBytes(link.node("a")))
+            .isCloseTo(3.0 * counts.sentBytes(link.node("plain")), withinPercentage(100.0 / i));
+      }
+    }
   }
 
   @Test

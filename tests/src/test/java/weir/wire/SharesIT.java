@@ -80,15 +80,15 @@ class SharesIT {
     }
   }
 
-  @ParameterizedTest(name = "with {0} readers")
-  @ValueSource(ints = {1, 3})
-  void nestedCapsAndSharesHoldAtOnce(int readers) {
+  @ParameterizedTest
+  @ValueSource(strings = {"workers = 0", "readers = 3"})
+  void nestedCapsAndSharesHoldAtOnce(String threads) {
     // Of 30, the campus is held to 18 and the town gets the other 12. In the campus, the dorms are
     // held to 6, of which a minimum takes 4. The lab leaves all but 3 of 12 to the library.
     try (Testbed bed = Testbed.wired()) {
       bed.start(
           """
-          link { rate = 30mbit, readers = %s }
+          link { rate = 30mbit, %s }
           groups = [
             { name = campus, max = 18mbit, weight = 20 }
             { name = dorms, parent = campus, max = 6mbit, weight = 20 }
@@ -103,7 +103,7 @@ class SharesIT {
             { name = school, parent = town, ip = ["100.64.0.6"], weight = 3 }
           ]
           """
-              .formatted(readers));
+              .formatted(threads));
       String[] names = {"warden", "hall", "lab", "library", "shop", "school"};
       long[] ratesBps = {4_000_000, 2_000_000, 3_000_000, 9_000_000, 3_000_000, 9_000_000};
       ExpectedRates expected = new ExpectedRates(bed.capture());

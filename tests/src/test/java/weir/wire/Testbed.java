@@ -30,6 +30,10 @@ public final class Testbed implements AutoCloseable {
   private static final String WIRE_PORTS = "link { lan = lan0, wan = wan0 }";
   private static final String TAP_PORTS = "link { lan = \"tap:lantap\", wan = \"tap:wantap\" }";
 
+  /** {@code -Dweir.workers=2} runs every test with that many. */
+  private static final String WORKERS =
+      System.getProperty("weir.workers") == null ? "" : ", link.workers = " + System.getProperty("weir.workers");
+
   private final Scratch scratch = new Scratch();
   private final Network network;
   private final String ports;
@@ -90,7 +94,7 @@ public final class Testbed implements AutoCloseable {
   /** Writes the configuration file, for a start or a reload. */
   public Path configure(String configuration) {
     return scratch.write(
-        CONFIGURATION, ports + ", " + Daemon.privateFiles(scratch) + "\n" + configuration);
+        CONFIGURATION, ports + ", " + Daemon.privateFiles(scratch) + WORKERS + "\n" + configuration);
   }
 
   public Path configurationFile() {
