@@ -1,5 +1,6 @@
 package weir.bench;
 
+import weir.bench.fleet.FleetBench;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -25,7 +26,7 @@ import weir.policy.DurationText;
       Soak.class,
       Placements.class,
       PlanCosts.class,
-      JmhCommand.class,
+      FleetBench.class, JmhCommand.class,
       StressCommand.class
     })
 public final class Bench implements Callable<Integer> {

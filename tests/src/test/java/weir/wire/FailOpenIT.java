@@ -44,6 +44,29 @@ class FailOpenIT {
   }
 
   @Test
+  void workersCarryTcpAtItsCapAndFailOpenAsOneThreadDoes() {
+    try (Testbed bed = Testbed.bridged()) {
+      Daemon weir =
+          start(
+              bed,
+              """
+              link.workers = 2
+              sessions = [
+                { name = capped, ip = "100.64.0.1", max = 100mbit }
+                { name = queued, ip = "100.64.0.2", max = 200kbit }
+              ]
+              """);
+      assertThat(bed.middle().run("sh", "-c", "cat /proc/%d/task/*/comm".formatted(weir.pid())))
+          .contains("weir-down-1", "weir-up-1");
+
+      OffloadedTcpIT.assertIperfFillsTheCap("two workers", bed);
+      replugTheLan(bed, weir);
+      assertAFreezeIsBrief(bed, weir);
+      assertAKillIsBrief(bed, weir, "a bridge with workers");
+    }
+  }
+
+  @Test
   void aBridgeCarriesOnWhenADaemonOnXdpIsKilled() {
     try (Testbed bed = Testbed.bridged()) {
       Daemon weir = start(bed, "link { lan = \"xdp:lan0\", wan = \"xdp:wan0\" }");

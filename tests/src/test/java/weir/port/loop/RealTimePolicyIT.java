@@ -49,6 +49,17 @@ class RealTimePolicyIT {
   }
 
   @Test
+  void aBusyLoopStillGoesBeforeOrdinaryThreadsUnlessItWasGivenANiceValue() throws Exception {
+    onThisThread("renice -n 0 -p");
+    policy.claim(0);
+    policy.review(SECOND, SECOND);
+    assertThat(onThisThread("renice -n 3 -p")).contains("old priority -10");
+
+    new RealTimePolicy().claim(0);
+    assertThat(onThisThread("renice -n 0 -p")).contains("old priority 3");
+  }
+
+  @Test
   void realTimeLeavesOneCoreToTheJvmsOwnThreads() throws IOException {
     policy.claim(0);
     assertThat(cores()).isEqualTo(all.clearBit(all.getLowestSetBit()));
