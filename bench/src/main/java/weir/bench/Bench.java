@@ -1,6 +1,5 @@
 package weir.bench;
 
-import weir.bench.fleet.FleetBench;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -8,6 +7,7 @@ import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
+import weir.bench.fleet.FleetBench;
 import weir.bench.jmh.JmhCommand;
 import weir.lab.Network;
 import weir.policy.DurationText;
@@ -26,7 +26,9 @@ import weir.policy.DurationText;
       Soak.class,
       Placements.class,
       PlanCosts.class,
-      FleetBench.class, JmhCommand.class,
+      FleetBench.class,
+      FleetChanges.class,
+      JmhCommand.class,
       StressCommand.class
     })
 public final class Bench implements Callable<Integer> {

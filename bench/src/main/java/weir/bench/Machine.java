@@ -62,8 +62,8 @@ final class Machine {
                 Long.parseLong(Files.readString(thread.resolve("schedstat")).split(" ", -1)[0]);
           }
         } catch (IOException hasEnded) {
- // A compiler's thread, which is not wanted.
-}
+          // A compiler's thread, which is not wanted.
+        }
       }
     } catch (IOException e) {
       throw new UncheckedIOException(e);

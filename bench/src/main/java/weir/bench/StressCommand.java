@@ -42,8 +42,7 @@ final class StressCommand implements Callable<Integer> {
     command.addAll(List.of("-cp", System.getProperty("java.class.path"), Main.class.getName()));
     command.addAll(arguments.isEmpty() ? BRIEF : arguments);
     try (Scratch scratch = new Scratch()) {
-      var jcstress =
-          new ProcessBuilder(command).directory(scratch.write("run", "").getParent().toFile());
+      var jcstress = new ProcessBuilder(command).directory(scratch.resolve(".").toFile());
       return jcstress.inheritIO().start().waitFor();
     }
   }

@@ -19,9 +19,15 @@ class WorkerThreadTest {
     "16, 1000, PACKET, 0",
     "16, 10000, XDP, 0"
   })
-  void autoTakesWorkersOnlyForAFastLinkWithCoresToSpare(int cores, int mbps, Port.Kind kind, int workers) {
+  void autoTakesWorkersOnlyForAFastLinkWithCoresToSpare(
+      int cores, int mbps, Port.Kind kind, int workers) {
     var link =
-        new Link(Link.Mode.BRIDGE, new Port(kind, "a"), new Port(kind, "b"), rates(mbps), Link.Overhead.NONE);
+        new Link(
+            Link.Mode.BRIDGE,
+            new Port(kind, "a"),
+            new Port(kind, "b"),
+            rates(mbps),
+            Link.Overhead.NONE);
 
     assertThat(WorkerThread.fitting(link, cores)).isEqualTo(workers);
   }

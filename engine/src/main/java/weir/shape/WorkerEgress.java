@@ -74,7 +74,7 @@ final class WorkerEgress implements Egress {
       }
     }
     int sent = 0; // Told together, so that the cache misses of their counters overlap.
- while (size > 0 && rings[workers[oldest]].hasFate()) {
+    while (size > 0 && rings[workers[oldest]].hasFate()) {
       VerdictRing ring = rings[workers[oldest]];
       DropReason loss = ring.fate();
       pool.releaseRun(ring.collect());

@@ -1,8 +1,5 @@
 package weir.shape;
 
-import weir.frame.Offload;
-import weir.frame.Frame;
-import weir.frame.Frames;
 import static org.assertj.core.api.Assertions.assertThat;
 import static weir.policy.Policies.NO_CAP;
 import static weir.policy.Policies.cap;
@@ -19,6 +16,9 @@ import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.ShrinkingMode;
 import weir.frame.DropReason;
+import weir.frame.Frame;
+import weir.frame.Frames;
+import weir.frame.Offload;
 import weir.policy.Discipline;
 import weir.policy.Group;
 import weir.policy.PerHost;
@@ -37,11 +37,11 @@ import weir.shape.SimulatedLink.TrafficSource;
 /** Reloads, a pool that is too small, port faults and clock jumps, all at once. */
 class AccountingTest {
   private static final int HOSTS_PER_SESSION = 4;
- private static final int SEGMENT_BYTES = 700;
- private static final int HEADER_BYTES = 54;
+  private static final int SEGMENT_BYTES = 700;
+  private static final int HEADER_BYTES = 54;
 
   private int leastPlaces;
- private long offeredSegments;
+  private long offeredSegments;
 
   @Property(tries = 30, seed = "1", shrinking = ShrinkingMode.OFF)
   void afterEveryStepEachFrameIsAccountedForOnce(@ForAll long seed) {
@@ -49,7 +49,7 @@ class AccountingTest {
     leastPlaces = random.nextBoolean() ? 1 : HOSTS_PER_SESSION;
     var link = new SimulatedLink(randomPolicy(random), Shaper.CATCH_UP_NANOS, 200 * 1600);
     link.withWorkers(random.nextInt(3) / 2).wakeLate(() -> random.nextInt(300_000));
- offeredSegments = 0;
+    offeredSegments = 0;
     List<TrafficSource> sources = new ArrayList<>();
     long unread = 0;
 
@@ -60,7 +60,7 @@ class AccountingTest {
         case 2 -> link.egress().become(State.values()[Math.max(0, random.nextInt(-4, 4))]);
         case 3 -> jump(link, sources, random);
         case 8, 9 -> offerSuperFrame(link, random);
- case 4 -> {
+        case 4 -> {
           link.shaper().countUnread(3, DropReason.RECEIVE_OVERRUN);
           unread += 3;
         }
@@ -108,10 +108,13 @@ class AccountingTest {
   private void assertAddsUp(SimulatedLink link, List<TrafficSource> sources, long unread) {
     LinkCounts counts = link.shaper().linkCounts();
     assertThat(counts.receivedFrames())
-        .isEqualTo(unread + offeredSegments + sources.stream().mapToLong(TrafficSource::sentFrames).sum())
+        .isEqualTo(
+            unread + offeredSegments + sources.stream().mapToLong(TrafficSource::sentFrames).sum())
         .isEqualTo(counts.sentFrames() + counts.droppedFrames() + counts.queuedFrames());
     assertThat(counts.sentFrames())
-        .isEqualTo(link.delivered().stream().mapToLong(AccountingTest::segments).sum() + sources.stream().mapToLong(s -> s.departures().size()).sum());
+        .isEqualTo(
+            link.delivered().stream().mapToLong(AccountingTest::segments).sum()
+                + sources.stream().mapToLong(s -> s.departures().size()).sum());
   }
 
   /** Spread over turns, which needs a port that takes frames. */

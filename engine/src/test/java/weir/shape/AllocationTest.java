@@ -1,7 +1,5 @@
 package weir.shape;
 
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.provider.CsvSource;
 import static org.assertj.core.api.Assertions.assertThat;
 import static weir.policy.Policies.cap;
 import static weir.policy.Policies.group;
@@ -13,6 +11,7 @@ import java.lang.management.ManagementFactory;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.List;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 import weir.frame.Burst;
@@ -70,7 +69,8 @@ class AllocationTest {
             new RecordingEgress(frame -> {}),
             Shaper.CATCH_UP_NANOS,
             0);
-    SimulatedWorkers workers = hasWorkers ? new SimulatedWorkers(shaper, List.of(new RecordingEgress(frame -> {}))) : null;
+    SimulatedWorkers workers =
+        hasWorkers ? new SimulatedWorkers(shaper, List.of(new RecordingEgress(frame -> {}))) : null;
     var threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
 
     // The JVM itself allocates now and then as it compiles, so one clean round is the proof.

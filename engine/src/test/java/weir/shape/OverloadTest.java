@@ -1,25 +1,25 @@
 package weir.shape;
 
-import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.ParameterizedTest;
-import weir.policy.Discipline;
-import weir.policy.Share;
-import weir.policy.Session;
-import weir.policy.Policy;
-import java.util.stream.Stream;
-import java.util.stream.IntStream;
-import static weir.policy.Policies.share;
-import static weir.policy.Policies.NO_CAP;
 import static org.assertj.core.api.Assertions.assertThat;
+import static weir.policy.Policies.NO_CAP;
 import static weir.policy.Policies.cap;
 import static weir.policy.Policies.policy;
 import static weir.policy.Policies.session;
+import static weir.policy.Policies.share;
 
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import weir.frame.Burst;
 import weir.frame.DropReason;
 import weir.frame.Frame;
 import weir.frame.Frames;
+import weir.policy.Discipline;
+import weir.policy.Policy;
+import weir.policy.Session;
+import weir.policy.Share;
 import weir.shape.SimulatedLink.TrafficSource;
 
 class OverloadTest {
@@ -57,8 +57,11 @@ class OverloadTest {
   /** The loop can send 250,000 frames a second. That fills the slower link, but not the faster. */
   @ParameterizedTest
   @CsvSource({"20, WF2Q_M", "1000, WF2Q_M", "1000, DUAL_RATE"})
-  void aFloodAtThousandsOfSessionsCostsACustomerWithinItsMinimumNothing(int linkMbps, Discipline discipline) {
-    var loop = new SlowLoop(crowdBeside(share(2, NO_CAP, 1), linkMbps).withDiscipline(discipline), 12 << 20);
+  void aFloodAtThousandsOfSessionsCostsACustomerWithinItsMinimumNothing(
+      int linkMbps, Discipline discipline) {
+    var loop =
+        new SlowLoop(
+            crowdBeside(share(2, NO_CAP, 1), linkMbps).withDiscipline(discipline), 12 << 20);
 
     loop.run(4_000, 600_000, 1_000);
 

@@ -63,7 +63,7 @@ public final class SimulatedLink {
     Plan plan = Plan.compile(policy, Tree.USUAL_FRAME_BYTES);
     ByteBuffer pool = ByteBuffer.allocate(poolBytes);
     shaper = new Shaper(plan, direction, pool, egress, catchUpNanos, START_NANOS);
-    withWorkers(Integer.getInteger("weir.workers", 0));
+    withWorkers(Integer.getInteger("weir.simulated.workers", 0));
   }
 
   /** Before the first frame. {@link #egress} is then the first worker's. */

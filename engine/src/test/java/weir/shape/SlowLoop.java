@@ -65,7 +65,7 @@ final class SlowLoop {
       }
       long dueFrames = Math.min(nowNanos, 1_000_000_000) * bystanderFramesPerSecond / 1_000_000_000;
       while (bystanderFrames < dueFrames) {
-        arrive(-++bystanderFrames * 1_000_000_000L / bystanderFramesPerSecond);
+        arrive(- ++bystanderFrames * 1_000_000_000L / bystanderFramesPerSecond);
       }
       turn();
     }

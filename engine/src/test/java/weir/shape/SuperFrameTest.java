@@ -1,16 +1,12 @@
 package weir.shape;
 
+import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 import static weir.policy.Policies.NO_CAP;
-import static weir.policy.Policies.share;
-import weir.frame.DropReason;
-import weir.policy.Discipline;
-import org.junit.jupiter.params.provider.EnumSource;
-import org.junit.jupiter.params.provider.CsvSource;
-import static org.assertj.core.api.Assertions.assertThat;
 import static weir.policy.Policies.cap;
 import static weir.policy.Policies.policy;
 import static weir.policy.Policies.session;
+import static weir.policy.Policies.share;
 
 import java.util.ArrayList;
 import java.util.HexFormat;
@@ -18,14 +14,18 @@ import java.util.List;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import weir.frame.Burst;
 import weir.frame.Checksum;
+import weir.frame.DropReason;
 import weir.frame.Frame;
 import weir.frame.Frames;
 import weir.frame.Headers;
 import weir.frame.Offload;
 import weir.frame.Segmenter;
+import weir.policy.Discipline;
 import weir.shape.SimulatedLink.TrafficSource;
 
 class SuperFrameTest {
@@ -85,7 +85,8 @@ class SuperFrameTest {
   @ParameterizedTest
   @CsvSource({"192.0.2.1, 0", "2001:db8::1, 0", "192.0.2.1, 2"})
   void aCappedSessionsSegmentsLeaveInRunsThatTheKernelWouldCutAlike(String address, int workers) {
-    SimulatedLink link = RatesTest.lateLink(policy(10_000, session("a", address, cap(500)))).withWorkers(workers);
+    SimulatedLink link =
+        RatesTest.lateLink(policy(10_000, session("a", address, cap(500)))).withWorkers(workers);
     String far = address.contains(":") ? "2001:db8::9" : "203.0.113.1";
     List<List<String>> expected = List.of(new ArrayList<>(), new ArrayList<>());
     var random = new Random(1);
@@ -154,7 +155,11 @@ class SuperFrameTest {
     link.wakeLate(() -> 60_000);
 
     for (int i = 0; i < 200; i++) {
-      link.offer(Frames.tcp("203.0.113.1", "192.0.2.1").ports(i % 4, 80).payload(new byte[SEGMENTS * 1460]).superFrame(1460));
+      link.offer(
+          Frames.tcp("203.0.113.1", "192.0.2.1")
+              .ports(i % 4, 80)
+              .payload(new byte[SEGMENTS * 1460])
+              .superFrame(1460));
     }
     link.runFor(1);
 
@@ -184,12 +189,17 @@ class SuperFrameTest {
   void codelDropsOrMarksOneSegmentAtATime(int ecn) {
     SimulatedLink link = idleLink(400);
     for (int i = 0; i < 180; i++) {
-      link.offer(Frames.tcp("203.0.113.1", "192.0.2.1").ecn(ecn).payload(new byte[SEGMENTS * 1460]).superFrame(1460));
+      link.offer(
+          Frames.tcp("203.0.113.1", "192.0.2.1")
+              .ecn(ecn)
+              .payload(new byte[SEGMENTS * 1460])
+              .superFrame(1460));
     }
     link.runFor(1);
 
     long dropped = link.shaper().linkCounts().droppedFrames(DropReason.CODEL);
-    List<Frame> marked = link.delivered().stream().filter(f -> (f.buffer().get(15) & 3) == 3).toList();
+    List<Frame> marked =
+        link.delivered().stream().filter(f -> (f.buffer().get(15) & 3) == 3).toList();
     assertThat(ecn == 0 ? dropped : marked.size()).isOne();
     assertThat(dropped + marked.size()).isOne();
     assertThat(marked).allMatch(frame -> frame.lengthBytes() == 1514);
@@ -198,7 +208,9 @@ class SuperFrameTest {
 
   /** Under the schedulers that go by weights, at every moment and not just in the end. */
   @ParameterizedTest
-  @EnumSource(names = {"FIFO", "A_PEQ"}, mode = EnumSource.Mode.EXCLUDE)
+  @EnumSource(
+      names = {"FIFO", "A_PEQ"},
+      mode = EnumSource.Mode.EXCLUDE)
   void superFramesGetNoMoreThanTheirShareOfAFullLink(Discipline discipline) {
     SimulatedLink link =
         RatesTest.lateLink(

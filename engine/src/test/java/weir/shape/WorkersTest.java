@@ -30,7 +30,9 @@ class WorkersTest {
   void flowsOverManyWorkersKeepTheirOrderAndTheirSessionsRatesWithThePoolFull() {
     var link = new SimulatedLink(THREE_SESSIONS, Shaper.CATCH_UP_NANOS, 1 << 20).withWorkers(3);
     List<TrafficSource> flows =
-        IntStream.range(0, 18).mapToObj(i -> link.send("192.0.2." + (1 + i % 3), 8_000_000, 900)).toList();
+        IntStream.range(0, 18)
+            .mapToObj(i -> link.send("192.0.2." + (1 + i % 3), 8_000_000, 900))
+            .toList();
 
     link.runFor(3);
 

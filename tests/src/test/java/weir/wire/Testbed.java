@@ -32,7 +32,9 @@ public final class Testbed implements AutoCloseable {
 
   /** {@code -Dweir.workers=2} runs every test with that many. */
   private static final String WORKERS =
-      System.getProperty("weir.workers") == null ? "" : ", link.workers = " + System.getProperty("weir.workers");
+      System.getProperty("weir.workers") == null
+          ? ""
+          : ", link.workers = " + System.getProperty("weir.workers");
 
   private final Scratch scratch = new Scratch();
   private final Network network;
@@ -94,7 +96,8 @@ public final class Testbed implements AutoCloseable {
   /** Writes the configuration file, for a start or a reload. */
   public Path configure(String configuration) {
     return scratch.write(
-        CONFIGURATION, ports + ", " + Daemon.privateFiles(scratch) + WORKERS + "\n" + configuration);
+        CONFIGURATION,
+        ports + ", " + Daemon.privateFiles(scratch) + WORKERS + "\n" + configuration);
   }
 
   public Path configurationFile() {
