@@ -14,7 +14,7 @@ import weir.policy.Tree;
  * takes, those with a backlog first.
  */
 final class Handover extends Transition {
-  private static final int NODES_PER_TURN = 1_024;
+  private static final int NODES_PER_TURN = 256;
 
   private final Dispatcher dispatcher;
   private final NodeMap map;

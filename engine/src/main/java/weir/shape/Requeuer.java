@@ -21,8 +21,8 @@ import weir.queue.Queues;
  * <p>Unless its name says otherwise, a node here has its old number.
  */
 final class Requeuer {
-  /** In frames classified or moved: some tenths of a millisecond. */
-  static final int WORK_PER_TURN = 512;
+  /** In frames classified or moved: a tenth of a millisecond, or one or two in cold code. */
+  static final int WORK_PER_TURN = 128;
 
   /** Passing over this many idle nodes counts as one frame. */
   private static final int IDLE_NODES_PER_WORK = 32;
