@@ -27,6 +27,9 @@ import weir.fleet.share.PeerReport.Receipt;
 public final class CapAllocator {
   public static final long ROUND_NANOS = 200_000_000;
 
+  /** Their books take some 150 MB. Any further cap stays split evenly. */
+  static final int MAX_SHARED_CAPS = 400_000;
+
   private final Map<CapKey, SharedCap> caps = new HashMap<>();
   private final Map<String, PeerLink> links = new LinkedHashMap<>();
   private final Lending lending = new Lending();
@@ -109,9 +112,8 @@ public final class CapAllocator {
             (use.sent() + Math.min(use.queued(), 2 * use.frame())) * Split.WHOLE, nodes);
   }
 
-  public SharedCap open(CapKey key) {
-    SharedCap cap = caps.get(key);
-    if (cap == null) {
+  /** Null if there are too many. */
+ public @Nullable SharedCap open(CapKey key) { SharedCap cap = caps.get(key); if (cap == null && caps.size() < MAX_SHARED_CAPS) {
       cap = new SharedCap(key);
       caps.put(key, cap);
       unsettle(cap);

@@ -104,14 +104,14 @@ final class NeedEstimate {
     isHeld = heldRounds == HELD_ROUNDS || (isHeld && heldRounds > 0);
   }
 
-  /** One slow round is often the machine's, so the mean falls fast only after two. */
+  /** One slow round is often the machine's doing, so the mean falls only with the second. */
   private void follow(RoundUse use) {
     double noise = noise(use);
     double recent = Math.max(use.sent(), lastSent);
     if (recent == 0 || use.sent() > mean + noise || recent < mean - noise || need >= 1) {
       mean = use.sent();
-    } else {
-      mean += SMOOTHING * (use.sent() - mean);
+    } else if (use.sent() > Math.min(mean, lastSent) - noise / 3) {
+ mean += SMOOTHING * (use.sent() - mean);
     }
     lastSent = use.sent();
   }

@@ -60,6 +60,14 @@ class CapEnforcerTest {
   }
 
   @Test
+  void oneSlowRoundDoesNotLowerASteadyFlowsNeed() {
+    var estimate = new NeedEstimate();
+    for (double sent : new double[] {0.2, 0.2, 0.2, 0.13, 0.2}) {
+      assertThat(estimate.update(new RoundUse(sent, 0, 0.001), 0.21, true)).isBetween(0.2, 0.21);
+    }
+  }
+
+  @Test
   void aGroupsCapHoldsForMembersOnDifferentNodes() {
     start(
         "groups = [{ name = tower, max = 10mbit }]",
