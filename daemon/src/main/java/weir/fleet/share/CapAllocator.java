@@ -113,7 +113,9 @@ public final class CapAllocator {
   }
 
   /** Null if there are too many. */
- public @Nullable SharedCap open(CapKey key) { SharedCap cap = caps.get(key); if (cap == null && caps.size() < MAX_SHARED_CAPS) {
+  public @Nullable SharedCap open(CapKey key) {
+    SharedCap cap = caps.get(key);
+    if (cap == null && caps.size() < MAX_SHARED_CAPS) {
       cap = new SharedCap(key);
       caps.put(key, cap);
       unsettle(cap);

@@ -111,7 +111,7 @@ final class NeedEstimate {
     if (recent == 0 || use.sent() > mean + noise || recent < mean - noise || need >= 1) {
       mean = use.sent();
     } else if (use.sent() > Math.min(mean, lastSent) - noise / 3) {
- mean += SMOOTHING * (use.sent() - mean);
+      mean += SMOOTHING * (use.sent() - mean);
     }
     lastSent = use.sent();
   }

@@ -53,6 +53,7 @@ function showStatus(status) {
     count(status.sessions, "session"),
     status.hosts && count(status.hosts, "host"),
     status.overrides && count(status.overrides, "override"),
+    status.fleet && `${plain(status.fleet.node)} of ${plain(status.fleet.name)}: caps shown are this node's parts`,
     status.rate_cause && `link rate: ${plain(status.rate_cause.text)}`,
   ].filter(Boolean).join(" · "));
   setText(byId("version"), `Weir ${status.version}, running for ${age(status.uptime_seconds)}`);

@@ -97,7 +97,7 @@ class CapEnforcerTest {
     start("", HALLS);
     TrafficSource neighbour = edges.get(1).down.send("198.51.100.2", 12_000_000, 1_000);
     send(0, "198.51.100.1", 12);
-    runFor(2.5);
+    runFor(2.55); // The host comes to the other node just after a round there.
     assertThat(lastSecondMbps()).isBetween(9.85, 10.02);
 
     send(1, "198.51.100.1", 12);

@@ -75,6 +75,9 @@ public final class Sheet {
             Wording.count(status.sessions(), "session"),
             Wording.count(status.hosts(), "host"),
             Wording.count(status.overrides(), "override")));
+    if (status.fleet() != null) {
+      title.append(", this node's parts of caps");
+    }
     if (!status.warnings().isEmpty()) {
       title.append(", ").append(Wording.count(status.warnings().size(), "warning"), Cells.NOTICE);
     }
