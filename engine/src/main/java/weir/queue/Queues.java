@@ -325,9 +325,11 @@ public final class Queues implements Heads {
         : 0;
   }
 
-  void onGrown(SessionQueue queue, int segments) {
+  void onGrown(SessionQueue queue, int segments, boolean wasEmpty) {
     frames += segments;
-    backlogged.add(queue.session);
+    if (wasEmpty) {
+      backlogged.add(queue.session);
+    }
     store.longest.onGrown(queue);
   }
 

@@ -163,6 +163,7 @@ abstract class SessionQueue extends FrameList {
   }
 
   final void countIn(int frame) {
+    boolean wasEmpty = cells == 0;
     backlogBytes += pool.costBytes(frame);
     cells += FramePool.cellsFor(pool.lengthBytes(frame));
     int segments = pool.segments(frame);
@@ -170,7 +171,7 @@ abstract class SessionQueue extends FrameList {
     if (whole != null) {
       whole.countIn(frame);
     } else {
-      owner().onGrown(this, segments);
+      owner().onGrown(this, segments, wasEmpty);
     }
   }
 

@@ -79,17 +79,16 @@ final class DualRate extends HierarchicalScheduler<DualRate.DualRateNode, RateCl
 
   @Override
   protected void leave(DualRateNode child) {
-    child.ring.remove(child.id);
+    if (child.ring.remove(child.id)) {
+      child.level.onFirstSlotChanged();
+    }
   }
 
   @Override
   protected int choose(RateClasses level, long nowNanos) {
     level.finishSending();
     CalendarQueue ring = level.mostUrgent();
-    while (ring == null) {
-      level.jumpToFirstSlot();
-      ring = level.mostUrgent();
-    }
+
     DualRateNode child = nodes[ring.first()];
     if (child.startTag - ring.firstSlotStart() >= ring.width()) {
       requeue(child); // It was filed early, after a frame far above the usual size.
@@ -110,11 +109,11 @@ final class DualRate extends HierarchicalScheduler<DualRate.DualRateNode, RateCl
   @Override
   protected void requeue(DualRateNode child) {
     CalendarQueue ring = child.ring;
-    if (ring.width() == slotTicks(child.frameTicks)) {
-      ring.move(child.id, child.startTag);
-    } else {
-      ring.remove(child.id);
+    if (ring.width() != slotTicks(child.frameTicks)) {
+      leave(child);
       add(child);
+    } else if (ring.move(child.id, child.startTag)) {
+      child.level.onFirstSlotChanged();
     }
   }
 
@@ -123,6 +122,8 @@ final class DualRate extends HierarchicalScheduler<DualRate.DualRateNode, RateCl
     if (!ring.equals(child.ring)) { // Storing a reference costs a garbage collector's barrier.
       child.ring = ring;
     }
-    ring.add(child.id, child.startTag);
+    if (ring.add(child.id, child.startTag)) {
+      child.level.onFirstSlotChanged();
+    }
   }
 }

@@ -22,6 +22,11 @@ final class RateClasses extends ServiceTime {
   private long widths;
   private int children;
 
+  /** The last choice. It stands until a first slot changes, or until the next one starts. */
+  private @Nullable CalendarQueue chosen;
+
+  private long chosenUntilTicks;
+
   RateClasses(int frameBytes, int children, CalendarQueue.Links links) {
     super(frameBytes);
     this.links = links;
@@ -55,28 +60,39 @@ final class RateClasses extends ServiceTime {
   }
 
   /** Of the classes whose first slot has started, the one with the earliest deadline. */
-  @Nullable CalendarQueue mostUrgent() {
-    CalendarQueue best = null;
-    long leastTicksLeft = Long.MAX_VALUE;
-    for (int i = 0, count = Long.bitCount(widths); i < count; i++) {
-      CalendarQueue ring = rings[i];
-      long ticksLeft = deadline(ring) - ticks;
-      if (!ring.isEmpty() && ring.firstSlotStart() - ticks <= 0 && ticksLeft < leastTicksLeft) {
-        best = ring;
-        leastTicksLeft = ticksLeft;
-      }
-    }
-    return best;
+  CalendarQueue mostUrgent() {
+    CalendarQueue ring = chosen;
+    return ring != null && ticks - chosenUntilTicks < 0 ? ring : choose();
   }
 
-  void jumpToFirstSlot() {
-    long leastTicks = Long.MAX_VALUE;
+  void onFirstSlotChanged() {
+    chosen = null;
+  }
+
+  private CalendarQueue choose() {
+    CalendarQueue best = null;
+    long leastTicksLeft = Long.MAX_VALUE;
+    long ticksToNextStart = 1L << 62;
     for (int i = 0, count = Long.bitCount(widths); i < count; i++) {
-      if (!rings[i].isEmpty()) {
-        leastTicks = Math.min(leastTicks, rings[i].firstSlotStart() - ticks);
+      CalendarQueue ring = rings[i];
+      if (ring.isEmpty()) {
+        continue;
+      }
+      long ticksToStart = ring.firstSlotStart() - ticks;
+      if (ticksToStart > 0) {
+        ticksToNextStart = Math.min(ticksToNextStart, ticksToStart);
+      } else if (deadline(ring) - ticks < leastTicksLeft) {
+        best = ring;
+        leastTicksLeft = deadline(ring) - ticks;
       }
     }
-    ticks += leastTicks;
+    if (best == null) {
+      ticks += ticksToNextStart; // Jump rather than idle.
+      return choose();
+    }
+    chosen = best;
+    chosenUntilTicks = ticks + ticksToNextStart;
+    return best;
   }
 
   static long deadline(CalendarQueue ring) {

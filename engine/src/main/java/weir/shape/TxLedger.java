@@ -1,5 +1,6 @@
 package weir.shape;
 
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import weir.frame.DropReason;
 import weir.frame.Egress;
@@ -17,18 +18,15 @@ final class TxLedger implements Egress.Receipts {
   /** How soon to try again when the egress will not take more. */
   static final long RETRY_NANOS = 100_000;
 
+  /** A power of two. */
   private static final int CAPACITY = Egress.MAX_PENDING_FRAMES;
 
   private final FramePool pool;
   private final RunReader reader;
   private final TxBatch batch;
   private final LinkCounters link;
-  private final int[] nodes = new int[CAPACITY];
-  private final int[] segments = new int[CAPACITY];
-  private final int[] wireBytes = new int[CAPACITY];
-  private final int[] costsBytes = new int[CAPACITY];
-  private final boolean[] isControl = new boolean[CAPACITY];
-  private final long[] delaysNanos = new long[CAPACITY];
+  private final Offered[] offered =
+      Stream.generate(Offered::new).limit(CAPACITY).toArray(Offered[]::new);
   private Egress egress;
   private @Nullable WorkerEgress workers;
   private PolicyState state;
@@ -37,6 +35,16 @@ final class TxLedger implements Egress.Receipts {
   private int size;
   private long pendingSegments;
   private boolean hasLent;
+
+  /** A frame or run that the egress has taken, and has yet to give a receipt for. */
+  private static final class Offered {
+    int node;
+    int segments;
+    int wireBytes;
+    int costBytes;
+    long delayNanos;
+    boolean isControl;
+  }
 
   TxLedger(Egress egress, FramePool pool, LinkCounters link, PolicyState state) {
     this.pool = pool;
@@ -83,8 +91,9 @@ final class TxLedger implements Egress.Receipts {
 
   /** The frame counts for its session, and as control traffic too. */
   void sendControl(int node, Frame frame, int costBytes) {
-    int slot = (oldest + size) % CAPACITY;
-    isControl[slot] = note(egress.offer(frame), node, 1, frame.lengthBytes(), costBytes, 0);
+    if (note(egress.offer(frame), node, 1, frame.lengthBytes(), costBytes, 0)) {
+      offered(size - 1).isControl = true;
+    }
   }
 
   /** The super-frame is only lent, and its bytes must last until {@link #recallLent}. */
@@ -145,9 +154,10 @@ final class TxLedger implements Egress.Receipts {
   }
 
   private boolean makeRoomInEgress(long nowNanos) {
-    if (!hasRoom()) {
-      flushEgress(nowNanos);
+    if (hasRoom()) {
+      return true;
     }
+    flushEgress(nowNanos);
     return hasRoom();
   }
 
@@ -163,13 +173,13 @@ final class TxLedger implements Egress.Receipts {
       state.drop(node, segmentCount, refusal);
       return false;
     }
-    int slot = (oldest + size++) % CAPACITY;
-    nodes[slot] = node;
-    segments[slot] = segmentCount;
-    wireBytes[slot] = bytesOnWire;
-    delaysNanos[slot] = delayNanos;
-    costsBytes[slot] = costBytes;
-    isControl[slot] = false;
+    Offered entry = offered(size++);
+    entry.node = node;
+    entry.segments = segmentCount;
+    entry.wireBytes = bytesOnWire;
+    entry.costBytes = costBytes;
+    entry.delayNanos = delayNanos;
+    entry.isControl = false;
     pendingSegments += segmentCount;
     return true;
   }
@@ -194,41 +204,42 @@ final class TxLedger implements Egress.Receipts {
     state = transition.next;
     batch.renumber(transition);
     for (int i = 0; i < size; i++) {
-      int slot = (oldest + i) % CAPACITY;
-      nodes[slot] = transition.nextNode(nodes[slot]);
+      offered(i).node = transition.nextNode(offered(i).node);
     }
   }
 
   @Override
   public void onSent(int frames) {
+    CounterTable counters = state.counters;
     for (int i = 0; i < frames; i++) {
-      int slot = removeOldest();
-      link.addSent(segments[slot], wireBytes[slot], costsBytes[slot]);
-      state.counters.addSent(
-          nodes[slot], segments[slot], wireBytes[slot], costsBytes[slot], delaysNanos[slot]);
-      if (isControl[slot]) {
-        state.counters.addSent(
-            state.counters.controlNode(), 1, wireBytes[slot], costsBytes[slot], 0);
+      Offered sent = removeOldest();
+      link.addSent(sent.segments, sent.wireBytes, sent.costBytes);
+      counters.addSent(sent.node, sent.segments, sent.wireBytes, sent.costBytes, sent.delayNanos);
+      if (sent.isControl) {
+        counters.addSent(counters.controlNode(), 1, sent.wireBytes, sent.costBytes, 0);
       }
     }
   }
 
   @Override
   public void onLost(DropReason reason) {
-    int slot = removeOldest();
-    state.drop(nodes[slot], segments[slot], reason);
+    Offered lost = removeOldest();
+    state.drop(lost.node, lost.segments, reason);
   }
 
   private boolean hasRoom() {
     return size < CAPACITY && egress.hasRoom();
   }
 
-  private int removeOldest() {
+  private Offered offered(int afterOldest) {
+    return offered[(oldest + afterOldest) & (CAPACITY - 1)];
+  }
+
+  private Offered removeOldest() {
     assert size > 0 : "a receipt for a frame that was never offered";
-    int slot = oldest;
-    oldest = (oldest + 1) % CAPACITY;
-    size--;
-    pendingSegments -= segments[slot];
-    return slot;
+    Offered entry = offered(0);
+    oldest = --size == 0 ? 0 : oldest + 1; // Starting again keeps those in use in the cache.
+    pendingSegments -= entry.segments;
+    return entry;
   }
 }

@@ -16,8 +16,7 @@ public final class CalendarQueue {
   private static final int TURNS_PER_RESTART = 512;
 
   private final int[] heads = new int[SLOTS];
-  private final int[] next;
-  private final int[] previous;
+  private final int[] links;
   private final byte[] slots;
   private int widthBits;
   private long occupied;
@@ -31,13 +30,13 @@ public final class CalendarQueue {
 
   /** The circular lists of any number of rings. A node is in at most one of them. */
   public static final class Links {
-    private final int[] next;
-    private final int[] previous;
+    /** For each node the next and then the previous, so that both are in one cache line. */
+    private final int[] links;
+
     private final byte[] slots;
 
     public Links(int nodeCount) {
-      next = new int[nodeCount];
-      previous = new int[nodeCount];
+      links = new int[2 * nodeCount];
       slots = new byte[nodeCount];
     }
 
@@ -48,8 +47,7 @@ public final class CalendarQueue {
 
   public CalendarQueue(int widthBits, Links links) {
     this.widthBits = widthBits;
-    next = links.next;
-    previous = links.previous;
+    this.links = links.links;
     slots = links.slots;
   }
 
@@ -79,9 +77,11 @@ public final class CalendarQueue {
     return firstSlotStart;
   }
 
-  public void add(int node, long time) {
+  /** Returns whether the first slot is now another. */
+  public boolean add(int node, long time) {
     long start = time & -width();
-    if (isEmpty() || start - firstSlotStart < 0) {
+    boolean isFirst = isEmpty() || start - firstSlotStart < 0;
+    if (isFirst) {
       firstSlotStart = start;
     }
     long slotsAhead = Math.min((start - firstSlotStart) >> widthBits, SLOTS - 1);
@@ -93,35 +93,38 @@ public final class CalendarQueue {
       heads[slot] = node;
       link(node, node);
     } else {
-      link(previous[heads[slot]], node);
+      link(previous(heads[slot]), node);
       link(node, heads[slot]);
     }
+    return isFirst;
   }
 
-  /** The same as removing the node and adding it. */
-  public void move(int node, long time) {
+  /** Removes the node and adds it. Returns whether the first slot may now be another. */
+  public boolean move(int node, long time) {
     int slot = slotOf(firstSlotStart);
     if (heads[slot] == node && (time & -width()) == firstSlotStart) {
-      heads[slot] = next[node]; // The list is circular, so it is now the last.
-    } else {
-      remove(node);
-      add(node, time);
+      heads[slot] = next(node); // The list is circular, so it is now the last.
+      return false;
     }
+    boolean hasEmptiedSlot = remove(node);
+    return add(node, time) || hasEmptiedSlot;
   }
 
-  public void remove(int node) {
-    int slot = slots[node];
-
-    if (next[node] != node) {
-      link(previous[node], next[node]);
+  /** Returns whether that has emptied a slot. */
+  public boolean remove(int node) {
+    int after = next(node);
+    int slot = heads[slotOf(firstSlotStart)] == node ? slotOf(firstSlotStart) : slots[node];
+    if (after != node) {
+      link(previous(node), after);
       if (heads[slot] == node) {
-        heads[slot] = next[node];
+        heads[slot] = after;
       }
-    } else {
-      occupied &= ~(1L << slot);
-      long fromFirst = Long.rotateRight(occupied, slotOf(firstSlotStart));
-      firstSlotStart += (long) Long.numberOfTrailingZeros(fromFirst) << widthBits;
+      return false;
     }
+    occupied &= ~(1L << slot);
+    long fromFirst = Long.rotateRight(occupied, slotOf(firstSlotStart));
+    firstSlotStart += (long) Long.numberOfTrailingZeros(fromFirst) << widthBits;
+    return true;
   }
 
   /**
@@ -130,23 +133,31 @@ public final class CalendarQueue {
    */
   public void foresee(Lookahead lookahead, int lineNodes) {
     if (--turnsToRestart > 0 && foreseenSlotStart == firstSlotStart) {
-      foreseen = next[foreseen];
+      foreseen = next(foreseen);
       lookahead.add(foreseen);
     } else if (lookahead.isFor(lineNodes)) {
       int first = first();
       foreseen = first;
       foreseenSlotStart = firstSlotStart;
-      for (int i = 0; i < FORESEEN_AHEAD && next[foreseen] != first; i++) {
-        foreseen = next[foreseen];
+      for (int i = 0; i < FORESEEN_AHEAD && next(foreseen) != first; i++) {
+        foreseen = next(foreseen);
         lookahead.add(foreseen);
       }
-      turnsToRestart = next[foreseen] == first ? 0 : TURNS_PER_RESTART;
+      turnsToRestart = next(foreseen) == first ? 0 : TURNS_PER_RESTART;
     }
   }
 
   private void link(int before, int after) {
-    next[before] = after;
-    previous[after] = before;
+    links[2 * before] = after;
+    links[2 * after + 1] = before;
+  }
+
+  private int next(int node) {
+    return links[2 * node];
+  }
+
+  private int previous(int node) {
+    return links[2 * node + 1];
   }
 
   private int slotOf(long time) {

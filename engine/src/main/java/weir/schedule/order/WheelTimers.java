@@ -32,24 +32,16 @@ public final class WheelTimers implements Timers {
   public void park(int node, long untilNanos) {
     int bits = widthBits[node];
     CalendarQueue ring = ringsByWidthBits[bits];
-    ring.add(node, untilNanos + ring.width() - 1);
-    occupiedRings |= 1L << bits;
-    consider(bits);
+    if (ring.add(node, untilNanos + ring.width() - 1)) {
+      occupiedRings |= 1L << bits;
+      consider(bits);
+    }
   }
 
   @Override
   public void cancel(int node) {
-    int bits = widthBits[node];
-    CalendarQueue ring = ringsByWidthBits[bits];
-    ring.remove(node);
-    if (ring.isEmpty()) {
-      occupiedRings &= ~(1L << bits);
-    }
-    if (bits == earliestRing && (ring.isEmpty() || ring.firstSlotStart() != earliestNanos)) {
-      earliestNanos = NEVER;
-      for (long rest = occupiedRings; rest != 0; rest &= rest - 1) {
-        consider(Long.numberOfTrailingZeros(rest));
-      }
+    if (ringsByWidthBits[widthBits[node]].remove(node)) {
+      onSlotEmptied(widthBits[node]);
     }
   }
 
@@ -58,15 +50,30 @@ public final class WheelTimers implements Timers {
     if (earliestNanos > nowNanos) {
       return Scheduler.NONE;
     }
-    ringsByWidthBits[earliestRing].foresee(lookahead, widthBits.length);
-    int node = ringsByWidthBits[earliestRing].first();
-    cancel(node);
+    CalendarQueue ring = ringsByWidthBits[earliestRing];
+    ring.foresee(lookahead, widthBits.length);
+    int node = ring.first();
+    if (ring.remove(node)) {
+      onSlotEmptied(earliestRing);
+    }
     return node;
   }
 
   @Override
   public long earliestNanos() {
     return earliestNanos;
+  }
+
+  private void onSlotEmptied(int bits) {
+    if (ringsByWidthBits[bits].isEmpty()) {
+      occupiedRings &= ~(1L << bits);
+    }
+    if (bits == earliestRing) {
+      earliestNanos = NEVER;
+      for (long rest = occupiedRings; rest != 0; rest &= rest - 1) {
+        consider(Long.numberOfTrailingZeros(rest));
+      }
+    }
   }
 
   private void consider(int bits) {

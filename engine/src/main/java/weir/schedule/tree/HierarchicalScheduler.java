@@ -141,7 +141,11 @@ public abstract class HierarchicalScheduler<N extends ChildNode, L extends Level
     long nowNanos = elapsedNanos(linkNanos);
     N node = borrow(session, nowNanos);
     node.work += backlogBytes;
-    propagate(node, nowNanos);
+    if (node.state == SchedulerNode.IDLE) {
+      propagate(node, nowNanos);
+    } else if (node.state == SchedulerNode.READY && onHeadChanged(node)) {
+      propagate(nodes[node.parent], nowNanos);
+    }
   }
 
   @Override
