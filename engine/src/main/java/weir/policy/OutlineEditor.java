@@ -170,7 +170,7 @@ final class OutlineEditor {
 
   /** Numbering anew is quicker for very many places, and is how unused runs are swept out. */
   private boolean admitsPlaces(int count) {
-    keepsNumbers = false; // The shapers cannot yet follow.
+
     changedPlaces += keepsNumbers ? 1 + count : 0;
     keepsNumbers &=
         changedPlaces <= MAX_RELOADED_CHANGES

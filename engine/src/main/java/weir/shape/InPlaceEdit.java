@@ -4,7 +4,12 @@ import static weir.policy.Outline.NO_NODE;
 
 import java.util.Arrays;
 import java.util.Comparator;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
+import weir.classify.HostTable;
+import weir.policy.Outline;
+import weir.policy.Prefix;
+import weir.policy.Selector;
 import weir.policy.Tree;
 import weir.schedule.Scheduler;
 
@@ -26,6 +31,9 @@ final class InPlaceEdit extends Transition {
 
   private final long[] leavingBytes;
 
+  /** The places of hosts that come back from sessions of their own, where they did not rest. */
+  private final int[] resumedPlaces;
+
   private InPlaceEdit(
       PolicyState state, Plan plan, Runnable queuesChange, Scheduler.Change schedulerChange) {
     super(state, state, plan);
@@ -45,6 +53,11 @@ final class InPlaceEdit extends Transition {
             .mapToInt(Integer::intValue)
             .toArray();
     leavingBytes = new long[leaving.length];
+    resumedPlaces =
+        Arrays.stream(leaving)
+            .filter(node -> oldTree.isSession(node) && !tree.has(node))
+            .flatMap(this::placesOfHostsIn)
+            .toArray();
     Arrays.stream(nodes).filter(oldTree::isSession).forEach(unchecked::set);
   }
 
@@ -68,15 +81,48 @@ final class InPlaceEdit extends Transition {
   void begin(long nowNanos) {
     recount();
     next.enforce(plan);
+    next.enforce(counts.tables);
     queuesChange.run();
     policersChange.apply(nowNanos);
     schedulerChange.apply(next.pacer.eventNanos());
+    for (int place : resumedPlaces) {
+      next.scheduler.forfeitBurst(place, next.pacer.eventNanos());
+    }
   }
 
   @Override
   int nextNode(int previousNode) {
     return tree.has(previousNode) || previousNode >= next.counters.capacity()
         ? previousNode
+        : NO_NODE;
+  }
+
+  private IntStream placesOfHostsIn(int removedNode) {
+    Outline outline = previousPlan.outline();
+    if (outline.kind(removedNode) != Outline.Kind.SESSION) {
+      return IntStream.empty();
+    }
+    return outline.session(removedNode).selectors().stream()
+        .mapToInt(selector -> placeOf(selector, oldTree.parent(removedNode)))
+        .filter(tree::isSession);
+  }
+
+  private int placeOf(Selector selector, int parent) {
+    Prefix address = null;
+    int owner = parent;
+    if (selector instanceof Selector.HostOfParent host) {
+      address = host.address();
+    } else if (selector instanceof Selector.Ip ip) {
+      address = ip.prefix();
+      owner = plan.classifier().explain(address, ip.inVlan()).node();
+    }
+    HostTable hosts = previous.hostTable(owner);
+    long nowNanos = previous.pacer.turnNanos();
+    if (hosts != null && address != null) {
+      return hosts.nodeOfAddress(address, nowNanos);
+    }
+    return hosts != null && selector instanceof Selector.HostOfParent host
+        ? hosts.nodeOfMac(host.mac(), nowNanos)
         : NO_NODE;
   }
 

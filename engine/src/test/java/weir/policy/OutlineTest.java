@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static weir.policy.Policies.cap;
 import static weir.policy.Policies.group;
+import static weir.policy.Policies.ip;
 import static weir.policy.Policies.policy;
 import static weir.policy.Policies.session;
 
@@ -72,11 +73,34 @@ class OutlineTest {
   }
 
   @Test
-  void placesForHostsNumberEverythingAnew() {
+  void aPlainSessionThatGainsPlacesNumbersEverythingAnew() {
     Outline edited = outline.edit(PolicyEdit.put(B.withPerHost(PerHost.of(cap(1)))));
 
     assertThat(edited.sharesNodesWith(outline)).isFalse();
     assertThat(edited.hostPlaces()).hasSize(1);
+  }
+
+  @Test
+  void perHostSessionsComeAndGoAndTheirPlacesAreReused() {
+    Outline edited = outline;
+    int sizeWithOne = 0;
+    for (int i = 0; i < 50; i++) {
+      Session guests =
+          Session.of("guests" + i, null, cap(9), List.of(ip("198.51.100.0/28")))
+              .withPerHost(PerHost.of(cap(1)));
+      Outline before = edited;
+      edited = edited.edit(PolicyEdit.put(guests));
+      sizeWithOne = i == 0 ? edited.size() : sizeWithOne;
+      int place = edited.hostPlaces().get(0).overflowNode() + 16;
+
+      assertThat(edited.size()).isEqualTo(sizeWithOne);
+      assertThat(edited.kind(place)).isEqualTo(Outline.Kind.PLACE);
+      assertThat(edited.serial(place)).isNotEqualTo(before.serial(place));
+      edited = edited.edit(PolicyEdit.remove(guests.name()));
+      assertThat(edited.kind(place)).isEqualTo(Outline.Kind.FREE);
+    }
+    assertThat(edited.sharesNodesWith(outline)).isTrue();
+    assertThat(edited.hostPlaces()).isEmpty();
   }
 
   @Test

@@ -63,7 +63,7 @@ final class RandomPolicyChanges {
       return PolicyEdit.put(newSession(policy));
     }
     Session s = pick(policy.sessions());
-    return switch (random.nextInt(14)) {
+    return switch (random.nextInt(18)) {
       case 0, 1 -> PolicyEdit.put(newSession(policy));
       case 2 -> PolicyEdit.remove(s.name());
       case 3, 4 -> PolicyEdit.put(s.withShare(anyShare()));
@@ -74,8 +74,24 @@ final class RandomPolicyChanges {
       case 9 -> PolicyEdit.put(s.withPerHost(random.nextInt(3) == 0 ? PerHost.of(cap(2)) : null));
       case 10 -> PolicyEdit.of(policy.link().withRate(rates(20 + random.nextInt(20))));
       case 11 -> PolicyEdit.put(policy.fallback().withShare(anyShare()));
+      case 12, 13 -> PolicyEdit.put(newSession(policy).withPerHost(anyPerHost()));
+      case 14, 15 -> editPerHost(policy);
       default -> editGroup(policy);
     };
+  }
+
+  private PolicyEdit editPerHost(Policy policy) {
+    List<Session> perHost = policy.sessions().stream().filter(s -> s.perHost() != null).toList();
+    Session s = pick(perHost.isEmpty() ? policy.sessions() : perHost);
+    return random.nextBoolean()
+        ? PolicyEdit.remove(s.name())
+        : PolicyEdit.put(s.withPerHost(anyPerHost()));
+  }
+
+  /** With few enough places to be changed in one step. */
+  private PerHost anyPerHost() {
+    return new PerHost(
+        cap(1 + random.nextInt(4)), false, 128, ADDRESSES, PerHost.DEFAULT_IDLE_TIMEOUT);
   }
 
   private PolicyEdit editGroup(Policy policy) {
