@@ -21,11 +21,14 @@ import weir.queue.Queues;
  * <p>Unless its name says otherwise, a node here has its old number.
  */
 final class Requeuer {
-  /** In frames classified or moved: a tenth of a millisecond, or one or two in cold code. */
-  static final int WORK_PER_TURN = 128;
+  /** In frames classified or moved: some tenths of a millisecond. */
+  static final int WORK_PER_TURN = 512;
 
   /** Passing over this many idle nodes counts as one frame. */
   private static final int IDLE_NODES_PER_WORK = 32;
+
+  /** Taking a backlog over costs several frames' worth, as a new scheduler's code is cold. */
+  private static final int WORK_PER_BACKLOG = 4;
 
   /** A longer queue cannot be looked through in one step, so it is moved in any case. */
   private static final int MAX_SCANNED_FRAMES = 4_096;
@@ -153,7 +156,7 @@ final class Requeuer {
       work -= node % IDLE_NODES_PER_WORK == 0 ? 1 : 0;
       transition.unchecked.clear(node);
     } else if (stage == Stage.RESUME) {
-      work--;
+      work -= WORK_PER_BACKLOG;
       if (frames(node) <= SHORT_FRAMES && mustLeaveQueue(node)) {
         move(node, nowNanos);
       }
