@@ -35,7 +35,10 @@ final class Database {
   private static final int APPLICATION_ID = 0x57656972; // "Weir"
   private static final byte[] MAGIC = "SQLite format 3\0".getBytes(US_ASCII);
   private static final int BUSY_TIMEOUT_MILLIS = 1_000;
-  private static final int KEPT_WAL_BYTES = 16 << 20;
+  private static final int PAGE_BYTES = 4_096;
+
+  /** Longer than SQLite's own choice, which would copy a busy day's pages after every save. */
+  private static final int WAL_BYTES = 16 << 20;
 
   /** Checking reads every page. In a larger file, damage shows when its page is first used. */
   private static final long MOST_BYTES_CHECKED = 64 << 20;
@@ -80,7 +83,9 @@ final class Database {
         fileKey = inode();
       }
       requireSound();
-      return open(file);
+      Connection connection = open(file);
+      var unused = pragma(connection, "wal_autocheckpoint = " + WAL_BYTES / PAGE_BYTES);
+      return connection;
     } catch (IOException e) {
       throw new StoreException("cannot open " + file + " (" + cause(e) + ")", e);
     } catch (SQLException e) {
@@ -251,7 +256,7 @@ final class Database {
     config.resetOpenMode(SQLiteOpenMode.CREATE);
     config.setBusyTimeout(BUSY_TIMEOUT_MILLIS);
     config.setSynchronous(SQLiteConfig.SynchronousMode.FULL);
-    config.setJournalSizeLimit(KEPT_WAL_BYTES);
+    config.setJournalSizeLimit(WAL_BYTES);
     config.setTempStore(SQLiteConfig.TempStore.MEMORY);
     // The driver would otherwise run a query of its own after every insert.
     config.setGetGeneratedKeys(false);

@@ -42,12 +42,15 @@ final class FleetUsage {
   private static final Duration PATIENCE = Duration.ofSeconds(3);
 
   private static final Duration SHORTEST_PAUSE = Duration.ofMillis(250);
+  private static final Duration LONGEST_PAUSE = Duration.ofSeconds(30);
 
-  /** Saving and copying slow down with the work that they took, to the usual interval of saves. */
-  private static final Duration PAUSE_PER_ROW = Duration.ofNanos(500_000);
+  /** A row takes about 7 µs to save and 15 to copy. These pauses leave most of a core free. */
+  private static final Duration PAUSE_PER_SAVED_ROW = Duration.ofNanos(500_000);
+
+  private static final Duration PAUSE_PER_COPIED_ROW = Duration.ofNanos(100_000);
 
   /** What asking one peer costs, whatever it answers. */
-  private static final int ROWS_PER_QUESTION = 100;
+  private static final int ROWS_PER_QUESTION = 500;
 
   private final UsagePeers peers;
   private final UsageKeeper usage;
@@ -59,7 +62,7 @@ final class FleetUsage {
 
   private final class Peer {
     final PeerUsage copier;
-    CompletableFuture<Void> pulled = CompletableFuture.allOf();
+    CompletableFuture<Void> pulled = CompletableFuture.completedFuture(null);
     volatile Instant pulledAt = Instant.EPOCH;
     volatile int rows;
     volatile boolean isReportWaiting;
@@ -70,7 +73,8 @@ final class FleetUsage {
 
     /** A report's pull follows the one that is under way, which may have asked too early. */
     synchronized CompletableFuture<Void> pull(boolean isForReport, int peerCount) {
-      boolean isDue = hasPaused(pulledAt, (long) peerCount * (rows + ROWS_PER_QUESTION));
+      long allRows = (long) peerCount * (rows + ROWS_PER_QUESTION);
+      boolean isDue = hasPaused(pulledAt, PAUSE_PER_COPIED_ROW.multipliedBy(allRows));
       if (isForReport ? !isReportWaiting : isDue && pulled.isDone()) {
         isReportWaiting = isForReport;
         pulled = pulled.thenRunAsync(() -> copy(isForReport), threads);
@@ -136,7 +140,8 @@ final class FleetUsage {
       if (asked.isForReport()) {
         readCounters.run();
       }
-      if (asked.isForReport() || hasPaused(savedAt, usage.lastBatchEntries())) {
+      Duration pause = PAUSE_PER_SAVED_ROW.multipliedBy(usage.lastBatchEntries());
+      if (asked.isForReport() || hasPaused(savedAt, pause)) {
         savedAt = clock.instant();
         usage.save(savedAt);
       }
@@ -201,11 +206,10 @@ final class FleetUsage {
   }
 
   /** A clock that was set back counts as a pause. */
-  private boolean hasPaused(Instant since, long rows) {
+  private boolean hasPaused(Instant since, Duration pause) {
     Duration passed = Duration.between(since, clock.instant()).abs();
-    return passed.compareTo(PlanService.SAVE_INTERVAL) >= 0
-        || (passed.compareTo(SHORTEST_PAUSE) >= 0
-            && passed.compareTo(PAUSE_PER_ROW.multipliedBy(rows)) >= 0);
+    return passed.compareTo(SHORTEST_PAUSE) >= 0
+        && (passed.compareTo(pause) >= 0 || passed.compareTo(LONGEST_PAUSE) >= 0);
   }
 
   private static void await(List<CompletableFuture<Void>> tasks) {

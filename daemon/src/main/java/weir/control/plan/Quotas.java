@@ -73,13 +73,13 @@ final class Quotas {
       }
     }
     // Longer periods are looked up together, since any number of them may differ in their days.
-    Map<Boolean, List<Quota>> daily =
+    Map<Boolean, List<Quota>> byWhetherDaily =
         distinct.stream()
             .flatMap(List::stream)
             .collect(groupingBy(q -> q.per() == Quota.Period.DAY));
     unvisited.clear();
-    daily.values().forEach(steps -> unvisited.addAll(mayHavePassed(steps, today)));
-    if (!daily.isEmpty()) {
+    byWhetherDaily.values().forEach(steps -> unvisited.addAll(mayHavePassed(steps, today)));
+    if (!byWhetherDaily.isEmpty()) {
       unvisited.addAll(ledger.knownNames());
     }
     layer.targets().forEach(this::refresh);

@@ -266,6 +266,16 @@ class QuotasTest {
     assertThat(link.capMbps("10.0.0.1")).isEqualTo(1);
   }
 
+  @Test
+  void aSessionThatHasSentAndIsThenGivenAQuotaIsJudgedByIt() {
+    start(NOON, "plans.p." + quota("per = day"));
+    link.ask("PUT", "sessions/a", "{'ip': '192.0.2.7'}");
+    link.deliver(DOWN, A, 60);
+    link.ask("PUT", "sessions/a", "{'ip': '192.0.2.7', 'plan': 'p'}");
+    link.deliver(DOWN, A, 60);
+    assertThat(link.capMbps("a")).isEqualTo(1);
+  }
+
   private void start(String time, String configuration) {
     if (link != null) {
       link.close();
