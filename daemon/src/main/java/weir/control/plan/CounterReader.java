@@ -13,6 +13,7 @@ import weir.classify.HostTable;
 import weir.policy.Direction;
 import weir.policy.Outline;
 import weir.policy.Outline.HostPlaces;
+import weir.policy.Terms;
 import weir.shape.SessionCounts;
 import weir.shape.Shaper;
 
@@ -52,6 +53,9 @@ final class CounterReader {
   private static final class Reading {
     long bytes;
     @Nullable Meter meter;
+
+    /** What the meter was made for. New terms alone do not make a node one that has changed. */
+    Terms terms = Terms.NONE;
   }
 
   /** Who held each place of a per-host session when it was last read, and its counter. */
@@ -131,7 +135,7 @@ final class CounterReader {
     }
   }
 
-  /** For a node that a change is about to touch, which may have other terms or a new member. */
+  /** For a node that a change is about to touch, which may have other hosts or a new member. */
   void forgetMeters(int node, @Nullable String name) {
     if (node < readingByNode.length) {
       readingByNode[node] = null;
@@ -174,11 +178,16 @@ final class CounterReader {
     return reading;
   }
 
+  @SuppressWarnings("ReferenceEquality") // Equal terms only cost a new meter.
   private void charge(Reading last, Outline outline, int node, long bytes) {
     long sent = bytes == 0 ? 0 : since(last.bytes, bytes);
     if (sent > 0) {
       last.bytes = bytes;
-      last.meter = last.meter == null ? payers.ofMember(outline, node) : last.meter;
+      Terms terms = TargetTerms.of(outline, node);
+      if (last.meter == null || last.terms != terms) {
+        last.meter = payers.ofMember(outline, node);
+        last.terms = terms;
+      }
       last.meter.add(direction, sent);
     }
   }

@@ -21,12 +21,19 @@ final class TargetTerms {
     if (node == Outline.NO_NODE) {
       return Terms.NONE;
     }
-    boolean isGroup = outline.kind(node) == Outline.Kind.GROUP;
     if (target instanceof RateTarget.Member) {
-      return isGroup ? outline.group(node).terms() : outline.session(node).terms();
+      return of(outline, node);
     }
+    boolean isGroup = outline.kind(node) == Outline.Kind.GROUP;
     PerHost perHost = isGroup ? null : outline.session(node).perHost();
     return perHost == null ? Terms.NONE : perHost.terms();
+  }
+
+  /** Of a group's or a session's node. */
+  static Terms of(Outline outline, int node) {
+    return outline.kind(node) == Outline.Kind.GROUP
+        ? outline.group(node).terms()
+        : outline.session(node).terms();
   }
 
   /** Of the member that the target is, or is part of. The link's is empty. */
