@@ -1,15 +1,20 @@
 package weir.bench.jmh;
 
 import java.util.EnumMap;
+import java.util.List;
 import java.util.Map;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.Param;
 import org.openjdk.jmh.annotations.Setup;
 import weir.linux.Memory;
+import weir.policy.AddressText;
 import weir.policy.Direction;
+import weir.policy.Origin;
 import weir.policy.Outline;
+import weir.policy.PerHost;
 import weir.policy.PolicyEdit;
 import weir.policy.Rates;
+import weir.policy.Selector;
 import weir.policy.Session;
 import weir.policy.Share;
 import weir.policy.Tree;
@@ -48,6 +53,15 @@ public class ChangeBenchmark extends Brief {
     Session customer = nextCustomer();
     apply(PolicyEdit.remove(customer.name()));
     apply(PolicyEdit.put(customer));
+  }
+
+  /** Two changes, of a session with 256 places for hosts. */
+  @Benchmark
+  public void addAndRemovePerHost() {
+    var subnet = new Selector.Ip(AddressText.prefix("198.51.100.0/24"), Origin.BUILT_IN);
+    Session guests = Session.of("guests", null, Share.DEFAULT, List.of(subnet));
+    apply(PolicyEdit.put(guests.withPerHost(PerHost.of(Share.DEFAULT))));
+    apply(PolicyEdit.remove(guests.name()));
   }
 
   private Session nextCustomer() {

@@ -22,7 +22,6 @@ import weir.control.change.layers.WrittenLayer;
 import weir.control.override.OverrideText;
 import weir.control.override.ShareOverride;
 import weir.observe.StandingWarning;
-import weir.policy.Direction;
 import weir.policy.Group;
 import weir.policy.Policy;
 import weir.policy.PolicyEdit;
@@ -43,14 +42,14 @@ public final class LivePolicy {
 
   private final Consumer<List<ShareOverride>> overrideStore;
   private final List<ReloadFollower> followers = new CopyOnWriteArrayList<>();
-  private final List<Consumer<Plan>> swapListeners = new CopyOnWriteArrayList<>();
+  private final Enforcement enforcement = new Enforcement();
   private final SeenHosts seen = new SeenHosts();
   private final GroupCommit groupCommit =
       new GroupCommit(
           this,
           asked -> apply(List.of(new PolicyChange.SetOverrides(asked)), () -> {}),
           this::setUnlessWarned);
-  private Function<Plan, Runnable> enforcer = next -> () -> {};
+
   private LayeredPolicy layered;
   private volatile Plan plan;
   private volatile List<ShareOverride> overrides = List.of();
@@ -87,7 +86,7 @@ public final class LivePolicy {
 
   /** From now on each new plan goes to this, which does all that may fail and returns the rest. */
   public synchronized void enforceWith(Function<Plan, Runnable> newEnforcer) {
-    enforcer = newEnforcer;
+    enforcement.use(newEnforcer);
   }
 
   /** The finder gives the host, known by its MAC address, that was seen with an IP address. */
@@ -101,7 +100,7 @@ public final class LivePolicy {
 
   /** The listener hears of each plan just before it is in force, while the old counters last. */
   public void beforeSwap(Consumer<Plan> listener) {
-    swapListeners.add(listener);
+    enforcement.beforeSwap(listener);
   }
 
   /**
@@ -262,10 +261,6 @@ public final class LivePolicy {
     return written().members().group(name);
   }
 
-  public synchronized @Nullable Session sessionInForce(String name) {
-    return layered.layers().overlay().session(name);
-  }
-
   /** The session that has exactly this prefix, written or bound. */
   public synchronized @Nullable Session owner(Prefix address) {
     List<Session> owners = written().members().claimants(new Selector.Ip(address, Targets.ORIGIN));
@@ -300,11 +295,6 @@ public final class LivePolicy {
     return layered.layers().rates().get(layer, target);
   }
 
-  /** The strongest layer that sets this member's cap, or null if its cap is as written. */
-  public synchronized @Nullable Layer capLayer(String nameInForce, Direction direction) {
-    return layered.layers().capLayer(nameInForce, direction);
-  }
-
   private @Nullable BatchResult setUnlessWarned(List<ShareOverride> asked) {
     BatchResult outcome = stage(List.of(new PolicyChange.SetOverrides(asked)));
     if (!outcome.warnings().isEmpty()) {
@@ -316,7 +306,7 @@ public final class LivePolicy {
   }
 
   private void enforce(Plan ofSamePolicy) {
-    Runnable swap = prepare(ofSamePolicy);
+    Runnable swap = enforcement.prepare(ofSamePolicy);
     layered.adopt(ofSamePolicy);
     swap.run();
     publish(false);
@@ -346,7 +336,7 @@ public final class LivePolicy {
     List<PolicyChange> changes = layered.changes();
     changes.addAll(more);
     LayeredPolicy next = LayeredPolicy.of(files, changes, kept, compiler(plan, compiled));
-    Runnable swap = prepare(next.plan());
+    Runnable swap = enforcement.prepare(next.plan());
     layered = next;
     swap.run();
     publish(true);
@@ -356,7 +346,7 @@ public final class LivePolicy {
   private void commit(Runnable store, boolean changesOverrides) {
     Runnable swap;
     try {
-      swap = layered.plan() == plan ? () -> {} : prepare(layered.plan());
+      swap = layered.plan() == plan ? () -> {} : enforcement.prepare(layered.plan());
       store.run();
     } catch (RuntimeException | Error e) {
       layered.undo();
@@ -371,20 +361,6 @@ public final class LivePolicy {
   private static Function<Policy, Plan> compiler(Plan base, Plan compiled) {
     return policy ->
         policy == compiled.policy() ? compiled : base.reload(policy, base.frameLengthBytes());
-  }
-
-  private Runnable prepare(Plan next) {
-    Runnable swap = enforcer.apply(next);
-    return () -> {
-      for (Consumer<Plan> listener : swapListeners) {
-        try {
-          listener.accept(next);
-        } catch (RuntimeException e) {
-          LOG.error("cannot note a change of the policy", e);
-        }
-      }
-      swap.run();
-    };
   }
 
   private void publish(boolean changesOverrides) {

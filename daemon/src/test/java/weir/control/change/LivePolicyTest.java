@@ -1,6 +1,5 @@
 package weir.control.change;
 
-import static java.util.Objects.requireNonNull;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static weir.control.change.RefusedChangeException.Reason.CONFLICT;
@@ -22,6 +21,7 @@ import weir.observe.StandingWarning;
 import weir.policy.AddressText;
 import weir.policy.Group;
 import weir.policy.Origin;
+import weir.policy.Outline;
 import weir.policy.Rates;
 import weir.policy.Selector;
 import weir.policy.Session;
@@ -61,7 +61,6 @@ class LivePolicyTest {
     assertThat(capMbit("alice")).isEqualTo(10);
     set("alice", MAX_DOWN_BPS, 30);
     assertThat(capMbit("alice")).isEqualTo(30);
-    assertThat(live.capLayer("alice", DOWN)).isEqualTo(Layer.OVERRIDE);
 
     live.unset("alice");
     setRates(Layer.SCHEDULE, 5);
@@ -163,7 +162,7 @@ class LivePolicyTest {
         .hasMessage("no library");
 
     assertThat(live.plan()).isSameAs(before);
-    assertThat(live.sessionInForce("carol")).isNull();
+    assertThat(inForce("carol")).isNull();
     assertThat(stored).isEmpty();
   }
 
@@ -173,14 +172,14 @@ class LivePolicyTest {
     apply(new PolicyChange.Bind(AddressText.prefix("192.0.2.5"), "bob"));
 
     live.reload(config(SESSIONS.replace("192.0.2.2", "192.0.2.3")));
-    assertThat(live.sessionInForce("carol")).isNull();
-    assertThat(live.sessionInForce("dave")).isNotNull();
+    assertThat(inForce("carol")).isNull();
+    assertThat(inForce("dave")).isNotNull();
     assertThat(misfits()).singleElement().asString().contains("\"carol\"", "192.0.2.3");
-    assertThat(live.owner(AddressText.prefix("192.0.2.5"))).isEqualTo(live.sessionInForce("bob"));
+    assertThat(live.owner(AddressText.prefix("192.0.2.5"))).isNotNull().isEqualTo(inForce("bob"));
 
     live.reload(config(SESSIONS));
     assertThat(misfits()).isEmpty();
-    assertThat(live.sessionInForce("carol")).isNotNull();
+    assertThat(inForce("carol")).isNotNull();
   }
 
   @Test
@@ -236,8 +235,7 @@ class LivePolicyTest {
 
   private long capMbit(String name) {
     Plan plan = live.plan();
-    assertThat(plan.outline().session(plan.outline().node(name)))
-        .isEqualTo(requireNonNull(live.sessionInForce(name)));
+
     return plan.tree(DOWN).capBps(plan.outline().node(name)) / MBIT;
   }
 
@@ -261,5 +259,10 @@ class LivePolicyTest {
 
   private static Config config(String text) {
     return ConfigReader.read("weir.conf", "link { lan = a, wan = b, rate = 100mbit }\n" + text);
+  }
+
+  private @Nullable Session inForce(String name) {
+    Outline outline = live.plan().outline();
+    return outline.node(name) == Outline.NO_NODE ? null : outline.session(outline.node(name));
   }
 }

@@ -3,7 +3,6 @@ package weir.control.change.layers;
 import static weir.control.change.RefusedChangeException.Reason.INVALID;
 
 import java.util.ArrayList;
-import java.util.Collection;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -15,7 +14,6 @@ import weir.control.change.PolicyChange;
 import weir.control.change.RateTarget;
 import weir.control.change.RefusedChangeException;
 import weir.control.override.ShareOverride;
-import weir.policy.Direction;
 import weir.policy.Group;
 import weir.policy.Link;
 import weir.policy.Outline;
@@ -202,21 +200,6 @@ public final class Layers implements WrittenLayer.Observer {
     Group group = overlay.group(around != null ? around : name);
     Session session = overlay.session(name);
     return group != null ? group.share() : session != null ? session.share() : null;
-  }
-
-  public @Nullable Layer capLayer(String nameInForce, Direction direction) {
-    SessionPart key = overlay.made().getOrDefault(nameInForce, new SessionPart(nameInForce, null));
-    Collection<RateTarget> meant =
-        key.host() == null ? overlay.targetsOf(key.owner()) : placements.at(key).keySet();
-    Layer strongest = null;
-    for (Layer layer : Layer.values()) {
-      for (RateTarget target : meant) {
-        if (rates.get(layer, target).max().bps(direction) != ShareChange.UNSET) {
-          strongest = layer;
-        }
-      }
-    }
-    return strongest;
   }
 
   @Override
