@@ -32,8 +32,8 @@ final class UsageParts {
 
   static boolean markLast(Statements sql, String node) throws SQLException {
     sql.update(
-        "UPDATE parts SET is_last = 1, version = version + 1 WHERE NOT is_last AND id ="
-            + " (SELECT id FROM parts WHERE node = ? ORDER BY saved_millis DESC LIMIT 1)",
+        "UPDATE parts SET is_last = 1, version = version + 1 WHERE NOT is_last AND node = ?1"
+            + " AND saved_millis = (SELECT max(saved_millis) FROM parts WHERE node = ?1)",
         node);
     return true;
   }
