@@ -33,6 +33,7 @@ import weir.port.placement.LinkPorts;
 import weir.port.placement.NamedPort;
 import weir.port.placement.PortLog;
 import weir.port.placement.Takeover;
+import weir.shape.Shaper;
 
 /**
  * A link's ports and the loops between them. A thread of its own follows the interfaces as they go
@@ -82,16 +83,25 @@ public final class Ports implements AutoCloseable {
    * @throws PortException if the kernel refuses, or another daemon has the ports
    */
   public static Ports open(Link link, int readers) {
-    return withWorkers(link, readers > 1 ? readers : 0);
+    return withWorkers(link, readers > 1 ? readers : 0, 0);
   }
 
   /**
-   * As {@link #open}, with this many workers in each direction, or a fitting number if negative.
+   * As {@link #open}, with workers.
+   *
+   * @param workers in each direction, or negative for a fitting number
+   * @param poolBytes of each shaper, or 0 if it is derived. A small pool allows fewer workers
    */
   @API(status = INTERNAL)
-  public static Ports withWorkers(Link link, int workers) {
+  public static Ports withWorkers(Link link, int workers, long poolBytes) {
     int cores = Runtime.getRuntime().availableProcessors();
-    return open(link, workers < 0 ? WorkerThread.fitting(link, cores) : workers, WAIT_FOR_PORTS);
+    int wanted = workers < 0 ? WorkerThread.fitting(link, cores) : workers;
+    return open(link, Math.min(wanted, Shaper.mostWorkers(poolBytes)), WAIT_FOR_PORTS);
+  }
+
+  @API(status = INTERNAL)
+  public static Ports withWorkers(Link link, int workers) {
+    return withWorkers(link, workers, 0);
   }
 
   static Ports open(Link link, int workers, Duration patience) {

@@ -35,10 +35,10 @@ public final class Burst {
     return size < CAPACITY;
   }
 
-  /** Whether more frames were waiting than it had room for. */
+  /** Whether more frames were waiting than it took. */
   @API(status = INTERNAL)
-  public boolean isOverfull() {
-    return hasMoreBehind && !hasRoom();
+  public boolean hasMoreBehind() {
+    return hasMoreBehind;
   }
 
   @API(status = INTERNAL)

@@ -25,6 +25,9 @@ final class Admission {
   /** While observing: the longest that a frame would have waited and still be within its caps. */
   private static final long OBSERVED_BACKLOG_NANOS = 50_000_000;
 
+  /** Twice what TCP makes at its smallest segments. More are forged, and would hold the loop up. */
+  private static final int MOST_SEGMENTS = 4_000;
+
   private final FramePool pool;
   private final Overload overload;
   private final Dispatcher dispatcher;
@@ -38,6 +41,9 @@ final class Admission {
   private PolicyState state;
   private @Nullable Requeuer requeuer;
   private int sampler;
+
+  /** Of the burst in hand, with the segments that had to be taken one by one */
+  private int handledFrames;
 
   /** Of the frame in hand. */
   private Headers headers;
@@ -82,7 +88,7 @@ final class Admission {
     Classification found = fromWorker == null ? parse(burst) : fromWorker;
     found.classify(state.classifier); // Again, if the policy has changed since the worker did.
     int[] sessions = found.sessions;
-    overload.onBurst(burst);
+    handledFrames = burst.size();
     state.fetchForArrivals(sessions, burst.size(), overload.isShedding());
     int defaultNode = state.plan.outline().defaultNode();
     for (int i = 0; i < burst.size(); i++) {
@@ -97,6 +103,9 @@ final class Admission {
         int node = state.queueNode(sessions[i], headers, nowNanos);
         admit(node, frame, found.isTakenWhole(i), nowNanos);
       }
+    }
+    if (burst.hasMoreBehind()) {
+      overload.onMoreWaiting(handledFrames);
     }
   }
 
@@ -158,14 +167,14 @@ final class Admission {
       holder = requeuer.mustHold(headers, node, nowNanos) ? requeuer : null;
     }
     if (overload.isShedding() && state.mayShed(node)) {
-      boolean isCut = Offload.isSuperFrame(frame.offload()) && segmenter.begin(frame, headers);
-      state.link.addReceived(isCut ? segmenter.count() : 1);
-      state.drop(node, isCut ? segmenter.count() : 1, DropReason.OVERLOAD);
-      overload.onShed(1);
+      int frames = Offload.isSuperFrame(frame.offload()) && measure(frame) ? segmenter.count() : 1;
+      state.link.addReceived(frames);
+      state.drop(node, frames, DropReason.OVERLOAD);
+      overload.onShed(frames);
     } else if (!Offload.isSuperFrame(frame.offload())) {
       state.link.addReceived(1);
       admitOrdinary(node, frame, nowNanos);
-    } else if (!segmenter.begin(frame, headers)) {
+    } else if (!measure(frame)) {
       state.link.addReceived(1);
       state.drop(node, 1, DropReason.UNREADABLE);
     } else {
@@ -178,9 +187,15 @@ final class Admission {
     }
   }
 
+  /** Returns whether the super-frame is sound. */
+  private boolean measure(Frame superFrame) {
+    return segmenter.begin(superFrame, headers) && segmenter.count() <= MOST_SEGMENTS;
+  }
+
   /** For what cannot be kept whole, or must be judged segment by segment at a limit. */
   private void admitSegments(int node, Frame frame, long nowNanos) {
     segmenter.begin(pool.read(frame, gathered), headers);
+    handledFrames += segmenter.count();
     while (segmenter.hasNext()) {
       admitOrdinary(node, segmenter.next(), nowNanos);
     }
@@ -239,7 +254,9 @@ final class Admission {
       return false;
     }
     segmentation.mostInRun =
-        isTakenWhole ? dispatcher.mostInRun(node, segmentation.segmentCostBytes) : 1;
+        isTakenWhole
+            ? RunLengths.mostSegments(state.tree.ceilingBps(node), segmentation.segmentCostBytes)
+            : 1;
     dispatcher.enqueueWhole(node, frame, headers, segmentation, nowNanos);
     return true;
   }

@@ -6,9 +6,7 @@ import weir.frame.DropReason;
 import weir.frame.Forwarder;
 import weir.frame.Frame;
 import weir.frame.Headers;
-import weir.policy.Discipline;
 import weir.queue.FramePool;
-import weir.queue.Run;
 import weir.queue.Segmentation;
 import weir.schedule.Scheduler;
 
@@ -20,18 +18,6 @@ import weir.schedule.Scheduler;
  * egress, with no copy into the pool and no sorting. Every other frame is queued.
  */
 final class Dispatcher {
-  /** How long a super-frame may take at its session's highest rate and still go in one piece. */
-  private static final long MAX_WHOLE_NANOS = 1_000_000;
-
-  /**
-   * While others wait, one step sends no more of a super-frame than takes this long at the
-   * session's guaranteed rate. A loop cannot sleep for less, so no share is the less exact for it.
-   */
-  private static final long SHARED_STEP_NANOS = 100_000;
-
-  /** It takes runs of this many segments, at 100 Mbit/s, to make lingering worth while. */
-  private static final int LONG_RUN_SEGMENTS = 8;
-
   /**
    * Steps in one turn, beyond one for each frame queued since the last. Then reading has its go.
    */
@@ -42,21 +28,20 @@ final class Dispatcher {
   private final TxLedger ledger;
   private final Overload overload;
   private final MinimumCredit minimums;
+  private final RunLengths runs;
   private PolicyState state;
   private int queuedSinceDrain;
-
-  /** Whether this turn's last frame was cut from a super-frame that may leave in long runs. */
-  private boolean hasSentSegment;
-
-  /** If this turn's last frame ended a super-frame: how long the next one is likely to take. */
-  private long nextRunNanos;
 
   /** While frames are queued: the link time before which none of them may start. */
   private long readyNanos;
 
+  /** The same, but an arrival counts from when it came, and not from how far the link trails. */
+  private long dueNanos;
+
   Dispatcher(PolicyState state, FramePool pool, Pacer pacer, TxLedger ledger, Overload overload) {
     this.state = state;
     this.overload = overload;
+    runs = new RunLengths(pool, pacer);
     minimums = new MinimumCredit(pacer);
     this.pool = pool;
     this.pacer = pacer;
@@ -68,14 +53,14 @@ final class Dispatcher {
     pacer.setRate(state.tree.linkBps());
     pacer.stopLingering();
     minimums.clearClaims();
-    readyNanos = pacer.eventNanos();
+    setReady(pacer.eventNanos());
   }
 
   /** Begins a turn. */
   void advance(long nowNanos) {
     overload.advance(nowNanos);
     if (hasBacklog()) {
-      pacer.advance(nowNanos, readyNanos);
+      pacer.advance(nowNanos, dueNanos);
     } else {
       pacer.advance(nowNanos);
     }
@@ -115,19 +100,13 @@ final class Dispatcher {
     onQueued(session, segmentation.costBytes, wasIdle, hadBacklog, true);
   }
 
-  /** How many segments of this cost may leave in one piece. */
-  int mostInRun(int session, int segmentCostBytes) {
-    long bytes = bytesIn(MAX_WHOLE_NANOS, state.tree.ceilingBps(session));
-    return (int) Math.max(1, bytes / segmentCostBytes);
-  }
-
   /**
    * Whether a super-frame could pass. It must also have ended by now, paid for out of the catch-up
    * time, so that it adds nothing to a cap's allowance and holds up nobody.
    */
   boolean mayPassWhole(int session, int costBytes) {
     long takesNanos = costBytes * Pacer.BIT_NANOS_PER_BYTE / state.tree.ceilingBps(session);
-    return takesNanos <= MAX_WHOLE_NANOS
+    return takesNanos <= RunLengths.LONGEST_NANOS
         && mayPass(session)
         && isFreeAt(state.scheduler.capsOpenNanos(session, pacer.cursorNanos()) + takesNanos);
   }
@@ -148,7 +127,7 @@ final class Dispatcher {
   /** Has a queue served that came over whole from the plan before. */
   void announce(int session) {
     long backlogBytes = state.queues.backlogBytes(session);
-    readyNanos = pacer.eventNanos();
+    setReady(pacer.eventNanos());
     state.counters.addQueued(session, backlogBytes);
     state.scheduler.onBacklog(session, backlogBytes, readyNanos);
   }
@@ -178,11 +157,10 @@ final class Dispatcher {
     if (overload.putsOffSending()) {
       waitNanos = 0;
     } else if (waitNanos == 0) {
-      hasSentSegment = false;
-      nextRunNanos = 0;
+      runs.reset();
       waitNanos = takeDue(nowNanos);
-      if (waitNanos > 0 && hasBacklog() && isSendingRuns()) {
-        pacer.linger(nextRunNanos, readyNanos);
+      if (waitNanos > 0 && hasBacklog() && runs.isWorthLingering()) {
+        pacer.linger(runs.nextRunNanos(), readyNanos);
         waitNanos = Math.max(waitNanos, pacer.lingerLeftNanos());
       }
     }
@@ -200,21 +178,24 @@ final class Dispatcher {
       }
       if (!ledger.makeRoomForQueued(nowNanos)) {
         if (ledger.areWorkersBehind()) {
-          overload.onBehind();
+          overload.onWorkersLate();
         }
         return TxLedger.RETRY_NANOS;
       }
       int session = state.scheduler.next(pacer.cursorNanos());
       if (session != Scheduler.NONE) {
-        readyNanos = pacer.cursorNanos();
-        if (pacer.trailNanos() < nextRunNanos) {
-          overload.onDrained();
-          return nextRunNanos - pacer.trailNanos(); // Then it can leave in one piece.
-        }
+        setReady(pacer.cursorNanos());
         state.fetchForeseen();
         sendNext(session, nowNanos);
+        if (runs.nextRunNanos() > 0 && hasBacklog()) {
+          setReady(state.scheduler.capsOpenNanos(session, pacer.cursorNanos()));
+          if (!pacer.hasCome(readyNanos + runs.nextRunNanos())) { // It would have to be cut.
+            overload.onDrained();
+            return pacer.waitNanos(readyNanos + runs.nextRunNanos());
+          }
+        }
       } else {
-        readyNanos = state.scheduler.wakeNanos();
+        setReady(state.scheduler.wakeNanos());
         if (!pacer.hasCome(readyNanos)) {
           overload.onDrained();
           return pacer.waitNanos(readyNanos);
@@ -249,20 +230,15 @@ final class Dispatcher {
     return steps;
   }
 
-  /** Whether segments leave so fast that a longer sleep makes longer runs. */
-  private boolean isSendingRuns() {
-    return hasSentSegment && !promisesDelays();
-  }
-
-  private boolean promisesDelays() {
-    Discipline discipline = state.plan.policy().discipline();
-    return discipline == Discipline.QOS_FQ || discipline == Discipline.MK_WFQ;
-  }
-
   private boolean mayPass(int session) {
     return state.queues.maySkip(session)
         && pacer.hasCome(pacer.cursorNanos())
         && !overload.isBehind();
+  }
+
+  private void setReady(long linkNanos) {
+    readyNanos = linkNanos;
+    dueNanos = linkNanos;
   }
 
   private boolean hasBacklog() {
@@ -289,6 +265,8 @@ final class Dispatcher {
     if (!hadBacklog || (wasIdle && readyNanos - eventNanos > 0)) {
       long openNanos = state.scheduler.capsOpenNanos(session, eventNanos);
       readyNanos = hadBacklog && readyNanos - openNanos < 0 ? readyNanos : openNanos;
+      long arrivalDueNanos = pacer.notBeforePresent(openNanos);
+      dueNanos = hadBacklog && dueNanos - arrivalDueNanos < 0 ? dueNanos : arrivalDueNanos;
     }
     state.counters.addQueued(session, costBytes);
     if (isSuperFrame) {
@@ -302,16 +280,15 @@ final class Dispatcher {
   }
 
   private void sendNext(int session, long nowNanos) {
-    boolean hasSuperFrames = !pool.superFrames().isEmpty();
-    int frame = state.queues.take(session, hasSuperFrames ? stepBytes(session) : 0, nowNanos);
+
+    int frame = state.queues.take(session, runs.stepBytes(session, state), nowNanos);
     if (frame == NO_FRAME) {
       return;
     }
     int costBytes = pool.costBytes(frame);
     state.scheduler.onSent(session, costBytes, pacer.cursorNanos());
     pacer.charge(costBytes);
-    hasSentSegment = hasSuperFrames && isOfLongRun(pool.run(frame));
-    nextRunNanos = hasSentSegment ? nextRunNanos(session, frame) : 0;
+    runs.onTaken(session, frame, state);
     send(session, frame, costBytes, nowNanos);
   }
 
@@ -319,42 +296,5 @@ final class Dispatcher {
     state.counters.addQueued(session, -costBytes);
     state.farBehind.onSent(session, nowNanos - pool.arrivalNanos(frame), state.queues);
     ledger.sendQueued(session, frame);
-  }
-
-  /**
-   * How much of a super-frame the session may send in one step of the scheduler. Like one that
-   * passes whole, it must have ended by now.
-   */
-  private int stepBytes(int session) {
-    if (promisesDelays()) {
-      return 0;
-    }
-    long dueBytes = bytesIn(pacer.trailNanos(), state.tree.ceilingBps(session));
-    if (dueBytes > state.tree.frameBytes() && !isAlone(session)) {
-      dueBytes = Math.min(dueBytes, bytesIn(SHARED_STEP_NANOS, state.tree.guaranteedBps(session)));
-    }
-    return (int) Math.min(dueBytes, Integer.MAX_VALUE);
-  }
-
-  /** Zero unless it is worth waiting for, and nobody else would wait. */
-  private long nextRunNanos(int session, int frame) {
-    if (Run.frame(pool.run(frame)) != frame || !isAlone(session) || promisesDelays()) {
-      return 0;
-    }
-    long costBytes = pool.lengthBytes(frame) * 17L / 16; // With its segments' headers.
-    long nanos = costBytes * Pacer.BIT_NANOS_PER_BYTE / state.tree.ceilingBps(session);
-    return nanos <= Math.min(MAX_WHOLE_NANOS, pacer.longestLingerNanos()) ? nanos : 0;
-  }
-
-  private boolean isAlone(int session) {
-    return state.queues.frames(session) == state.queues.frames();
-  }
-
-  private boolean isOfLongRun(long run) {
-    return Run.isCut(run) && pool.superFrames().mostInRun(Run.frame(run)) >= LONG_RUN_SEGMENTS;
-  }
-
-  private static long bytesIn(long nanos, long rateBps) {
-    return (long) ((double) nanos * rateBps / Pacer.BIT_NANOS_PER_BYTE);
   }
 }

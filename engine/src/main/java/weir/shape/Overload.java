@@ -12,23 +12,33 @@ import weir.frame.Burst;
  * is over.
  */
 final class Overload {
-  /** A late wake-up leaves a few full bursts to read. This many in a row are more than that. */
-  private static final int FULL_BURSTS = 16;
+  /** A late wake-up leaves a few full bursts to read. This many frames of them are more. */
+  private static final int BEHIND_FRAMES = 16 * Burst.CAPACITY;
+
+  /** A worker may lose its core for a few milliseconds without being overloaded. */
+  private static final long LATE_WORKERS_NANOS = 20_000_000;
 
   /** The longest that sending waits for reading, which is less than the pacer makes up. */
   private static final long READING_FIRST_NANOS = 1_000_000;
 
-  /** A flood is over when fewer frames than this are shed in a window: 20,000 a second. */
-  private static final int FLOOD_FRAMES = 1_000;
+  /** A flood is over when fewer frames than this are shed in a window: 100,000 a second. */
+  private static final int FLOOD_FRAMES = 500;
 
-  private static final long WINDOW_NANOS = 50_000_000;
+  private static final long WINDOW_NANOS = 5_000_000;
 
-  private int fullBursts;
+  /** A longer pause is not the flood's doing. */
+  private static final long LONGEST_TURN_NANOS = 50_000_000;
+
+  /** Read in full bursts, in this turn and in all since one that had none. */
+  private int framesInTurn;
+
+  private int framesInARow;
   private boolean isBehind;
   private boolean isShedding;
-  private boolean hasMoreToRead;
   private boolean isReadingFirst;
   private long readingSinceNanos;
+  private boolean wereWorkersLate;
+  private long workersLateSinceNanos;
   private long windowStartNanos;
   private long shedInWindow;
   private long turnNanos;
@@ -37,7 +47,7 @@ final class Overload {
   /** Begins a turn. */
   void advance(long nowNanos) {
     if (isShedding) {
-      totalNanos += Math.min(nowNanos - turnNanos, WINDOW_NANOS);
+      totalNanos += Math.min(nowNanos - turnNanos, LONGEST_TURN_NANOS);
       if (nowNanos - windowStartNanos >= WINDOW_NANOS) {
         isShedding = isBehind || shedInWindow >= FLOOD_FRAMES;
         windowStartNanos = nowNanos;
@@ -47,25 +57,28 @@ final class Overload {
     turnNanos = nowNanos;
   }
 
-  void onBurst(Burst burst) {
-    hasMoreToRead = burst.isOverfull();
-    fullBursts = hasMoreToRead ? Math.min(fullBursts + 1, FULL_BURSTS) : 0;
-    if (fullBursts == FULL_BURSTS) {
-      onBehind();
-    }
+  /**
+   * A burst has been read, and more was waiting behind it.
+   *
+   * @param frames counts each segment of a super-frame that was split
+   */
+  void onMoreWaiting(int frames) {
+    framesInTurn += frames >= Burst.CAPACITY ? frames : 0;
   }
 
-  void onBehind() {
-    isBehind = true;
-    if (!isShedding) {
-      isShedding = true;
-      windowStartNanos = turnNanos;
+  /** Frames are due, and the workers have not sent the earlier ones. */
+  void onWorkersLate() {
+    workersLateSinceNanos = wereWorkersLate ? workersLateSinceNanos : turnNanos;
+    wereWorkersLate = true;
+    if (turnNanos - workersLateSinceNanos >= LATE_WORKERS_NANOS) {
+      fallBehind();
     }
   }
 
   /** All that was due has been sent. */
   void onDrained() {
-    isBehind = fullBursts == FULL_BURSTS;
+    isBehind = framesInARow == BEHIND_FRAMES;
+    wereWorkersLate = false;
   }
 
   void onShed(int frames) {
@@ -80,17 +93,29 @@ final class Overload {
     return isShedding;
   }
 
-  /** Asked once in each turn: whether it should send nothing, and read again. */
+  /** Ends a turn's reading. Returns whether the loop should send nothing, and read again. */
   boolean putsOffSending() {
+    framesInARow = framesInTurn == 0 ? 0 : Math.min(framesInARow + framesInTurn, BEHIND_FRAMES);
+    framesInTurn = 0;
+    if (framesInARow == BEHIND_FRAMES) {
+      fallBehind();
+    }
     readingSinceNanos = isReadingFirst ? readingSinceNanos : turnNanos;
     isReadingFirst =
-        isBehind && hasMoreToRead && turnNanos - readingSinceNanos < READING_FIRST_NANOS;
-    hasMoreToRead = false;
+        isBehind && framesInARow > 0 && turnNanos - readingSinceNanos < READING_FIRST_NANOS;
     return isReadingFirst;
   }
 
   /** For how long it has been behind or shedding, in all. */
   long totalNanos() {
     return totalNanos;
+  }
+
+  private void fallBehind() {
+    isBehind = true;
+    if (!isShedding) {
+      isShedding = true;
+      windowStartNanos = turnNanos;
+    }
   }
 }

@@ -81,6 +81,10 @@ final class Pacer {
     return hasCome(cursorNanos) ? cursorNanos : presentNanos;
   }
 
+  long notBeforePresent(long linkNanos) {
+    return later(linkNanos, presentNanos);
+  }
+
   /** How far the cursor lies behind the present. */
   long trailNanos() {
     return presentNanos - cursorNanos;

@@ -48,6 +48,9 @@ public final class Shaper implements Forwarder {
   /** For each worker: room for 50 whole super-frames, unless that would be much of the pool. */
   private static final int SUPPLIED_CELLS = 2_048;
 
+  /** A quarter of this holds seven whole super-frames. */
+  private static final long POOL_BYTES_FOR_WORKER = 2_000_000;
+
   private final Overload overload = new Overload();
   private final Direction direction;
   private final long seed;
@@ -168,8 +171,14 @@ public final class Shaper implements Forwarder {
               rings.get(i),
               new RunReader(pool)));
     }
-    ledger.sendThrough(new WorkerEgress(pool, pacer, rings, seams));
+    ledger.sendThrough(new WorkerEgress(pool, pacer, admission::freeCells, rings, seams));
     return workers;
+  }
+
+  /** How many workers a pool of this size, or else a derived one, can keep supplied with cells. */
+  @API(status = INTERNAL)
+  public static int mostWorkers(long poolBytes) {
+    return (int) ((poolBytes > 0 ? poolBytes : LEAST_POOL_BYTES) / POOL_BYTES_FOR_WORKER);
   }
 
   /** A pool for a quarter of a second of the link, and a few frames for every session. */

@@ -79,7 +79,7 @@ public final class Worker implements Forwarder {
 
   @Override
   public void receive(Burst burst, long nowNanos) {
-    hasMoreToRead = burst.isOverfull();
+    hasMoreToRead = burst.hasMoreBehind();
     if (!handoff.hasRoom()) {
       countUnread(burst.size(), DropReason.RECEIVE_OVERRUN);
       return;
@@ -132,7 +132,11 @@ public final class Worker implements Forwarder {
     if (verdicts.release()) {
       return TxLedger.RETRY_NANOS;
     }
-    return verdicts.hasRun() ? 0 : hasRoom() ? IDLE : TxLedger.RETRY_NANOS;
+    if (verdicts.hasRun() || hasRoom()) {
+      return verdicts.hasRun() ? 0 : IDLE;
+    }
+    seams.wakeShaper().run(); // It fills the supply only as it reads.
+    return TxLedger.RETRY_NANOS;
   }
 
   private final class VerdictReceipts implements Egress.Receipts {

@@ -1,6 +1,7 @@
 package weir.shape;
 
 import java.util.List;
+import java.util.function.IntConsumer;
 import org.jspecify.annotations.Nullable;
 import weir.frame.DropReason;
 import weir.frame.Egress;
@@ -19,8 +20,11 @@ final class WorkerEgress implements Egress {
    */
   private static final long LATE_NANOS = 1_000_000;
 
+  private static final int LEAST_BYTES_IN_CELL = 1_536;
+
   private final FramePool pool;
   private final Pacer pacer;
+  private final IntConsumer freeCells;
   private final VerdictRing[] rings;
   private final Runnable[] wakeUps;
 
@@ -30,9 +34,15 @@ final class WorkerEgress implements Egress {
   private int oldest;
   private int size;
 
-  WorkerEgress(FramePool pool, Pacer pacer, List<VerdictRing> rings, List<Worker.Seams> seams) {
+  WorkerEgress(
+      FramePool pool,
+      Pacer pacer,
+      IntConsumer freeCells,
+      List<VerdictRing> rings,
+      List<Worker.Seams> seams) {
     this.pool = pool;
     this.pacer = pacer;
+    this.freeCells = freeCells;
     this.rings = rings.toArray(VerdictRing[]::new);
     wakeUps = seams.stream().map(Worker.Seams::wakeWorker).toArray(Runnable[]::new);
   }
@@ -51,6 +61,9 @@ final class WorkerEgress implements Egress {
 
   @Override
   public @Nullable DropReason offer(Frame frame) {
+    if (!pool.hasRoomFor(frame)) { // A segment that was split off here has no cells yet.
+      freeCells.accept(frame.lengthBytes() / LEAST_BYTES_IN_CELL + 1);
+    }
     if (!pool.hasRoomFor(frame)) {
       return DropReason.POOL_FULL;
     }

@@ -7,6 +7,7 @@ import static weir.policy.Policies.policy;
 import static weir.policy.Policies.session;
 import static weir.policy.Policies.share;
 
+import java.time.Duration;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -16,6 +17,7 @@ import weir.frame.Burst;
 import weir.frame.DropReason;
 import weir.frame.Frame;
 import weir.frame.Frames;
+import weir.frame.Offload;
 import weir.policy.Discipline;
 import weir.policy.Policy;
 import weir.policy.Session;
@@ -29,7 +31,9 @@ class OverloadTest {
   private final SimulatedLink link =
       new SimulatedLink(
           policy(
-              100, session("flooded", "192.0.2.1", cap(2)), session("busy", "192.0.2.2", cap(5))));
+              100, session("flooded", "192.0.2.1", cap(2)), session("busy", "192.0.2.2", cap(5))),
+          Shaper.CATCH_UP_NANOS,
+          16 << 20);
 
   @Test
   void aLoopThatIsBehindShedsTheFloodAndStillGivesEverybodyTheirRate() {
@@ -52,6 +56,41 @@ class OverloadTest {
 
     assertThat(link.shaper().linkCounts().droppedFrames(DropReason.OVERLOAD)).isZero();
     assertThat(thin.departures()).hasSizeGreaterThan(thin.sentFrames() - 2);
+  }
+
+  @Test
+  void aFloodOnOneReceiveQueueIsSeenBesideAQuietOne() {
+    var burst = new Burst();
+    for (int turn = 0; turn < 100; turn++) {
+      burst.clear();
+      while (burst.hasRoom()) {
+        burst.add().wrap(FLOOD.buffer(), 0, FLOOD.lengthBytes(), Offload.NONE);
+      }
+      burst.setMoreBehind();
+      link.shaper().receive(burst, link.nowNanos());
+      link.offer(BUSY);
+    }
+
+    assertThat(link.shaper().linkCounts().droppedFrames(DropReason.OVERLOAD)).isGreaterThan(5_000);
+  }
+
+  /** Two of them fill a read, and each is as much work as thousands of frames. */
+  @Test
+  void superFramesOfTinySegmentsAreAFloodAndThoseOfForgedOnesAreUnreadable() {
+    Frames large = Frames.tcp("203.0.113.1", "192.0.2.1").payload(new byte[60_000]);
+    link.offer(large.superFrame(1));
+    assertThat(link.shaper().linkCounts().droppedFrames(DropReason.UNREADABLE)).isOne();
+
+    var burst = new Burst();
+    for (int turn = 0; turn < 10; turn++) {
+      Frame frame = large.superFrame(20);
+      burst.clear();
+      burst.add().wrap(frame.buffer(), 0, frame.lengthBytes(), frame.offload());
+      burst.setMoreBehind();
+      link.offer(burst);
+    }
+
+    assertThat(link.shaper().linkCounts().droppedFrames(DropReason.OVERLOAD)).isEqualTo(9 * 3_000);
   }
 
   /** The loop can send 250,000 frames a second. That fills the slower link, but not the faster. */
@@ -111,18 +150,23 @@ class OverloadTest {
     return "10.0." + number / 256 + "." + number % 256;
   }
 
-  /** For a second. Every fourth has four frames for the busy session, which must queue them. */
+  /** For a second. Now and then one has four frames for the busy session, which must queue them. */
   private void receiveBursts(int size) {
     var burst = new Burst();
-    for (int i = 0; i < 1_000; i++) {
+    for (int i = 0; i < 2_000; i++) {
       burst.clear();
       while (burst.size() < size) {
-        Frame frame = i % 4 == 0 && burst.size() < 4 ? BUSY : FLOOD;
+        Frame frame = i % 8 == 0 && burst.size() < 4 ? BUSY : FLOOD;
         burst.add().wrap(frame.buffer(), 0, frame.lengthBytes(), frame.offload());
       }
-      burst.setMoreBehind();
-      link.offer(burst);
-      link.runFor(0.001);
+      if (burst.hasRoom()) {
+        link.offer(burst);
+        link.runFor(0.0005);
+      } else {
+        burst.setMoreBehind();
+        link.offer(burst);
+        link.stall(Duration.ofNanos(500_000));
+      }
     }
   }
 }

@@ -149,9 +149,14 @@ class SuperFrameTest {
         .containsExactlyElementsOf(segments(frames.superFrame(1_200)));
   }
 
-  @Test
-  void atAGigabitSuperFramesWaitAndLeaveUncut() {
-    SimulatedLink link = idleLink(1_000);
+  @ParameterizedTest
+  @EnumSource(
+      names = {"QOS_FQ", "MK_WFQ"},
+      mode = EnumSource.Mode.EXCLUDE)
+  void atAGigabitSuperFramesWaitAndLeaveUncut(Discipline discipline) {
+    SimulatedLink link =
+        RatesTest.lateLink(
+            policy(10_000, session("a", "192.0.2.1", cap(1_000))).withDiscipline(discipline));
     link.wakeLate(() -> 60_000);
 
     for (int i = 0; i < 200; i++) {
@@ -161,6 +166,8 @@ class SuperFrameTest {
               .payload(new byte[SEGMENTS * 1460])
               .superFrame(1460));
     }
+    link.runFor(0.08);
+    assertThat(link.shaper().linkCounts().sentBytes()).isBetween(9_850_000L, 10_010_000L);
     link.runFor(1);
 
     assertThat(link.delivered()).hasSizeBetween(200, 205);

@@ -65,6 +65,32 @@ class WorkersTest {
   }
 
   @Test
+  void aBrieflyLateWorkerIsNoOverload() {
+    var link = new SimulatedLink(THREE_SESSIONS, Shaper.CATCH_UP_NANOS, 8 << 20).withWorkers(1);
+    link.send("192.0.2.1", 20_000_000, 500);
+
+    link.workers().areHeldUp = true;
+    link.runFor(0.01);
+    assertThat(link.shaper().linkCounts().overloadNanos()).isZero();
+    link.runFor(0.02);
+    assertThat(link.shaper().linkCounts().overloadNanos()).isPositive();
+  }
+
+  @Test
+  void anIdleSessionsSplitSuperFrameFindsRoomInAPoolThatOthersHaveFilled() {
+    var link = new SimulatedLink(THREE_SESSIONS, Shaper.CATCH_UP_NANOS, 1 << 20).withWorkers(1);
+    link.send("192.0.2.1", 40_000_000, 200);
+    link.runFor(0.1);
+
+    link.offer(
+        Frames.tcp("203.0.113.1", "192.0.2.2").pppoe().payload(new byte[4_000]).superFrame(1_000));
+    link.runFor(0.01);
+
+    assertThat(link.shaper().linkCounts().droppedFrames(DropReason.POOL_FULL)).isPositive();
+    assertThat(link.shaper().sessions().sentFrames(link.node("light"))).isEqualTo(4);
+  }
+
+  @Test
   void aFrameThatAWorkerClassifiedBeforeAChangeGoesByTheNewPolicy() {
     var link = new SimulatedLink(THREE_SESSIONS).withWorkers(1);
     Frame frame = Frames.udp("203.0.113.1", "192.0.2.3").frame();

@@ -154,7 +154,7 @@ public final class PollLoop implements Executor {
     boolean hasMore = true;
     for (int i = 0; i < LAST_TURNS && hasMore && forwarder != null; i++) {
       Forwarder current = forwarder;
-      hasMore = read(current);
+      hasMore = read(current) || isHeldUp;
       current.drain(nowNanos);
     }
     isReading = false;
