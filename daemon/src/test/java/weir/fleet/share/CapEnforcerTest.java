@@ -93,6 +93,30 @@ class CapEnforcerTest {
   }
 
   @Test
+  void aSlowCapFollowsItsTrafficToo() {
+    start("", FLAT.replace("10mbit", "128kbit"));
+    send(0, "192.0.2.1", 1);
+    runFor(12);
+
+    assertThat(mbps(seconds() - 10, seconds())).isBetween(0.125, 0.129);
+  }
+
+  @Test
+  void capsWithinCapsMoveTogether() {
+    start(
+        "groups = [{ name = city, max = 14mbit }, { name = tower, parent = city, max = 12mbit }]",
+        FLAT.replace("max", "parent = tower, max"));
+
+    TrafficSource first = send(0, "192.0.2.1", 12);
+    runFor(1.5);
+    first.stop();
+    send(1, "192.0.2.1", 12);
+    runFor(2);
+
+    assertThat(lastSecondMbps()).isBetween(9.85, 10.02);
+  }
+
+  @Test
   void aHostsCapHoldsThoughItsPlacesDiffer() {
     start("", HALLS);
     TrafficSource neighbour = edges.get(1).down.send("198.51.100.2", 12_000_000, 1_000);
