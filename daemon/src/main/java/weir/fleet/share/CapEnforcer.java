@@ -12,6 +12,10 @@ final class CapEnforcer {
   private final Function<Plan, Runnable> changer;
   private final CapMeter down;
   private final CapMeter up;
+  private boolean hasRun;
+
+  /** A copy, which may be read while the policy changes. */
+  private boolean hasOutdatedParts;
 
   /** The changer prepares a plan for both shapers, and its result puts that in force. */
   CapEnforcer(
@@ -37,17 +41,29 @@ final class CapEnforcer {
     if (allocator.nodes() != nodes) {
       allocator.caps().forEach(cap -> meter(cap).onChanged(cap));
     }
-    plan.enforce(allocator.nodes(), changer);
+    if (!hasRun) {
+      plan.setNodesAtOnce(allocator.nodes(), changer);
+      hasRun = true;
+    }
+    plan.setNodes(allocator.nodes());
+    plan.hurry(Direction.DOWN, down.activeNodes());
+    plan.hurry(Direction.UP, up.activeNodes());
+    enforce();
   }
 
-  boolean hasHostCaps() {
-    return down.hasHostCaps() || up.hasHostCaps();
+  boolean hasWorkBetweenRounds() {
+    return down.hasHostCaps() || up.hasHostCaps() || hasOutdatedParts;
   }
 
   void betweenRounds(long nowNanos) {
     down.findNewHosts(nowNanos);
     up.findNewHosts(nowNanos);
-    plan.enforce(allocator.nodes(), changer);
+    enforce();
+  }
+
+  private void enforce() {
+    plan.enforce(changer);
+    hasOutdatedParts = plan.hasOutdatedParts();
   }
 
   private CapMeter meter(SharedCap cap) {

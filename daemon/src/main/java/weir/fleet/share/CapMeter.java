@@ -4,6 +4,7 @@ import static weir.policy.Outline.NO_NODE;
 
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -36,6 +37,7 @@ final class CapMeter {
   private final Set<SharedCap> hostCaps = new HashSet<>();
 
   private final Map<Integer, HostTable> hostTables = new HashMap<>();
+  private final BitSet activeNodes = new BitSet();
   private Outline outline;
   private @Nullable SharedCap[] byNode = new SharedCap[0];
   private long[] sentBytes = new long[0];
@@ -56,6 +58,11 @@ final class CapMeter {
     opened.add(cap);
   }
 
+  /** The capped nodes that had traffic in the last round. */
+  BitSet activeNodes() {
+    return activeNodes;
+  }
+
   boolean hasHostCaps() {
     return !hostCaps.isEmpty();
   }
@@ -67,6 +74,7 @@ final class CapMeter {
     Tree tree = plan.whole().tree(direction);
     double seconds = (nowNanos - measuredNanos) / 1e9;
     measuredNanos = nowNanos;
+    activeNodes.clear();
     for (int node = Tree.ROOT + 1; node < tree.size(); node++) {
       long total = counts.sentCostBytes(node);
       // A node starts again from zero when it goes to a new member or host.
@@ -74,6 +82,7 @@ final class CapMeter {
       sentBytes[node] = total;
       long queued = counts.queuedBytes(node);
       if (sent + queued > 0 && tree.isCapped(node) && !isRenumbered && seconds > 0) {
+        activeNodes.set(node);
         double capBytes = tree.capBps(node) / 8.0 * seconds;
         var use = new RoundUse(sent / capBytes, queued / capBytes, tree.frameBytes() / capBytes);
         measure(node, use, nowNanos);

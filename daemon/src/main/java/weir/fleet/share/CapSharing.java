@@ -93,11 +93,13 @@ public final class CapSharing implements AutoCloseable {
     betweenChanges.execute(
         () -> {
           var enforcer = new CapEnforcer(allocator, plan, shapers, changer, System.nanoTime());
+          peers.review(fleet.membership(), System.nanoTime());
+          enforcer.round(System.nanoTime()); // The first may rebuild the plan, so it has no limit.
           routes.add(ReportFormat.PATH, ReportFormat.MAX_BYTES, thread, this::receive);
           var unused =
               thread.scheduleWithFixedDelay(
                   () -> step(enforcer, betweenChanges),
-                  0,
+                  CapAllocator.ROUND_NANOS / STEPS_PER_ROUND,
                   CapAllocator.ROUND_NANOS / STEPS_PER_ROUND,
                   NANOSECONDS);
         });
@@ -128,7 +130,7 @@ public final class CapSharing implements AutoCloseable {
         betweenChanges.execute(() -> enforcer.round(System.nanoTime()));
         peers.all().forEach(this::report);
         publish();
-      } else if (enforcer.hasHostCaps()) {
+      } else if (enforcer.hasWorkBetweenRounds()) {
         betweenChanges.execute(() -> enforcer.betweenRounds(System.nanoTime()));
       }
     } catch (RuntimeException | Error e) {

@@ -23,6 +23,9 @@ final class NodePlan {
   /** A larger edit would hold a packet loop for over a few tenths of a millisecond. */
   private static final int NODES_PER_EDIT = 256;
 
+  /** After a node has come or gone, each call gives so many idle members their new even part. */
+  private static final int IDLE_NODES_PER_CALL = 4_096;
+
   private static final float EVEN = 0;
 
   private final Side down = new Side(Direction.DOWN);
@@ -69,20 +72,44 @@ final class NodePlan {
     setPart(direction, node, EVEN);
   }
 
-  /** Puts the noted parts in force. Every other cap is split evenly among so many nodes. */
-  void enforce(int newNodes, Function<Plan, Runnable> shapers) {
+  /**
+   * Splits every cap without a part of its own among so many nodes. To rebuild a large plan would
+   * hold up the reports for seconds, so that takes many calls of {@link #enforce}.
+   */
+  void setNodes(int newNodes) {
     if (newNodes != nodes) {
-      int former = nodes;
       nodes = newNodes;
-      try {
-        swap(down.scaled(whole, down.parts), up.scaled(whole, up.parts), shapers);
-      } catch (RuntimeException | Error e) {
-        nodes = former;
-        throw e;
-      }
-      down.changed.clear();
-      up.changed.clear();
+      down.outdated.set(Tree.ROOT + 1, whole.outline().size());
+      up.outdated.set(Tree.ROOT + 1, whole.outline().size());
     }
+  }
+
+  /** The same in one step, for shapers that carry nothing yet. */
+  void setNodesAtOnce(int newNodes, Function<Plan, Runnable> shapers) {
+    setNodes(newNodes);
+    if (hasOutdatedParts()) {
+      swap(down.scaled(whole, down.parts), up.scaled(whole, up.parts), shapers);
+      down.outdated.clear();
+      up.outdated.clear();
+    }
+  }
+
+  boolean hasOutdatedParts() {
+    return !down.outdated.isEmpty() || !up.outdated.isEmpty();
+  }
+
+  /** These nodes have traffic, so their new even parts cannot wait. */
+  void hurry(Direction direction, BitSet activeNodes) {
+    Side side = direction == Direction.DOWN ? down : up;
+    if (side.outdated.intersects(activeNodes)) {
+      activeNodes.stream().filter(side.outdated::get).forEach(side::renew);
+    }
+  }
+
+  /** Puts the noted parts in force. */
+  void enforce(Function<Plan, Runnable> shapers) {
+    down.renewSome();
+    up.renewSome();
     while (!down.changed.isEmpty() || !up.changed.isEmpty()) {
       int[] downNodes = down.changed.stream().limit(NODES_PER_EDIT).toArray();
       int[] upNodes = up.changed.stream().limit(NODES_PER_EDIT).toArray();
@@ -122,6 +149,10 @@ final class NodePlan {
   private final class Side {
     final Direction direction;
     final BitSet changed = new BitSet();
+
+    /** Those whose even part is still that of another number of nodes. */
+    final BitSet outdated = new BitSet();
+
     float[] parts = new float[0];
 
     Side(Direction direction) {
@@ -134,6 +165,15 @@ final class NodePlan {
         parts[node] = part;
         changed.set(node);
       }
+    }
+
+    void renew(int node) {
+      outdated.clear(node);
+      changed.set(node, changed.get(node) || whole.tree(direction).isCapped(node));
+    }
+
+    void renewSome() {
+      Arrays.stream(outdated.stream().limit(IDLE_NODES_PER_CALL).toArray()).forEach(this::renew);
     }
 
     Tree scaled(Plan plan, float[] itsParts) {
@@ -152,7 +192,7 @@ final class NodePlan {
       TreeEditor editor = parted.tree(direction).edit();
       Arrays.stream(changedNodes)
           .filter(tree::isCapped)
-          .forEach(node -> editor.put(node, spec(tree, node, parts[node])));
+          .forEach(node -> editor.put(node, spec(tree, node, at(parts, node))));
       return editor.build();
     }
 
@@ -165,6 +205,7 @@ final class NodePlan {
             () -> {
               parts = nextParts;
               changed.clear();
+              outdated.clear();
             });
       }
       TreeEditor editor = parted.tree(direction).edit();

@@ -5,8 +5,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static weir.policy.Direction.DOWN;
 import static weir.policy.Direction.UP;
+import static weir.policy.Policies.cap;
+import static weir.policy.Policies.session;
 
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
@@ -16,7 +19,9 @@ import org.junit.jupiter.params.provider.EnumSource;
 import weir.config.ConfigReader;
 import weir.config.Configs;
 import weir.policy.Discipline;
+import weir.policy.Policies;
 import weir.policy.Policy;
+import weir.policy.Session;
 import weir.policy.Tree;
 import weir.shape.Plan;
 import weir.shape.SimulatedLink;
@@ -143,6 +148,25 @@ class CapEnforcerTest {
       runFor(1);
       assertThat(lastSecondMbps()).isBetween(19.8, 20.02);
     }
+  }
+
+  @Test
+  void whenANodeJoinsBusyMembersMakeRoomAtOnceAndIdleOnesSoon() {
+    int count = 5_000;
+    Session[] sessions = new Session[count];
+    Arrays.setAll(sessions, i -> session("s" + i, "10.0." + i / 256 + "." + i % 256, cap(9)));
+    var edge = new Edge(Policies.policy(1_000, sessions), 1);
+    edge.enforcer.round(edge.down.nowNanos());
+    edge.down.send("10.0.19.135", 100_000, 1_000);
+    edge.runUntil(0.2);
+
+    edge.allocator.setPeer("third", true);
+    edge.enforcer.round(edge.down.nowNanos());
+    assertThat(edge.capBps("s4999")).isEqualTo(3_000_000);
+    assertThat(edge.capBps("s4998")).isEqualTo(4_500_000);
+    edge.enforcer.betweenRounds(edge.down.nowNanos());
+    assertThat(edge.capBps("s4998")).isEqualTo(3_000_000);
+    assertThat(edge.enforcer.hasWorkBetweenRounds()).isFalse();
   }
 
   @Test
