@@ -36,10 +36,12 @@ public final class Peers {
     final String name;
     URI advertise;
     @Nullable String trouble;
-    boolean isCounted = true;
+    boolean isCounted;
+    private boolean isListed;
     private boolean hasLease;
     private boolean isRefusing;
     private boolean hasAnswered;
+    private boolean wasGivenUp;
     private int doublings;
 
     /** When it last gave a sign of life, or else was first heard of. */
@@ -92,6 +94,7 @@ public final class Peers {
       if (!node.name().equals(self)) {
         Peer peer = add(node.name(), node.advertise(), nowNanos);
         peer.advertise = hasEtcd ? node.advertise() : peer.advertise;
+        peer.isListed = true;
         peer.hasLease = node.isAlive();
         listed.add(node.name());
       }
@@ -108,7 +111,8 @@ public final class Peers {
   }
 
   /**
-   * Whether a node that has proved itself is a peer. Without etcd, it is taken at its word.
+   * Whether a node that has proved itself is a peer. Without etcd any is, and counts once it
+   * answers.
    *
    * @param advertise where it says that it listens
    */
@@ -130,11 +134,15 @@ public final class Peers {
       peer.seenNanos = peer.isRefusing ? peer.seenNanos : nowNanos;
       return false;
     }
+    if (!peer.isListed && !peer.hasAnswered) {
+      return true; // It is known only from a report, which may be an old one.
+    }
     long silentNanos = nowNanos - peer.seenNanos;
     if (peer.isRefusing) {
       // By then its loans have lapsed on every node.
       return !peer.hasAnswered || silentNanos > PeerLink.RECLAIM_NANOS;
     }
-    return (hasEtcd || !peer.isCounted) && silentNanos > GIVE_UP_NANOS;
+    peer.wasGivenUp = (hasEtcd || peer.wasGivenUp) && silentNanos > GIVE_UP_NANOS;
+    return peer.wasGivenUp;
   }
 }

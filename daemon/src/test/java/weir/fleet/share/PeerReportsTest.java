@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.SplittableRandom;
 import org.junit.jupiter.api.Test;
 import weir.classify.Host;
+import weir.fleet.Membership;
 import weir.fleet.share.PeerReport.CapLine;
 import weir.fleet.share.PeerReport.Receipt;
 import weir.fleet.share.ReportFormat.Envelope;
@@ -74,6 +75,24 @@ class PeerReportsTest {
     assertThat(receive(report(ticket, LINK, 9, Split.SLICE), 7 * SECOND).isAccepted()).isFalse();
     assertThat(node.receive("stranger", lends, 2 * SECOND)).isNull();
     assertThat(part(7 * SECOND)).isEqualTo(0.5);
+  }
+
+  @Test
+  void withoutEtcdAnUnknownNodeGetsASliceOnlyOnceItAnswers() {
+    var peers = new Peers("self", node);
+    URI address = URI.create("http://192.0.2.2:9847");
+    var noEtcd = new Membership(List.of(), false);
+    peers.review(new Membership(List.of(), true), 0);
+    assertThat(peers.admit("peer", address, 0)).isFalse();
+
+    peers.review(noEtcd, 0);
+    assertThat(peers.admit("peer", address, 0)).isTrue();
+    peers.review(noEtcd, SECOND);
+    assertThat(part(SECOND)).isOne();
+
+    peers.all().forEach(peer -> peer.onAnswer(SECOND));
+    peers.review(noEtcd, 3_600 * SECOND);
+    assertThat(part(3_600 * SECOND)).isEqualTo(0.5);
   }
 
   private Receipt receive(PeerReport report, long nowNanos) {
