@@ -63,6 +63,18 @@ class ArchitectureTest {
         .check(WEIR);
   }
 
+  /** So a daemon on its own loads none of it. */
+  @Test
+  void onlyEtcdsClientKnowsJetcd() {
+    noClasses()
+        .that()
+        .haveNameNotMatching("weir\\.fleet\\.etcd\\.Etcd(Client|Connection|Failure|Txn).*")
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage("io.etcd..", "io.grpc..", "io.vertx..", "com.google.common..")
+        .check(WEIR);
+  }
+
   @Test
   void packagesFormNoCycle() {
     slices().matching("weir.(*)..").should().beFreeOfCycles().check(WEIR);

@@ -3,7 +3,11 @@ package weir.cli;
 import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Mixin;
@@ -14,9 +18,11 @@ import picocli.CommandLine.Spec;
 import weir.config.Config;
 import weir.config.ConfigFiles;
 import weir.config.ConfigReader;
+import weir.config.CustomerLoss;
 import weir.fleet.etcd.EtcdClient;
 import weir.fleet.etcd.PolicyArchive;
 import weir.fleet.etcd.PolicyHistory;
+import weir.fleet.etcd.Revision;
 import weir.policy.Wording;
 
 @Command(
@@ -43,6 +49,12 @@ final class FleetApplyCommand implements Callable<Integer> {
     PrintWriter out = command.commandLine().getOut();
     var unused = rollout.limit();
     try (EtcdClient etcd = fleet.client()) {
+      var history = new PolicyHistory(etcd);
+      // To load etcd's client takes as long as to check a large table, so both go on at once.
+      var earlier = new FutureTask<>(history::revisions);
+      if (!isDryRun) {
+        new Thread(earlier).start();
+      }
       ConfigFiles files = ConfigFiles.onDisk();
       Config config = ConfigReader.readForFleet(fleet.file(), policy, files);
       Warnings.print(command, config.warnings());
@@ -55,19 +67,35 @@ final class FleetApplyCommand implements Callable<Integer> {
         out.println("valid, and not published: " + contents);
         return ExitCode.OK;
       }
+      warnOfLoss(earlier, sessions);
       PolicyHistory.Publication done =
-          new PolicyHistory(etcd)
-              .publish(
-                  PolicyArchive.pack(files.contents()),
-                  ConfigFiles.key(policy).toString(),
-                  sessions,
-                  Instant.now());
+          history.publish(
+              PolicyArchive.pack(files.contents()),
+              ConfigFiles.key(policy).toString(),
+              sessions,
+              Instant.now());
       long number = done.revision().number();
       out.println(
           done.isNew()
               ? "published revision %d: %s".formatted(number, contents)
               : "nothing changed: these files are revision " + number);
       return rollout.await(command, etcd, number);
+    }
+  }
+
+  private void warnOfLoss(Future<List<Revision>> earlier, int sessions)
+      throws InterruptedException {
+    try {
+      earlier.get().stream()
+          .limit(1)
+          .flatMap(last -> CustomerLoss.of(last.sessions() - sessions, last.sessions()).stream())
+          .forEach(
+              warning ->
+                  Warnings.print(command, List.of(warning + " weir fleet rollback undoes it")));
+    } catch (ExecutionException e) {
+      throw e.getCause() instanceof RuntimeException failure
+          ? failure
+          : new IllegalStateException(e);
     }
   }
 }

@@ -6,26 +6,18 @@ import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
-import java.util.Map;
-import java.util.Objects;
-import java.util.TreeMap;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import weir.config.Config;
 import weir.control.change.BatchResult;
 import weir.control.change.LivePolicy;
 import weir.control.change.PolicyChange;
-import weir.control.change.ReloadFollower;
 import weir.control.override.OverrideStore;
-import weir.policy.BadInputException;
 import weir.policy.Catalog;
 import weir.policy.Outline;
-import weir.policy.Session;
-import weir.policy.Wording;
 import weir.store.ProvisionStore;
 import weir.store.ProvisionStore.LentAddress;
 import weir.store.ProvisionStore.RemovedAddress;
@@ -47,20 +39,15 @@ public final class Provisioning implements AutoCloseable {
   private final OverrideStore overrides;
   private final InstantSource clock;
   private final Provisions provisions = new Provisions();
-  private BiConsumer<Collection<String>, Outline> observer = (names, before) -> {};
-  private Catalog catalog;
-  private boolean isRestored;
+  private final SessionReading reading;
   private final Replica replica;
+  private BiConsumer<Collection<String>, Outline> observer = (names, before) -> {};
+  private boolean isRestored;
 
   /** Null on a daemon of its own. */
   private volatile @Nullable Agreement agreement;
 
-  /** The sessions that cannot be read against the plans in force, and why. */
-  private volatile Map<String, String> unreadable = Map.of();
-
   private volatile @Nullable String trouble;
-
-  private record Accepted(Transaction transaction, List<String> warnings) {}
 
   /**
    * Puts what is stored in force. If it cannot be read, that is reported and writes are refused.
@@ -69,16 +56,16 @@ public final class Provisioning implements AutoCloseable {
       LivePolicy live, Catalog catalog, OverrideStore overrides, InstantSource clock) {
     this.overrides = overrides;
     this.live = live;
-    this.catalog = catalog;
+    reading = new SessionReading(live, provisions, catalog);
     this.clock = clock;
     store = new ProvisionStore(overrides.stateDir());
-    replica = new Replica(this, provisions, live, overrides, clock);
+    replica = new Replica(provisions, reading, live, overrides, clock, this::keepAdopted);
     try {
       var unused = live.read(this::restore);
     } catch (StoreException e) {
       report("what the API made is not in force: " + e.getMessage());
     }
-    live.follow(new PlanFollower());
+    live.follow(reading);
   }
 
   /**
@@ -95,6 +82,7 @@ public final class Provisioning implements AutoCloseable {
   /** Makes this a fleet's node, whose writes hold on all. */
   public void agreeBy(Agreement fleet) {
     agreement = fleet;
+    isRestored = true; // If the store could not be read, etcd has what it held.
   }
 
   /** For {@code weir set} and {@code weir unset}. The link is each node's own. */
@@ -105,7 +93,7 @@ public final class Provisioning implements AutoCloseable {
           ? live.setOverrides(set.overrides())
           : live.read(() -> commit(List.of(change)));
     }
-    return fleet.agreeOn(() -> live.read(() -> replica.tryOut(List.of(change))));
+    return fleet.agreeOn(() -> replica.tryOut(change));
   }
 
   /** Takes back the addresses whose time is up. A full disk prolongs none of them. */
@@ -125,10 +113,7 @@ public final class Provisioning implements AutoCloseable {
 
   /** What stays wrong until the operator acts. */
   public List<String> warnings() {
-    return Stream.concat(
-            Stream.ofNullable(trouble),
-            describe(unreadable).map(why -> why + "; they are not in force"))
-        .toList();
+    return Stream.concat(Stream.ofNullable(trouble), reading.warnings()).toList();
   }
 
   @Override
@@ -140,14 +125,14 @@ public final class Provisioning implements AutoCloseable {
   List<String> apply(List<Write> writes, boolean isBatch, String client) {
     Agreement fleet = agreement;
     if (fleet != null) {
-      Accepted accepted = fleet.agreeOn(() -> locked(unused -> propose(writes, isBatch)));
+      Replica.Accepted accepted = fleet.agreeOn(() -> replica.tryOut(writes, isBatch));
       log(accepted.transaction(), client);
       return accepted.warnings();
     }
     return locked(
         unused -> {
           Outline before = live.plan().outline();
-          Transaction transaction = begin(isBatch);
+          Transaction transaction = reading.begin(clock.instant(), isBatch);
           List<String> warnings;
           try {
             writes.forEach(transaction::take);
@@ -157,11 +142,7 @@ public final class Provisioning implements AutoCloseable {
             provisions.undo();
           }
           log(transaction, client);
-          if (!unreadable.isEmpty()) {
-            Map<String, String> left = new TreeMap<>(unreadable);
-            left.keySet().removeAll(transaction.sessionNames());
-            unreadable = left;
-          }
+          reading.forget(transaction.sessionNames());
           observer.accept(transaction.sessionNames(), before);
           return warnings;
         });
@@ -176,18 +157,9 @@ public final class Provisioning implements AutoCloseable {
     return locked(reader);
   }
 
-  Map<String, String> unreadable() {
-    return unreadable;
-  }
-
-  List<PolicyChange> read(Stream<StoredSession> sessions, Map<String, String> failures) {
-    return read(sessions, catalog, failures);
-  }
-
   /** The store is only a copy of what a fleet agreed on, so trouble with it undoes nothing. */
-  void keepAdopted(Collection<String> names, Map<String, String> nowUnreadable, Outline before) {
-    isRestored = true;
-    unreadable = nowUnreadable;
+  private void keepAdopted(Collection<String> names, Outline before) {
+
     keepEvenIfUnstored();
     observer.accept(names, before);
   }
@@ -214,23 +186,6 @@ public final class Provisioning implements AutoCloseable {
           }
           return work.apply(provisions);
         });
-  }
-
-  private Transaction begin(boolean isBatch) {
-    return new Transaction(
-        live, provisions, unreadable.keySet(), catalog, clock.instant(), isBatch);
-  }
-
-  private Agreement.Proposal<Accepted> propose(List<Write> writes, boolean isBatch) {
-    Transaction transaction = begin(isBatch);
-    try {
-      writes.forEach(transaction::take);
-      Agreement.Proposal<BatchResult> trial = replica.tryOut(transaction.changes());
-      return new Agreement.Proposal<>(
-          trial.write(), new Accepted(transaction, trial.answer().warnings()));
-    } finally {
-      provisions.undo();
-    }
   }
 
   private static void log(Transaction transaction, String client) {
@@ -264,9 +219,7 @@ public final class Provisioning implements AutoCloseable {
     provisions.keep();
     isRestored = true;
     forget(provisions.leasesEndedBy(clock.instant()));
-    Map<String, String> failures = new TreeMap<>();
-    List<PolicyChange> changes = read(provisions.sessions().stream(), catalog, failures);
-    unreadable = failures;
+    List<PolicyChange> changes = reading.read(provisions.sessions().stream());
     provisions.leases().forEach(lease -> changes.add(Transaction.bind(lease)));
     if (!changes.isEmpty()) {
       live.applyWhatFits(changes);
@@ -305,74 +258,6 @@ public final class Provisioning implements AutoCloseable {
     if (!cause.equals(trouble)) {
       trouble = cause;
       LOG.error("{}", cause);
-    }
-  }
-
-  private static List<PolicyChange> read(
-      Stream<StoredSession> sessions, Catalog plans, Map<String, String> failures) {
-    List<PolicyChange> changes = new ArrayList<>();
-    sessions.forEach(
-        stored -> {
-          try {
-            changes.add(new PolicyChange.PutSession(Transaction.read(stored, plans)));
-          } catch (BadInputException e) {
-            failures.put(
-                stored.name(), String.valueOf(e.getMessage()).lines().findFirst().orElse(""));
-          }
-        });
-    return changes;
-  }
-
-  private static Stream<String> describe(Map<String, String> failures) {
-    return failures.values().stream()
-        .limit(1)
-        .map(
-            first ->
-                "%s that the API made cannot be read, such as %s"
-                    .formatted(Wording.count(failures.size(), "session"), first));
-  }
-
-  /** Reads sessions again when their plans change. To drop a plan that is in use is refused. */
-  private final class PlanFollower implements ReloadFollower {
-    private Map<String, String> stillUnreadable = Map.of();
-
-    @Override
-    public List<PolicyChange> changesFor(Config next) {
-      stillUnreadable = unreadable;
-      if (next.catalog().plans().equals(catalog.plans())) {
-        return List.of();
-      }
-      Map<String, String> failures = new TreeMap<>();
-      List<PolicyChange> changes =
-          read(
-              provisions.sessions().stream().filter(s -> isStale(s, next.catalog())),
-              next.catalog(),
-              failures);
-      Map<String, String> orphaned = new TreeMap<>(failures);
-      orphaned.keySet().removeAll(unreadable.keySet());
-      for (String why : describe(orphaned).toList()) {
-        throw new BadInputException(why + ". Keep the plan, or first move its sessions to another");
-      }
-      stillUnreadable = failures;
-      return changes;
-    }
-
-    @Override
-    public void onReloaded(Config next) {
-      catalog = next.catalog();
-      unreadable = stillUnreadable;
-    }
-
-    private boolean isStale(StoredSession stored, Catalog next) {
-      Session session = live.isFromFiles(stored.name()) ? null : live.session(stored.name());
-      return session == null
-          || unreadable.containsKey(stored.name())
-          || differs(session.terms().plan(), next)
-          || (session.perHost() != null && differs(session.perHost().terms().plan(), next));
-    }
-
-    private boolean differs(@Nullable String plan, Catalog next) {
-      return plan != null && !Objects.equals(catalog.plans().get(plan), next.plans().get(plan));
     }
   }
 }

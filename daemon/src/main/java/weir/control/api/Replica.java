@@ -4,11 +4,11 @@ import java.io.UncheckedIOException;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
-import java.util.TreeMap;
+import java.util.function.BiConsumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
@@ -33,19 +33,25 @@ import weir.store.ProvisionStore.RemovedSession;
 public final class Replica {
   private static final Logger LOG = LoggerFactory.getLogger(Replica.class);
 
-  private final Provisioning provisioning;
   private final Provisions provisions;
+  private final SessionReading reading;
   private final LivePolicy live;
   private final OverrideStore overrideStore;
   private final InstantSource clock;
+  private final BiConsumer<Collection<String>, Outline> keeper;
 
+  record Accepted(Transaction transaction, List<String> warnings) {}
+
+  /** The keeper stores what was taken, given the sessions' names and the policy before. */
   Replica(
-      Provisioning provisioning,
       Provisions provisions,
+      SessionReading reading,
       LivePolicy live,
       OverrideStore overrideStore,
-      InstantSource clock) {
-    this.provisioning = provisioning;
+      InstantSource clock,
+      BiConsumer<Collection<String>, Outline> keeper) {
+    this.keeper = keeper;
+    this.reading = reading;
     this.provisions = provisions;
     this.live = live;
     this.overrideStore = overrideStore;
@@ -76,7 +82,15 @@ public final class Replica {
   /** Takes what the fleet has agreed on. What does not fit here waits, with a standing warning. */
   public void adopt(SharedWrite write) {
     if (write.size() > 0) {
-      var unused = live.read(() -> take(write));
+      var unused =
+          live.read(
+              () -> {
+                try {
+                  return take(write);
+                } finally {
+                  provisions.undo(); // If it failed, it is offered again.
+                }
+              });
     }
   }
 
@@ -91,8 +105,27 @@ public final class Replica {
     return override.target().equals(ShareOverride.LINK);
   }
 
-  /** Under the live policy's lock, with the entries of these changes taken and not yet kept. */
-  Proposal<BatchResult> tryOut(List<PolicyChange> changes) {
+  Proposal<Accepted> tryOut(List<Write> writes, boolean isBatch) {
+    return live.read(
+        () -> {
+          Transaction transaction = reading.begin(clock.instant(), isBatch);
+          try {
+            writes.forEach(transaction::take);
+            Proposal<BatchResult> trial = propose(transaction.changes());
+            return new Proposal<>(
+                trial.write(), new Accepted(transaction, trial.answer().warnings()));
+          } finally {
+            provisions.undo();
+          }
+        });
+  }
+
+  Proposal<BatchResult> tryOut(PolicyChange change) {
+    return live.read(() -> propose(List.of(change)));
+  }
+
+  /** The entries of these changes have been taken, and are not yet kept. */
+  private Proposal<BatchResult> propose(List<PolicyChange> changes) {
     var write = new SharedWrite.Sum();
     provisions.taken().forEach(write::add);
     // An override ends even if others kept a delay bound by its help.
@@ -109,10 +142,10 @@ public final class Replica {
   private boolean take(SharedWrite write) {
     Outline before = live.plan().outline();
     Instant now = clock.instant();
-    Map<String, String> unreadable = new TreeMap<>(provisioning.unreadable());
+
     List<PolicyChange> changes = new ArrayList<>();
-    takeRemovals(write, now, unreadable, changes);
-    takeAdditions(write, now, unreadable, changes);
+    takeRemovals(write, now, changes);
+    takeAdditions(write, now, changes);
     List<ShareOverride> overrides = takeOverrides(write, now, changes);
     try {
       var unused = live.apply(changes, () -> {});
@@ -129,14 +162,11 @@ public final class Replica {
     if (!write.overrides().isEmpty()) {
       saveOverrides();
     }
-    Set<String> names = new LinkedHashSet<>(write.removedSessions());
-    write.sessions().forEach(session -> names.add(session.name()));
-    provisioning.keepAdopted(names, unreadable, before);
+    keeper.accept(sessionNames(write), before);
     return true;
   }
 
-  private void takeRemovals(
-      SharedWrite write, Instant now, Map<String, String> unreadable, List<PolicyChange> changes) {
+  private void takeRemovals(SharedWrite write, Instant now, List<PolicyChange> changes) {
     Stream<String> runOut =
         write.leases().stream()
             .filter(lease -> hasEnded(lease.entry(), now))
@@ -151,25 +181,23 @@ public final class Replica {
     for (String name : write.removedSessions()) {
       if (provisions.session(name) != null) {
         provisions.take(new RemovedSession(name));
-        if (unreadable.remove(name) == null || live.session(name) != null) {
+        if (!reading.isUnreadable(name) || live.session(name) != null) {
           changes.add(new PolicyChange.RemoveSession(name));
         }
       }
     }
   }
 
-  private void takeAdditions(
-      SharedWrite write, Instant now, Map<String, String> unreadable, List<PolicyChange> changes) {
+  private void takeAdditions(SharedWrite write, Instant now, List<PolicyChange> changes) {
     List<String> newNames = new ArrayList<>();
     for (SharedWrite.SharedSession session : write.sessions()) {
-      if (unreadable.remove(session.name()) != null || provisions.session(session.name()) == null) {
+      if (reading.isUnreadable(session.name()) || provisions.session(session.name()) == null) {
         newNames.add(session.name());
       }
       provisions.take(session.entry());
     }
-    changes.addAll(
-        provisioning.read(
-            write.sessions().stream().map(SharedWrite.SharedSession::entry), unreadable));
+    reading.forget(sessionNames(write));
+    changes.addAll(reading.read(write.sessions().stream().map(SharedWrite.SharedSession::entry)));
     Set<LentAddress> leases = new LinkedHashSet<>();
     write.leases().stream()
         .map(SharedWrite.SharedLease::entry)
@@ -213,6 +241,12 @@ public final class Replica {
     } catch (UncheckedIOException e) {
       LOG.warn("{}, so a start without etcd would lack the latest", e.getMessage());
     }
+  }
+
+  private static Set<String> sessionNames(SharedWrite write) {
+    Set<String> names = new LinkedHashSet<>(write.removedSessions());
+    write.sessions().forEach(session -> names.add(session.name()));
+    return names;
   }
 
   private static boolean hasEnded(LentAddress lease, Instant now) {

@@ -261,7 +261,9 @@ public final class FleetMember implements Fleet {
     Status now = requireNonNull(load);
     return new NodeReport(
         now.version(),
-        standing.enforcedNumber(),
+        // A higher number is from an etcd that has since been replaced, and means nothing in this
+        // one.
+        standing.enforcedNumber() > standing.publishedNumber() ? 0 : standing.enforcedNumber(),
         standing.refusal() == null ? 0 : standing.publishedNumber(),
         standing.refusal(),
         now.down().rateBps(),

@@ -85,6 +85,9 @@ final class PolicyFollower {
       last.ifPresent(copy -> offer(copy.revision(), last, runner));
     }
     FetchedPolicy policy = enforced;
+    isSaved =
+        policy == null
+            || last.filter(copy -> copy.revision().equals(policy.revision())).isPresent();
     standing = new Standing(newest, policy == null ? null : policy.revision(), refusal);
   }
 

@@ -6,7 +6,6 @@ import java.util.Arrays;
 import java.util.Locale;
 import java.util.Set;
 import java.util.TreeSet;
-import java.util.UUID;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import weir.fleet.etcd.EtcdTxn.StoredValue;
@@ -34,7 +33,7 @@ final class Blobs {
 
   /** Stores the bytes, and has {@code user} name them in a transaction of {@link #naming}. */
   <T> T upload(byte[] bytes, Function<Blob, T> user) {
-    var blob = new Blob(UUID.randomUUID().toString(), bytes.length, Blob.digest(bytes));
+    Blob blob = Blob.of(bytes);
     long lease = etcd.grantLease(UPLOAD_LEASE);
     etcd.txn().put(UPLOADS + blob.id(), new Uploader(etcd.settings().node()), lease).run();
     for (int from = 0; from < bytes.length; from += CHUNK_BYTES) {

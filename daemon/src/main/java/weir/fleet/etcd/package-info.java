@@ -15,8 +15,8 @@
  * </pre>
  *
  * <p>Each change is one compare-and-swap that is harmless to repeat. Nodes watch {@code live/} only
- * to learn that it is time to read, so no event that they miss can matter. Only {@link EtcdClient}
- * and the classes beside it that begin with Etcd know jetcd.
+ * to learn that it is time to read, so no event that they miss can matter. {@link EtcdClient} makes
+ * the calls.
  */
 @API(status = INTERNAL)
 package weir.fleet.etcd;
