@@ -76,7 +76,7 @@ final class RunningDaemon {
     StartingConfig starting = fleet == null ? own : fleet.withPolicy(file, own);
     Config config = starting.config();
     var warmUp = CompletableFuture.runAsync(() -> WarmUp.run(config.policy(), Ports.sink()));
-    ports = Ports.withWorkers(config.policy().link(), settings.workers());
+    ports = Ports.withWorkers(config.policy().link(), settings.workers(), settings.bufferBytes());
     OverrideStore store = OverrideStore.open(stateDir, Instant.now());
     OverrideStore writes = fleet == null ? store : fleet.openCopies(store);
     live = new LivePolicy(starting.checked().plan(), writes.found(), writes::save);

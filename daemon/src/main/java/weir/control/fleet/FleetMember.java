@@ -11,12 +11,8 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -70,15 +66,16 @@ public final class FleetMember implements Fleet {
       new Poller("weir-fleet-follow", Heartbeat.INTERVAL, this::follow);
   private final Poller pruning = new Poller("weir-fleet-prune", Pruner.INTERVAL, this::prune);
   private final CompletableFuture<Boolean> firstAttempt = new CompletableFuture<>();
+  private final CompletableFuture<Optional<List<Revision>>> firstAnswer;
   private final List<String> startWarnings = new ArrayList<>();
 
-  private boolean hadEtcdAtStart;
   private @Nullable Replication replication;
   private @Nullable Supplier<Status> status;
   private volatile @Nullable Status load;
   private volatile @Nullable String followTrouble;
   private volatile @Nullable Standing reportedStanding;
 
+  /** Begins to connect, while the daemon reads its copy of the policy. */
   public FleetMember(Settings.Fleet settings, Path stateDir) {
     etcd = new EtcdClient(settings);
     folder = new FleetFolder(stateDir, settings.name());
@@ -86,14 +83,16 @@ public final class FleetMember implements Fleet {
     policy = new PolicyFollower(history, folder);
     heartbeat = new Heartbeat(etcd, folder);
     pruner = new Pruner(etcd);
+    firstAnswer = within(START_LIMIT, history::revisions);
   }
 
-  /** The node's own configuration with the newest policy that it can run, if there is one. */
+  /** The node's own configuration with a policy that it can run, if there is one. */
   public StartingConfig withPolicy(Path file, StartingConfig own) {
-    Optional<List<Revision>> kept = within(START_LIMIT, history::revisions);
-    hadEtcdAtStart = kept.isPresent();
+
     var whole = new AtomicReference<>(own);
-    policy.start(kept.orElse(List.of()), fetched -> whole.set(own.with(file, fetched.files())));
+    policy.start(
+        () -> firstAnswer.join().orElse(List.of()),
+        fetched -> whole.set(own.with(file, fetched.files())));
     return requireNonNull(whole.get());
   }
 
@@ -131,7 +130,7 @@ public final class FleetMember implements Fleet {
     status = daemonStatus;
     load = daemonStatus.get();
     Stream.of(beating, following, pruning).forEach(Poller::start);
-    if (hadEtcdAtStart) {
+    if (firstAnswer.join().isPresent()) {
       firstAttempt.completeOnTimeout(false, CATCH_UP_LIMIT.toSeconds(), TimeUnit.SECONDS).join();
     }
   }
@@ -147,11 +146,12 @@ public final class FleetMember implements Fleet {
     beating.stop();
     var unused =
         within(
-            LEAVE_LIMIT,
-            () -> {
-              heartbeat.leave();
-              return true;
-            });
+                LEAVE_LIMIT,
+                () -> {
+                  heartbeat.leave();
+                  return true;
+                })
+            .join();
   }
 
   @Override
@@ -274,16 +274,11 @@ public final class FleetMember implements Fleet {
   }
 
   /** Nothing if the work fails or takes longer. It then goes on, with nobody waiting. */
-  private static <T> Optional<T> within(Duration limit, Callable<T> work) {
-    var task = new FutureTask<>(work);
-    new DefaultThreadFactory("weir-fleet-wait", true).newThread(task).start();
-    try {
-      return Optional.of(task.get(limit.toMillis(), TimeUnit.MILLISECONDS));
-    } catch (ExecutionException | TimeoutException e) {
-      return Optional.empty();
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      return Optional.empty();
-    }
+  private static <T> CompletableFuture<Optional<T>> within(Duration limit, Supplier<T> work) {
+    var threads = new DefaultThreadFactory("weir-fleet-wait", true);
+    return CompletableFuture.supplyAsync(
+            () -> Optional.of(work.get()), task -> threads.newThread(task).start())
+        .orTimeout(limit.toMillis(), TimeUnit.MILLISECONDS)
+        .exceptionally(failure -> Optional.empty());
   }
 }

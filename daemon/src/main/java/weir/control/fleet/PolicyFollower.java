@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -60,35 +61,32 @@ final class PolicyFollower {
   }
 
   /**
-   * Offers the runner the newest revision, then the one that this node ran last, and then the older
-   * ones, until it takes one.
+   * Offers the runner the revision that this node ran last. A newer one then comes as it would to a
+   * running node, and is judged with the writes. Failing that, it offers those in etcd.
    *
-   * @param kept what etcd lists, or nothing if it did not answer
+   * @param kept what etcd lists, or nothing if it does not answer
    */
-  void start(List<Revision> kept, Consumer<FetchedPolicy> runner) {
+  void start(Supplier<List<Revision>> kept, Consumer<FetchedPolicy> runner) {
     Optional<FetchedPolicy> last = folder.policy();
-    Revision newest =
-        kept.stream().findFirst().or(() -> last.map(FetchedPolicy::revision)).orElse(null);
-    if (newest == null) {
-      return;
+    if (last.isPresent()) {
+      Revision own = last.get().revision();
+      String refusal = offer(own, last, runner);
+      standing = new Standing(own, refusal == null ? own : null, refusal);
+      isSaved = true;
     }
-    String refusal = null;
+    List<Revision> newestFirst = enforced == null ? kept.get() : List.of();
     try {
-      refusal = offer(newest, last, runner);
-      if (refusal != null && last.isPresent() && !last.get().revision().equals(newest)) {
-        var unused = offer(last.get().revision(), last, runner);
-      }
-      for (int older = 1; enforced == null && older < kept.size(); older++) {
-        var unused = offer(kept.get(older), last, runner);
+      for (int i = 0; enforced == null && i < newestFirst.size(); i++) {
+        String refusal = offer(newestFirst.get(i), last, runner);
+        standing =
+            new Standing(
+                newestFirst.get(0),
+                refusal == null ? newestFirst.get(i) : null,
+                i == 0 ? refusal : standing.refusal());
       }
     } catch (EtcdException lostMeanwhile) {
-      last.ifPresent(copy -> offer(copy.revision(), last, runner));
+      // The node starts with no policy, and follows when etcd is back.
     }
-    FetchedPolicy policy = enforced;
-    isSaved =
-        policy == null
-            || last.filter(copy -> copy.revision().equals(policy.revision())).isPresent();
-    standing = new Standing(newest, policy == null ? null : policy.revision(), refusal);
   }
 
   /**

@@ -9,6 +9,7 @@ import io.etcd.jetcd.options.WatchOption;
 import io.etcd.jetcd.watch.WatchResponse;
 import java.net.URI;
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Objects;
@@ -46,6 +47,7 @@ public final class EtcdClient implements AutoCloseable {
   private static final String NO_LEASE = "lease not found";
 
   private final Settings.Fleet fleet;
+  private final Map<URI, EtcdFailure> lastFailures = new HashMap<>();
   private int member;
   private @Nullable MemberClient current;
   private boolean isClosed;
@@ -98,7 +100,8 @@ public final class EtcdClient implements AutoCloseable {
   public synchronized void close() {
     isClosed = true;
     if (current != null) {
-      leave(current);
+      current.jetcd().close();
+      current = null;
     }
   }
 
@@ -140,10 +143,7 @@ public final class EtcdClient implements AutoCloseable {
       if (failure.isRefusal()) {
         throw new EtcdException("etcd at " + client.url() + " refuses: " + failure.cause());
       }
-      // If another thread has left this member, that is all that this failure says.
-      if (leave(client) || !failures.containsKey(client.url())) {
-        failures.put(client.url(), failure);
-      }
+      failures.put(client.url(), leave(client, failure));
       boolean isLate = System.nanoTime() - startNanos > ELECTION_LIMIT.toNanos();
       if (triesLeft <= (isLate ? 1 : 0)) {
         if (isLate || failures.values().stream().noneMatch(EtcdFailure::mayBeElection)) {
@@ -164,7 +164,7 @@ public final class EtcdClient implements AutoCloseable {
 
   private synchronized MemberClient connect() {
     if (isClosed) {
-      throw new EtcdException("the daemon is stopping");
+      throw new EtcdException("the connection to etcd is closed");
     }
     if (current == null) {
       URI url = fleet.etcd().get(member);
@@ -173,15 +173,15 @@ public final class EtcdClient implements AutoCloseable {
     return current;
   }
 
-  /** False if that had been done already. */
-  private synchronized boolean leave(MemberClient client) {
-    if (!Objects.equals(client, current)) {
-      return false;
+  /** Returns why it was left. If another thread did that, its close is all that this one saw. */
+  private synchronized EtcdFailure leave(MemberClient client, EtcdFailure failure) {
+    if (Objects.equals(client, current)) {
+      current = null;
+      member = (member + 1) % fleet.etcd().size();
+      lastFailures.put(client.url(), failure);
+      client.jetcd().close();
     }
-    current = null;
-    member = (member + 1) % fleet.etcd().size();
-    client.jetcd().close();
-    return true;
+    return lastFailures.getOrDefault(client.url(), failure);
   }
 
   /** False, and no failure, if etcd declines in these words. */
