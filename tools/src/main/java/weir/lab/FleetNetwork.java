@@ -2,8 +2,8 @@ package weir.lab;
 
 import static org.apiguardian.api.API.Status.INTERNAL;
 
-import io.netty.util.NetUtil;
 import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -110,6 +110,6 @@ public final class FleetNetwork implements AutoCloseable {
   }
 
   private static InetAddress inet(String address) {
-    return NetUtil.createInetAddressFromIpAddressString(address);
+    return new InetSocketAddress(address, 0).getAddress();
   }
 }
