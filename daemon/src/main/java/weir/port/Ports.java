@@ -99,11 +99,6 @@ public final class Ports implements AutoCloseable {
     return open(link, Math.min(wanted, Shaper.mostWorkers(poolBytes)), WAIT_FOR_PORTS);
   }
 
-  @API(status = INTERNAL)
-  public static Ports withWorkers(Link link, int workers) {
-    return withWorkers(link, workers, 0);
-  }
-
   static Ports open(Link link, int workers, Duration patience) {
     Ports ports = new Ports(link, new LinkPorts(link), workers);
     try {
