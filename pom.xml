@@ -73,13 +73,6 @@
       <artifactId>apiguardian-api</artifactId>
       <version>1.1.2</version>
     </dependency>
-    <!-- The annotations on Guava's classes, which jetcd brings. The compiler asks for them. -->
-    <dependency>
-      <groupId>com.google.errorprone</groupId>
-      <artifactId>error_prone_annotations</artifactId>
-      <version>2.42.0</version>
-      <scope>provided</scope>
-    </dependency>
     <dependency>
       <groupId>org.junit.jupiter</groupId>
       <artifactId>junit-jupiter</artifactId>

@@ -92,7 +92,12 @@
         </exclusion>
       </exclusions>
     </dependency>
-    <!-- The annotations on the classes of Vert.x, which jetcd runs on. The compiler asks for them. -->
+    <!-- The annotations on Guava and Vert.x, which jetcd runs on. The compiler asks for them. -->
+    <dependency>
+      <groupId>com.google.errorprone</groupId>
+      <artifactId>error_prone_annotations</artifactId>
+      <version>2.42.0</version>
+    </dependency>
     <dependency>
       <groupId>io.vertx</groupId>
       <artifactId>vertx-codegen-api</artifactId>
