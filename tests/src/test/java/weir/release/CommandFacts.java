@@ -1,6 +1,7 @@
 package weir.release;
 
-import java.lang.reflect.Constructor;
+import java.lang.reflect.Method;
+import java.util.Arrays;
 import java.util.Set;
 import java.util.TreeSet;
 import picocli.CommandLine;
@@ -13,10 +14,16 @@ final class CommandFacts {
   private CommandFacts() {}
 
   static Set<String> of(ClassLoader weir) throws ReflectiveOperationException {
-    Constructor<?> main = weir.loadClass("weir.cli.Main").getDeclaredConstructor();
-    main.setAccessible(true);
+    Method factory =
+        Arrays.stream(weir.loadClass("weir.cli.Main").getDeclaredMethods())
+            .filter(method -> method.getName().equals("commandLine"))
+            .findFirst()
+            .orElseThrow();
+    factory.setAccessible(true);
+    // Given no arguments, it describes every command.
+    Object[] arguments = factory.isVarArgs() ? new Object[] {new String[0]} : new Object[0];
     Set<String> facts = new TreeSet<>();
-    add(new CommandLine(main.newInstance()).getCommandSpec(), facts);
+    add(((CommandLine) factory.invoke(null, arguments)).getCommandSpec(), facts);
     return facts;
   }
 
