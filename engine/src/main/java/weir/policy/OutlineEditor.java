@@ -21,7 +21,7 @@ import weir.policy.Outline.HostPlaces;
 
 /** Makes one {@link Outline} from another, and keeps the numbers of the members that stay. */
 final class OutlineEditor {
-  /** A reload that changes more is quicker built from nothing. */
+  /** A reload that changes more is quicker built from nothing, as is an edit that doubles so. */
   private static final int MAX_RELOADED_CHANGES = 16_384;
 
   /** Deeper than any valid policy, so a member that is this deep lies in a cycle. */
@@ -63,6 +63,7 @@ final class OutlineEditor {
             .toArray();
     Policy policy = listedPolicy(requireNonNullElse(edit.link(), base.policy().link()), ruleNodes);
     keepsNumbers &= policy.link().overhead().equals(base.policy().link().overhead());
+    keepsNumbers &= members.size() - base.size() <= Math.max(MAX_RELOADED_CHANGES, base.size());
     Outline edited = finish(policy, ruleNodes);
     return keepsNumbers ? edited : new Outline(withPlainLists(policy));
   }

@@ -228,6 +228,10 @@ public final class Layers implements WrittenLayer.Observer {
   private void updateOverlay() {
     Set<SessionPart> changed = new LinkedHashSet<>();
     for (String name : rewrittenNames) {
+      if (isAsWritten(name)) {
+        touchedNames.add(name);
+        continue;
+      }
       changed.add(new SessionPart(name, null));
       staleTargets.add(new RateTarget.Member(name));
       staleTargets.addAll(targetsAt(name));
@@ -247,6 +251,14 @@ public final class Layers implements WrittenLayer.Observer {
     overlay.update(changed, touchedNames);
     rewrittenNames = new LinkedHashSet<>();
     staleTargets = new LinkedHashSet<>();
+  }
+
+  /** True of nearly every member: no layer speaks of it, or did. */
+  private boolean isAsWritten(String name) {
+    return !overlay.knows(name)
+        && !rates.has(new RateTarget.Member(name))
+        && !rates.has(new RateTarget.HostsOf(name))
+        && targetsAt(name).isEmpty();
   }
 
   /** The targets that lie in a session, other than its name. */

@@ -75,6 +75,11 @@ public final class Overlay {
         groups.keySet().stream().filter(keysByName::containsKey));
   }
 
+  /** Whether it holds a member of this name, or one that it made for that member. */
+  boolean knows(String name) {
+    return sessions.containsKey(name) || groups.containsKey(name) || groupedHosts.containsKey(name);
+  }
+
   /** Whether every session is as written. */
   public boolean isEmpty() {
     return sessions.isEmpty();

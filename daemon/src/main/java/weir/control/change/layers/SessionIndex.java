@@ -74,6 +74,18 @@ final class SessionIndex {
     }
   }
 
+  /** For an index whose hashes are those of the sessions' names. */
+  @Nullable Session named(String name) {
+    int hash = name.hashCode();
+    for (int entry = heads[bucket(hash)]; entry != END; entry = next[entry]) {
+      Session session = hashes[entry] == hash ? sessions[entry] : null;
+      if (session != null && session.name().equals(name)) {
+        return session;
+      }
+    }
+    return null;
+  }
+
   /** Hashes collide, so {@code fits} must look at the key itself. */
   List<Session> find(int hash, Predicate<Session> fits) {
     List<Session> found = new ArrayList<>(1);

@@ -183,7 +183,9 @@ public final class WrittenLayer {
   /** The session as it was given, without the addresses that are lent to it. */
   public @Nullable Session unbound(String name) {
     Session session = members.session(name);
-    return session == null || session.selectors().stream().noneMatch(WrittenLayer::isBound)
+    return session == null
+            || bindings.isEmpty()
+            || session.selectors().stream().noneMatch(WrittenLayer::isBound)
         ? session
         : session.withSelectors(session.selectors().stream().filter(s -> !isBound(s)).toList());
   }

@@ -44,8 +44,7 @@ public final class WrittenMembers {
   }
 
   public @Nullable Session session(String name) {
-    List<Session> found = byName.find(name.hashCode(), session -> session.name().equals(name));
-    return found.isEmpty() ? null : found.get(0);
+    return byName.named(name);
   }
 
   public @Nullable Group group(String name) {
