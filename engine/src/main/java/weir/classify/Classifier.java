@@ -163,13 +163,19 @@ public final class Classifier {
    */
   @API(status = INTERNAL)
   public long sessions(Headers[] frames, int count, Direction direction, int[] sessions) {
+    if (!isLarge) {
+      for (int i = 0; i < count; i++) {
+        sessions[i] = session(frames[i], direction);
+      }
+      return 0;
+    }
     Endpoint customer = Endpoint.customer(direction);
     int[] slots = sessions; // Each gives way to its frame's session.
     for (int i = 0; i < count; i++) {
       slots[i] = firstSlot(customer, frames[i]);
     }
-    long sum = isLarge ? claims.fetch(slots, count) : 0;
-    for (int i = 0; isLarge && hasAddressesInVlans && i < count; i++) {
+    long sum = claims.fetch(slots, count);
+    for (int i = 0; hasAddressesInVlans && i < count; i++) {
       sum += fetchInVlan(customer, frames[i]);
     }
     for (int i = 0; i < count; i++) {

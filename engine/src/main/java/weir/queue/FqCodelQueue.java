@@ -217,8 +217,15 @@ final class FqCodelQueue extends SessionQueue {
 
   /** Runs the CoDel of a flow, or with null that of the lone one. */
   private boolean shouldSignal(@Nullable CodelFlow flow, int head, long flowBytes, long nowNanos) {
-    if (flowBytes > frameBytes() && flowBytes - pool.headCostBytes(head) > frameBytes()) {
-      return shouldSignalAfter(nowNanos - pool.arrivalNanos(head), flow, flowBytes, nowNanos);
+    if (flowBytes > frameBytes()) {
+      if (rttNanos == UNREAD) {
+        readSettings(owner().tree());
+      }
+      long waitedNanos = nowNanos - pool.arrivalNanos(head);
+      if (waitedNanos >= (long) rttNanos / TARGETS_IN_RTT
+          && flowBytes - pool.headCostBytes(head) > frameBytes()) {
+        return shouldSignalAfter(waitedNanos, flow, flowBytes, nowNanos);
+      }
     }
     onBelowTarget(flow);
     return false;
@@ -226,9 +233,6 @@ final class FqCodelQueue extends SessionQueue {
 
   private boolean shouldSignalAfter(
       long waitedNanos, @Nullable CodelFlow flow, long flowBytes, long nowNanos) {
-    if (rttNanos == UNREAD) {
-      readSettings(owner().tree());
-    }
     long roundTripNanos = (long) rttNanos;
     long usualNanos = roundTripNanos / TARGETS_IN_RTT;
     // A target below the time of a frame could never be met. That time is measured as well as

@@ -197,8 +197,7 @@ public final class FramePool {
     longs.put(frame * LONGS + OFFLOAD, source.offload());
     put(frame, LENGTH, source.lengthBytes());
     put(frame, COST, costBytes);
-    put(frame, NOTE, 0);
-    put(frame, SEGMENTS, 0);
+    longs.put(frame * LONGS + NOTE / 2, 0); // And its segments.
     put(frame, WORKER, worker);
     return frame;
   }

@@ -1,11 +1,11 @@
 package weir.queue;
 
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+import weir.frame.DropReason;
 import weir.frame.Ecn;
 import weir.frame.Frame;
 import weir.frame.Headers;
-import weir.policy.Discipline;
-import weir.policy.Treatment;
 
 /** What one direction's queues have in common, whichever policy is in force. */
 final class QueueStore {
@@ -30,20 +30,30 @@ final class QueueStore {
     return stocks[type.ordinal()];
   }
 
-  /** Adds what a backlogged session may borrow to a count of queues by type. */
-  static void count(Treatment treatment, Discipline discipline, int sign, int[] byType) {
-    QueueType type = QueueType.of(treatment, discipline);
-    byType[type.ordinal()] += sign;
-    if (type == QueueType.TIERED) {
-      byType[QueueType.withinTier(treatment, discipline).ordinal()] += sign * TieredQueue.TIERS;
-    }
-  }
-
   /** Makes the queues ahead of their use. Each holds a frame, so the pool bounds their number. */
   void provide(int[] byType) {
     for (int type = 0; type < stocks.length; type++) {
       stocks[type].provide(Math.min(byType[type], pool.cells() + 1L));
     }
+  }
+
+  /**
+   * Drops from the longest queues until the pool has this many cells free. Returns whether it has.
+   *
+   * @param arriving a queue that is about to get a frame, and so stays open if it is emptied
+   */
+  boolean freeCells(int cells, @Nullable SessionQueue arriving) {
+    while (pool.cellList.free() < cells) {
+      SessionQueue victim = longest.longest();
+      if (victim == null) {
+        return false;
+      }
+      victim.drop(victim.shed(SessionQueue.ALL_SEGMENTS), DropReason.POOL_FULL);
+      if (victim != arriving) {
+        victim.owner().closeIfEmpty(victim);
+      }
+    }
+    return true;
   }
 
   /** Gives a frame or a segment an ECN mark, if it can carry one. */

@@ -25,7 +25,6 @@ import weir.schedule.Scheduler;
  * it first needs them, and again under each new tree, so a change of rates visits no queue.
  */
 public final class Queues implements Heads {
-  private static final int TRANSIT = Tree.ROOT;
 
   final QueueStore store;
   final Discipline discipline;
@@ -41,7 +40,7 @@ public final class Queues implements Heads {
   private final NodeSet backlogged;
 
   private final int[] fetchedFrames = new int[Scheduler.MOST_FORESEEN];
-  private Tree tree;
+  private QueueSettings settings;
   private int treeVersion;
   private int frames;
 
@@ -55,7 +54,7 @@ public final class Queues implements Heads {
   }
 
   private Queues(Tree tree, Discipline discipline, QueueStore store, QueueEvents events) {
-    this.tree = tree;
+    settings = new QueueSettings(tree, discipline);
     this.discipline = discipline;
     this.store = store;
     this.events = events;
@@ -67,8 +66,8 @@ public final class Queues implements Heads {
     mkWindows = new MkWindows(discipline == Discipline.MK_WFQ ? bySession.length : 0);
     wanted[QueueType.FIFO.ordinal()] = 1;
     for (int node = 0; node < tree.size(); node++) {
-      count(tree, node, 1, wanted);
-      noteMarking(node);
+      settings.count(node, 1, wanted);
+      mkWindows.set(node, settings.hasMkWindow(node));
     }
     store.provide(wanted);
   }
@@ -88,19 +87,20 @@ public final class Queues implements Heads {
     if (next.size() > bySession.length) {
       return null;
     }
+    var nextSettings = new QueueSettings(next, discipline);
     int[] nextWanted = wanted.clone();
     for (int node : nodes) {
-      count(tree, node, -1, nextWanted);
-      count(next, node, 1, nextWanted);
+      settings.count(node, -1, nextWanted);
+      nextSettings.count(node, 1, nextWanted);
     }
     store.provide(nextWanted);
     return () -> {
-      tree = next;
+      settings = nextSettings;
       frameBytes = next.frameBytes();
       treeVersion++;
       wanted = nextWanted;
       for (int node : nodes) {
-        noteMarking(node);
+        mkWindows.set(node, settings.hasMkWindow(node));
       }
     };
   }
@@ -117,7 +117,7 @@ public final class Queues implements Heads {
     if (queue == null) {
       return true;
     }
-    if (bySession[node] != null || !suits(queue, node)) {
+    if (bySession[node] != null || !settings.suits(queue, node)) {
       return false;
     }
     previous.bySession[previousNode] = null;
@@ -133,13 +133,13 @@ public final class Queues implements Heads {
   @API(status = INTERNAL)
   public boolean isOutdated(int session) {
     SessionQueue queue = bySession[session];
-    return queue != null && !suits(queue, session);
+    return queue != null && !settings.suits(queue, session);
   }
 
   /** A FIFO with no limit and no session, for frames on their way from one queue to another. */
   @API(status = INTERNAL)
   public int transitNode() {
-    return TRANSIT;
+    return QueueSettings.TRANSIT;
   }
 
   public int frames() {
@@ -181,7 +181,9 @@ public final class Queues implements Heads {
   public boolean add(int session, Frame frame, Headers headers, int costBytes, long nowNanos) {
     SessionQueue queue = open(session);
     DropReason refusal = queue.admit(costBytes, headers, nowNanos);
-    if (refusal == null && !makeRoom(frame, queue)) {
+    if (refusal == null
+        && !pool.hasRoomFor(frame)
+        && !store.freeCells(FramePool.cellsFor(frame.lengthBytes()), queue)) {
       refusal = DropReason.POOL_FULL;
     }
     if (refusal != null) {
@@ -201,9 +203,9 @@ public final class Queues implements Heads {
     return FramePool.cellsFor(superFrame.lengthBytes()) > 1
         && segmentation.segments <= Run.MOST_SEGMENTS
         && pool.hasRoomFor(superFrame)
-        && (queue == null ? type(session) : queue.type()) != QueueType.MK
+        && (queue == null ? settings.type(session) : queue.type()) != QueueType.MK
         && backlogBytes(session) + segmentation.costBytes
-            <= (queue == null ? limitBytes(session) : open(session).limitBytes());
+            <= (queue == null ? settings.limitBytes(session) : open(session).limitBytes());
   }
 
   /** Copies in a super-frame that it {@link #takesWhole}. */
@@ -218,10 +220,7 @@ public final class Queues implements Heads {
   /** Drops from the longest queues until the pool has this many cells free, if it can. */
   @API(status = INTERNAL)
   public void freeCells(int cells) {
-    boolean hasVictim = true;
-    while (hasVictim && pool.cellList.free() < cells) {
-      hasVictim = shedLongest(null);
-    }
+    store.freeCells(cells, null);
   }
 
   /**
@@ -312,17 +311,11 @@ public final class Queues implements Heads {
   }
 
   Tree tree() {
-    return tree;
+    return settings.tree();
   }
 
-  long limitBytes(int session) {
-    return session == TRANSIT ? Long.MAX_VALUE : QueueLimit.bytes(tree, session, discipline);
-  }
-
-  int reservedCells(int session) {
-    return session != TRANSIT && isSession(tree, session)
-        ? (int) (pool.cells() / 2.0 * tree.guaranteedBps(session) / tree.linkBps())
-        : 0;
+  QueueSettings settings() {
+    return settings;
   }
 
   void onGrown(SessionQueue queue, int segments, boolean wasEmpty) {
@@ -340,27 +333,6 @@ public final class Queues implements Heads {
     }
   }
 
-  private boolean makeRoom(Frame frame, SessionQueue arriving) {
-    while (!pool.hasRoomFor(frame)) {
-      if (!shedLongest(arriving)) {
-        return false;
-      }
-    }
-    return true;
-  }
-
-  private boolean shedLongest(@Nullable SessionQueue arriving) {
-    SessionQueue victim = store.longest.longest();
-    if (victim == null) {
-      return false;
-    }
-    victim.drop(victim.shed(SessionQueue.ALL_SEGMENTS), DropReason.POOL_FULL);
-    if (victim != arriving) {
-      victim.owner().closeIfEmpty(victim);
-    }
-    return true;
-  }
-
   private SessionQueue queue(int session) {
     return requireNonNull(bySession[session]);
   }
@@ -369,9 +341,9 @@ public final class Queues implements Heads {
   private SessionQueue open(int session) {
     SessionQueue queue = bySession[session];
     if (queue == null) {
-      queue = store.stock(type(session)).lend();
+      queue = store.stock(settings.type(session)).lend();
       assign(queue, session);
-    } else if (queue.treeVersion != treeVersion && suits(queue, session)) {
+    } else if (queue.treeVersion != treeVersion && settings.suits(queue, session)) {
       assign(queue, session);
     }
     return queue;
@@ -383,34 +355,10 @@ public final class Queues implements Heads {
     queue.assign(this, session);
   }
 
-  private void closeIfEmpty(SessionQueue queue) {
+  void closeIfEmpty(SessionQueue queue) {
     if (queue.cells() == 0) {
       bySession[queue.session] = null;
       store.stock(queue.type()).takeBack(queue);
     }
-  }
-
-  private QueueType type(int session) {
-    return session == TRANSIT ? QueueType.FIFO : QueueType.of(tree.treatment(session), discipline);
-  }
-
-  private boolean suits(SessionQueue queue, int node) {
-    return node == TRANSIT
-        ? queue.type() == QueueType.FIFO
-        : isSession(tree, node) && queue.suits(tree.treatment(node), discipline);
-  }
-
-  private void noteMarking(int node) {
-    mkWindows.set(node, isSession(tree, node) && type(node) == QueueType.MK);
-  }
-
-  private void count(Tree in, int node, int sign, int[] byType) {
-    if (isSession(in, node)) {
-      QueueStore.count(in.treatment(node), discipline, sign, byType);
-    }
-  }
-
-  private static boolean isSession(Tree in, int node) {
-    return node < in.size() && in.isSession(node);
   }
 }

@@ -138,13 +138,13 @@ abstract class SessionQueue extends FrameList {
       return false;
     }
 
-    reservedCells = owner().reservedCells(session);
+    reservedCells = owner().settings().reservedCells(session, pool.cells());
     return true;
   }
 
   final long limitBytes() {
     if (limitBytes == UNREAD) {
-      limitBytes = (int) Math.min(owner().limitBytes(session), Integer.MAX_VALUE);
+      limitBytes = (int) Math.min(owner().settings().limitBytes(session), Integer.MAX_VALUE);
     }
     return limitBytes;
   }

@@ -67,6 +67,10 @@ public interface Scheduler {
   @API(status = INTERNAL)
   default void fetchForArrivals(int[] sessions, int count) {}
 
+  /** Brings into the cache what {@link #capsOpenNanos} reads of these sessions. */
+  @API(status = INTERNAL)
+  default void fetchCaps(int[] sessions, int count) {}
+
   /** A frame of the session just named has left its queue and starts on the link. */
   void onSent(int session, int costBytes, long nowNanos);
 

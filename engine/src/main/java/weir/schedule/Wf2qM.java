@@ -92,8 +92,10 @@ final class Wf2qM extends CappedScheduler<FluidNode> {
   }
 
   private void endTurn(long nowNanos) {
-    FluidTree.updateUpFrom(tierInTurn, nowNanos);
-    tierInTurn = null;
+    if (tierInTurn != null) {
+      FluidTree.updateUpFrom(tierInTurn, nowNanos);
+      tierInTurn = null;
+    }
   }
 
   private int nextFromTheTop(long nowNanos) {
@@ -128,7 +130,7 @@ final class Wf2qM extends CappedScheduler<FluidNode> {
     turnBytesLeft -= costBytes;
     if (turnBytesLeft >= costBytes && leaf.server.hasReadyChild()) {
       tierInTurn = leaf.parent;
-    } else {
+    } else if (leaf.parent != null) {
       tierInTurn = null;
       FluidTree.updateUpFrom(leaf.parent, nowNanos);
     }

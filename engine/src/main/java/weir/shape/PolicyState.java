@@ -7,7 +7,6 @@ import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 import weir.classify.Classifier;
 import weir.classify.HostTable;
-import weir.frame.Burst;
 import weir.frame.DropReason;
 import weir.frame.Headers;
 import weir.policy.Direction;
@@ -28,11 +27,6 @@ final class PolicyState implements HostTable.Tenancy, QueueEvents {
   /** More than any scheduler lets a cap save up. */
   private static final int MOST_CAP_BURST_FRAMES = 64;
 
-  /**
-   * With more frames waiting, an arrival is likely to queue, and its queue to be out of the cache.
-   */
-  private static final int CACHED_FRAMES = 1_024;
-
   /** Ethernet's header, two tags and PPPoE's. An overhead counted from IP ignores no more. */
   private static final int MAX_FREE_HEADER_BYTES = 14 + 2 * 4 + 8;
 
@@ -45,6 +39,7 @@ final class PolicyState implements HostTable.Tenancy, QueueEvents {
   final CounterTable counters;
   final Policers policers;
   final FarBehind farBehind;
+  final Prefetch prefetch;
 
   // Of the plan in force.
   Plan plan;
@@ -66,12 +61,6 @@ final class PolicyState implements HostTable.Tenancy, QueueEvents {
   int transitOwner = NO_NODE;
 
   private final IntFunction<@Nullable HostTable> upTables;
-
-  private final int[] keptSessions = new int[Burst.CAPACITY];
-  private final int[] foreseen = new int[Scheduler.MOST_FORESEEN];
-
-  /** Keeps the compiler from dropping loads that only warm the cache. */
-  long fetched;
 
   PolicyState(
       Plan plan,
@@ -95,6 +84,7 @@ final class PolicyState implements HostTable.Tenancy, QueueEvents {
     counters = new CounterTable(tree);
     policers = new Policers(tree, direction, counters.capacity());
     farBehind = new FarBehind(counters.controlNode() + 1);
+    prefetch = new Prefetch(scheduler, queues, counters);
     hostTables = new HostTables(plan.outline(), direction, seed, places -> idleNanos(plan, places));
   }
 
@@ -129,23 +119,8 @@ final class PolicyState implements HostTable.Tenancy, QueueEvents {
     return classifier.isExempt(headers, direction);
   }
 
-  /** Brings into the cache what the sessions of a burst's frames will need. */
   void fetchForArrivals(int[] sessions, int count, boolean isShedding) {
-    long linkNanos = pacer.eventNanos();
-    long sum = 0;
-    int kept = 0;
-    for (int i = 0; i < count; i++) {
-      if (queues.isEmpty(sessions[i])) {
-        sum += scheduler.capsOpenNanos(sessions[i], linkNanos);
-      } else if (!isShedding || !mayShed(sessions[i])) {
-        keptSessions[kept++] = sessions[i];
-      }
-    }
-    if (queues.frames() >= CACHED_FRAMES) {
-      scheduler.fetchForArrivals(keptSessions, kept);
-      sum += counters.fetch(keptSessions, kept) + queues.fetch(keptSessions, kept);
-    }
-    fetched = sum;
+    prefetch.forArrivals(sessions, count, this, isShedding);
   }
 
   /** Whether an arrival at this node is to be dropped while the loop sheds. */
@@ -153,12 +128,8 @@ final class PolicyState implements HostTable.Tenancy, QueueEvents {
     return farBehind.contains(node) && !queues.isEmpty(node) && !isObserving;
   }
 
-  /** Brings the sessions that are about to send into the cache, all at once. */
   void fetchForeseen() {
-    int count = scheduler.foresee(foreseen);
-    if (count > 0) {
-      fetched = counters.fetch(foreseen, count) + queues.fetchWithHeads(foreseen, count);
-    }
+    prefetch.forTurns();
   }
 
   /** The session itself or, if it is per-host, the place that the frame's host has or is given. */

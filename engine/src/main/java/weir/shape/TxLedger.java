@@ -114,7 +114,7 @@ final class TxLedger implements Egress.Receipts {
   }
 
   private boolean offerBatch(long nowNanos) {
-    if (workers == null) {
+    if (workers == null && !state.prefetch.areFramesCached()) {
       batch.fetch();
     }
     while (batch.frames() > 0) {

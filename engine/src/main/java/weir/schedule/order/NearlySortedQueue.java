@@ -20,6 +20,7 @@ public final class NearlySortedQueue {
   private int head;
   private int span;
   private int queued;
+  private int size;
 
   private int lastNode;
   private long lastKey;
@@ -45,11 +46,11 @@ public final class NearlySortedQueue {
   }
 
   public boolean isEmpty() {
-    return size() == 0;
+    return size == 0;
   }
 
   public int size() {
-    return queued + others.size();
+    return size;
   }
 
   public int top() {
@@ -62,7 +63,7 @@ public final class NearlySortedQueue {
 
   /** Whether a clock has reached the least key. */
   public boolean isDue(long clock) {
-    return (queued > 0 && keys[head] - clock <= 0) || others.isDue(clock);
+    return size > 0 && topKey() - clock <= 0;
   }
 
   /** Adds the node, or gives it a new key. */
@@ -79,6 +80,7 @@ public final class NearlySortedQueue {
     } else {
       others.put(node, key);
     }
+    size = queued + others.size();
   }
 
   /** Does nothing if the node is not here. */
@@ -86,6 +88,7 @@ public final class NearlySortedQueue {
     if (!dequeue(node)) {
       others.remove(node);
     }
+    size = queued + others.size();
   }
 
   /**
@@ -123,7 +126,7 @@ public final class NearlySortedQueue {
   }
 
   private boolean isQueueFirst() {
-    return others.isEmpty()
+    return size == queued
         || (queued > 0 && Heap.order(keys[head], nodes[head], others.topKey(), others.top()) < 0);
   }
 

@@ -148,6 +148,15 @@ public abstract class CappedScheduler<N extends SchedulerNode> implements Schedu
     fetched = sum;
   }
 
+  @Override
+  public final void fetchCaps(int[] sessions, int count) {
+    long sum = 0;
+    for (int i = 0; i < count; i++) {
+      sum += caps.fetch(sessions[i]);
+    }
+    fetched = sum;
+  }
+
   final void fetchForeseenNodes() {
     long sum = 0;
     for (int i = 0, count = lookahead.size(); i < count; i++) {
