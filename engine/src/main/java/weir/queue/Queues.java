@@ -14,7 +14,6 @@ import weir.frame.Headers;
 import weir.policy.Discipline;
 import weir.policy.Tree;
 import weir.schedule.Heads;
-import weir.schedule.Scheduler;
 
 /**
  * The queues of all the sessions of one tree. They share a pool: when it runs short, the longest
@@ -39,7 +38,7 @@ public final class Queues implements Heads {
   /** A bit for each session, so that asking about an idle one touches little memory. */
   private final NodeSet backlogged;
 
-  private final int[] fetchedFrames = new int[Scheduler.MOST_FORESEEN];
+  private final QueueFetcher fetcher;
   private QueueSettings settings;
   private int treeVersion;
   private int frames;
@@ -62,6 +61,7 @@ public final class Queues implements Heads {
     seed = store.seed;
     frameBytes = tree.frameBytes();
     bySession = new SessionQueue[tree.size() + tree.size() / 8 + 64];
+    fetcher = new QueueFetcher(bySession, pool);
     backlogged = new NodeSet(bySession.length);
     mkWindows = new MkWindows(discipline == Discipline.MK_WFQ ? bySession.length : 0);
     wanted[QueueType.FIFO.ordinal()] = 1;
@@ -243,25 +243,12 @@ public final class Queues implements Heads {
 
   /** Brings these nodes' queues into the cache. */
   public long fetch(int[] nodes, int count) {
-    long sum = 0;
-    for (int i = 0; i < count; i++) {
-      SessionQueue queue = bySession[nodes[i]];
-      sum += queue == null ? 0 : queue.fetch();
-    }
-    return sum;
+    return fetcher.fetch(nodes, count);
   }
 
-  /** Their next frames too. Each step needs the one before, so it is taken for all at once. */
+  /** Their next frames too. */
   public long fetchWithHeads(int[] nodes, int count) {
-    long sum = fetch(nodes, count);
-    for (int i = 0; i < count; i++) {
-      SessionQueue queue = bySession[nodes[i]];
-      fetchedFrames[i] = queue == null ? NO_FRAME : queue.guessHead();
-    }
-    for (int i = 0; i < count; i++) {
-      sum += fetchedFrames[i] == NO_FRAME ? 0 : pool.fetchRecord(fetchedFrames[i]);
-    }
-    return sum;
+    return fetcher.fetch(nodes, count) + fetcher.fetchHeads(nodes, count);
   }
 
   /** Removes one frame, those of a flow in their order, or returns {@link FramePool#NO_FRAME}. */

@@ -7,6 +7,7 @@ import weir.schedule.fluid.FluidNode;
 import weir.schedule.fluid.FluidPlanner;
 import weir.schedule.fluid.FluidTree;
 import weir.schedule.fluid.GpsServer;
+import weir.schedule.fluid.Tier;
 import weir.schedule.order.Steps;
 import weir.schedule.tree.ByteClock;
 import weir.schedule.tree.CappedScheduler;
@@ -20,11 +21,7 @@ import weir.schedule.tree.SchedulerNode;
  * <p>Every group has its own {@link GpsServer}, which is run only when the group is visited, at the
  * mean rate that its parent's fluid has given it meanwhile. The fluid alone would let a late
  * session catch up above its cap, so cap clocks hold the caps whatever it does. A frame costs O(log
- * n) at each level.
- *
- * <p>A tier of many equal sessions sends short frames several to a turn. Its deadline is set for
- * the whole turn, which is no longer than a full frame, so the levels above work once for all of
- * them.
+ * n) at each level, and less in a {@link Tier}.
  */
 final class Wf2qM extends CappedScheduler<FluidNode> {
   /** With one frame, jitter from the levels above would cost a nested session its minimum. */
@@ -88,7 +85,12 @@ final class Wf2qM extends CappedScheduler<FluidNode> {
         return NONE;
       }
     }
-    return tier.children == null ? NONE : tier.children.chooseWithin(turnBytesLeft, nowNanos);
+    GpsServer members = tier.children;
+    return members != null
+            && members.tier != null
+            && members.tier.hasNextWithin(turnBytesLeft, nowNanos)
+        ? members.choose(nowNanos)
+        : NONE;
   }
 
   private void endTurn(long nowNanos) {
@@ -228,7 +230,8 @@ final class Wf2qM extends CappedScheduler<FluidNode> {
       if (children == null) {
         return id;
       }
-      if (children.isDueAtThisVisit()) {
+      Tier tier = children.tier;
+      if (tier == null || tier.isDueAtThisVisit()) {
         node.advanceChildren(children, nowNanos);
         node.fillChildren(children, nowNanos);
       }
@@ -238,9 +241,9 @@ final class Wf2qM extends CappedScheduler<FluidNode> {
         return NONE;
       }
       id = children.choose(nowNanos);
-      if (id != NONE && children.isTier()) {
+      if (id != NONE && tier != null) {
         turnBytesLeft = Math.min(node.longestBytes, node.backlogBytes);
-        children.foreseeTurn(nodes[id], turnBytesLeft);
+        tier.foreseeTurn(nodes[id], turnBytesLeft);
       }
     }
     return NONE;

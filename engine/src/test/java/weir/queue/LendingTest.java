@@ -49,6 +49,23 @@ class LendingTest {
     assertThat(queues.frames()).isZero();
   }
 
+  @Test
+  void codelGoesOnWhereItWasWhileAnotherFlowComesAndGoes() {
+    IntStream.range(0, 100).forEach(frame -> add(1, 1, BULK_BYTES));
+    for (long nowNanos = 0; nowNanos <= 117 * MILLI; nowNanos += 3 * MILLI) {
+      takeBytes(queues, 1, nowNanos);
+      if (nowNanos == 60 * MILLI) {
+        add(1, 2, THIN_BYTES);
+        assertThat(takeBytes(queues, 1, nowNanos)).isEqualTo(THIN_BYTES);
+      }
+    }
+    assertThat(queues.frames()).as("an interval has not passed").isEqualTo(100 - 40);
+
+    takeBytes(queues, 1, 120 * MILLI);
+
+    assertThat(queues.frames()).as("one sent and one dropped").isEqualTo(100 - 42);
+  }
+
   private void add(int session, int port, int lengthBytes) {
     Frame frame = Frames.udp("203.0.113.1", "192.0.2.1").ports(port, 9).length(lengthBytes).frame();
     queues.add(session, frame, new Headers().parse(frame), lengthBytes, 0);

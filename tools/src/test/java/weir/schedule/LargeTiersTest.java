@@ -1,5 +1,6 @@
 package weir.schedule;
 
+import static org.assertj.core.api.Assertions.assertThat;
 import static weir.schedule.Allowances.assertCapsKept;
 import static weir.schedule.Allowances.assertGuaranteesKept;
 import static weir.schedule.Allowances.assertSharesSettle;
@@ -7,9 +8,11 @@ import static weir.schedule.Allowances.assertSharesSettle;
 import java.util.Random;
 import java.util.function.IntSupplier;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import weir.policy.Discipline;
+import weir.policy.Treatment;
 import weir.policy.Tree;
 
 /**
@@ -57,6 +60,23 @@ class LargeTiersTest {
     assertSharesSettle(Discipline.WF2Q_M, link, link.frameNanos(8_000));
     assertGuaranteesKept(Discipline.WF2Q_M, link);
     assertCapsKept(Discipline.WF2Q_M, link);
+  }
+
+  /** They all start at once, so in each round the tier comes to caps that are about to open. */
+  @Test
+  void equalsWhoseCapsOpenTogetherEachFillTheirs() {
+    var builder = new Tree.Builder(1_000_000_000, 1_500);
+    for (int i = 0; i < 200; i++) {
+      builder.addSession(Tree.ROOT, 0, 1_000_000, 1, Treatment.DEFAULT);
+    }
+    var link = new Testbench(Discipline.WF2Q_M, builder.build());
+    for (int session : link.sessions()) {
+      link.greedy(session, 125);
+    }
+
+    for (double rateMbps : link.measureMbps(200 * Testbench.MILLISECOND)) {
+      assertThat(rateMbps).isBetween(0.99, 1.01);
+    }
   }
 
   private static Testbench link(int tree) {

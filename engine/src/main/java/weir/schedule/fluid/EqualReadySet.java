@@ -1,6 +1,5 @@
 package weir.schedule.fluid;
 
-import org.jspecify.annotations.Nullable;
 import weir.schedule.Scheduler;
 import weir.schedule.order.Lookahead;
 import weir.schedule.order.NearlySortedQueue;
@@ -29,14 +28,15 @@ final class EqualReadySet implements ReadySet {
   /** So a pause is at most a sixteenth of a full frame's time at a member's cap. */
   private static final int LEAST_PAUSED_MEMBERS = 16 * LONGEST_PAUSE_FRAMES;
 
-  private final Tier tier;
   private final FluidNode[] nodes;
   private final Timers timers;
   private final Lookahead lookahead;
   private final NearlySortedQueue byStart;
 
-  EqualReadySet(FluidTree tree, Tier tier, int memberCount) {
-    this.tier = tier;
+  /** The tier sends nothing before this time. */
+  long pausedUntilNanos;
+
+  EqualReadySet(FluidTree tree, int memberCount) {
     nodes = tree.nodes;
     timers = tree.timers;
     lookahead = tree.lookahead;
@@ -75,7 +75,7 @@ final class EqualReadySet implements ReadySet {
   @Override
   public int first(long virtualTime, double level, long nowNanos) {
     for (int moves = 0; moves < CappedScheduler.MOVES_PER_CALL && !isEmpty(); moves++) {
-      FluidNode member = nodes[byStart.top()];
+      FluidNode member = head();
       long waitNanos = member.capOpensNanos() - nowNanos;
       if (waitNanos <= 0) {
 
@@ -84,7 +84,7 @@ final class EqualReadySet implements ReadySet {
       if (moves >= PARKED_BEFORE_A_PAUSE
           && byStart.size() >= LEAST_PAUSED_MEMBERS
           && waitNanos <= LONGEST_PAUSE_FRAMES * member.frameTicks / byStart.size()) {
-        tier.pausedUntilNanos = nowNanos + waitNanos;
+        pausedUntilNanos = nowNanos + waitNanos;
         break;
       }
       park(member);
@@ -97,14 +97,12 @@ final class EqualReadySet implements ReadySet {
     byStart.foresee(lookahead, count);
   }
 
-  /** As {@link #first}, but it parks nobody. */
-  @Nullable FluidNode firstWithin(long bytes, long nowNanos) {
-    FluidNode member = isEmpty() ? null : nodes[byStart.top()];
-    if (member == null || member.longestBytes > bytes || member.capOpensNanos() > nowNanos) {
-      return null;
-    }
+  int size() {
+    return byStart.size();
+  }
 
-    return member;
+  FluidNode head() {
+    return nodes[byStart.top()];
   }
 
   private void park(FluidNode member) {

@@ -86,9 +86,14 @@ public final class FluidNode extends SchedulerNode {
     return server.clock(isSaturated);
   }
 
-  void enqueue(long bytes, int newLongestBytes) {
-    longestBytes = backlogBytes == 0 ? newLongestBytes : Math.max(longestBytes, newLongestBytes);
+  /** Returns the most that it may send in one turn on account of these frames. */
+  int enqueue(long bytes, int newLongestBytes) {
+    Tier own = children == null ? null : children.tier;
+    int turnBytes =
+        own == null ? newLongestBytes : own.turnBytes(newLongestBytes, server.frameBytes());
+    longestBytes = backlogBytes == 0 ? turnBytes : Math.max(longestBytes, turnBytes);
     backlogBytes += bytes;
+    return turnBytes;
   }
 
   /** Charges its tag and its cap for a frame that starts. */
@@ -111,7 +116,7 @@ public final class FluidNode extends SchedulerNode {
   /** When its cap opens or, for a tier, its pause ends. */
   public long opensNanos() {
     return children != null && children.tier != null
-        ? children.tier.pausedUntilNanos
+        ? children.tier.line.pausedUntilNanos
         : capOpensNanos();
   }
 

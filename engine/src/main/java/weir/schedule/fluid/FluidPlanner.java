@@ -137,7 +137,8 @@ public final class FluidPlanner {
     if (set.tiers.isEmpty() && set.tiersWanted() > 0) {
       List<FluidNode> tiers = new ArrayList<>();
       for (int i = 0; i < set.tiersWanted(); i++) {
-        var tier = new Tier(set.spec, i == 0 ? set.spec.capBps() : set.spec.burstBps());
+        long capBps = i == 0 ? set.spec.capBps() : set.spec.burstBps();
+        var tier = new Tier(set.spec, capBps, new EqualReadySet(fluid, room));
         tiers.add(new FluidNode(freeTierIds.remove(), new GpsServer(fluid, room, tier)));
       }
       set.tiers = tiers;

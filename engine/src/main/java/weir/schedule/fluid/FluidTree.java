@@ -108,8 +108,7 @@ public final class FluidTree {
       } else if (node.backlogBytes == 0) {
         node.limitLag(0); // Time that the fluid spent with nothing to serve earns nothing.
       }
-      turnBytes = node.children == null ? turnBytes : node.children.turnBytes(turnBytes);
-      node.enqueue(bytes, turnBytes);
+      turnBytes = node.enqueue(bytes, turnBytes);
       node.server.update(node, nowNanos);
     }
   }

@@ -40,7 +40,7 @@ public final class GpsServer {
   private final FlowingSet saturated;
 
   /** Absent unless the children are equal siblings. */
-  final @Nullable Tier tier;
+  public final @Nullable Tier tier;
 
   private long virtualTime = VirtualTime.START;
   private double virtualFraction;
@@ -61,8 +61,7 @@ public final class GpsServer {
     this.tree = tree;
     this.tier = tier;
     nodes = tree.nodes;
-    ready =
-        tier != null ? new EqualReadySet(tree, tier, children) : new MixedReadySet(tree, children);
+    ready = tier != null ? tier.line : new MixedReadySet(tree, children);
     int saturable = tier != null ? 0 : children;
     unsaturated = new FlowingSet(children, saturable, tree);
     saturated = new FlowingSet(saturable, saturable, tree);
@@ -117,11 +116,6 @@ public final class GpsServer {
 
   public boolean hasReadyChild() {
     return !ready.isEmpty();
-  }
-
-  /** Counts a visit on the way to a frame, and says whether the fluid must be run for it. */
-  public boolean isDueAtThisVisit() {
-    return tier == null || tier.isDueAtThisVisit(busyChildren);
   }
 
   /** Notes that the group has flowed at a rate, per tick of its own clock, up to a reading. */
@@ -239,27 +233,6 @@ public final class GpsServer {
       virtualTime = VirtualTime.later(virtualTime, nodes[child].startTag); // Jump rather than idle.
     }
     return child;
-  }
-
-  /** Tells of the members of a tier that are likely to send in a turn that starts with this one. */
-  public void foreseeTurn(FluidNode member, long turnBytes) {
-    int frames = turnBytes < 2L * member.longestBytes ? 1 : (int) turnBytes / member.longestBytes;
-    ((EqualReadySet) ready).foresee(frames);
-  }
-
-  /** A tier's next member, if its cap is open and no frame of its is longer than this. Or NONE. */
-  public int chooseWithin(long bytes, long nowNanos) {
-    FluidNode member = ((EqualReadySet) ready).firstWithin(bytes, nowNanos);
-    if (member == null) {
-      return Scheduler.NONE;
-    }
-    virtualTime = VirtualTime.later(virtualTime, member.startTag);
-    return member.id;
-  }
-
-  /** The most that the group sends in one turn, if none of its frames is longer than this. */
-  int turnBytes(int longestBytes) {
-    return tier == null ? longestBytes : Tier.turnBytes(longestBytes, busyChildren, frameBytes());
   }
 
   private @Nullable FluidNode misplacedChild(double rateBps) {

@@ -8,9 +8,12 @@ import weir.schedule.Scheduler;
  *
  * <p>Their tags count time at their cap, so the tier's level is at most 1, and a new share retags
  * the tier alone.
+ *
+ * <p>Short frames leave several to a turn. The tier's deadline is set for the whole turn, which is
+ * no longer than a full frame, so the levels above take it for one frame and work once for all.
  */
-final class Tier {
-  /** A frame moves a tier's clock by one busy member's part, so a large one can skip visits. */
+public final class Tier {
+  /** A turn moves a tier's clock by one busy member's part, so a large one can skip visits. */
   private static final int MEMBERS_PER_SKIPPED_VISIT = 32;
 
   private static final int MOST_SKIPPED_VISITS = 15;
@@ -19,34 +22,43 @@ final class Tier {
   private static final int MEMBERS_PER_FRAME_OF_A_TURN = 4;
 
   final Tree.Spec spec;
+  final EqualReadySet line;
 
   /** The cap that the fluid knows: the spec's own, or its burst's. */
   final long memberCapBps;
 
   long memberShareBps;
-
-  /** It sends nothing before this time. See {@link EqualReadySet}. */
-  long pausedUntilNanos;
-
   private int visitsToSkip;
 
-  Tier(Tree.Spec spec, long memberCapBps) {
+  Tier(Tree.Spec spec, long memberCapBps, EqualReadySet line) {
     this.spec = spec;
     this.memberCapBps = memberCapBps;
+    this.line = line;
   }
 
-  /** Short frames leave several to a turn, which the levels above take for one longer frame. */
-  static int turnBytes(int longestBytes, int busyMembers, int frameBytes) {
-    int frames = Math.min(busyMembers / MEMBERS_PER_FRAME_OF_A_TURN, Scheduler.MOST_FORESEEN - 1);
-    long bytes = (long) longestBytes * frames;
-    return (int) Math.max(longestBytes, Math.min(bytes, frameBytes));
-  }
-
-  boolean isDueAtThisVisit(int busyMembers) {
+  /** Counts a visit on the way to a frame, and says whether the fluid must be run for it. */
+  public boolean isDueAtThisVisit() {
     if (--visitsToSkip >= 0) {
       return false;
     }
-    visitsToSkip = Math.min(busyMembers / MEMBERS_PER_SKIPPED_VISIT, MOST_SKIPPED_VISITS);
+    visitsToSkip = Math.min(line.size() / MEMBERS_PER_SKIPPED_VISIT, MOST_SKIPPED_VISITS);
     return true;
+  }
+
+  /** Tells of the members that are likely to send in a turn that starts with this one. */
+  public void foreseeTurn(FluidNode member, long turnBytes) {
+    line.foresee(turnBytes < 2L * member.longestBytes ? 1 : (int) turnBytes / member.longestBytes);
+  }
+
+  /** Whether the next member may send now, and no frame of its is longer than this. */
+  public boolean hasNextWithin(long bytes, long nowNanos) {
+    FluidNode member = line.isEmpty() ? null : line.head();
+    return member != null && member.longestBytes <= bytes && member.capOpensNanos() <= nowNanos;
+  }
+
+  /** The most that it sends in one turn, if none of its frames is longer than this. */
+  int turnBytes(int longestBytes, int frameBytes) {
+    int frames = Math.min(line.size() / MEMBERS_PER_FRAME_OF_A_TURN, Scheduler.MOST_FORESEEN - 1);
+    return (int) Math.max(longestBytes, Math.min((long) longestBytes * frames, frameBytes));
   }
 }

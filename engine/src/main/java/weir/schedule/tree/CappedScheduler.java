@@ -23,11 +23,6 @@ public abstract class CappedScheduler<N extends SchedulerNode> implements Schedu
   /** Stands for "never" on a clock that wraps. */
   private static final long LONGEST_SLEEP_NANOS = 1L << 61;
 
-  /** After a change, one waiting node is given its new share this often: 2 % of a core's time. */
-  private static final long RENEWAL_NANOS = 10_000;
-
-  private static final int MOST_LOOKS_PER_RENEWAL = 16;
-
   protected final int frameBytes;
   protected final Lookahead lookahead;
 
@@ -42,6 +37,7 @@ public abstract class CappedScheduler<N extends SchedulerNode> implements Schedu
   private final int capacity;
   private final Caps caps;
   private final NodePool<N> pool;
+  private final Renewals<N> renewals;
 
   /**
    * The tree of the last change prepared; absent once one was declined. The loop never reads it.
@@ -50,11 +46,6 @@ public abstract class CappedScheduler<N extends SchedulerNode> implements Schedu
 
   private int plannedSessions;
 
-  /** How many nodes the present round of renewals has left: it goes down the lent, then groups. */
-  private int renewalsLeft;
-
-  private boolean needsRenewalRound;
-  private long renewalNanos;
   private boolean hasStarted;
   private long originNanos;
   private long wakeNanos;
@@ -75,6 +66,7 @@ public abstract class CappedScheduler<N extends SchedulerNode> implements Schedu
     lookahead = new Lookahead(Math.min(tree.size(), NodePool.MOST_RESERVED));
     caps = new Caps(tree, capacity, allowance);
     pool = new NodePool<>(nodes, plannedSessions, maker);
+    renewals = new Renewals<>(this, pool);
   }
 
   /** How many numbers a scheduler has room for. A tree that outgrows them needs a new one. */
@@ -213,7 +205,7 @@ public abstract class CappedScheduler<N extends SchedulerNode> implements Schedu
     if (!plan(before, next, steps)) {
       return null;
     }
-    steps.add(nowNanos -> needsRenewalRound = true);
+    steps.add(nowNanos -> renewals.onChange());
     planned = next;
     return linkNanos -> steps.run(elapsedNanos(linkNanos));
   }
@@ -264,30 +256,9 @@ public abstract class CappedScheduler<N extends SchedulerNode> implements Schedu
     }
   }
 
-  /**
-   * A node picks up a new share when it is served, but one whose old share was tiny would wait long
-   * for that. So after a change, calls also go round all nodes, a few at a time.
-   */
+  /** See {@link Renewals}. */
   protected final void renewSome(long nowNanos) {
-    if ((needsRenewalRound || renewalsLeft > 0) && nowNanos >= renewalNanos) {
-      renewalNanos = nowNanos + RENEWAL_NANOS;
-      renewNext(nowNanos);
-    }
-  }
-
-  private void renewNext(long nowNanos) {
-    int count = groups.size() + pool.lentCount();
-    if (renewalsLeft == 0) {
-      renewalsLeft = count;
-      needsRenewalRound = false;
-    }
-    renewalsLeft = Math.min(renewalsLeft, count);
-    for (int looks = 0; looks < MOST_LOOKS_PER_RENEWAL && renewalsLeft > 0; looks++) {
-      int lent = --renewalsLeft - groups.size();
-      if (renew(lent < 0 ? groups.get(renewalsLeft) : pool.lentNode(lent), nowNanos)) {
-        return;
-      }
-    }
+    renewals.renewSome(nowNanos);
   }
 
   /** The session's node, which it is lent if it has none. */
