@@ -1,6 +1,7 @@
 package weir.schedule;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.withinPercentage;
 import static weir.schedule.Allowances.assertCapsKept;
 import static weir.schedule.Allowances.assertGuaranteesKept;
 import static weir.schedule.Allowances.assertSharesSettle;
@@ -14,6 +15,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 import weir.policy.Discipline;
 import weir.policy.Treatment;
 import weir.policy.Tree;
+import weir.schedule.tree.ByteClock;
 
 /**
  * Under wf2q-m, many equal sessions send short frames several to a turn, and may pause together.
@@ -64,19 +66,25 @@ class LargeTiersTest {
 
   /** They all start at once, so in each round the tier comes to caps that are about to open. */
   @Test
-  void equalsWhoseCapsOpenTogetherEachFillTheirs() {
-    var builder = new Tree.Builder(1_000_000_000, 1_500);
-    for (int i = 0; i < 200; i++) {
-      builder.addSession(Tree.ROOT, 0, 1_000_000, 1, Treatment.DEFAULT);
+  void equalsWhoseCapsOpenTogetherWaitLittleLonger() {
+    var builder = new Tree.Builder(10_000_000_000L, 1_500);
+    for (int i = 0; i < 1_200; i++) {
+      builder.addSession(Tree.ROOT, 0, (1 + i % 4) * 100_003L, 1, Treatment.DEFAULT);
     }
-    var link = new Testbench(Discipline.WF2Q_M, builder.build());
+    var link = new Testbench(Discipline.WF2Q_M, builder.build()).recording();
     for (int session : link.sessions()) {
-      link.greedy(session, 125);
+      link.offer(session, 110, 60);
     }
 
-    for (double rateMbps : link.measureMbps(200 * Testbench.MILLISECOND)) {
-      assertThat(rateMbps).isBetween(0.99, 1.01);
+    link.run(120 * Testbench.MILLISECOND);
+
+    long[] lastNanos = new long[link.tree().size()];
+    for (Testbench.SentFrame frame : link.departures()) {
+      long mostNanos = ByteClock.spanNanos(60 + 1_500 / 16, link.tree().capBps(frame.session()));
+      assertThat(frame.startNanos() - lastNanos[frame.session()]).isLessThan(mostNanos);
+      lastNanos[frame.session()] = frame.startNanos();
     }
+    assertThat(link.departures().size() * 60 * 8 / 0.12).isCloseTo(300e6, withinPercentage(2));
   }
 
   private static Testbench link(int tree) {
