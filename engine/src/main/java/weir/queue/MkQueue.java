@@ -114,7 +114,9 @@ final class MkQueue extends FifoQueue {
 
   @Override
   int evacuate() {
-    return removeOldest(ALL_SEGMENTS);
+    int frame = removeOldest(ALL_SEGMENTS);
+    mandatoryFrames -= isOptional(frame) ? 0 : pool.segments(frame);
+    return frame;
   }
 
   @Override

@@ -127,9 +127,11 @@ abstract class SessionQueue extends FrameList {
     return cells;
   }
 
-  /** The cells that it holds beyond its reserve, as far as that has been read. */
+  /**
+   * The cells that it holds beyond its reserve, as far as that is known. A tier's are its whole's.
+   */
   final int excessCells() {
-    return Math.max(0, cells - Math.max(0, reservedCells));
+    return whole != null ? 0 : Math.max(0, cells - Math.max(0, reservedCells));
   }
 
   /** Returns whether the reserve is news. */
