@@ -1,6 +1,9 @@
 package weir.store;
 
+import static java.nio.ByteOrder.LITTLE_ENDIAN;
+
 import java.io.ByteArrayOutputStream;
+import java.nio.ByteBuffer;
 import java.time.Instant;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
@@ -125,28 +128,37 @@ public final class Samples {
     heap[hole] = value;
   }
 
+  /** Reads LEB128 a word at a time, since a month's report has millions of such numbers. */
   private static final class Numbers {
-    private final byte[] bytes;
+    private final ByteBuffer bytes;
     private int position;
 
-    Numbers(byte[] bytes) {
-      this.bytes = bytes;
+    Numbers(byte[] blob) {
+      bytes = ByteBuffer.wrap(blob).order(LITTLE_ENDIAN);
     }
 
     boolean hasNext() {
-      return position < bytes.length;
+      return position < bytes.limit();
     }
 
+    /** Of up to 56 bits. */
     long next() {
-      long number = 0;
-      for (int shift = 0; position < bytes.length; shift += 7) {
-        byte next = bytes[position++];
-        number |= (next & 0x7fL) << shift;
-        if (next >= 0) {
-          break;
-        }
+      long word = position + Long.BYTES <= bytes.limit() ? bytes.getLong(position) : tail();
+      long lastBytes = ~word & 0x8080_8080_8080_8080L;
+      position += (Long.numberOfTrailingZeros(lastBytes) + 1) >>> 3;
+      word &= (lastBytes ^ (lastBytes - 1)) & 0x7f7f_7f7f_7f7f_7f7fL;
+      word = (word & 0x007f_007f_007f_007fL) | (word & 0x7f00_7f00_7f00_7f00L) >>> 1;
+      word = (word & 0x0000_3fff_0000_3fffL) | (word & 0x3fff_0000_3fff_0000L) >>> 2;
+      return (word & 0x0fff_ffffL) | (word & 0x0fff_ffff_0000_0000L) >>> 4;
+    }
+
+    /** The last bytes, and zeros after them. */
+    private long tail() {
+      long word = 0;
+      for (int i = bytes.limit() - 1; i >= position; i--) {
+        word = word << 8 | (bytes.get(i) & 0xff);
       }
-      return number;
+      return word;
     }
   }
 }
