@@ -2,16 +2,20 @@ package weir.control;
 
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
+import java.net.URI;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.Executors;
+import java.util.function.Supplier;
 import weir.control.plan.PlanService;
 import weir.control.plan.UsagePeers;
 import weir.fleet.Fleet;
-import weir.fleet.FleetNode;
 import weir.fleet.share.PeerClient;
 import weir.fleet.share.PeerRoutes;
+import weir.observe.FleetStatus;
 
 /** Joins a fleet's node to its peers, so that its usage and its quotas are the fleet's. */
 final class SharedUsage implements UsagePeers {
@@ -20,16 +24,29 @@ final class SharedUsage implements UsagePeers {
   private static final Duration ANSWER_LIMIT = Duration.ofSeconds(10);
 
   private final Fleet fleet;
+  private final Supplier<List<FleetStatus.Peer>> sharingPeers;
   private final PeerClient client;
 
-  private SharedUsage(Fleet fleet, PeerClient client) {
+  SharedUsage(Fleet fleet, Supplier<List<FleetStatus.Peer>> sharingPeers, PeerClient client) {
     this.fleet = fleet;
+    this.sharingPeers = sharingPeers;
     this.client = client;
   }
 
-  /** The client must stay open until the plans are closed, which hands the last usage over. */
+  /** The caps must stay open until the plans are closed, which hands the last usage over. */
+  static void start(Fleet fleet, SharedCaps caps, PlanService plans) {
+    start(
+        new SharedUsage(fleet, () -> caps.status().sharing().peers(), caps.client()),
+        caps.routes(),
+        plans);
+  }
+
   static void start(Fleet fleet, PeerClient client, PeerRoutes routes, PlanService plans) {
-    plans.joinFleet(new SharedUsage(fleet, client));
+    start(new SharedUsage(fleet, List::of, client), routes, plans);
+  }
+
+  private static void start(SharedUsage peers, PeerRoutes routes, PlanService plans) {
+    plans.joinFleet(peers);
     var answers = Executors.newSingleThreadExecutor(new DefaultThreadFactory("weir-usage", true));
     routes.add(PATH, MAX_MESSAGE_BYTES, answers, plans::answerPeer);
     new BackgroundTasks("weir-usage")
@@ -48,23 +65,30 @@ final class SharedUsage implements UsagePeers {
 
   @Override
   public List<String> others() {
-    return fleet.membership().nodes().stream()
-        .map(FleetNode::name)
-        .filter(name -> !name.equals(node()))
-        .toList();
+    return List.copyOf(addresses().keySet());
   }
 
   @Override
   public byte[] ask(String node, byte[] request) throws IOException {
-    FleetNode peer =
-        fleet.membership().nodes().stream()
-            .filter(each -> each.name().equals(node))
-            .findFirst()
-            .orElseThrow(() -> new IOException("it has left the fleet"));
+    URI peer = addresses().get(node);
+    if (peer == null) {
+      throw new IOException("it has left the fleet");
+    }
     try {
-      return client.post(peer.advertise(), PATH, request, ANSWER_LIMIT, MAX_MESSAGE_BYTES).join();
+      return client.post(peer, PATH, request, ANSWER_LIMIT, MAX_MESSAGE_BYTES).join();
     } catch (CompletionException e) {
       throw e.getCause() instanceof IOException failure ? failure : new IOException(e);
     }
+  }
+
+  /** A node that cannot reach etcd is not listed there, and yet shares caps and sends. */
+  private Map<String, URI> addresses() {
+    Map<String, URI> addresses = new TreeMap<>();
+    sharingPeers.get().stream()
+        .filter(FleetStatus.Peer::counted)
+        .forEach(peer -> addresses.put(peer.name(), URI.create(peer.address())));
+    fleet.membership().nodes().forEach(listed -> addresses.put(listed.name(), listed.advertise()));
+    addresses.remove(node());
+    return addresses;
   }
 }

@@ -47,8 +47,8 @@ public final class PlanService implements AutoCloseable {
   /** A daemon that is killed loses this much usage, and a tick's, and what it was writing. */
   public static final Duration SAVE_INTERVAL = Duration.ofSeconds(5);
 
-  private static final Duration IDLE_QUOTAS_AT_A_CHANGE = Duration.ofMillis(500);
-  private static final Duration IDLE_QUOTAS_IN_A_TICK = Duration.ofMillis(50);
+  private static final Duration JUDGING_AT_A_RELOAD = Duration.ofMillis(500);
+  private static final Duration JUDGING_IN_A_TICK = Duration.ofMillis(150);
 
   private final LivePolicy live;
   private final InstantSource clock;
@@ -116,7 +116,7 @@ public final class PlanService implements AutoCloseable {
     locked(
         () -> {
           readCounters();
-          enforce(IDLE_QUOTAS_IN_A_TICK);
+          enforce(JUDGING_IN_A_TICK);
         });
   }
 
@@ -199,7 +199,7 @@ public final class PlanService implements AutoCloseable {
     usage.configure(config.settings().usage(), zone);
     schedules.refreshAll(linkSchedule, new Timetable(clock.instant(), zone));
     quotas.refreshAll(LocalDate.ofInstant(clock.instant(), zone));
-    enforce(IDLE_QUOTAS_AT_A_CHANGE);
+    enforce(JUDGING_AT_A_RELOAD);
   }
 
   private void readCounters() {
@@ -208,10 +208,10 @@ public final class PlanService implements AutoCloseable {
     }
   }
 
-  private void enforce(Duration forIdleQuotas) {
+  private void enforce(Duration forQuotas) {
     Instant now = clock.instant();
     schedules.enforce(new Timetable(now, zone));
-    quotas.enforce(LocalDate.ofInstant(now, zone), forIdleQuotas);
+    quotas.enforce(LocalDate.ofInstant(now, zone), forQuotas);
   }
 
   /** Without those that were made for one host's rates. */

@@ -9,6 +9,8 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Deque;
 import java.util.HashSet;
+import java.util.Iterator;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -33,13 +35,19 @@ import weir.policy.VolumeText;
 final class Quotas {
   private static final Logger LOG = LoggerFactory.getLogger(Quotas.class);
 
+  /** So many are judged whatever time that takes, so that a slow machine gets on too. */
+  static final int LEAST_JUDGED = 256;
+
   private final LivePolicy live;
   private final UsageKeeper usage;
   private final Ledger ledger;
   private final RateLayer layer;
 
-  /** Those whose usage or terms have changed. */
-  private final Set<RateTarget> due = new HashSet<>();
+  /** Those that were just made or changed, whose writer is waiting. */
+  private final Set<RateTarget> changed = new HashSet<>();
+
+  /** Those whose usage has grown, in the order in which they came. */
+  private final Set<RateTarget> due = new LinkedHashSet<>();
 
   /** Sessions that may be past a quota and idle. Only what views say of them depends on it. */
   private final Deque<String> unvisited = new ArrayDeque<>();
@@ -95,8 +103,11 @@ final class Quotas {
     }
   }
 
-  /** Judges all who are due, and then idle sessions for about so long. */
-  void enforce(LocalDate today, Duration forIdle) {
+  /**
+   * Judges all that were changed, and then for about so long those who are due, and idle sessions.
+   * A first judgement reads the store, and 100,000 of them must not hold up every other change.
+   */
+  void enforce(LocalDate today, Duration budget) {
     if (!today.equals(lastDay)) {
       due.addAll(layer.targets());
       if (today.isBefore(lastDay)) {
@@ -105,11 +116,19 @@ final class Quotas {
       lastDay = today;
     }
     usage.takeGrownOnPeers(this::onPeersUse);
-    due.forEach(target -> judge(target, today));
-    due.clear();
-    long endNanos = System.nanoTime() + forIdle.toNanos();
-    while (!unvisited.isEmpty() && endNanos - System.nanoTime() > 0) {
-      judge(new RateTarget.Member(unvisited.remove()), today);
+    changed.forEach(target -> judge(target, today));
+    changed.clear();
+    long endNanos = System.nanoTime() + budget.toNanos();
+    Iterator<RateTarget> next = due.iterator();
+    for (int judged = 0; judged < LEAST_JUDGED || endNanos - System.nanoTime() > 0; judged++) {
+      if (next.hasNext()) {
+        judge(next.next(), today);
+        next.remove();
+      } else if (!unvisited.isEmpty()) {
+        judge(new RateTarget.Member(unvisited.remove()), today);
+      } else {
+        break;
+      }
     }
     layer.send();
     unlogged.forEach(line -> LOG.info("quota: {}", line));
@@ -171,7 +190,7 @@ final class Quotas {
 
   private void refresh(RateTarget target) {
     layer.askAgainIfDropped(target);
-    due.add(target);
+    changed.add(target);
   }
 
   private void judge(RateTarget target, LocalDate today) {

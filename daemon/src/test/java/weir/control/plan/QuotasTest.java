@@ -6,6 +6,8 @@ import static weir.policy.Direction.DOWN;
 import static weir.policy.Direction.UP;
 
 import java.nio.file.Path;
+import java.time.Duration;
+import java.time.LocalDate;
 import java.util.List;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -13,13 +15,17 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 import weir.classify.Host;
+import weir.config.Settings;
 import weir.control.SubscribedLink;
 import weir.control.change.PolicyChange;
+import weir.control.change.RateTarget;
 import weir.control.override.ShareOverride;
 import weir.plan.RateInForce;
 import weir.plan.RateInForce.Reason;
 import weir.policy.AddressText;
 import weir.policy.Discipline;
+import weir.policy.Prefix;
+import weir.store.StateDir;
 
 /** Quotas and schedules under real traffic, on a wall clock that the test moves. */
 class QuotasTest {
@@ -274,6 +280,32 @@ class QuotasTest {
     link.ask("PUT", "sessions/a", "{'ip': '192.0.2.7', 'plan': 'p'}");
     link.deliver(DOWN, A, 60);
     assertThat(link.capMbps("a")).isEqualTo(1);
+  }
+
+  @Test
+  void whenTimeIsUpTheRestWaitForTheNextTurn() {
+    int count = Quotas.LEAST_JUDGED + 10;
+    start(
+        NOON,
+        "sessions = [{ name = a, ip = 10.0.0.0/23, per-host { %s } }]"
+            .formatted(quota("per = day")));
+    var usage = new UsageKeeper(new StateDir(folder, false), Settings.DEFAULT.usage());
+    var quotas = new Quotas(link.live, usage);
+    LocalDate today = LocalDate.of(2026, 1, 15);
+    for (int n = 0; n < count; n++) {
+      var host = new RateTarget.Host("a", new Host(Prefix.ipv4(0x0a00_0000 + n, 32), 0));
+      var unused =
+          usage
+              .ledger()
+              .line(TargetTerms.account(host), false, List.of())
+              .add(today, 0, DOWN, 100_000);
+      quotas.onUse(host);
+    }
+    int sessions = link.live.plan().outline().sessionCount();
+    quotas.enforce(today, Duration.ZERO);
+    assertThat(link.live.plan().outline().sessionCount() - sessions).isEqualTo(Quotas.LEAST_JUDGED);
+    quotas.enforce(today, Duration.ZERO);
+    assertThat(link.live.plan().outline().sessionCount() - sessions).isEqualTo(count);
   }
 
   private void start(String time, String configuration) {
