@@ -13,7 +13,7 @@ public final class CalendarQueue {
   /** Far enough for a {@link Lookahead} to fill before the turn of the first in it. */
   private static final int FORESEEN_AHEAD = Lookahead.BATCH + 4;
 
-  private static final int TURNS_PER_RESTART = 512;
+  
 
   private final int[] heads = new int[SLOTS];
   private final int[] links;
@@ -22,11 +22,10 @@ public final class CalendarQueue {
   private long occupied;
   private long firstSlotStart;
 
-  /** The last node told of, which runs ahead of the first. It may since have left the slot. */
+  // The last node told of, its slot, and how far it is behind the first node there.
   private int foreseen;
-
   private long foreseenSlotStart;
-  private int turnsToRestart;
+  private int foreseenPlaces;
 
   /** The circular lists of any number of rings. A node is in at most one of them. */
   public static final class Links {
@@ -112,7 +111,8 @@ public final class CalendarQueue {
 
   /** Returns whether that has emptied a slot. */
   public boolean remove(int node) {
-    int after = next(node);
+    foreseenPlaces = node == foreseen ? 0 : foreseenPlaces;
+ int after = next(node);
     int slot = heads[slotOf(firstSlotStart)] == node ? slotOf(firstSlotStart) : slots[node];
     if (after != node) {
       link(previous(node), after);
@@ -132,18 +132,18 @@ public final class CalendarQueue {
    * overlaps with other work, where a walk down the list would wait for every link.
    */
   public void foresee(Lookahead lookahead, int lineNodes) {
-    if (--turnsToRestart > 0 && foreseenSlotStart == firstSlotStart) {
-      foreseen = next(foreseen);
-      lookahead.add(foreseen);
-    } else if (lookahead.isFor(lineNodes)) {
-      int first = first();
+    if (!lookahead.isFor(lineNodes)) {
+      return;
+    }
+    int first = first();
+    if (--foreseenPlaces <= 0 || foreseenSlotStart != firstSlotStart) {
       foreseen = first;
       foreseenSlotStart = firstSlotStart;
-      for (int i = 0; i < FORESEEN_AHEAD && next(foreseen) != first; i++) {
-        foreseen = next(foreseen);
-        lookahead.add(foreseen);
-      }
-      turnsToRestart = next(foreseen) == first ? 0 : TURNS_PER_RESTART;
+      foreseenPlaces = 0;
+    }
+    for (; foreseenPlaces < FORESEEN_AHEAD && next(foreseen) != first; foreseenPlaces++) {
+      foreseen = next(foreseen);
+      lookahead.add(foreseen);
     }
   }
 
