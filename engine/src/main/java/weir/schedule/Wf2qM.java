@@ -28,11 +28,11 @@ final class Wf2qM extends CappedScheduler<FluidNode> {
   private static final int ALLOWANCE_FRAMES = 2;
 
   /** A slow group is seldom visited, and its parent would go on using a stale demand. */
-  private static final int FRAMES_PER_REFRESH = 8;
+  private static final int TURNS_PER_REFRESH = 8;
 
   private final FluidTree fluid;
   private final FluidPlanner planner;
-  private int framesToRefresh;
+  private int turnsToRefresh;
   private int lastRefreshed;
 
   /** The tier whose turn it is. The servers above it are told of its frames when that ends. */
@@ -180,7 +180,6 @@ final class Wf2qM extends CappedScheduler<FluidNode> {
 
   @Override
   protected void prepareTakeover(FluidNode node, long nowNanos) {
-
     fluid.advanceDownTo(node.parent, nowNanos);
   }
 
@@ -259,10 +258,10 @@ final class Wf2qM extends CappedScheduler<FluidNode> {
   }
 
   private void refreshOneGroup(long nowNanos) {
-    if (groups.size() == 0 || --framesToRefresh > 0) {
+    if (groups.size() == 0 || --turnsToRefresh > 0) {
       return;
     }
-    framesToRefresh = FRAMES_PER_REFRESH;
+    turnsToRefresh = TURNS_PER_REFRESH;
     lastRefreshed = lastRefreshed + 1 < groups.size() ? lastRefreshed + 1 : 0;
     FluidNode group = groups.get(lastRefreshed);
     if (group.children != null && group.children.busyDemandBps() > 0) {

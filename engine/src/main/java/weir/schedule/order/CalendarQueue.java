@@ -13,8 +13,6 @@ public final class CalendarQueue {
   /** Far enough for a {@link Lookahead} to fill before the turn of the first in it. */
   private static final int FORESEEN_AHEAD = Lookahead.BATCH + 4;
 
-  
-
   private final int[] heads = new int[SLOTS];
   private final int[] links;
   private final byte[] slots;
@@ -112,7 +110,7 @@ public final class CalendarQueue {
   /** Returns whether that has emptied a slot. */
   public boolean remove(int node) {
     foreseenPlaces = node == foreseen ? 0 : foreseenPlaces;
- int after = next(node);
+    int after = next(node);
     int slot = heads[slotOf(firstSlotStart)] == node ? slotOf(firstSlotStart) : slots[node];
     if (after != node) {
       link(previous(node), after);
