@@ -27,6 +27,7 @@ import weir.policy.Direction;
 final class Soak implements Callable<Integer> {
   private static final Duration TURN = Duration.ofMillis(100);
   private static final Duration SCRAPE_LAG = Duration.ofSeconds(2);
+  private static final Duration DRAIN_LIMIT = Duration.ofSeconds(30);
   private static final int TURNS_PER_SCRAPE = 20;
   private static final int TURNS_PER_RELOAD = 100;
   private static final int REPORTS = 30;
@@ -164,15 +165,21 @@ final class Soak implements Callable<Integer> {
 
   /** Once the load has stopped, nothing stays queued and the receiver has all that was sent. */
   private void judgeAccount(Daemon daemon, Network network, Direction direction) {
+    long startNanos = System.nanoTime();
     Wait.until(
         "the queues to empty",
-        Duration.ofSeconds(30),
+        DRAIN_LIMIT.multipliedBy(100).dividedBy(loadPercent),
         () -> daemon.metrics().account(direction).queued() == 0);
     Account account = daemon.metrics().account(direction);
     long arrived = network.receiver(direction).counters(Network.HOST_PORT).receivedFrames();
     judge(
         account.isBalanced() && account.sent() == arrived,
-        "%s: %s, and %s arrived".formatted(direction, account, arrived));
+        "%s, empty after %s s: %s, and %s arrived"
+            .formatted(
+                direction,
+                Duration.ofNanos(System.nanoTime() - startNanos).toSeconds(),
+                account,
+                arrived));
   }
 
   private void judge(boolean isGood, String finding) {

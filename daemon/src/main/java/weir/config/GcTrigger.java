@@ -24,12 +24,19 @@ public final class GcTrigger {
 
   private static final Duration IDLE_LOOK = Duration.ofMillis(250);
   private static final Duration BUSY_LOOK = Duration.ofMillis(25);
+
+  /** A reload asks for a cycle once it has saved its files, and an earlier one would be wasted. */
+  private static final Duration AFTER_RELOAD = Duration.ofSeconds(2);
+
   private static final Duration LONGEST_GAP = Duration.ofMinutes(1);
   private static final long LEAST_ALLOWANCE_BYTES = 32L << 20;
   private static final long MOST_ALLOWANCE_BYTES = 100L << 20;
   private static final long NEGLIGIBLE_BYTES = 2L << 20;
 
   private static volatile boolean isRequested;
+
+  /** Guarded by {@link #TURN}. */
+  private static long reloadEndedNanos = System.nanoTime() - AFTER_RELOAD.toNanos();
 
   private GcTrigger() {}
 
@@ -48,6 +55,11 @@ public final class GcTrigger {
   /** For when much has become garbage though little was allocated, as when a policy is replaced. */
   public static void collectSoon() {
     isRequested = true;
+  }
+
+  static void endReload() {
+    reloadEndedNanos = System.nanoTime();
+    TURN.unlock();
   }
 
   static long usedBytes() {
@@ -78,7 +90,8 @@ public final class GcTrigger {
         pause = usedBytes - earlierBytes > NEGLIGIBLE_BYTES ? BUSY_LOOK : IDLE_LOOK;
         liveBytes = Math.min(liveBytes, usedBytes);
         Duration since = Duration.ofNanos(System.nanoTime() - collectedNanos);
-        if (wasRequested || isDue(liveBytes, usedBytes, since)) {
+        boolean followsReload = System.nanoTime() - reloadEndedNanos < AFTER_RELOAD.toNanos();
+        if (wasRequested || (!followsReload && isDue(liveBytes, usedBytes, since))) {
           isRequested = false;
           System.gc();
           liveBytes = usedBytes();

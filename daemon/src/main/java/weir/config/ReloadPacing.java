@@ -44,6 +44,6 @@ public final class ReloadPacing implements AutoCloseable {
   @Override
   public void close() {
     CURRENT.remove();
-    GcTrigger.TURN.unlock();
+    GcTrigger.endReload();
   }
 }

@@ -44,6 +44,11 @@ final class MemberIndex {
     return new MemberIndex(this);
   }
 
+  /** Ends the writing, and lets go of the pages that it replaced, with the members on them. */
+  void seal() {
+    var unused = byNode.build();
+  }
+
   int size() {
     return size;
   }

@@ -184,6 +184,7 @@ final class OutlineEditor {
     removed.forEach(members::release);
     put.forEach(node -> depth(members, node)); // Sorting one node would not check it.
     removedRuns.forEach(places::release);
+    members.seal();
     int[] changed =
         Stream.of(
                 put.stream().sorted(Comparator.comparingInt(node -> depth(members, node))),

@@ -114,7 +114,8 @@ final class OutlineTrees {
 
     Spec of(int node, Session session) {
       long key = session.share().max().bps(direction) + Objects.hashCode(session.parent());
-      int slot = (int) ((key * 0x9e3779b97f4a7c15L) >>> (Long.SIZE - SLOT_BITS));
+      key *= 0x9e3779b97f4a7c15L;
+      int slot = (int) (((key ^ key >>> 29) * 0x9e3779b97f4a7c15L) >>> (Long.SIZE - SLOT_BITS));
       Session like = sessions[slot];
       if (like == null
           || !like.share().equals(session.share())
