@@ -9,6 +9,10 @@ import weir.policy.Selector;
 final class FleetSplit {
   private static final List<String> PUBLISHED =
       List.of("groups", "sessions", "customers", "default", "plans", "time-zone");
+
+  /** A substitution makes no variable of these: it is how a list is added to. */
+  private static final List<String> LISTS = List.of("groups", "sessions", "customers");
+
   private static final List<String> OWN =
       List.of("link", "fleet", "http", "api", "control", "state-dir", "metrics", "usage");
 
@@ -53,7 +57,9 @@ final class FleetSplit {
   /** Asks only for keys that are there, so that the others are never offered for a misspelling. */
   private static void refuse(Section top, List<String> keys, String why) {
     for (String key : keys) {
-      if (top.keys().contains(key) && top.has(key) && !top.isVariable(key)) {
+      if (top.keys().contains(key)
+          && top.has(key)
+          && (LISTS.contains(key) || !top.isVariable(key))) {
         top.refuse(key, why);
       }
     }

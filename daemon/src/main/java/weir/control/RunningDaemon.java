@@ -116,7 +116,7 @@ final class RunningDaemon {
     observed = new ObservedDaemon(ports, shapers, reloader, watchdog, subscriptions);
     if (fleet != null && sharedCaps != null) {
       observed.showFleet(sharedCaps);
-      SharedUsage.start(fleet, sharedCaps.client(), sharedCaps.routes(), subscriptions.plans());
+      SharedUsage.start(fleet, sharedCaps, subscriptions.plans());
     }
     http =
         new HttpService(

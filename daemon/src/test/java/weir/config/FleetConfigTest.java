@@ -30,6 +30,15 @@ class FleetConfigTest {
     assertThat(fleet.advertise()).hasToString("http://127.0.0.1:9847");
   }
 
+  @Test
+  void whatCannotWorkOrIsUnsafeBetweenMachinesIsWarnedOf() {
+    String login = "fleet { user = weir, password-file = p }\n";
+
+    assertThat(read(NODE + login).warnings().toString())
+        .contains("cannot reach this node", "password would cross");
+    assertThat(read(NODE + login + "fleet.etcd = \"http://127.0.0.1\"").warnings()).isEmpty();
+  }
+
   @ParameterizedTest
   @ValueSource(
       strings = {
@@ -46,8 +55,16 @@ class FleetConfigTest {
   }
 
   @Test
+  void aNodeMayAddToItsListOfMembers() {
+    Config config = read(NODE + "fleet.etcd = [\"http://a\"]\nfleet.etcd += \"http://b\"");
+
+    assertThat(config.settings().fleet().etcd()).map(URI::getHost).containsExactly("a", "b");
+  }
+
+  @Test
   void aVariableThatLooksLikeAFleetJoinsNoneAndSaysSo() {
-    Config config = read(NODE + "fleet.node = edge-1\nstate-dir = ${fleet.node}");
+    Config config =
+        read(LINK + "fleet { etcd = \"http://a\", node = a }\nstate-dir = ${fleet.node}");
 
     assertThat(config.settings().fleet()).isNull();
     assertThat(config.warnings().toString()).contains("joins no fleet");
@@ -67,6 +84,7 @@ class FleetConfigTest {
           fleet { etcd = "https://a", tls.key = k }         | fleet.tls.certificate is missing
           fleet.user = weir                                 | fleet.password-file is missing
           http.listen = "0.0.0.0:9847"                      | fleet.advertise is missing
+          sessions += { name = a, ip = "192.0.2.7" }         | in a fleet this comes from etcd
           api = null                                        | set api.token-file
           sessions = [{ name = a, ip = "192.0.2.7" }]       | w.conf:4: sessions: in a fleet this comes from etcd
           """)

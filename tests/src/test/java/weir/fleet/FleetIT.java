@@ -5,9 +5,11 @@ import static weir.fleet.TestNode.NO_SESSION;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.Future;
+import java.util.function.BooleanSupplier;
 import java.util.function.IntFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -20,6 +22,10 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
 import org.junit.jupiter.api.TestMethodOrder;
 import weir.cli.InProcess;
+import weir.config.ConfigReader;
+import weir.control.fleet.LaterPruning;
+import weir.fleet.etcd.EtcdClient;
+import weir.fleet.etcd.NodeRegistry;
 import weir.lab.Daemon.Response;
 import weir.lab.Etcd;
 import weir.lab.FleetNetwork;
@@ -78,7 +84,7 @@ class FleetIT {
   void twoAppliesAtOnceDoNotMix() {
     List<Path> files = List.of(largePolicy("a", 11), largePolicy("b", 12));
 
-    List<String> said = sideBySide(i -> apply(files.get(i)));
+    List<String> said = sideBySide(2, i -> apply(files.get(i)));
 
     assertThat(said)
         .anyMatch(s -> s.contains("revision 2"))
@@ -125,8 +131,9 @@ class FleetIT {
 
   @Test
   @Order(4)
-  void oldRevisionsArePruned() {
-    IntStream.rangeClosed(1, 9).forEach(i -> apply(policy("again", 20 + i), "--wait=0"));
+  void manyAppliesAtOnceEachMakeARevisionAndOldOnesArePruned() {
+    List<String> said = sideBySide(9, i -> apply(policy("again-" + i, 20 + i), "--wait=0"));
+    assertThat(said).map(text -> text.lines().findFirst().orElseThrow()).doesNotHaveDuplicates();
     apply(policy("first", 10));
 
     assertThat(status().required("revisions")).hasSize(10);
@@ -141,6 +148,8 @@ class FleetIT {
     two.write("PUT", "addresses/100.64.1.8", "{'session': 'flat-8', 'for': '1h'}");
     assertThat(one.write("GET", "addresses/100.64.1.8", "")).contains("flat-8");
     assertThat(two.capBps("flat-8")).isEqualTo(5 * MBIT);
+    assertThat(attempt("fleet", "apply", scratch.write("planless.conf", "").toString()).errors())
+        .contains("flat-8", "no plan \"home\"");
 
     run(two, "set", "flat-8", "--max", "3mbit");
     one.awaitCap("flat-8", 3 * MBIT);
@@ -158,7 +167,7 @@ class FleetIT {
       String body = "{'ip': '100.64.2.%d', 'max': '1mbit'}".formatted(round);
       String path = "sessions/race-" + round + "-";
 
-      assertThat(sideBySide(i -> both.get(i).send("PUT", path + i, body).status()))
+      assertThat(sideBySide(2, i -> both.get(i).send("PUT", path + i, body).status()))
           .containsExactlyInAnyOrder(200, 409);
     }
     assertThat(provisioned(two)).isEqualTo(provisioned(one));
@@ -193,9 +202,8 @@ class FleetIT {
     }
     apply(policy("cut", 30), "--wait=0");
     one.write("DELETE", "overrides/flat-7", "");
-    JsonNode header = TestNode.json(etcd.control("get", "/weir", "-w", "json")).required("header");
-    etcd.control("compact", header.required("revision").asText());
     one.await("the lease to end", () -> !status().at("/nodes/1/alive").asBoolean());
+    assertPruningForgetsTheLostNodeAndCompacts();
     two.await("the loss", () -> two.warnings().contains("no answer"));
     assertThat(keys("writes/")).hasSizeLessThan(300);
     assertThat(two.capBps("flat-7")).isEqualTo(7 * MBIT);
@@ -261,6 +269,25 @@ class FleetIT {
     assertThat(one.daemon().log()).doesNotContain("ERROR", "io.grpc", "retry");
   }
 
+  private void assertPruningForgetsTheLostNodeAndCompacts() {
+    network
+        .operator()
+        .call(
+            () -> {
+              try (var client = new EtcdClient(ConfigReader.settings(one.file()).fleet())) {
+                LaterPruning.after(Duration.ofMinutes(1), client);
+                assertThat(status().required("nodes")).hasSize(2);
+                long compacted = LaterPruning.after(Duration.ofHours(1), client);
+                assertThat(status().required("nodes")).hasSize(1);
+
+                BooleanSupplier isWatching =
+                    client.watch(NodeRegistry.WATCHED, compacted - 1, key -> {});
+                one.await("a compacted watch to end", () -> !isWatching.getAsBoolean());
+              }
+              return true;
+            });
+  }
+
   private TestNode node(int edge, String linkRate) {
     return new TestNode(network, edge, scratch, linkRate, "etcd = " + etcd.endpointList());
   }
@@ -310,9 +337,9 @@ class FleetIT {
         .toList();
   }
 
-  private <T> List<T> sideBySide(IntFunction<T> work) {
+  private <T> List<T> sideBySide(int count, IntFunction<T> work) {
     List<Future<T>> running =
-        IntStream.range(0, 2)
+        IntStream.range(0, count)
             .mapToObj(i -> network.operator().submit(() -> work.apply(i)))
             .collect(Collectors.toList());
     return running.stream().map(Wait::result).toList();

@@ -19,6 +19,8 @@ import weir.config.Config;
 import weir.config.ConfigFiles;
 import weir.config.ConfigReader;
 import weir.config.CustomerLoss;
+import weir.control.api.SharedWrite;
+import weir.control.fleet.LoggedWrites;
 import weir.fleet.etcd.EtcdClient;
 import weir.fleet.etcd.PolicyArchive;
 import weir.fleet.etcd.PolicyHistory;
@@ -41,8 +43,10 @@ final class FleetApplyCommand implements Callable<Integer> {
   @Parameters(paramLabel = "POLICY", description = "A configuration that has no link.")
   private Path policy;
 
-  @Option(names = "--dry-run", description = "Only check it, which needs no etcd.")
+  @Option(names = "--dry-run", description = "Only check its files, which needs no etcd.")
   private boolean isDryRun;
+
+  private record InEtcd(List<Revision> revisions, SharedWrite written) {}
 
   @Override
   public Integer call() throws InterruptedException {
@@ -51,9 +55,10 @@ final class FleetApplyCommand implements Callable<Integer> {
     try (EtcdClient etcd = fleet.client()) {
       var history = new PolicyHistory(etcd);
       // To load etcd's client takes as long as to check a large table, so both go on at once.
-      var earlier = new FutureTask<>(history::revisions);
+      var stored =
+          new FutureTask<>(() -> new InEtcd(history.revisions(), LoggedWrites.all(etcd).sum()));
       if (!isDryRun) {
-        new Thread(earlier).start();
+        new Thread(stored).start();
       }
       ConfigFiles files = ConfigFiles.onDisk();
       Config config = ConfigReader.readForFleet(fleet.file(), policy, files);
@@ -67,7 +72,7 @@ final class FleetApplyCommand implements Callable<Integer> {
         out.println("valid, and not published: " + contents);
         return ExitCode.OK;
       }
-      warnOfLoss(earlier, sessions);
+      compare(config, stored);
       PolicyHistory.Publication done =
           history.publish(
               PolicyArchive.pack(files.contents()),
@@ -83,10 +88,11 @@ final class FleetApplyCommand implements Callable<Integer> {
     }
   }
 
-  private void warnOfLoss(Future<List<Revision>> earlier, int sessions)
-      throws InterruptedException {
+  private void compare(Config config, Future<InEtcd> stored) throws InterruptedException {
+    int sessions = config.policy().sessions().size();
     try {
-      earlier.get().stream()
+      stored.get().written().requirePlansIn(config.catalog());
+      stored.get().revisions().stream()
           .limit(1)
           .flatMap(last -> CustomerLoss.of(last.sessions() - sessions, last.sessions()).stream())
           .forEach(

@@ -8,7 +8,12 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
+import weir.config.ConfigFiles;
+import weir.config.ConfigReader;
+import weir.control.api.SharedWrite;
+import weir.control.fleet.LoggedWrites;
 import weir.fleet.etcd.EtcdClient;
+import weir.fleet.etcd.PolicyArchive;
 import weir.fleet.etcd.PolicyHistory;
 import weir.fleet.etcd.Revision;
 
@@ -32,7 +37,8 @@ final class FleetRollbackCommand implements Callable<Integer> {
   public Integer call() throws InterruptedException {
     var unused = rollout.limit();
     try (EtcdClient etcd = fleet.client()) {
-      Revision done = new PolicyHistory(etcd).rollBack(number, Instant.now());
+      Revision done =
+          new PolicyHistory(etcd).rollBack(number, archive -> check(archive, etcd), Instant.now());
       command
           .commandLine()
           .getOut()
@@ -40,6 +46,17 @@ final class FleetRollbackCommand implements Callable<Integer> {
               "published revision %d, with the files of %d"
                   .formatted(done.number(), done.restores()));
       return rollout.await(command, etcd, done.number());
+    }
+  }
+
+  /** The API may have put sessions on a plan that those files lack. */
+  private void check(byte[] archive, EtcdClient etcd) {
+    SharedWrite written = LoggedWrites.all(etcd).sum();
+    if (!written.sessions().isEmpty()) {
+      ConfigFiles.Published old = PolicyArchive.unpack(archive);
+      written.requirePlansIn(
+          ConfigReader.readForFleet(fleet.file(), old.file(), ConfigFiles.ofCopies(old.contents()))
+              .catalog());
     }
   }
 }

@@ -29,12 +29,19 @@ final class FleetKeys {
 
   private FleetKeys() {}
 
-  /** A {@code fleet} that something refers to is the operator's own, and joins nothing. */
+  /**
+   * A {@code fleet} that something refers to is the operator's own, and joins nothing. But a file
+   * with a token is newer than that rule, and there {@code fleet.etcd += ...} means what it says.
+   */
   static Settings.@Nullable Fleet read(Section top, InetSocketAddress listen, boolean hasTls) {
     if (!top.isVariable(FLEET)) {
       return top.object(FLEET, fleet -> fleet(fleet, listen, hasTls));
     }
-    if (top.objectIfValid(FLEET, fleet -> fleet(fleet, listen, hasTls)) != null) {
+    Settings.Fleet valid = top.objectIfValid(FLEET, fleet -> fleet(fleet, listen, hasTls));
+    if (valid != null && top.has("api") && !top.isVariable("api")) {
+      return valid;
+    }
+    if (valid != null) {
       top.warn(
           "variables",
           FLEET,
@@ -53,14 +60,39 @@ final class FleetKeys {
       fleet.refuse("etcd", "some members have http and some https; use one for all");
     }
     String node = fleet.get("node", FleetKeys::name);
+    URI advertise = advertise(fleet, listen, hasTls);
+    if (!etcd.stream().allMatch(FleetKeys::isLoopback)) {
+      warnBeyondLoopback(fleet, etcd, advertise);
+    }
     return new Settings.Fleet(
         etcd,
         fleet.get("name", FleetKeys::name, "default"),
         node != null ? node : hostName(fleet),
-        advertise(fleet, listen, hasTls),
+        advertise,
         tls(fleet, etcd),
         login(fleet),
         fleet.get("compact", Values::flag, true));
+  }
+
+  private static void warnBeyondLoopback(Section fleet, List<URI> etcd, URI advertise) {
+    if (isLoopback(advertise)) {
+      fleet.warn(
+          "unreachable nodes",
+          "advertise",
+          "other machines cannot reach this node at "
+              + advertise
+              + ", and so cannot share caps with it; set http.listen");
+    }
+    if (fleet.has("user") && etcd.get(0).getScheme().equals("http")) {
+      fleet.warn(
+          "plain logins",
+          "user",
+          "the password would cross the network in the clear; give etcd https URLs");
+    }
+  }
+
+  private static boolean isLoopback(URI url) {
+    return String.valueOf(url.getHost()).matches("localhost|127(\\.\\d+){3}|\\[[0:]+:1]");
   }
 
   private static URI advertise(Section fleet, InetSocketAddress listen, boolean hasTls) {

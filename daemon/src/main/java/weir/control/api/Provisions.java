@@ -7,11 +7,11 @@ import java.util.Collection;
 import java.util.Comparator;
 import java.util.Deque;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableSet;
 import java.util.Objects;
+import java.util.TreeMap;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 import weir.store.ProvisionStore.Entry;
@@ -22,7 +22,8 @@ import weir.store.ProvisionStore.StoredSession;
 
 /** The store's entries in memory. What is taken since the last {@link #keep} can be undone. */
 final class Provisions {
-  private final Map<String, StoredSession> sessions = new LinkedHashMap<>();
+  private final Map<String, Long> ranks = new HashMap<>();
+  private final Map<Long, StoredSession> sessionsByRank = new TreeMap<>();
   private final Map<String, LentAddress> leases = new HashMap<>();
   private final NavigableSet<LentAddress> leasesBySession =
       new TreeSet<>(Comparator.comparing(LentAddress::session).thenComparing(LentAddress::address));
@@ -32,15 +33,17 @@ final class Provisions {
                   l -> Objects.requireNonNullElse(l.until(), Instant.MAX))
               .thenComparing(LentAddress::address));
   private final List<Entry> taken = new ArrayList<>();
-  private final Deque<Entry> inverses = new ArrayDeque<>();
+  private final Deque<Runnable> undoing = new ArrayDeque<>();
+  private long nextRank;
 
   @Nullable StoredSession session(String name) {
-    return sessions.get(name);
+    Long rank = ranks.get(name);
+    return rank == null ? null : sessionsByRank.get(rank);
   }
 
   /** Oldest first, which is the order of their match rules. */
   Collection<StoredSession> sessions() {
-    return sessions.values();
+    return sessionsByRank.values();
   }
 
   @Nullable LentAddress lease(String address) {
@@ -62,10 +65,12 @@ final class Provisions {
   }
 
   void take(Entry entry) {
-    Entry inverse = set(entry);
+    // A session that is put back must have its old place.
+    Long rank = entry instanceof RemovedSession removed ? ranks.get(removed.name()) : null;
+    Entry inverse = set(entry, nextRank++);
     if (!inverse.equals(entry)) {
       taken.add(entry);
-      inverses.push(inverse);
+      undoing.push(() -> set(inverse, rank == null ? nextRank : rank));
     }
   }
 
@@ -76,21 +81,23 @@ final class Provisions {
 
   void keep() {
     taken.clear();
-    inverses.clear();
+    undoing.clear();
   }
 
   void undo() {
-    inverses.forEach(this::set);
+    undoing.forEach(Runnable::run);
     keep();
   }
 
   /** Returns the entry that would put back what was there. */
-  private Entry set(Entry entry) {
+  private Entry set(Entry entry, long rankIfNew) {
     if (entry instanceof StoredSession session) {
-      return or(sessions.put(session.name(), session), new RemovedSession(session.name()));
+      long rank = ranks.computeIfAbsent(session.name(), name -> rankIfNew);
+      return or(sessionsByRank.put(rank, session), new RemovedSession(session.name()));
     }
     if (entry instanceof RemovedSession removed) {
-      return or(sessions.remove(removed.name()), removed);
+      Long rank = ranks.remove(removed.name());
+      return or(rank == null ? null : sessionsByRank.remove(rank), removed);
     }
     String address =
         entry instanceof LentAddress lease ? lease.address() : ((RemovedAddress) entry).address();

@@ -1,18 +1,23 @@
 package weir.control.api;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.io.UncheckedIOException;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.function.BiConsumer;
+import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import weir.config.CustomerLoss;
 import weir.control.api.Agreement.Proposal;
 import weir.control.change.BatchResult;
 import weir.control.change.LivePolicy;
@@ -20,7 +25,9 @@ import weir.control.change.PolicyChange;
 import weir.control.change.RefusedChangeException;
 import weir.control.override.OverrideStore;
 import weir.control.override.ShareOverride;
+import weir.observe.Json;
 import weir.policy.Outline;
+import weir.policy.Selector;
 import weir.store.ProvisionStore.LentAddress;
 import weir.store.ProvisionStore.RemovedAddress;
 import weir.store.ProvisionStore.RemovedSession;
@@ -74,9 +81,20 @@ public final class Replica {
     return live.read(() -> provisions.sessions().size() + provisions.leases().size());
   }
 
-  /** Makes this node's holdings those that are given. */
-  public void replaceWith(SharedWrite all) {
-    adopt(holdings().differenceTo(all));
+  /**
+   * Makes this node's holdings those that are given.
+   *
+   * @param lastCopy gets the present ones as a batch, if most of their sessions are to go
+   */
+  public void replaceWith(SharedWrite all, Consumer<byte[]> lastCopy) {
+    SharedWrite own = holdings();
+    Set<String> gone = new HashSet<>(sessionNames(own));
+    gone.removeAll(sessionNames(all));
+    if (CustomerLoss.of(gone.size(), own.sessions().size()).isPresent()) {
+      String batch = live.read(() -> Json.write(new Readout(provisions, clock.instant()).all()));
+      lastCopy.accept(batch.getBytes(UTF_8));
+    }
+    adopt(own.differenceTo(all));
   }
 
   /** Takes what the fleet has agreed on. What does not fit here waits, with a standing warning. */
@@ -197,7 +215,10 @@ public final class Replica {
       provisions.take(session.entry());
     }
     reading.forget(sessionNames(write));
-    changes.addAll(reading.read(write.sessions().stream().map(SharedWrite.SharedSession::entry)));
+    List<PolicyChange> puts =
+        reading.read(write.sessions().stream().map(SharedWrite.SharedSession::entry));
+    puts.forEach(put -> endLeasesOfItsAddresses((PolicyChange.PutSession) put, changes));
+    changes.addAll(puts);
     Set<LentAddress> leases = new LinkedHashSet<>();
     write.leases().stream()
         .map(SharedWrite.SharedLease::entry)
@@ -206,6 +227,18 @@ public final class Replica {
     leases.forEach(provisions::take);
     newNames.forEach(name -> leases.addAll(provisions.leasesOf(name)));
     leases.forEach(lease -> changes.add(Transaction.bind(lease)));
+  }
+
+  /** They had run out on the node that took the write, and are about to here. */
+  private void endLeasesOfItsAddresses(PolicyChange.PutSession put, List<PolicyChange> changes) {
+    for (Selector selector : put.session().selectors()) {
+      LentAddress lease =
+          selector instanceof Selector.Ip ip ? provisions.lease(ip.prefix().toString()) : null;
+      if (lease != null) {
+        provisions.take(new RemovedAddress(lease.address()));
+        changes.add(Transaction.unbind(lease));
+      }
+    }
   }
 
   /** Returns the overrides that the write's targets are to have. */

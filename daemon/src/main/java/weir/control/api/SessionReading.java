@@ -65,7 +65,12 @@ final class SessionReading implements ReloadFollower {
   }
 
   Stream<String> warnings() {
-    return describe(unreadable).map(why -> why + "; they are not in force");
+    return Stream.of(unreadable)
+        .flatMap(
+            all ->
+                all.values().stream()
+                    .limit(1)
+                    .map(first -> describe(all.size(), first) + "; they are not in force"));
   }
 
   @Override
@@ -82,8 +87,8 @@ final class SessionReading implements ReloadFollower {
             failures);
     Map<String, String> orphaned = new TreeMap<>(failures);
     orphaned.keySet().removeAll(unreadable.keySet());
-    for (String why : describe(orphaned).toList()) {
-      throw new BadInputException(why + ". Keep the plan, or first move its sessions to another");
+    if (!orphaned.isEmpty()) {
+      throw orphaned(orphaned.size(), orphaned.values().iterator().next());
     }
     stillUnreadable = failures;
     return changes;
@@ -115,19 +120,23 @@ final class SessionReading implements ReloadFollower {
           try {
             changes.add(new PolicyChange.PutSession(Transaction.read(stored, plans)));
           } catch (BadInputException e) {
-            failures.put(
-                stored.name(), String.valueOf(e.getMessage()).lines().findFirst().orElse(""));
+            failures.put(stored.name(), firstLine(e));
           }
         });
     return changes;
   }
 
-  private static Stream<String> describe(Map<String, String> failures) {
-    return failures.values().stream()
-        .limit(1)
-        .map(
-            first ->
-                "%s that the API made cannot be read, such as %s"
-                    .formatted(Wording.count(failures.size(), "session"), first));
+  static BadInputException orphaned(int count, String firstCause) {
+    return new BadInputException(
+        describe(count, firstCause) + ". Keep the plan, or first move its sessions to another");
+  }
+
+  static String firstLine(BadInputException refusal) {
+    return String.valueOf(refusal.getMessage()).lines().findFirst().orElse("");
+  }
+
+  private static String describe(int count, String firstCause) {
+    return "%s that the API made cannot be read, such as %s"
+        .formatted(Wording.count(count, "session"), firstCause);
   }
 }

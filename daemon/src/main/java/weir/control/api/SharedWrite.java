@@ -7,8 +7,12 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import weir.control.override.ShareOverride;
+import weir.policy.BadInputException;
+import weir.policy.Catalog;
 import weir.store.ProvisionStore.Entry;
 import weir.store.ProvisionStore.LentAddress;
 import weir.store.ProvisionStore.RemovedAddress;
@@ -29,6 +33,8 @@ public record SharedWrite(
     List<SharedLease> leases,
     Map<String, List<ShareOverride>> overrides) {
 
+  private static final Pattern PLAN = Pattern.compile("plan\"\\s*:\\s*(\"[^\"]*\"|\\w+)");
+
   public record SharedSession(String name, String json) {
     StoredSession entry() {
       return new StoredSession(name, json);
@@ -48,6 +54,23 @@ public record SharedWrite(
         + sessions.size()
         + leases.size()
         + overrides.size();
+  }
+
+  /** Throws, as every node would, if one of these sessions is on a plan that the catalog lacks. */
+  public void requirePlansIn(Catalog catalog) {
+    // To read a session is slow, so one stands for all that name the same plans.
+    Map<List<String>, List<SharedSession>> byPlans = new LinkedHashMap<>();
+    for (SharedSession session : sessions) {
+      List<String> plans = PLAN.matcher(session.json()).results().map(MatchResult::group).toList();
+      byPlans.computeIfAbsent(plans, same -> new ArrayList<>()).add(session);
+    }
+    for (List<SharedSession> alike : byPlans.values()) {
+      try {
+        var unused = Transaction.read(alike.get(0).entry(), catalog);
+      } catch (BadInputException e) {
+        throw SessionReading.orphaned(alike.size(), SessionReading.firstLine(e));
+      }
+    }
   }
 
   /** Adds up changes that follow one another. */

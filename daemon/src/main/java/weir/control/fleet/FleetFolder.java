@@ -9,6 +9,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 import weir.control.AtomicFile;
 import weir.control.IoCause;
 import weir.fleet.FleetNode;
@@ -21,6 +23,7 @@ import weir.fleet.etcd.StoredJson;
  * without etcd. They are only copies, so trouble with them is a warning and stops nothing.
  */
 final class FleetFolder {
+  private static final Logger LOG = LoggerFactory.getLogger(FleetFolder.class);
   private static final String REVISION = "revision.json";
   private static final String NODES = "nodes.json";
 
@@ -88,6 +91,14 @@ final class FleetFolder {
 
   void saveNodes(List<FleetNode> nodes) {
     var unused = write(NODES, folder.resolve(NODES), StoredJson.write(new KnownNodes(nodes)));
+  }
+
+  /** Keeps what the API had made, when etcd turns out to lack most of it. */
+  void setAside(byte[] batch) {
+    Path file = folder.resolve("dropped-writes.json");
+    LOG.warn(
+        "etcd lacks most of what the API had made, and this node now drops that too{}",
+        write("dropped", file, batch) ? "; to have it back, POST " + file + " as a batch" : "");
   }
 
   private Path archive(Revision revision) {

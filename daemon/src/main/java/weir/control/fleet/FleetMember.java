@@ -120,7 +120,7 @@ public final class FleetMember implements Fleet {
     reloader.joinFleet(enforced == null ? null : enforced::files, this::warnings);
     var log = new WriteLog<>(etcd, SharedWrite.class);
     replication =
-        new Replication(log, provisioning.replica(), policy, reloader, heartbeat::trouble);
+        new Replication(log, provisioning.replica(), folder, policy, reloader, heartbeat::trouble);
     provisioning.agreeBy(replication);
     policy.save();
   }
@@ -128,7 +128,7 @@ public final class FleetMember implements Fleet {
   /** Joins. If etcd answered at the start, this node has the fleet's writes when it returns. */
   public void start(Supplier<Status> daemonStatus) {
     status = daemonStatus;
-    load = daemonStatus.get();
+    load = daemonStatus.get(); // From here on, being without etcd is worth a warning.
     Stream.of(beating, following, pruning).forEach(Poller::start);
     if (firstAnswer.join().isPresent()) {
       firstAttempt.completeOnTimeout(false, CATCH_UP_LIMIT.toSeconds(), TimeUnit.SECONDS).join();
@@ -187,7 +187,7 @@ public final class FleetMember implements Fleet {
     String trouble = health().etcdTrouble();
     URI namesake = heartbeat.namesake();
     List<StandingWarning> all = new ArrayList<>();
-    if (trouble != null && heartbeat.hasTried()) {
+    if (trouble != null && load != null) {
       all.add(new StandingWarning("fleet_etcd", Heartbeat.describeLoss(trouble)));
     }
     if (namesake != null) {
@@ -225,11 +225,13 @@ public final class FleetMember implements Fleet {
     try {
       requireNonNull(replication).follow(this::reportIfMoved);
       followTrouble = null;
-    } catch (EtcdException e) {
+    } catch (RuntimeException e) {
+      String cause =
+          e instanceof EtcdException known ? known.getMessage() : "cannot take a change: " + e;
       if (followTrouble == null) {
-        LOG.warn("cannot follow the fleet: {}", e.getMessage());
+        LOG.warn("cannot follow the fleet: {}", cause);
       }
-      followTrouble = e.getMessage();
+      followTrouble = cause;
     } finally {
       firstAttempt.complete(true);
     }
@@ -261,9 +263,7 @@ public final class FleetMember implements Fleet {
     Status now = requireNonNull(load);
     return new NodeReport(
         now.version(),
-        // A higher number is from an etcd that has since been replaced, and means nothing in this
-        // one.
-        standing.enforcedNumber() > standing.publishedNumber() ? 0 : standing.enforcedNumber(),
+        standing.enforcedNumber(),
         standing.refusal() == null ? 0 : standing.publishedNumber(),
         standing.refusal(),
         now.down().rateBps(),

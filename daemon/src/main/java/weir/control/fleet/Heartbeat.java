@@ -65,10 +65,6 @@ final class Heartbeat {
     return trouble;
   }
 
-  boolean hasTried() {
-    return !NOT_YET.equals(trouble);
-  }
-
   /** The address of another daemon that holds this node's name. */
   @Nullable URI namesake() {
     return namesake;
@@ -97,7 +93,7 @@ final class Heartbeat {
         }
         return hadGap;
       } catch (EtcdException e) {
-        if (trouble == null || !hasTried()) {
+        if (trouble == null || NOT_YET.equals(trouble)) {
           LOG.warn("{}", describeLoss(e.getMessage()));
         }
         trouble = e.getMessage();

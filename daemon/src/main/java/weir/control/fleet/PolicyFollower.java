@@ -42,8 +42,14 @@ final class PolicyFollower {
       return published == null ? 0 : published.number();
     }
 
+    /**
+     * 0 also for a revision from an etcd that has since been replaced, whose number means nothing.
+     */
     long enforcedNumber() {
-      return enforced == null ? 0 : enforced.number();
+      return enforced != null
+              && (enforced.equals(published) || enforced.number() < publishedNumber())
+          ? enforced.number()
+          : 0;
     }
   }
 
@@ -76,13 +82,8 @@ final class PolicyFollower {
     }
     List<Revision> newestFirst = enforced == null ? kept.get() : List.of();
     try {
-      for (int i = 0; enforced == null && i < newestFirst.size(); i++) {
-        String refusal = offer(newestFirst.get(i), last, runner);
-        standing =
-            new Standing(
-                newestFirst.get(0),
-                refusal == null ? newestFirst.get(i) : null,
-                i == 0 ? refusal : standing.refusal());
+      if (!newestFirst.isEmpty()) {
+        take(newestFirst, last, runner);
       }
     } catch (EtcdException lostMeanwhile) {
       // The node starts with no policy, and follows when etcd is back.
@@ -111,12 +112,11 @@ final class PolicyFollower {
       return;
     }
     standing = new Standing(newest, before.enforced(), wasRefused ? before.refusal() : null);
-    String refusal =
-        offer(
-            newest,
-            Optional.ofNullable(enforced),
-            policy -> reloader.adopt(policy::files, newest.number()));
-    standing = new Standing(newest, refusal == null ? newest : before.enforced(), refusal);
+    take(
+        kept,
+        Optional.ofNullable(enforced),
+        policy -> reloader.adopt(policy::files, policy.revision().number()));
+    String refusal = standing.refusal();
     if (refusal != null) {
       long nowNanos = System.nanoTime();
       reloadsAtRefusal = reloads;
@@ -144,8 +144,19 @@ final class PolicyFollower {
             standing.publishedNumber(),
             standing.enforced() == null
                 ? "none is in force"
-                : "revision " + standing.enforcedNumber() + " stays in force",
+                : "revision " + standing.enforced().number() + " stays in force",
             standing.refusal());
+  }
+
+  /** Offers the newest revision, and the older ones too for as long as this node has none. */
+  private void take(
+      List<Revision> kept, Optional<FetchedPolicy> atHand, Consumer<FetchedPolicy> runner) {
+    String refusal = offer(kept.get(0), atHand, runner);
+    for (int older = 1; enforced == null && older < kept.size(); older++) {
+      var unused = offer(kept.get(older), atHand, runner);
+    }
+    FetchedPolicy policy = enforced;
+    standing = new Standing(kept.get(0), policy == null ? null : policy.revision(), refusal);
   }
 
   /** Returns why the revision cannot be run, or null once it is. */

@@ -35,6 +35,7 @@ final class Replication implements Agreement {
 
   private final WriteLog<SharedWrite> log;
   private final Replica replica;
+  private final FleetFolder folder;
   private final PolicyFollower policy;
   private final PolicyReloader reloader;
   private final Supplier<@Nullable String> etcdTrouble;
@@ -48,11 +49,13 @@ final class Replication implements Agreement {
   Replication(
       WriteLog<SharedWrite> log,
       Replica replica,
+      FleetFolder folder,
       PolicyFollower policy,
       PolicyReloader reloader,
       Supplier<@Nullable String> etcdTrouble) {
     this.log = log;
     this.replica = replica;
+    this.folder = folder;
     this.policy = policy;
     this.reloader = reloader;
     this.etcdTrouble = etcdTrouble;
@@ -166,12 +169,8 @@ final class Replication implements Agreement {
     if (heads.end().equals(Position.START) && !Position.START.equals(position)) {
       heads = seed(heads);
     }
-    if (!heads.end().equals(position) && !takeWrites(heads) && !takeAll(heads)) {
-      // A snapshot may have been replaced while it was read.
-      heads = log.heads();
-      if (!takeAll(heads)) {
-        throw new EtcdException("some of the fleet's writes are missing in etcd");
-      }
+    if (!heads.end().equals(position)) {
+      position = takeWrites(heads);
     }
     policy.follow(heads.revisions(), reloader, heads.end().number());
     return heads;
@@ -188,47 +187,17 @@ final class Replication implements Agreement {
     return log.heads();
   }
 
-  private boolean takeWrites(Heads heads) {
-    var sum = new SharedWrite.Sum();
-    Position end = position == null ? null : addUp(position, heads.end(), sum);
-    if (end != null) {
-      replica.adopt(sum.total());
-      position = end;
+  /** Returns where this node then stands. */
+  private Position takeWrites(Heads heads) {
+    Optional<LoggedWrites> since =
+        Optional.ofNullable(position).flatMap(at -> LoggedWrites.between(log, at, heads.end()));
+    if (since.isPresent()) {
+      replica.adopt(since.get().sum());
+      return since.get().end();
     }
-    return end != null;
-  }
-
-  private boolean takeAll(Heads heads) {
-    var sum = new SharedWrite.Sum();
-    Position from = Position.START;
-    if (heads.snapshot().isPresent()) {
-      Optional<SharedWrite> earlier = log.load(heads.snapshot().get());
-      if (earlier.isEmpty()) {
-        return false;
-      }
-      sum.add(earlier.get());
-      from = heads.snapshot().get().position();
-    }
-    Position end = addUp(from, heads.end(), sum);
-    if (end != null) {
-      replica.replaceWith(sum.total());
-      position = end;
-    }
-    return end != null;
-  }
-
-  /** Returns where it stopped, at the goal or past it, or null if etcd lacks a write on the way. */
-  private @Nullable Position addUp(Position from, Position goal, SharedWrite.Sum sum) {
-    Position at = from;
-    while (!at.equals(goal) && (at.equals(from) || at.number() < goal.number())) {
-      Optional<WriteLog.Page<SharedWrite>> page = log.after(at);
-      if (page.isEmpty()) {
-        return null;
-      }
-      page.get().writes().forEach(sum::add);
-      at = page.get().end();
-    }
-    return at;
+    LoggedWrites all = LoggedWrites.all(log, heads);
+    replica.replaceWith(all.sum(), folder::setAside);
+    return all.end();
   }
 
   private static EtcdException refusal(String why) {

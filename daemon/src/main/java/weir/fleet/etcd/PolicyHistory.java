@@ -4,6 +4,7 @@ import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -72,10 +73,22 @@ public final class PolicyHistory {
         });
   }
 
-  /** Publishes an earlier revision's files again. With no number, those before the newest. */
-  public Revision rollBack(@Nullable Long number, Instant now) {
+  /**
+   * Publishes an earlier revision's files again. With no number, those before the newest.
+   *
+   * @param check gets their archive first, and stops it by throwing
+   */
+  public Revision rollBack(@Nullable Long number, Consumer<byte[]> check, Instant now) {
     TxnResult state = etcd.txn().read(KEY).run();
     Revision old = earlier(revisions(state), number);
+    check.accept(
+        fetch(old)
+            .orElseThrow(
+                () ->
+                    new EtcdException(
+                        "the files of revision "
+                            + old.number()
+                            + " are missing or damaged in etcd")));
     var next =
         new Revision(
             nextNumber(state),
@@ -100,10 +113,16 @@ public final class PolicyHistory {
   private static TxnResult swap(EtcdTxn txn, TxnResult before, Revision next) {
     List<Revision> kept =
         Stream.concat(Stream.of(next), revisions(before).stream()).limit(KEPT_REVISIONS).toList();
-    return txn.ifUnchanged(KEY, before.revisionOf(KEY))
-        .put(KEY, new KeptRevisions(kept))
-        .read(KEY)
-        .run();
+    try {
+      return txn.ifUnchanged(KEY, before.revisionOf(KEY))
+          .put(KEY, new KeptRevisions(kept))
+          .read(KEY)
+          .run();
+    } catch (EtcdException e) {
+      throw new EtcdException(
+          "revision %d was not confirmed, and may yet take effect; see weir fleet status before you try again: %s"
+              .formatted(next.number(), e.getMessage()));
+    }
   }
 
   private static Revision earlier(List<Revision> kept, @Nullable Long number) {

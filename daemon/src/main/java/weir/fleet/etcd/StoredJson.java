@@ -19,7 +19,7 @@ import java.util.zip.GZIPOutputStream;
 
 /**
  * A record as a fleet stores it: {@code {"format": 1, "value": ...}}. Unknown fields are passed
- * over, so that nodes can be upgraded one by one. An unknown format is refused.
+ * over, and an unknown format is refused.
  */
 public final class StoredJson {
   private static final int FORMAT = 1;

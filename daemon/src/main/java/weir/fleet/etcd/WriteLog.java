@@ -1,6 +1,5 @@
 package weir.fleet.etcd;
 
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
@@ -23,7 +22,10 @@ public final class WriteLog<T extends Record> {
   private static final String END = "live/last-write";
   private static final String WRITES = "writes/";
   private static final String PLACES = "write-ids/";
-  private static final int PAGE_WRITES = 32;
+  private static final int PAGE_WRITES = 256;
+
+  /** A reply must come within the time of one call, also over a slow path. */
+  private static final int PAGE_BYTES = 512 << 10;
 
   private final EtcdClient etcd;
   private final Blobs blobs;
@@ -88,20 +90,29 @@ public final class WriteLog<T extends Record> {
     return Optional.ofNullable(winner).map(value -> value.as(Position.class)).filter(after::equals);
   }
 
-  /** Some of the next writes. Nothing if they have been pruned, or this is another log. */
-  public Optional<Page<T>> after(Position from) {
+  /** The next writes toward the goal. Nothing if they have been pruned, or this is another log. */
+  public Optional<Page<T>> between(Position from, Position goal) {
     long first = from.number() + 1;
+    long last = Math.min(goal.number(), from.number() + PAGE_WRITES);
+    if (last > first && goal.totalBytes() - from.totalBytes() > PAGE_BYTES) {
+      long fitting =
+          places(etcd.txn().readRange(key(PLACES, first), key(PLACES, last + 1)).run()).stream()
+              .filter(place -> place.totalBytes() - from.totalBytes() <= PAGE_BYTES)
+              .count();
+      last = from.number() + Math.max(1, fitting);
+    }
+    if (last < first) {
+      return Optional.empty();
+    }
     TxnResult page =
         etcd.txn()
-            .readRange(key(WRITES, first), key(WRITES, first + PAGE_WRITES))
-            .readRange(key(PLACES, from.number()), key(PLACES, first + PAGE_WRITES))
+            .readRange(key(WRITES, first), key(WRITES, last + 1))
+            .readRange(key(PLACES, from.number()), key(PLACES, last + 1))
             .run();
-    List<Position> places = new ArrayList<>();
-    if (from.equals(Position.START)) {
-      places.add(from);
-    }
-    page.under(PLACES).forEach(place -> places.add(place.as(Position.class)));
-    if (places.size() < 2 || !places.get(0).equals(from) || page.get(key(WRITES, first)) == null) {
+    List<Position> places = places(page);
+    if (page.get(key(WRITES, first)) == null
+        || places.isEmpty()
+        || !(from.equals(Position.START) || from.equals(places.get(0)))) {
       return Optional.empty();
     }
     List<T> writes = page.under(WRITES).stream().map(write -> write.as(type)).toList();
@@ -154,6 +165,10 @@ public final class WriteLog<T extends Record> {
 
   static Optional<LogSnapshot> snapshot(TxnResult state) {
     return Optional.ofNullable(state.get(SNAPSHOT)).map(value -> value.as(LogSnapshot.class));
+  }
+
+  private static List<Position> places(TxnResult read) {
+    return read.under(PLACES).stream().map(place -> place.as(Position.class)).toList();
   }
 
   private static String key(String prefix, long number) {

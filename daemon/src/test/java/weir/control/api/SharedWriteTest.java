@@ -60,6 +60,20 @@ class SharedWriteTest {
     }
   }
 
+  @Test
+  void aRemovalThatIsUndoneKeepsTheOrderOfSessions() {
+    var provisions = new Provisions();
+    List.of("a", "b").forEach(name -> provisions.take(new StoredSession(name, "{}")));
+    provisions.keep();
+
+    provisions.take(new RemovedSession("a"));
+    provisions.take(new StoredSession("a", "{ }"));
+    provisions.undo();
+
+    assertThat(provisions.sessions())
+        .containsExactly(new StoredSession("a", "{}"), new StoredSession("b", "{}"));
+  }
+
   private static SharedWrite holdings(SharedWrite... writes) {
     var sum = new SharedWrite.Sum();
     List.of(writes).forEach(sum::add);
