@@ -103,6 +103,11 @@ final class Requeuer {
     return stage == Stage.ADOPT && transition.adoptSome();
   }
 
+  /** Whether a long queue is on its way, and its session waits for that. */
+  boolean isMovingQueue() {
+    return movingNode != NO_NODE;
+  }
+
   /** Whether an arrival that belongs at this new node must wait behind frames that will move. */
   boolean mustHold(Headers headers, int nextNode, long nowNanos) {
     if (stage == Stage.ADOPT) {

@@ -41,6 +41,11 @@ public final class Shaper implements Forwarder {
    */
   public static final long CATCH_UP_NANOS = 1_700_000;
 
+  /**
+   * Real-time loops that went through a million nodes at one go would starve all else of the CPU.
+   */
+  private static final long CHANGE_PAUSE_NANOS = 100_000;
+
   private static final long LEAST_POOL_BYTES = 64 << 20;
   private static final long MOST_POOL_BYTES = 1 << 30;
   private static final int LEAST_LENT_FLOWS = 8_192;
@@ -63,26 +68,30 @@ public final class Shaper implements Forwarder {
 
   private volatile @Nullable Shaper up;
   private PolicyState state;
-  private @Nullable Change underWay;
+  private @Nullable ChangeInHand underWay;
 
   /** Written last in a change, so that {@link #prepare} sees the state that the change left. */
   private volatile SessionCounts published;
 
+  private record ChangeInHand(Transition transition, Requeuer requeuer, CountDownLatch settled) {}
+
   /** A new plan, ready to be put in force. */
   public static final class Change {
-    private final Transition transition;
-    private final Requeuer requeuer;
+    private final boolean isInPlace;
     private final CountDownLatch settled = new CountDownLatch(1);
 
+    /** Dropped once it has begun, or whoever keeps this object would keep the old plan too. */
+    private @Nullable ChangeInHand inHand;
+
     private Change(Transition transition, Requeuer requeuer) {
-      this.transition = transition;
-      this.requeuer = requeuer;
+      isInPlace = transition instanceof InPlaceEdit;
+      inHand = new ChangeInHand(transition, requeuer, settled);
     }
 
     /** Whether it alters a few nodes, rather than replacing the scheduler. */
     @API(status = INTERNAL)
     public boolean isInPlace() {
-      return transition instanceof InPlaceEdit;
+      return isInPlace;
     }
 
     /** Waits, off the loop, until the last waiting frame is where the new plan wants it. */
@@ -223,7 +232,10 @@ public final class Shaper implements Forwarder {
     }
     long waitNanos = dispatcher.drain(nowNanos);
     publish();
-    return underWay == null ? waitNanos : 0;
+    if (underWay == null) {
+      return waitNanos;
+    }
+    return underWay.requeuer.isMovingQueue() ? 0 : Math.min(waitNanos, CHANGE_PAUSE_NANOS);
   }
 
   @Override
@@ -271,9 +283,10 @@ public final class Shaper implements Forwarder {
    * overtaken, whatever became of its session and rules.
    */
   @API(status = INTERNAL)
-  public void begin(Change change, long nowNanos) {
+  public void begin(Change prepared, long nowNanos) {
+    ChangeInHand change = prepared.inHand;
     if (underWay != null
-        || change.isSettled()
+        || change == null
         || !change.transition.previous.equals(state)
         || !change.transition.previousPlan.equals(state.plan)) {
       throw new IllegalStateException("the change was prepared for another plan");
@@ -287,6 +300,7 @@ public final class Shaper implements Forwarder {
     ledger.renumber(change.transition);
     admission.serve(state, change.requeuer);
     underWay = change;
+    prepared.inHand = null;
     drain(nowNanos); // At this instant, or the link would lose the time until the next.
   }
 
@@ -317,7 +331,7 @@ public final class Shaper implements Forwarder {
     }
   }
 
-  private void continueChange(Change change, boolean waitsForEgress, long nowNanos) {
+  private void continueChange(ChangeInHand change, boolean waitsForEgress, long nowNanos) {
     if (change.requeuer.step(waitsForEgress, nowNanos)) {
       underWay = null;
       state.isChanging = false;
