@@ -104,6 +104,7 @@ final class Admission {
         admit(node, frame, found.isTakenWhole(i), nowNanos);
       }
     }
+    found.clear();
     if (burst.hasMoreBehind()) {
       overload.onMoreWaiting(handledFrames);
     }

@@ -30,6 +30,7 @@ final class Classification {
     this.direction = direction;
   }
 
+  /** Also lets go of the classifier, which would keep an old policy in memory. */
   void clear() {
     size = 0;
     takenWhole = 0;

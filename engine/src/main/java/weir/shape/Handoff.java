@@ -73,6 +73,7 @@ public final class Handoff {
     }
     inHand = null;
     admission.expect(null);
+    slots[positions.slot(positions.released())].classification.clear();
     for (int i = 0; i < burst.size(); i++) {
       supply.discard(burst.get(i));
     }
