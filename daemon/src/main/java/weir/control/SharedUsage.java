@@ -9,12 +9,9 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.Executors;
-import java.util.function.Supplier;
 import weir.control.plan.PlanService;
 import weir.control.plan.UsagePeers;
 import weir.fleet.Fleet;
-import weir.fleet.share.PeerClient;
-import weir.fleet.share.PeerRoutes;
 import weir.observe.FleetStatus;
 
 /** Joins a fleet's node to its peers, so that its usage and its quotas are the fleet's. */
@@ -24,31 +21,18 @@ final class SharedUsage implements UsagePeers {
   private static final Duration ANSWER_LIMIT = Duration.ofSeconds(10);
 
   private final Fleet fleet;
-  private final Supplier<List<FleetStatus.Peer>> sharingPeers;
-  private final PeerClient client;
+  private final SharedCaps caps;
 
-  SharedUsage(Fleet fleet, Supplier<List<FleetStatus.Peer>> sharingPeers, PeerClient client) {
+  private SharedUsage(Fleet fleet, SharedCaps caps) {
     this.fleet = fleet;
-    this.sharingPeers = sharingPeers;
-    this.client = client;
+    this.caps = caps;
   }
 
   /** The caps must stay open until the plans are closed, which hands the last usage over. */
   static void start(Fleet fleet, SharedCaps caps, PlanService plans) {
-    start(
-        new SharedUsage(fleet, () -> caps.status().sharing().peers(), caps.client()),
-        caps.routes(),
-        plans);
-  }
-
-  static void start(Fleet fleet, PeerClient client, PeerRoutes routes, PlanService plans) {
-    start(new SharedUsage(fleet, List::of, client), routes, plans);
-  }
-
-  private static void start(SharedUsage peers, PeerRoutes routes, PlanService plans) {
-    plans.joinFleet(peers);
+    plans.joinFleet(new SharedUsage(fleet, caps));
     var answers = Executors.newSingleThreadExecutor(new DefaultThreadFactory("weir-usage", true));
-    routes.add(PATH, MAX_MESSAGE_BYTES, answers, plans::answerPeer);
+    caps.routes().add(PATH, MAX_MESSAGE_BYTES, answers, plans::answerPeer);
     new BackgroundTasks("weir-usage")
         .repeat(
             PlanService.TICK_INTERVAL,
@@ -75,7 +59,7 @@ final class SharedUsage implements UsagePeers {
       throw new IOException("it has left the fleet");
     }
     try {
-      return client.post(peer, PATH, request, ANSWER_LIMIT, MAX_MESSAGE_BYTES).join();
+      return caps.client().post(peer, PATH, request, ANSWER_LIMIT, MAX_MESSAGE_BYTES).join();
     } catch (CompletionException e) {
       throw e.getCause() instanceof IOException failure ? failure : new IOException(e);
     }
@@ -84,7 +68,7 @@ final class SharedUsage implements UsagePeers {
   /** A node that cannot reach etcd is not listed there, and yet shares caps and sends. */
   private Map<String, URI> addresses() {
     Map<String, URI> addresses = new TreeMap<>();
-    sharingPeers.get().stream()
+    caps.status().sharing().peers().stream()
         .filter(FleetStatus.Peer::counted)
         .forEach(peer -> addresses.put(peer.name(), URI.create(peer.address())));
     fleet.membership().nodes().forEach(listed -> addresses.put(listed.name(), listed.advertise()));

@@ -28,9 +28,9 @@ class FleetUsageIT {
   void aQuotaBitesOnTheSumAndAKilledNodesPartStaysInTheBill() {
     try (var scratch = new Scratch();
         var network = new FleetNetwork(2, 1)) {
-      String etcd = "etcd = " + new Etcd(network, scratch).awaitReady().endpointList();
-      var one = new TestNode(network, 0, scratch, "100mbit", etcd);
-      var two = new TestNode(network, 1, scratch, "100mbit", etcd);
+      Etcd etcd = new Etcd(network, scratch).awaitReady();
+      var one = new TestNode(network, 0, scratch, "100mbit", "etcd = " + etcd.endpointList());
+      var two = new TestNode(network, 1, scratch, "100mbit", "etcd = " + etcd.endpointList());
       one.start();
       two.start();
       // It is about noon there, so the test sees no midnight.
@@ -40,7 +40,7 @@ class FleetUsageIT {
               """
               time-zone = "%s"
               sessions = [{ name = flat-7, ip = "100.64.0.7", max = 20mbit
-                quota { amount = 600kB, per = month, max = 1mbit } }]
+                quota { amount = 600kB, per = month, max = 10mbit } }]
               """
                   .formatted(ZoneOffset.ofHours(12 - OffsetTime.now(ZoneOffset.UTC).getHour())));
       Outcome applied = weir(one, "fleet", "apply", "--wait=0", policy.toString());
@@ -50,11 +50,17 @@ class FleetUsageIT {
       one.awaitCap("flat-7", 20_000_000);
       two.awaitCap("flat-7", 20_000_000);
 
-      long sentBytes = deliver(network.edge(0), one);
-      assertThat(sentBytes).isLessThan(QUOTA_BYTES);
+      long sentBytes = deliver(network.edge(0), one) + deliver(network.edge(1), two);
+      assertThat(two.daemon().stop()).isZero();
+      one.await("the leave", () -> usage(one).required("warnings").isEmpty());
+      assertThat(downBytes(one)).isEqualTo(sentBytes);
+
+      // Without etcd it is in no list of nodes, and its bytes count all the same.
+      etcd.kill(0);
+      two.start().awaitReady();
       sentBytes += deliver(network.edge(1), two);
-      one.awaitCap("flat-7", 1_000_000);
-      two.awaitCap("flat-7", 1_000_000);
+      one.awaitCap("flat-7", 10_000_000);
+      two.awaitCap("flat-7", 10_000_000);
       for (TestNode node : List.of(one, two)) {
         assertThat(downBytes(node)).isEqualTo(sentBytes);
         assertThat(usage(node).required("warnings")).isEmpty();
@@ -69,14 +75,16 @@ class FleetUsageIT {
     }
   }
 
-  /** Sends a little over half the quota across one edge, and returns how much arrived. */
+  /** Sends a little over a third of the quota across one edge, and returns how much arrived. */
   private static long deliver(Network edge, TestNode node) {
-    Capture capture = edge.own(new Capture(edge));
-    UdpFlow flow = edge.own(new Traffic(edge)).udp(DOWN, Network.customer(7), 2_000_000, 1_000);
-    node.await("traffic", () -> flow.sentFrames() * 1_000 > QUOTA_BYTES / 2);
-    flow.stop();
-    node.await("the last frame", () -> capture.of(flow).bytes() == flow.sentFrames() * 1_000);
-    return capture.of(flow).bytes();
+    try (var capture = new Capture(edge);
+        var traffic = new Traffic(edge)) {
+      UdpFlow flow = traffic.udp(DOWN, Network.customer(7), 2_000_000, 1_000);
+      node.await("traffic", () -> flow.sentFrames() * 1_000 > QUOTA_BYTES / 3);
+      flow.stop();
+      node.await("the last frame", () -> capture.of(flow).bytes() == flow.sentFrames() * 1_000);
+      return capture.of(flow).bytes();
+    }
   }
 
   private static JsonNode usage(TestNode node) {
