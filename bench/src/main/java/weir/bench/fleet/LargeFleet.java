@@ -73,7 +73,10 @@ final class LargeFleet {
     }
   }
 
-  /** The rate at the end is that of the last round. The processor time is this thread's. */
+  /**
+   * The rate at the end is that of the last second, or of the last round where the target is 3 s.
+   * The processor time is this thread's.
+   */
   private void phase(String name, int seconds, IntPredicate measured) {
     double start = fleet.seconds();
     long bytes = fleet.reportBytes();
@@ -81,10 +84,11 @@ final class LargeFleet {
     fleet.runFor(seconds + 0.2);
     cpuNanos = ManagementFactory.getThreadMXBean().getCurrentThreadCpuTime() - cpuNanos;
     double end = start + seconds;
+    double window = seconds == 3 ? 0.2 : 1;
     double[] rates =
         IntStream.range(0, customers)
             .filter(measured)
-            .mapToDouble(customer -> 100 * fleet.rate(customer, end - 0.2, end))
+            .mapToDouble(customer -> 100 * fleet.rate(customer, end - window, end))
             .sorted()
             .toArray();
     double busiest = 0;

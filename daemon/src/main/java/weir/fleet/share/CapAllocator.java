@@ -60,7 +60,7 @@ public final class CapAllocator {
     if (link == null) {
       BitSet slots = new BitSet();
       links.values().forEach(other -> slots.set(other.slot));
-      link = new PeerLink(name, slots.nextClearBit(0), newLinkId());
+      link = new PeerLink(slots.nextClearBit(0), newLinkId());
       links.put(name, link);
     }
     link.isCounted = isCounted;
@@ -172,6 +172,14 @@ public final class CapAllocator {
     }
   }
 
+  /**
+   * Stands in for a round while no part can be changed. The reports that follow confirm nothing
+   * new, but keep the peers from taking back loans that are still in force here.
+   */
+  public void skipRound() {
+    round++;
+  }
+
   /** What to send a peer now, if anything. Its outcome must go to {@link #onReceipt}. */
   public @Nullable PeerReport report(String peer) {
     PeerLink link = links.get(peer);
@@ -213,6 +221,10 @@ public final class CapAllocator {
     return link.receipt(true, nowNanos);
   }
 
+  boolean hasPeers() {
+    return !links.isEmpty();
+  }
+
   void onOpened(Consumer<SharedCap> listener) {
     onOpened = listener;
   }
@@ -249,6 +261,7 @@ public final class CapAllocator {
         forget(link);
       }
       link.reclaimIfDue(nowNanos);
+      link.onSettled();
       counted += link.isCounted || link.isInContact() ? 1 : 0;
       contacts += link.isInContact() ? 1 : 0;
       haveAllConfirmed &= link.hasConfirmed() || !link.isCounted;

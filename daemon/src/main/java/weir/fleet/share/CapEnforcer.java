@@ -52,7 +52,7 @@ final class CapEnforcer {
   }
 
   boolean hasWorkBetweenRounds() {
-    return down.hasHostCaps() || up.hasHostCaps() || hasOutdatedParts;
+    return down.hasUnplacedHosts() || up.hasUnplacedHosts() || hasOutdatedParts;
   }
 
   void betweenRounds(long nowNanos) {

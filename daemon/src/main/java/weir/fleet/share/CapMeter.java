@@ -16,6 +16,7 @@ import weir.classify.HostTable;
 import weir.policy.Direction;
 import weir.policy.Outline;
 import weir.policy.Tree;
+import weir.shape.LinkCounts;
 import weir.shape.SessionCounts;
 import weir.shape.Shaper;
 
@@ -38,6 +39,9 @@ final class CapMeter {
 
   private final Map<Integer, HostTable> hostTables = new HashMap<>();
   private final BitSet activeNodes = new BitSet();
+  private final List<SharedCap> unplacedHosts = new ArrayList<>();
+  private int nextUnplaced;
+  private long sentFrames;
   private Outline outline;
   private @Nullable SharedCap[] byNode = new SharedCap[0];
   private long[] sentBytes = new long[0];
@@ -63,8 +67,8 @@ final class CapMeter {
     return activeNodes;
   }
 
-  boolean hasHostCaps() {
-    return !hostCaps.isEmpty();
+  boolean hasUnplacedHosts() {
+    return !unplacedHosts.isEmpty();
   }
 
   void measure(long nowNanos) {
@@ -75,6 +79,12 @@ final class CapMeter {
     double seconds = (nowNanos - measuredNanos) / 1e9;
     measuredNanos = nowNanos;
     activeNodes.clear();
+    LinkCounts link = shaper.linkCounts();
+    boolean isIdle = link.sentFrames() == sentFrames && link.queuedFrames() == 0;
+    if (!isRenumbered && (isIdle || !allocator.hasPeers())) {
+      return;
+    }
+    sentFrames = link.sentFrames();
     for (int node = Tree.ROOT + 1; node < tree.size(); node++) {
       long total = counts.sentCostBytes(node);
       // A node starts again from zero when it goes to a new member or host.
@@ -95,10 +105,13 @@ final class CapMeter {
   void findNewHosts(long nowNanos) {
     if (outline.equals(plan.whole().outline())) {
       readHostTables(shaper.sessions());
-      hostCaps.stream()
-          .filter(cap -> cap.node == NO_NODE)
-          .limit(MAX_QUICK_LOOKUPS)
-          .forEach(cap -> place(cap, nowNanos));
+      for (int left = Math.min(unplacedHosts.size(), MAX_QUICK_LOOKUPS); left > 0; left--) {
+        nextUnplaced = (nextUnplaced + 1) % unplacedHosts.size();
+        SharedCap cap = unplacedHosts.get(nextUnplaced);
+        if (!cap.isClosed) {
+          place(cap, nowNanos);
+        }
+      }
     }
   }
 
@@ -132,22 +145,41 @@ final class CapMeter {
     }
     boolean isRenumbered = !outline.sharesNodesWith(former);
     if (!outline.equals(former)) {
-      List<SharedCap> caps =
-          allocator.caps().stream().filter(cap -> cap.key.direction() == direction).toList();
       if (isRenumbered) {
         Arrays.fill(byNode, null);
-        caps.forEach(cap -> cap.node = NO_NODE);
-        caps.forEach(allocator::keepNeed);
       }
-      caps.forEach(cap -> place(cap, nowNanos));
+      allocator.caps().forEach(cap -> follow(cap, isRenumbered, nowNanos));
     }
     for (int node = 0; isRenumbered && node < outline.size(); node++) {
       if (byNode[node] == null) {
         plan.setEven(direction, node);
       }
     }
-    hostCaps.forEach(cap -> place(cap, nowNanos));
     placeOpened(nowNanos);
+    unplacedHosts.clear();
+    for (SharedCap cap : hostCaps) {
+      place(cap, nowNanos);
+      if (cap.node == NO_NODE) {
+        unplacedHosts.add(cap);
+      }
+    }
+  }
+
+  private void follow(SharedCap cap, boolean isRenumbered, long nowNanos) {
+    if (cap.key.direction() != direction) {
+      return;
+    }
+    if (isRenumbered) {
+      cap.node = NO_NODE;
+      allocator.keepNeed(cap);
+    }
+    boolean isInPlace =
+        cap.node != NO_NODE
+            && outline.kind(cap.node) != Outline.Kind.FREE
+            && outline.serial(cap.node) == cap.serial;
+    if (!isInPlace) {
+      place(cap, nowNanos);
+    }
   }
 
   private void readHostTables(SessionCounts counts) {
@@ -172,6 +204,7 @@ final class CapMeter {
     }
     if (node != NO_NODE) {
       cap.node = node;
+      cap.serial = outline.serial(node);
       byNode[node] = cap;
       plan.setPart(direction, node, allocator.part(cap));
     }

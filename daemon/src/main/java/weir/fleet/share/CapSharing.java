@@ -1,6 +1,7 @@
 package weir.fleet.share;
 
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
+import static weir.fleet.share.CapAllocator.ROUND_NANOS;
 
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.security.SecureRandom;
@@ -29,8 +30,12 @@ import weir.shape.Plan;
 import weir.shape.Shaper;
 
 /**
- * Shares a node's caps with its peers, on a thread of its own. The packet loops only ever see
- * another edit of their plan, so no packet waits for it.
+ * Shares a node's caps with its peers, and the packet loops only ever see another edit of their
+ * plan.
+ *
+ * <p>One thread runs the rounds, and waits while the policy changes. Another takes reports, and
+ * keeps the peers in contact meanwhile. Both hold this object's lock, the first inside the
+ * policy's.
  */
 public final class CapSharing implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(CapSharing.class);
@@ -39,7 +44,7 @@ public final class CapSharing implements AutoCloseable {
   private static final int MAX_ANSWER_BYTES = 1 << 16;
 
   /** A peer that has not made room by then is slow or cut off, and traffic does not wait for it. */
-  private static final Duration JOIN_LIMIT = Duration.ofSeconds(3);
+  public static final Duration JOIN_LIMIT = Duration.ofSeconds(3);
 
   /** New hosts are looked for this often in a round. */
   private static final int STEPS_PER_ROUND = 4;
@@ -51,14 +56,17 @@ public final class CapSharing implements AutoCloseable {
   private final Peers peers;
   private final NodePlan plan;
   private final CountDownLatch joined = new CountDownLatch(1);
-  private final ScheduledExecutorService thread =
-      new ScheduledThreadPoolExecutor(
-          1, new DefaultThreadFactory("weir-share", true), new ThreadPoolExecutor.DiscardPolicy());
+  private final ScheduledExecutorService rounds = newThread("weir-share");
+  private final ScheduledExecutorService exchanges = newThread("weir-reports");
 
   private volatile FleetStatus.Sharing status;
   private long reportBytes;
   private long refusedReports;
   private long steps;
+  private long roundNanos;
+
+  /** False after a round that failed, whose loans must not be told. */
+  private boolean isSettled;
 
   /** Starts with an even part of every cap of the plan, and tells nobody yet. */
   public CapSharing(Fleet fleet, Plan whole, PeerClient client) {
@@ -90,19 +98,8 @@ public final class CapSharing implements AutoCloseable {
       Function<Plan, Runnable> changer,
       Executor betweenChanges,
       PeerRoutes routes) {
-    betweenChanges.execute(
-        () -> {
-          var enforcer = new CapEnforcer(allocator, plan, shapers, changer, System.nanoTime());
-          peers.review(fleet.membership(), System.nanoTime());
-          enforcer.round(System.nanoTime()); // The first may rebuild the plan, so it has no limit.
-          routes.add(ReportFormat.PATH, ReportFormat.MAX_BYTES, thread, this::receive);
-          var unused =
-              thread.scheduleWithFixedDelay(
-                  () -> step(enforcer, betweenChanges),
-                  CapAllocator.ROUND_NANOS / STEPS_PER_ROUND,
-                  CapAllocator.ROUND_NANOS / STEPS_PER_ROUND,
-                  NANOSECONDS);
-        });
+    betweenChanges.execute(() -> begin(shapers, changer, betweenChanges));
+    routes.add(ReportFormat.PATH, ReportFormat.MAX_BYTES, exchanges, this::receive);
     try {
       if (!joined.await(JOIN_LIMIT.toNanos(), NANOSECONDS)) {
         LOG.warn("not every peer has answered; starting with an even part of each cap");
@@ -120,24 +117,66 @@ public final class CapSharing implements AutoCloseable {
   /** The parts stay as they are. */
   @Override
   public void close() {
-    thread.shutdown();
+    rounds.shutdown();
+    exchanges.shutdown();
+  }
+
+  private synchronized void begin(
+      Function<Direction, Shaper> shapers,
+      Function<Plan, Runnable> changer,
+      Executor betweenChanges) {
+    var enforcer = new CapEnforcer(allocator, plan, shapers, changer, System.nanoTime());
+    round(enforcer); // The first may rebuild the plan, so it is outside the time limit.
+    repeat(rounds, ROUND_NANOS / STEPS_PER_ROUND, () -> step(enforcer, betweenChanges));
+    repeat(exchanges, ROUND_NANOS, this::keepContact);
   }
 
   private void step(CapEnforcer enforcer, Executor betweenChanges) {
-    try {
-      if (steps++ % STEPS_PER_ROUND == 0) {
-        peers.review(fleet.membership(), System.nanoTime());
-        betweenChanges.execute(() -> enforcer.round(System.nanoTime()));
-        peers.all().forEach(this::report);
-        publish();
-      } else if (enforcer.hasWorkBetweenRounds()) {
-        betweenChanges.execute(() -> enforcer.betweenRounds(System.nanoTime()));
-      }
-    } catch (RuntimeException | Error e) {
-      // The executor would keep it to itself, and run no further round.
-      Thread current = Thread.currentThread();
-      current.getUncaughtExceptionHandler().uncaughtException(current, e);
+    if (++steps % STEPS_PER_ROUND == 0) {
+      betweenChanges.execute(() -> round(enforcer));
+    } else if (enforcer.hasWorkBetweenRounds()) {
+      betweenChanges.execute(() -> betweenRounds(enforcer));
     }
+  }
+
+  private synchronized void round(CapEnforcer enforcer) {
+    peers.review(fleet.membership(), System.nanoTime());
+    isSettled = false;
+    enforcer.round(System.nanoTime());
+    isSettled = true;
+    roundNanos = System.nanoTime();
+    peers.all().forEach(this::report);
+    publish();
+  }
+
+  private synchronized void betweenRounds(CapEnforcer enforcer) {
+    enforcer.betweenRounds(System.nanoTime());
+  }
+
+  private synchronized void keepContact() {
+    if (isSettled && System.nanoTime() - roundNanos > 2 * ROUND_NANOS) {
+      allocator.skipRound();
+      peers.all().forEach(this::report);
+    }
+  }
+
+  private static ScheduledExecutorService newThread(String name) {
+    return new ScheduledThreadPoolExecutor(
+        1, new DefaultThreadFactory(name, true), new ThreadPoolExecutor.DiscardPolicy());
+  }
+
+  private static void repeat(ScheduledExecutorService thread, long pauseNanos, Runnable task) {
+    Runnable guarded =
+        () -> {
+          try {
+            task.run();
+          } catch (RuntimeException | Error e) {
+            // The executor would keep it to itself, and never run the task again.
+            Thread current = Thread.currentThread();
+            current.getUncaughtExceptionHandler().uncaughtException(current, e);
+          }
+        };
+    var unused = thread.scheduleWithFixedDelay(guarded, pauseNanos, pauseNanos, NANOSECONDS);
   }
 
   private void report(Peer peer) {
@@ -153,10 +192,10 @@ public final class CapSharing implements AutoCloseable {
         client
             .post(peer.advertise, ReportFormat.PATH, body, peer.patience(), MAX_ANSWER_BYTES)
             .whenCompleteAsync(
-                (answer, failure) -> onAnswer(peer, report, answer, failure), thread);
+                (answer, failure) -> onAnswer(peer, report, answer, failure), exchanges);
   }
 
-  private void onAnswer(
+  private synchronized void onAnswer(
       Peer peer, PeerReport report, byte @Nullable [] answer, @Nullable Throwable failure) {
     long nowNanos = System.nanoTime();
     Receipt receipt = answer == null ? null : ReportFormat.readReceipt(answer);
@@ -170,20 +209,18 @@ public final class CapSharing implements AutoCloseable {
     allocator.onReceipt(peer.name, report, receipt, nowNanos);
   }
 
-  private byte[] receive(byte[] body) {
+  private synchronized byte[] receive(byte[] body) {
     try {
       Envelope envelope = ReportFormat.read(body);
       if (!envelope.fleet().equals(self.name()) || !envelope.to().equals(self.node())) {
         throw new BadInputException(
             "this is %s of the fleet %s".formatted(self.node(), self.name()));
       }
-      long nowNanos = System.nanoTime();
       Receipt receipt =
-          peers.admit(envelope.from(), envelope.advertise(), nowNanos)
-              ? allocator.receive(envelope.from(), envelope.report(), nowNanos)
-              : null;
+          peers.receive(
+              envelope.from(), envelope.advertise(), envelope.report(), System.nanoTime());
       if (receipt == null) {
-        throw new BadInputException("etcd lists no peer " + Wording.quote(envelope.from()));
+        throw new BadInputException("another daemon is " + Wording.quote(envelope.from()));
       }
       boolean isGreeting = envelope.report().toLinkId() == 0;
       refusedReports += receipt.isAccepted() || isGreeting ? 0 : 1;
@@ -229,7 +266,7 @@ public final class CapSharing implements AutoCloseable {
         peer.name,
         peer.advertise.toString(),
         isInContact,
-        peer.isCounted || isInContact,
+        !peer.isDead || isInContact,
         isInContact ? null : trouble);
   }
 }

@@ -35,10 +35,14 @@ final class NeedEstimate {
   private static final double STEP = 0.15;
 
   /**
-   * What a node with a short queue adds to its rate in each round before it asks for everything. A
-   * steady flow that was held up for a moment thus takes little from the others.
+   * What a node with a short queue adds to its rate, each time that it has got what it asked,
+   * before it asks for everything. A steady flow that was held up, or whose loan is late, thus
+   * takes little from the others.
    */
-  private static final double[] GROWTH = {1.03, 1.06, 1.1, 1.2, 1.5};
+  private static final double[] GROWTH = {1.02, 1.03, 1.15};
+
+  /** It asks for everything after so many full rounds in any case. */
+  private static final int MOST_FULL_ROUNDS = 10;
 
   /** A queue is to be gone in so many rounds. */
   private static final int DRAIN_ROUNDS = 4;
@@ -50,8 +54,10 @@ final class NeedEstimate {
 
   private double need;
   private double mean;
-  private double lastSent;
+  private double lastRate;
+  private double lastQueued;
   private int fullRounds;
+  private int growths;
   private int calmRounds;
 
   /** Whether the queue is due to the link, or to a cap above or below this one. */
@@ -69,12 +75,15 @@ final class NeedEstimate {
     boolean isFull = use.queued() > 0 && use.sent() + 2 * use.frame() >= FULL * part;
     noteOtherLimit(use, part, isFull);
     isFull &= !isHeld;
-    fullRounds = isFull ? fullRounds + 1 : 0;
+    // A queue that shrinks shows that the part is enough.
+    boolean isShort = isFull && use.queued() > lastQueued - use.frame() / 2;
+    fullRounds = isFull ? fullRounds + (isShort ? 1 : 0) : 0;
+    growths = isFull ? growths + (isShort && part >= need / LEAST_MARGIN ? 1 : 0) : 0;
     calmRounds = isFull ? 0 : calmRounds + 1;
-    boolean isRising = use.sent() > lastSent + noise(use);
+    boolean isRising = use.sent() > lastRate + noise(use);
     follow(use);
     if (isFull) {
-      need = Math.max(need, whenFull(use, part, isContended));
+      need = isShort ? Math.max(need, whenFull(use, part, isContended)) : need;
     } else if (use.sent() == 0 && use.queued() == 0 && mean == 0) {
       need = 0;
     } else if (need < 1 || !(isRising || mayBePausing(use, part))) {
@@ -86,6 +95,7 @@ final class NeedEstimate {
       }
     }
     need = Math.min(need, 1);
+    lastQueued = use.queued();
     return need;
   }
 
@@ -106,14 +116,17 @@ final class NeedEstimate {
 
   /** One slow round is often the machine's doing, so the mean falls only with the second. */
   private void follow(RoundUse use) {
+    // What came out of the queue is no part of the rate.
+    double drained = isHeld ? 0 : Math.max(0, lastQueued - use.queued());
+    double rate = use.sent() - Math.min(drained, use.sent() / 2);
     double noise = noise(use);
-    double recent = Math.max(use.sent(), lastSent);
-    if (recent == 0 || use.sent() > mean + noise || recent < mean - noise || need >= 1) {
-      mean = use.sent();
-    } else if (use.sent() > Math.min(mean, lastSent) - noise / 3) {
-      mean += SMOOTHING * (use.sent() - mean);
+    double recent = Math.max(rate, lastRate);
+    if (recent == 0 || rate > mean + noise || recent < mean - noise || need >= 1) {
+      mean = rate;
+    } else if (rate > Math.min(mean, lastRate) - noise / 3) {
+      mean += SMOOTHING * (rate - mean);
     }
-    lastSent = use.sent();
+    lastRate = rate;
   }
 
   private double noise(RoundUse use) {
@@ -124,10 +137,11 @@ final class NeedEstimate {
     // A few frames that outlast one round at a small part may be all that there is.
     boolean isLong =
         use.queued() > part && (fullRounds > 1 || use.queued() > FEW_FRAMES * use.frame());
-    if (!isContended || isLong || fullRounds > GROWTH.length) {
+    if (!isContended || isLong || growths >= GROWTH.length || fullRounds > MOST_FULL_ROUNDS) {
       return 1;
     }
-    return mean * GROWTH[fullRounds - 1] + use.queued() / DRAIN_ROUNDS;
+    double offered = use.sent() + Math.max(0, use.queued() - lastQueued);
+    return offered * GROWTH[growths] + use.queued() / DRAIN_ROUNDS;
   }
 
   private boolean mayBePausing(RoundUse use, double part) {

@@ -26,9 +26,10 @@ final class PeerLink {
   /** With nothing to say, a node reports this often. */
   private static final int HEARTBEAT_ROUNDS = 3;
 
-  private static final long NONE = 0;
+  /** A sender that was heard this lately is alive, so another under its name is a namesake. */
+  private static final long ALIVE_NANOS = 2_000_000_000L;
 
-  final String name;
+  private static final long NONE = 0;
 
   /** The lowest number that no other link has. */
   final int slot;
@@ -43,6 +44,12 @@ final class PeerLink {
   private long heardTicketNanos;
   private long heardRound;
   private long wholeRound;
+  private long appliedRound;
+
+  /** A sender whose place another took. If it comes back, it must be made to tell all again. */
+  private long displacedId = NONE;
+
+  private boolean mustRestart;
   private boolean hasConfirmed;
 
   // To the peer.
@@ -59,8 +66,7 @@ final class PeerLink {
   private long lostRound;
   private long reclaimNanos;
 
-  PeerLink(String name, int slot, long id) {
-    this.name = name;
+  PeerLink(int slot, long id) {
     this.slot = slot;
     this.id = id;
   }
@@ -78,9 +84,10 @@ final class PeerLink {
     return loweredRound <= returnedRound;
   }
 
-  /** Whether a direction that worked has been silent for too long. */
+  /** Whether a direction that worked has been silent for too long, or has missed changes. */
   boolean hasLapsed(long nowNanos) {
-    return (fromId != NONE && nowNanos - heardTicketNanos > HOLD_NANOS)
+    return mustRestart
+        || (fromId != NONE && nowNanos - heardTicketNanos > HOLD_NANOS)
         || (toId != NONE && nowNanos - receiptNanos > HOLD_NANOS);
   }
 
@@ -88,6 +95,8 @@ final class PeerLink {
   void restart(long newId, long round) {
     id = newId;
     fromId = NONE;
+    displacedId = NONE;
+    mustRestart = false;
     if (toId != NONE) {
       lostRound = round;
       reclaimNanos = receiptNanos + RECLAIM_NANOS;
@@ -115,7 +124,7 @@ final class PeerLink {
       return false;
     }
     if (isFromNewLink(report)) {
-      return fromId == NONE || report.ticketNanos() - heardTicketNanos > 0;
+      return fromId == NONE || report.ticketNanos() - heardTicketNanos > ALIVE_NANOS;
     }
     return report.round() > heardRound;
   }
@@ -126,9 +135,12 @@ final class PeerLink {
 
   void accept(PeerReport report) {
     if (isFromNewLink(report)) {
+      mustRestart |= report.linkId() == displacedId;
+      displacedId = fromId;
       wholeRound = 0;
+      appliedRound = 0;
     }
-    if (wholeRound == 0 || !report.lines().isEmpty()) {
+    if (appliedRound == 0 || !report.lines().isEmpty()) {
       dueRound = 0;
     }
     fromId = report.linkId();
@@ -137,6 +149,11 @@ final class PeerLink {
     wholeRound = report.isWhole() ? report.round() : wholeRound;
     returnedRound = Math.max(returnedRound, report.appliedRound());
     hasConfirmed |= report.appliedRound() > 0;
+  }
+
+  /** All that the peer has said is about to be put in force. */
+  void onSettled() {
+    appliedRound = wholeRound;
   }
 
   Receipt receipt(boolean isAccepted, long nowNanos) {
@@ -166,8 +183,8 @@ final class PeerLink {
     }
     onTheWay = caps;
     dueRound = round + (hasConfirmed ? HEARTBEAT_ROUNDS : 1);
-    long appliedRound = isInContact() && fromId == toId ? wholeRound : 0;
-    return new PeerReport(id, toId, ticketNanos, round, untold.isEmpty(), appliedRound, lines);
+    long confirmed = isInContact() && fromId == toId ? appliedRound : 0;
+    return new PeerReport(id, toId, ticketNanos, round, untold.isEmpty(), confirmed, lines);
   }
 
   /**

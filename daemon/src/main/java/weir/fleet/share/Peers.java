@@ -3,15 +3,15 @@ package weir.fleet.share;
 import java.net.URI;
 import java.time.Duration;
 import java.util.Collection;
-import java.util.HashSet;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 import weir.fleet.FleetNode;
 import weir.fleet.Membership;
+import weir.fleet.share.PeerReport.Receipt;
 
 /**
  * Decides which other nodes have a slice.
@@ -24,7 +24,7 @@ public final class Peers {
   static final long GIVE_UP_NANOS = TimeUnit.MINUTES.toNanos(5);
 
   private static final Duration PATIENCE = Duration.ofMillis(500);
-  private static final int MOST_DOUBLINGS = 2;
+  private static final int MOST_FAILURES = 3;
 
   private final String self;
   private final CapAllocator allocator;
@@ -36,13 +36,15 @@ public final class Peers {
     final String name;
     URI advertise;
     @Nullable String trouble;
-    boolean isCounted;
-    private boolean isListed;
+
     private boolean hasLease;
     private boolean isRefusing;
-    private boolean hasAnswered;
-    private boolean wasGivenUp;
-    private int doublings;
+    private boolean hasShownLife;
+
+    /** It stays so until it shows life or holds a lease, though its machine may fall silent. */
+    boolean isDead;
+
+    private int failures;
 
     /** When it last gave a sign of life, or else was first heard of. */
     private long seenNanos;
@@ -59,20 +61,25 @@ public final class Peers {
 
     /** A lost report holds up the next, so it is given up soon, unless the peer may be slow. */
     public Duration patience() {
-      return PATIENCE.multipliedBy(1L << doublings);
+      return PATIENCE.multipliedBy(1L << Math.max(0, failures - 1));
     }
 
     public void onAnswer(long nowNanos) {
-      seenNanos = nowNanos;
-      hasAnswered = true;
+      onLife(nowNanos);
       isRefusing = false;
       trouble = null;
-      doublings = 0;
+      failures = 0;
+    }
+
+    private void onLife(long nowNanos) {
+      seenNanos = nowNanos;
+      hasShownLife = true;
+      isDead = false;
     }
 
     public void onFailure(String reason, boolean isRefusal) {
       trouble = reason;
-      doublings = Math.min(MOST_DOUBLINGS, doublings + 1);
+      failures = Math.min(MOST_FAILURES, failures + 1);
       isRefusing = isRefusal;
     }
   }
@@ -89,60 +96,75 @@ public final class Peers {
   /** Call it before each round. */
   public void review(Membership membership, long nowNanos) {
     hasEtcd = membership.isCurrent();
-    Set<String> listed = new HashSet<>();
+    Map<String, FleetNode> listed = new HashMap<>();
     for (FleetNode node : membership.nodes()) {
       if (!node.name().equals(self)) {
-        Peer peer = add(node.name(), node.advertise(), nowNanos);
-        peer.advertise = hasEtcd ? node.advertise() : peer.advertise;
-        peer.isListed = true;
-        peer.hasLease = node.isAlive();
-        listed.add(node.name());
+        listed.put(node.name(), node);
+        add(node.name(), node.advertise(), nowNanos);
       }
     }
     for (Peer peer : List.copyOf(all())) {
-      if (hasEtcd && !listed.contains(peer.name)) {
+      FleetNode node = listed.get(peer.name);
+      // One that only lost its lease is listed without it first, and may still be shaping.
+      boolean hasLeft = hasEtcd && node == null && peer.hasLease;
+
+      peer.hasLease = hasEtcd && node != null && node.isAlive();
+      if (node != null && peer.hasLease) {
+        peer.advertise = node.advertise();
+      }
+      judge(peer, nowNanos);
+      boolean isForgotten =
+          node == null && peer.isDead && nowNanos - peer.seenNanos > PeerLink.RECLAIM_NANOS;
+      if (hasLeft || isForgotten) {
         byName.remove(peer.name);
         allocator.removePeer(peer.name);
       } else {
-        peer.isCounted = !isDead(peer, nowNanos);
-        allocator.setPeer(peer.name, peer.isCounted);
+        allocator.setPeer(peer.name, !peer.isDead);
       }
     }
   }
 
   /**
-   * Whether a node that has proved itself is a peer. Without etcd any is, and counts once it
-   * answers.
+   * Takes a report that came with the token. Its sender need not be in etcd, which it may be unable
+   * to reach, and counts from its first fresh report.
    *
    * @param advertise where it says that it listens
+   * @return null if the name is another daemon's
    */
-  public boolean admit(String name, URI advertise, long nowNanos) {
-    if (!hasEtcd && !name.equals(self)) {
-      Peer peer = add(name, advertise, nowNanos);
-      peer.advertise = allocator.isInContact(name) ? peer.advertise : advertise;
-      allocator.setPeer(name, peer.isCounted);
+  public @Nullable Receipt receive(String name, URI advertise, PeerReport report, long nowNanos) {
+    if (name.equals(self)) {
+      return null;
     }
-    return byName.containsKey(name);
+    if (!byName.containsKey(name)) {
+      add(name, advertise, nowNanos).isDead = true;
+      allocator.setPeer(name, false);
+    }
+    Peer peer = add(name, advertise, nowNanos);
+    if (peer.hasLease && !peer.advertise.equals(advertise)) {
+      return null;
+    }
+    Receipt receipt = allocator.receive(name, report, nowNanos);
+    if (receipt != null && receipt.isAccepted()) {
+      peer.advertise = advertise;
+      peer.onLife(nowNanos);
+    }
+    return receipt;
   }
 
   private Peer add(String name, URI advertise, long nowNanos) {
     return byName.computeIfAbsent(name, absent -> new Peer(name, advertise, nowNanos));
   }
 
-  private boolean isDead(Peer peer, long nowNanos) {
-    if (hasEtcd && peer.hasLease) {
-      peer.seenNanos = peer.isRefusing ? peer.seenNanos : nowNanos;
-      return false;
-    }
-    if (!peer.isListed && !peer.hasAnswered) {
-      return true; // It is known only from a report, which may be an old one.
-    }
+  private void judge(Peer peer, long nowNanos) {
     long silentNanos = nowNanos - peer.seenNanos;
-    if (peer.isRefusing) {
+    if (peer.hasLease) {
+      peer.seenNanos = peer.isRefusing ? peer.seenNanos : nowNanos;
+      peer.isDead = false;
+    } else if (peer.isRefusing) {
       // By then its loans have lapsed on every node.
-      return !peer.hasAnswered || silentNanos > PeerLink.RECLAIM_NANOS;
+      peer.isDead |= !peer.hasShownLife || silentNanos > PeerLink.RECLAIM_NANOS;
+    } else {
+      peer.isDead |= hasEtcd && silentNanos > GIVE_UP_NANOS;
     }
-    peer.wasGivenUp = (hasEtcd || peer.wasGivenUp) && silentNanos > GIVE_UP_NANOS;
-    return peer.wasGivenUp;
   }
 }

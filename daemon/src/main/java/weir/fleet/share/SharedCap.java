@@ -37,6 +37,9 @@ public final class SharedCap {
   /** Where {@link CapMeter} found it in this node's tree. */
   int node = Outline.NO_NODE;
 
+  /** That member's {@link Outline#serial}. */
+  int serial;
+
   /** By {@link PeerLink#slot}. */
   private char[] loans = NO_LOANS;
 

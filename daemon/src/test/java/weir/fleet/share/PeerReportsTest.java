@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.SplittableRandom;
 import org.junit.jupiter.api.Test;
 import weir.classify.Host;
+import weir.fleet.FleetNode;
 import weir.fleet.Membership;
 import weir.fleet.share.PeerReport.CapLine;
 import weir.fleet.share.PeerReport.Receipt;
@@ -23,6 +24,9 @@ class PeerReportsTest {
   private static final CapKey FLAT = new CapKey(DOWN, "flat", null);
   private static final long SECOND = 1_000_000_000;
   private static final long LINK = 7;
+
+  private static final URI ADDRESS = URI.create("http://192.0.2.2:9847");
+  private static final PeerReport GREETING = new PeerReport(LINK, 0, 0, 1, true, 0, List.of());
 
   private final CapAllocator node = new CapAllocator(new SplittableRandom(1), 0);
 
@@ -56,7 +60,7 @@ class PeerReportsTest {
   @Test
   void aReplayedLateOrMisdirectedReportChangesNothing() {
     node.setPeer("peer", true);
-    Receipt ticket = receive(new PeerReport(LINK, 0, 0, 1, true, 0, List.of()), SECOND);
+    Receipt ticket = receive(GREETING, SECOND);
     PeerReport lends = report(ticket, LINK, 2, Split.SLICE / 2);
     assertThat(receive(lends, SECOND).isAccepted()).isTrue();
     assertThat(part(SECOND)).isEqualTo(0.75);
@@ -78,21 +82,49 @@ class PeerReportsTest {
   }
 
   @Test
-  void withoutEtcdAnUnknownNodeGetsASliceOnlyOnceItAnswers() {
+  void anUnlistedNodeHasASliceFromItsFirstFreshReportEvenIfItCannotBeCalled() {
     var peers = new Peers("self", node);
-    URI address = URI.create("http://192.0.2.2:9847");
-    var noEtcd = new Membership(List.of(), false);
-    peers.review(new Membership(List.of(), true), 0);
-    assertThat(peers.admit("peer", address, 0)).isFalse();
+    var nobody = new Membership(List.of(), true);
+    Receipt ticket = requireNonNull(peers.receive("peer", ADDRESS, GREETING, 0));
+    peers.review(nobody, 0);
+    assertThat(part(0)).isOne();
 
-    peers.review(noEtcd, 0);
-    assertThat(peers.admit("peer", address, 0)).isTrue();
-    peers.review(noEtcd, SECOND);
-    assertThat(part(SECOND)).isOne();
+    for (int second = 1; second < 20; second++) {
+      long nowNanos = second * SECOND;
+      PeerReport report = report(ticket, LINK, 1 + second, 0);
+      ticket = requireNonNull(peers.receive("peer", ADDRESS, report, nowNanos));
+      peers.all().forEach(peer -> peer.onFailure("nothing listens there", true));
+      peers.review(nobody, nowNanos);
+      assertThat(part(nowNanos)).isEqualTo(0.5);
+    }
+  }
 
-    peers.all().forEach(peer -> peer.onAnswer(SECOND));
-    peers.review(noEtcd, 3_600 * SECOND);
-    assertThat(part(3_600 * SECOND)).isEqualTo(0.5);
+  @Test
+  void aNamesakeDoesNotDisplaceALivingPeer() {
+    var peers = new Peers("self", node);
+    peers.review(new Membership(List.of(new FleetNode("peer", ADDRESS, true)), true), 0);
+    Receipt ticket = receive(GREETING, 0);
+    receive(report(ticket, LINK, 2, Split.SLICE / 2), 0);
+
+    assertThat(peers.receive("peer", URI.create("http://192.0.2.3:9847"), GREETING, 0)).isNull();
+    Receipt later = receive(GREETING, SECOND);
+    assertThat(receive(report(later, LINK + 2, 5, 0), SECOND).isAccepted()).isFalse();
+    assertThat(part(SECOND)).isEqualTo(0.75);
+  }
+
+  @Test
+  void aPeerThatWasDisplacedWhileSilentIsMadeToTellAllAgain() {
+    node.setPeer("peer", true);
+    Receipt first = receive(GREETING, 0);
+    long[] senders = {LINK, LINK + 2, LINK};
+    for (int turn = 0; turn < senders.length; turn++) {
+      long nowNanos = 3L * turn * SECOND;
+      PeerReport report = report(receive(GREETING, nowNanos), senders[turn], 2 + turn, 0);
+      assertThat(receive(report, nowNanos).linkId()).isEqualTo(first.linkId());
+      part(nowNanos);
+    }
+
+    assertThat(receive(GREETING, 6 * SECOND).linkId()).isNotEqualTo(first.linkId());
   }
 
   private Receipt receive(PeerReport report, long nowNanos) {

@@ -19,6 +19,7 @@ import weir.fleet.FleetNode;
 import weir.fleet.Membership;
 import weir.fleet.share.CapAllocator;
 import weir.fleet.share.CapKey;
+import weir.fleet.share.CapSharing;
 import weir.fleet.share.PeerReport;
 import weir.fleet.share.PeerReport.Receipt;
 import weir.fleet.share.Peers;
@@ -28,8 +29,7 @@ import weir.policy.Direction;
 
 /**
  * Nodes that each run the real allocator, out of step and on clocks of their own. Every customer
- * has one cap, and rates are fractions of it. Etcd is always there, except for a node that is
- * {@linkplain #isolate isolated}.
+ * has one cap, and rates are fractions of it. Etcd itself never fails.
  */
 public final class SimulatedFleet {
   /** The demand of a sender that takes all it can get. */
@@ -110,15 +110,36 @@ public final class SimulatedFleet {
       cut(node, other);
       cut(other, node);
     }
+    loseEtcd(node);
+  }
+
+  public void loseEtcd(int node) {
     SimulatedNode lost = nodes.get(node);
     lost.lastKnown = new Membership(membership().nodes(), false);
     lost.leaseEndNanos = Math.min(lost.leaseEndNanos, nowNanos + LEASE_NANOS);
+  }
+
+  /** Etcd forgets a node, as it does long after the end of its lease. */
+  public void prune(int node) {
+    nodes.get(node).isListed = false;
+  }
+
+  /** It leaves etcd, and its machine refuses connections. */
+  public void stop(int node) {
+    kill(node);
+    prune(node);
+  }
+
+  /** The node's parts stay as they are, as while it loads a policy. Its traffic is not counted. */
+  public void stall(int node, double seconds) {
+    nodes.get(node).stallEndNanos = nowNanos + Math.round(seconds * 1e9);
   }
 
   public void heal() {
     cuts.clear();
     for (SimulatedNode node : nodes) {
       node.lastKnown = null;
+      node.isListed |= node.isAlive;
       node.leaseEndNanos = node.isAlive ? Long.MAX_VALUE : node.leaseEndNanos;
     }
   }
@@ -146,7 +167,7 @@ public final class SimulatedFleet {
     nowNanos = endNanos;
   }
 
-  /** Until a node that was started has been given room by its peers. */
+  /** Until a node that was started forwards. */
   public void runUntilShaping(int node) {
     while (!nodes.get(node).isShaping()) {
       runFor(ROUND_NANOS / 1e9);
@@ -191,6 +212,7 @@ public final class SimulatedFleet {
   private Membership membership() {
     return new Membership(
         nodes.stream()
+            .filter(node -> node.isListed)
             .map(node -> new FleetNode(node.name, ADDRESS, nowNanos < node.leaseEndNanos))
             .toList(),
         true);
@@ -222,7 +244,10 @@ public final class SimulatedFleet {
     final CapAllocator allocator = new CapAllocator(random.split(), clockNanos());
     final Peers peers;
     final Map<Integer, FluidFlow> flows = new LinkedHashMap<>();
+    final long startNanos = nowNanos;
     boolean isAlive = true;
+    boolean isListed = true;
+    long stallEndNanos;
     long leaseEndNanos = Long.MAX_VALUE;
     @Nullable Membership lastKnown;
 
@@ -233,7 +258,8 @@ public final class SimulatedFleet {
     }
 
     boolean isShaping() {
-      return isAlive && allocator.hasJoined();
+      return isAlive
+          && (allocator.hasJoined() || nowNanos - startNanos > CapSharing.JOIN_LIMIT.toNanos());
     }
 
     long clockNanos() {
@@ -244,11 +270,15 @@ public final class SimulatedFleet {
       if (!isAlive) {
         return;
       }
-      peers.review(lastKnown == null ? membership() : lastKnown, clockNanos());
-      if (isShaping()) {
-        flows.values().removeIf(flow -> !carry(flow));
+      if (nowNanos < stallEndNanos) {
+        allocator.skipRound();
+      } else {
+        peers.review(lastKnown == null ? membership() : lastKnown, clockNanos());
+        if (isShaping()) {
+          flows.values().removeIf(flow -> !carry(flow));
+        }
+        allocator.settle(clockNanos(), cap -> {});
       }
-      allocator.settle(clockNanos(), cap -> {});
       afterRound.run();
       peers.all().forEach(this::report);
       after(ROUND_NANOS, this::round);
@@ -288,9 +318,7 @@ public final class SimulatedFleet {
 
     private void answer(SimulatedCall call) {
       Receipt receipt =
-          isAlive && peers.admit(call.caller.name, ADDRESS, clockNanos())
-              ? allocator.receive(call.caller.name, call.report, clockNanos())
-              : null;
+          isAlive ? peers.receive(call.caller.name, ADDRESS, call.report, clockNanos()) : null;
       boolean isRefused = !isAlive;
       transmit(this, call.caller, () -> call.end(receipt, isRefused));
     }

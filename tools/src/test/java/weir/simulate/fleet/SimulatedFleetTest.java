@@ -135,6 +135,74 @@ class SimulatedFleetTest {
   }
 
   @Test
+  void aNodeThatOnlyLostEtcdGoesOnSharingAfterEtcdHasForgottenIt() {
+    SimulatedFleet fleet = withDemands(TCP, TCP);
+    fleet.loseEtcd(1);
+    fleet.runFor(10);
+    fleet.prune(1);
+    fleet.setDemand(0, 0, 0);
+    fleet.runFor(10);
+
+    assertThat(fleet.part(0, 1)).isGreaterThan(0.99);
+  }
+
+  @Test
+  void aNodeThatStopsGivesUpItsSliceAtOnceAndGetsItBackWithoutEtcd() {
+    SimulatedFleet fleet = withDemands(TCP, TCP);
+    fleet.stop(1);
+    fleet.runFor(0.4);
+    assertThat(fleet.part(0, 0)).isOne();
+
+    fleet.start(1);
+    fleet.prune(1);
+    fleet.loseEtcd(1);
+    fleet.runFor(10);
+    assertThat(fleet.part(0, 0)).isEqualTo(0.5);
+  }
+
+  @Test
+  void aNodeThatCannotChangeItsPartsForAWhileKeepsItsLoans() {
+    SimulatedFleet fleet = withDemands(TCP, 0);
+    fleet.stall(0, 20);
+    fleet.setDemand(0, 1, TCP);
+    fleet.runFor(19);
+    assertThat(fleet.part(0, 0)).isGreaterThan(0.99);
+
+    fleet.runFor(3);
+    assertThat(fleet.part(0, 1)).isEqualTo(0.5);
+  }
+
+  @Test
+  void aKilledDaemonStaysDeadWhenItsMachineIsSwitchedOff() {
+    SimulatedFleet fleet = withDemands(TCP, TCP);
+    fleet.kill(0);
+    fleet.runFor(8);
+    fleet.isolate(0);
+    fleet.runFor(8);
+
+    assertThat(fleet.part(0, 1)).isOne();
+  }
+
+  @Test
+  void aLateLoanDoesNotMakeASteadyFlowAskForEverything() {
+    var faults = new Faults(0.01, 0.05, Duration.ofMillis(500));
+    var fleet = new SimulatedFleet(16, 240, faults, 4);
+    fleet.runFor(7);
+    for (int customer = 0; customer < 240; customer++) {
+      fleet.setDemand(customer, customer % 16, TCP);
+      fleet.setDemand(customer, (customer + 1 + customer / 16) % 16, 0.28);
+    }
+    fleet.runFor(4.2);
+
+    assertThat(
+            IntStream.range(0, 240)
+                .mapToDouble(customer -> fleet.rate(customer, 10, 11))
+                .min()
+                .orElseThrow())
+        .isGreaterThan(0.96);
+  }
+
+  @Test
   void aMachineThatStaysSilentLosesItsSliceAfterFiveMinutes() {
     SimulatedFleet fleet = withDemands(TCP, TCP);
     fleet.isolate(0);
@@ -161,8 +229,10 @@ class SimulatedFleetTest {
           case 3, 4, 5 -> fleet.heal();
           case 6 -> {
             fleet.kill(node);
+            fleet.runFor(2.4); // The least that a daemon takes to start.
             fleet.start(node);
           }
+          case 24 -> fleet.loseEtcd(node);
           case 7, 8, 9, 10, 11, 12 -> fleet.setDemand(random.nextInt(4), node, TCP);
           case 13, 14, 15, 16 -> fleet.setDemand(random.nextInt(4), node, random.nextDouble());
           default -> fleet.setDemand(random.nextInt(4), node, 0);
