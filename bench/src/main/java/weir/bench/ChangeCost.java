@@ -108,6 +108,10 @@ final class ChangeCost {
               new FrameSource(
                   bench.network(), BUSY_SESSIONS, FrameSizes.SMALL, BUSY_FRAMES_PER_SECOND)) {
             Wait.sleep(bench.options().warmUp);
+            Bystander control =
+                Bystander.beside(bench.network(), 1, () -> Wait.sleep(bench.options().longTime()));
+            add("a bystander's lost frames, before any change", (double) control.lostFrames());
+            add("a bystander's longest delay, ms, before any change", control.longestDelayMillis());
             before = daemon.metrics().account(DOWN);
             if (build.label().isEmpty()) { // Earlier builds take one target in a request.
               measureChangeRate("singly from " + CLIENTS + " clients, at first", 1, CLIENTS);
