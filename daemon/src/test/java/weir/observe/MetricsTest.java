@@ -12,6 +12,7 @@ import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;
@@ -221,7 +222,7 @@ class MetricsTest {
       }
       burst.setMoreBehind();
       daemon.down.offer(burst);
-      daemon.runFor(0.001);
+      daemon.down.stall(Duration.ofMillis(1));
     }
 
     assertThat(series(daemon).get("weir_overload_seconds_total{direction=\"down\"}"))
