@@ -73,7 +73,7 @@ public final class PacketLoop implements Executor {
         handoffs.add(workers.get(i).start(made.get(i)));
         workerLoops.add(workers.get(i).loop);
       }
-      runAsync(() -> loop.use(handoffs), loop).join();
+      runAsync(() -> loop.useWorkers(handoffs), loop).join();
       follow(path).join();
     }
     runAsync(() -> loop.drive(forwarder), loop).join();

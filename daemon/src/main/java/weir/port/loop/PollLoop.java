@@ -25,9 +25,6 @@ import weir.port.io.RxQueue;
  * <p>Only {@link #execute}, {@link #close} and the readings are for other threads.
  */
 public final class PollLoop implements Executor {
-  /** The shortest sleep. A wake-up costs as much as several frames, so it should serve many. */
-  private static final long NAP_NANOS = 100_000;
-
   /** An idle loop still turns this often, to collect the kernel's counts and to show it lives. */
   private static final long IDLE_CHORES_NANOS = 400_000_000;
 
@@ -124,6 +121,12 @@ public final class PollLoop implements Executor {
     nextChoresNanos = nowNanos;
   }
 
+  /** From now on workers read and send for it. */
+  public void useWorkers(List<? extends RxQueue> handoffs) {
+    load.allowLongNaps();
+    use(handoffs);
+  }
+
   /** Lets this descriptor end a sleep as an arriving frame does. */
   public void wakeOn(int fd) {
     doorbell = new Wakeup(events, fd);
@@ -184,7 +187,7 @@ public final class PollLoop implements Executor {
           step();
         } catch (RuntimeException | Error fault) {
           onFault(fault);
-          events.run(NAP_NANOS);
+          events.run(PollModeration.NAP_NANOS);
         }
       }
       while (!events.isTerminated()) {
@@ -223,7 +226,8 @@ public final class PollLoop implements Executor {
       events.runNonBlockingTasks(0);
     } else {
       long dueNanos = nowNanos + (isBusy ? 0 : Math.min(waitNanos, nextChoresNanos - nowNanos));
-      timer.ringBetween(dueNanos, endNanos + Math.max(dueNanos - endNanos, NAP_NANOS), endNanos);
+      timer.ringBetween(
+          dueNanos, endNanos + Math.max(dueNanos - endNanos, load.napNanos()), endNanos);
       events.run(0);
     }
   }
