@@ -33,6 +33,7 @@ import weir.lab.Scratch;
 import weir.lab.Wait;
 import weir.policy.BadInputException;
 import weir.policy.Direction;
+import weir.policy.Limits;
 import weir.policy.Wording;
 
 /**
@@ -62,6 +63,7 @@ final class FleetChanges implements Callable<Integer> {
   @Override
   public Integer call() {
     System.out.println(Machine.describe());
+    customers = Math.min(customers, Limits.MAX_SESSIONS - 1); // The API adds one.
     String title = "A fleet of %d, with %s customers".formatted(nodes, Wording.number(customers));
     var table = new ResultTable(title, List.of(DeviceUnderTest.WEIR));
     try (var scratch = new Scratch();
