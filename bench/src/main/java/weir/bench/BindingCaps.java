@@ -18,8 +18,7 @@ final class BindingCaps {
 
   static ResultTable measure(BenchNetwork bench) {
     Options options = bench.options();
-    Tcp.startWithCubic(bench.network().lan());
-    Tcp.startWithCubic(bench.network().wan());
+    Tcp.startWithCubic(bench.network());
     var table = new ResultTable("Four cubic streams under one cap", bench.shapers());
     for (long capBps : CAPS_BPS) {
       String cap = RateText.format(capBps);

@@ -37,8 +37,9 @@ final class RoundTrips {
 
   static ResultTable measure(BenchNetwork bench) {
     Network network = bench.network();
+    Tcp.startWithCubic(network);
     for (Namespace host : List.of(network.lan(), network.wan())) {
-      Tcp.startWithCubic(host);
+
       host.sysctl("net.ipv4.tcp_no_metrics_save", "1");
       host.sysctl("net.ipv4.tcp_rmem", SOCKET_BUFFERS);
       host.sysctl("net.ipv4.tcp_wmem", SOCKET_BUFFERS);

@@ -1,8 +1,10 @@
 package weir.bench;
 
 import java.time.Duration;
+import java.util.List;
 import weir.lab.Iperf;
 import weir.lab.Namespace;
+import weir.lab.Network;
 import weir.policy.Direction;
 
 /** One iperf3 download with the offloads that the interfaces came with. */
@@ -11,8 +13,7 @@ final class Tcp {
 
   static ResultTable throughput(BenchNetwork bench) {
     Options options = bench.options();
-    startWithCubic(bench.network().lan());
-    startWithCubic(bench.network().wan());
+    startWithCubic(bench.network());
     ResultTable table = new ResultTable("TCP with offloads, cap out of reach", options.contenders);
     bench.compare(
         table,
@@ -27,9 +28,11 @@ final class Tcp {
   }
 
   /** iperf3 switches only after connecting, and a socket that began with BBR stays paced. */
-  static void startWithCubic(Namespace host) {
-    for (String route : host.run("ip", "route").lines().toList()) {
-      host.run(("ip route change " + route.strip() + " congctl cubic").split(" ", -1));
+  static void startWithCubic(Network network) {
+    for (Namespace host : List.of(network.lan(), network.wan())) {
+      for (String route : host.run("ip", "route").lines().toList()) {
+        host.run(("ip route change " + route.strip() + " congctl cubic").split(" ", -1));
+      }
     }
   }
 

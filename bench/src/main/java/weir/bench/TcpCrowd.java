@@ -21,8 +21,7 @@ final class TcpCrowd {
   private TcpCrowd() {}
 
   static ResultTable measure(BenchNetwork bench) {
-    Tcp.startWithCubic(bench.network().lan());
-    Tcp.startWithCubic(bench.network().wan());
+    Tcp.startWithCubic(bench.network());
     var table = new ResultTable("1,000 cubic downloads on a link of 1 Gbit/s", bench.shapers());
     var plans =
         new BenchPolicies(Direction.DOWN, LINK_BPS, CUSTOMERS, n -> Rates.UNLIMITED_BPS, n -> 1);

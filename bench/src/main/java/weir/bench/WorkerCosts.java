@@ -29,8 +29,7 @@ final class WorkerCosts {
   }
 
   static ResultTable measure(BenchNetwork bench) {
-    Tcp.startWithCubic(bench.network().lan());
-    Tcp.startWithCubic(bench.network().wan());
+    Tcp.startWithCubic(bench.network());
     var run = new WorkerCosts(bench);
     var full =
         new BenchPolicies(

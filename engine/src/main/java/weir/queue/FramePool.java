@@ -202,7 +202,8 @@ public final class FramePool {
     return frame;
   }
 
-  static int cellsFor(int lengthBytes) {
+  @API(status = INTERNAL)
+  public static int cellsFor(int lengthBytes) {
     return lengthBytes <= BODY_BYTES ? 1 : (lengthBytes + BODY_BYTES - 1) / BODY_BYTES;
   }
 

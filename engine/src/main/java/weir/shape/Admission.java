@@ -42,7 +42,7 @@ final class Admission {
   private @Nullable Requeuer requeuer;
   private int sampler;
 
-  /** Of the burst in hand, with the segments that had to be taken one by one */
+  /** Of the burst in hand, with the segments that had to be taken one by one. */
   private int handledFrames;
 
   /** Of the frame in hand. */

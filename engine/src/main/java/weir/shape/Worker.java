@@ -132,8 +132,11 @@ public final class Worker implements Forwarder {
     if (verdicts.release()) {
       return TxLedger.RETRY_NANOS;
     }
-    if (verdicts.hasRun() || hasRoom()) {
-      return verdicts.hasRun() ? 0 : IDLE;
+    if (verdicts.hasRun()) {
+      return 0;
+    }
+    if (hasRoom()) {
+      return IDLE;
     }
     seams.wakeShaper().run(); // It fills the supply only as it reads.
     return TxLedger.RETRY_NANOS;

@@ -20,8 +20,6 @@ final class WorkerEgress implements Egress {
    */
   private static final long LATE_NANOS = 1_000_000;
 
-  private static final int LEAST_BYTES_IN_CELL = 1_536;
-
   private final FramePool pool;
   private final Pacer pacer;
   private final IntConsumer freeCells;
@@ -62,7 +60,7 @@ final class WorkerEgress implements Egress {
   @Override
   public @Nullable DropReason offer(Frame frame) {
     if (!pool.hasRoomFor(frame)) { // A segment that was split off here has no cells yet.
-      freeCells.accept(frame.lengthBytes() / LEAST_BYTES_IN_CELL + 1);
+      freeCells.accept(FramePool.cellsFor(frame.lengthBytes()));
     }
     if (!pool.hasRoomFor(frame)) {
       return DropReason.POOL_FULL;

@@ -14,15 +14,14 @@ import org.apiguardian.api.API;
  * that someone else gives the thread, as taskset does, are never changed again.
  */
 public final class RealTime {
+  private static final boolean IS_ARM =
+      Platform.getNativePlatform().getCPU() == Platform.CPU.AARCH64;
   private static final int SCHED_OTHER = 0;
   private static final int SCHED_FIFO = 1;
   private static final int SCHED_RESET_ON_FORK = 0x40000000;
-  private static final long SCHED_GETPARAM =
-      Platform.getNativePlatform().getCPU() == Platform.CPU.AARCH64 ? 121 : 143;
-  private static final long SET_PRIORITY =
-      Platform.getNativePlatform().getCPU() == Platform.CPU.AARCH64 ? 140 : 141;
-  private static final long GET_PRIORITY =
-      Platform.getNativePlatform().getCPU() == Platform.CPU.AARCH64 ? 141 : 140;
+  private static final long SCHED_GETPARAM = IS_ARM ? 121 : 143;
+  private static final long SET_PRIORITY = IS_ARM ? 140 : 141;
+  private static final long GET_PRIORITY = IS_ARM ? 141 : 140;
 
   /** What the system call answers for a nice value of zero. */
   private static final int USUAL_PRIORITY = 20;
